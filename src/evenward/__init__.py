@@ -1,0 +1,41 @@
+"""Balanced districts, with a proof of how close to the best they are.
+
+The names in `__all__` are the public interface. Every module under them may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from evenward.errors import InputError, InputWarning
+
+if TYPE_CHECKING:
+    from evenward.checking import check
+    from evenward.io.reading import read
+    from evenward.model.progress import Progress
+    from evenward.model.region import Region
+    from evenward.results import Result, Verdict
+    from evenward.solving import solve
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "InputWarning", "Progress", "Region", "Result", "Verdict", "check", "read", "solve"]
+
+# These load on first use, so that `evenward --help` needs no NumPy.
+_HOMES = {
+    "Progress": "model.progress",
+    "Region": "model.region",
+    "Result": "results",
+    "Verdict": "results",
+    "check": "checking",
+    "read": "io.reading",
+    "solve": "solving",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'evenward' has no attribute '{name}'")
+        return getattr(import_module(f"evenward.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,112 @@
+"""The commands and their flags. A flag's name, with underscores, is the library's keyword."""
+
+import argparse
+from typing import Any, NoReturn
+
+import evenward
+from evenward.errors import InputError
+
+Flags = dict[str, dict[str, Any]]
+
+INPUT: Flags = {
+    "--groups": {"metavar": "A,B", "required": True, "help": "the count columns; one is enough with --total"},
+    "--id": {"metavar": "COL", "help": "the id column (default: the one that clearly is)"},
+    "--total": {"metavar": "COL", "help": "add one more group: COL less the named groups"},
+    "--adjacency": {"metavar": "FILE", "help": "neighbours, as a JSON object of lists or a table of edges"},
+    "--complete": {"action": "store_true", "help": "every unit neighbours every other"},
+    "--missing": {"choices": ["error", "zero"], "help": "what a blank count is (default: error)"},
+    "--decimal": {"choices": ["point", "comma"], "help": "the decimal mark, where the file leaves doubt"},
+}
+RULES: Flags = {
+    "--min-share": {"metavar": "S", "help": "each group's least share of a district: 45%%, 0.45 or 9/20"},
+    "-c": {"metavar": "C", "help": "the same rule as 1 / share"},
+    "--max-units": {"metavar": "K", "type": int, "help": "at most K units in a district"},
+}
+SEARCH: Flags = {
+    "--method": {"metavar": "NAME", "help": "auto (default) or packing"},
+    "--gap": {"metavar": "G", "help": "stop at this proven gap (default: 0.1%%)"},
+    "--time-limit": {"metavar": "SECONDS", "help": "or after this long (default: 60)"},
+    "--seed": {"metavar": "N", "type": int, "help": "the random seed (default: 0)"},
+    "--workers": {"metavar": "N", "type": int, "help": "the cores to use (default: all)"},
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today could clash with a later flag.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]}. See '{self.prog} --help'.")
+
+
+def keywords(arguments: argparse.Namespace, *kinds: Flags) -> dict[str, Any]:
+    """The flags of these kinds that were given, as keywords. The library supplies the defaults."""
+    names = [flag.lstrip("-").replace("-", "_") for kind in kinds for flag in kind]
+    return {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(
+        prog="evenward", description="Draw balanced districts, and prove how close to the best they are."
+    )
+    top.add_argument("--version", action="version", version=f"evenward {evenward.__version__}")
+    commands = top.add_subparsers(dest="command", metavar="COMMAND", title="commands")
+
+    def command(name: str, about: str, usage: str, **kinds: Flags) -> argparse.ArgumentParser:
+        added = commands.add_parser(
+            name,
+            help=about,
+            description=f"{about.capitalize()}.",
+            prog=f"evenward {name}",
+            usage=f"%(prog)s {usage}",
+        )
+        for title, flags in kinds.items():
+            group = added.add_argument_group(title)
+            for flag, options in flags.items():
+                group.add_argument(flag, **options)
+        return added
+
+    def output(certificate: str) -> Flags:
+        return {
+            "-o": {
+                "dest": "outputs",
+                "metavar": "FILE",
+                "action": "append",
+                "default": [],
+                "help": "write the plan as .csv or .json; may be repeated",
+            },
+            "--certificate": {"metavar": "FILE", "help": certificate},
+            "--json": {"action": "store_true", "help": "print JSON instead of the summary"},
+        }
+
+    units = "a table of counts, or a graph with counts on its nodes"
+    solve = command(
+        "solve",
+        "find a plan, and bound the best one",
+        "UNITS --groups A,B --min-share S [options]",
+        input=INPUT,
+        rules=RULES,
+        search=SEARCH,
+        output=output("write the bound's proof, as JSON"),
+    )
+    solve.add_argument("units", metavar="UNITS", help=units)
+    check = command(
+        "check",
+        "verify a plan, and a certificate, exactly",
+        "UNITS PLAN --groups A,B --min-share S [options]",
+        input=INPUT,
+        rules=RULES,
+        output=output("verify this proof too"),
+    )
+    check.add_argument("units", metavar="UNITS", help=units)
+    check.add_argument("plan", metavar="PLAN", help="a table of unit and district, or solve's JSON")
+    demo = command("demo", "solve and check a synthetic city", "[-o FOLDER]")
+    demo.add_argument(
+        "-o",
+        dest="folder",
+        metavar="FOLDER",
+        default="evenward-demo",
+        help="where its files go (default: evenward-demo)",
+    )
+    return top

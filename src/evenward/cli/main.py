@@ -1,0 +1,51 @@
+"""Run a command, and turn what happens into an exit code."""
+
+import gc
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from evenward.cli.flags import parser
+from evenward.errors import InputError, InputWarning
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """0: done. 1: a check failed. 2: bad input or usage. 130: interrupted."""
+    try:
+        top = parser()
+        arguments = top.parse_args(argv)
+        if arguments.command is None:
+            top.print_help()
+            return 0
+        from evenward.cli.commands import COMMANDS
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
+            return COMMANDS[arguments.command](arguments)
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return 130
+
+
+def run() -> NoReturn:
+    """The program's entry: `main`, in a process that is set up to start and stop quickly."""
+    # Imports and readers make many objects and few cycles, so frequent collections only cost time.
+    gc.set_threshold(1_000_000, 50, 100)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        code = main()
+        sys.stdout.flush()
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        code = 141
+    gc.freeze()
+    sys.exit(code)

@@ -1,0 +1,41 @@
+"""What evenward raises and warns with."""
+
+import warnings
+from collections.abc import Sequence
+
+
+class InputError(ValueError):
+    """Bad input or usage. The message gives the cause and the remedy."""
+
+
+class InputWarning(UserWarning):
+    """Input that was understood, though something in it was dropped or repaired."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def some(names: Sequence[object], most: int = 5) -> str:
+    """List the first few names for a message.
+
+    >>> some(["a", "b", "c"], most=2)
+    'a, b and 1 more'
+    """
+    shown = ", ".join(shorten(name) for name in names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def shorten(value: object) -> str:
+    """A user's text as one short line that cannot steer a terminal."""
+    text = str(value)
+    text = text if len(text) <= 60 else text[:57] + "..."
+    return text if text.isprintable() else repr(text)[1:-1]
+
+
+def counted(number: int, noun: str) -> str:
+    """
+    >>> counted(1, "unit"), counted(1200, "unit")
+    ('1 unit', '1,200 units')
+    """
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

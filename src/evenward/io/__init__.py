@@ -1,0 +1,1 @@
+"""Readers and writers. All cleaning of input happens here, once."""

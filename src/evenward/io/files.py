@@ -1,0 +1,111 @@
+"""Local files as bytes, text and JSON, with limits and plain errors."""
+
+import codecs
+import json
+import os
+from collections import Counter
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from evenward.errors import InputError, shorten, some
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+MOST_BYTES = 4 * 2**30
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def local_file(name: PathLike) -> Path:
+    """The path of an existing file that is within the size limit."""
+    if "://" in os.fspath(name):
+        raise InputError(
+            f"{shorten(name)} is not a local file, and evenward fetches nothing. Download it first."
+        )
+    path = Path(os.path.expanduser(name))
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name a file in it.")
+        if not path.exists():
+            nearby = sorted(os.listdir(path.parent)) if path.parent.is_dir() else []
+            nearest = "".join(f" Did you mean {shorten(n)}?" for n in get_close_matches(path.name, nearby, 1))
+            there = f" Its folder holds {some(nearby, 10)}." if nearby else ""
+            raise InputError(f"{path} does not exist.{nearest or ' Check the path.'}{there}")
+        within_limit(path, path.stat().st_size)
+    except (OSError, ValueError) as error:
+        raise error if isinstance(error, InputError) else _unreadable(path, error) from None
+    return path
+
+
+def within_limit(source: object, size: int) -> None:
+    if size > MOST_BYTES:
+        raise InputError(
+            f"{source} holds over {MOST_BYTES >> 30} GiB, the limit. Keep only the columns that you need."
+        )
+
+
+def read_text(path: Path) -> str:
+    """Decode by the file's mark; without one, as UTF-8 where that is valid, else as Windows-1252."""
+    try:
+        with path.open("rb") as file:
+            chunks, size = [], 0
+            while chunk := file.read(2**24):  # A pipe has no size to look at beforehand.
+                chunks.append(chunk)
+                within_limit(path, size := size + len(chunk))
+    except OSError as error:
+        raise _unreadable(path, error) from None
+    data = b"".join(chunks)
+    head = data[:400]
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if not encoding and head.count(0) > len(head) // 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = "\0" if encoding else data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file, or is damaged. Save it again as UTF-8 text.")
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def parse_json(text: str, source: object) -> Any:
+    """Parse JSON, refusing an object that has one key twice, since one of its values would be lost."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found = dict(pairs)
+        if len(found) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise InputError(f"{source} has the key '{shorten(key)}' twice in one object. Keep one of them.")
+        return found
+
+    try:
+        return json.loads(text, object_pairs_hook=unique)
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise InputError(
+            f"{source}, {where}: not valid JSON ({error.msg}). Repair it or export it again."
+        ) from None
+    except RecursionError:
+        raise InputError(
+            f"{source} nests its lists too deeply to be data for evenward. Export it again."
+        ) from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"{source} holds a number with thousands of digits. Export it again.") from None
+
+
+def looks_like_json(path: Path, text: str) -> bool:
+    return path.suffix.lower() == ".json" or text[:1000].lstrip().startswith("{")
+
+
+def _unreadable(path: Path, error: Exception) -> InputError:
+    return InputError(
+        f"{path} can't be read: {getattr(error, 'strerror', error)}. Check its path and permissions."
+    )

@@ -1,0 +1,20 @@
+"""The format number that every JSON file of ours carries."""
+
+from typing import Any
+
+from evenward.errors import InputError, shorten
+
+FORMAT = 1
+
+
+def check_format(document: Any, source: str, kind: str, key: str) -> None:
+    """Refuse a document that is not a `kind`, which has `key`, or that a later release wrote."""
+    if not isinstance(document, dict) or "format" not in document or key not in document:
+        raise InputError(
+            f"{source} is not a {kind}: it needs the keys 'format' and '{key}'. Give one that solve wrote."
+        )
+    if document["format"] != FORMAT or isinstance(document["format"], bool):
+        raise InputError(
+            f"{source} has format {shorten(document['format'])}, and this version of evenward reads format "
+            f"{FORMAT}. Upgrade evenward."
+        )

@@ -1,0 +1,114 @@
+"""The packing method: list, split into parts, and close the parts' gaps side by side."""
+
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from evenward.methods.packing.columns import Columns, Tallies
+from evenward.methods.packing.cuts import find_cuts
+from evenward.methods.packing.hubs import Terms, search_hubs
+from evenward.methods.packing.listing import MOST_LEAVES, list_stars
+from evenward.methods.packing.parts import split, whole_part
+from evenward.methods.packing.problem import Problem, make_problem, one_district_will_do
+from evenward.methods.packing.search import Search
+from evenward.methods.pooled import pooled_certificate
+from evenward.methods.splitting import split_stars
+from evenward.methods.task import Budget, Outcome
+from evenward.model.certificate import Certificate
+from evenward.model.plan import Plan
+from evenward.model.region import Graph, Region
+from evenward.model.rules import Rules
+
+#: Small components share an LP of about this many units, as each LP has a fixed cost.
+_BUNDLE = 1000
+
+
+def run(region: Region, rules: Rules, budget: Budget, rounds: int = sys.maxsize) -> Outcome:
+    """Find a plan of balanced stars within `budget.gap` of the best, and prove it."""
+    problem = make_problem(region, rules)
+    pooled = pooled_certificate(region, rules)
+    alone = problem.alone[: region.units] & (region.weights > 0)
+    constant, ceiling = int(region.weights[alone].sum()), pooled.bound(region)
+    _load_kernels(problem, budget)
+    listed, hubs = list_stars(problem, budget.halt)
+    parts = (
+        [whole_part(problem, listed, hubs)]
+        if region.graph.is_clique
+        else split(problem, listed, hubs, _BUNDLE)
+    )
+    stake = sum(int(part.problem.worth.sum()) for part in parts)
+    searches = [Search(part, budget, Fraction(constant, problem.step * max(stake, 1))) for part in parts]
+
+    def standing() -> tuple[int, int]:
+        covered = constant + problem.step * sum(search.worth for search in searches)
+        return covered, min(ceiling, constant + problem.step * sum(search.bound for search in searches))
+
+    budget.standing = standing
+    if region.graph.is_clique and not one_district_will_do(region, rules) and region.units > 2 * MOST_LEAVES:
+        searches[0].offer(_sampled_plan(region, rules, budget))
+    # Every open part takes one step a round, so the result does not depend on which thread is quicker.
+    running = [search.steps() for search in searches]
+    with ThreadPoolExecutor(budget.workers) as pool:
+        for _ in range(rounds):
+            going = pool.map(lambda steps: next(steps, False) is None, running)
+            running = [steps for steps, goes in zip(running, list(going), strict=True) if goes]
+            covered, bound = standing()
+            if not running or budget.stopped or bound - covered <= budget.gap * bound:
+                break
+
+    irreducible, suspect = [], []
+    for search in searches:
+        found = Columns(search.plan.starts, search.part.problem.units[search.plan.members])
+        alone[found.members[found.members < region.units]] = False
+        unsure = (
+            np.isin(search.plan.centres, search.part.hubs)
+            | region.graph.is_clique
+            | problem.stars.doubt.any()
+        )
+        irreducible += found.take(np.flatnonzero(~unsure)).lists()
+        suspect += [
+            [u for u in units if u < region.units] for units in found.take(np.flatnonzero(unsure)).lists()
+        ]
+    districts = irreducible + split_stars(region, rules, suspect) + np.flatnonzero(alone)[:, None].tolist()
+    certificates = (
+        [pooled] if one_district_will_do(region, rules) else [pooled, _certificate(region, problem, searches)]
+    )
+    return Outcome(Plan.from_districts(region.units, districts), standing()[1], certificates)
+
+
+def _load_kernels(problem: Problem, budget: Budget) -> None:
+    """Call the kernels that only some regions need, so that one first run compiles them all."""
+    none, no_flags = np.zeros(0, np.int64), np.zeros(0, np.bool_)
+    terms = Terms(none, no_flags, Tallies(none, none, none, none, no_flags), Columns.of([]), 0, 0)
+    search_hubs(problem.stars, none, terms, budget.halt)
+    find_cuts(Columns.of([]), np.zeros(0), 0, 2, 0)
+
+
+def _sampled_plan(region: Region, rules: Rules, budget: Budget) -> Columns:
+    """A first plan for a clique, where every centre is a hub: solve a sparse sample of its edges.
+
+    The units that the pooled bound has a use for are put in a row in which every stretch holds the
+    whole range of leans, and each is joined to its nearest few. So narrow a graph keeps the LP quick.
+    """
+    wanted = np.flatnonzero(np.array(pooled_certificate(region, rules).prices, object) > 0)
+    ranked = wanted[np.argsort(region.counts[wanted, 0] / region.weights[wanted], kind="stable")]
+    row = ranked[np.argsort(np.arange(len(ranked)) * (5**0.5 - 1) / 2 % 1)]
+    hops = range(1, MOST_LEAVES // 2 + 1)
+    tails, heads = np.concatenate([row[:-hop] for hop in hops]), np.concatenate([row[hop:] for hop in hops])
+    graph = Graph.from_pairs(region.units, tails, heads)
+    rough = replace(budget, gap=max(budget.gap, Fraction(1, 100)))
+    return Columns.of(run(replace(region, graph=graph), rules, rough, rounds=2).plan.districts())
+
+
+def _certificate(region: Region, problem: Problem, searches: list[Search]) -> Certificate:
+    """A unit's price is its row's price, plus its weight if the search counted that as a constant."""
+    prices = np.zeros(region.units, object)
+    for search in searches:
+        prices[search.part.problem.units] = search.prices.astype(object)
+    fine = problem.grain.numerator
+    prices *= problem.step * problem.grain.denominator
+    prices += np.where(problem.alone, region.weights, 0).astype(object) * fine
+    return Certificate(region.scale * fine, prices.tolist())

@@ -1,0 +1,109 @@
+"""The packing LP on HiGHS. Its answers only ever steer the search: no bound is taken from it."""
+
+import highspy
+import numpy as np
+
+from evenward.methods.packing.columns import Columns, coefficients
+from evenward.model.arrays import Flags, Floats, Ints, offsets, owners
+
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights cost more to restart than they save.
+    "simplex_iteration_limit": 1500,  # The halt flag is looked at this often.
+}
+_DUAL, _PRIMAL = 1, 4
+
+
+class PackingLp:
+    """Maximize the value of fractional districts, under one row for each set of units.
+
+    A row counts ⌊units taken from its set / divisor⌋ for each district. The first rows are single
+    units; the rest are cuts.
+    """
+
+    def __init__(self, contested: Flags, largest_value: int, halt: Flags) -> None:
+        self.units = np.flatnonzero(contested)
+        self.sets = Columns(np.arange(len(self.units) + 1, dtype=np.int64), self.units)
+        self.divisor = np.ones(len(self.units), np.int64)
+        self.limit = np.ones(len(self.units), np.int64)
+        self.columns = Columns.of([])
+        self._room = self.limit
+        self._unit_count = len(contested)
+        self._rows_of = self.sets.by_unit(self._unit_count)
+        self._cost_scale = 1e3 / max(largest_value, 1)
+        self._halt = halt
+        self._strategy = _DUAL
+        self._highs = highspy.Highs()
+        for option, value in _OPTIONS.items():
+            self._highs.setOptionValue(option, value)
+        self._highs.addRows(len(self.units), np.full(len(self.units), -np.inf), self.limit, 0, [], [], [])
+
+    def add_columns(self, columns: Columns, values: Ints) -> None:
+        starts, rows, entries = coefficients(columns, self._rows_of, self.divisor)
+        low, high = np.zeros(columns.size), np.full(columns.size, np.inf)
+        self._highs.addCols(
+            columns.size, -self._cost_scale * values, low, high, len(rows), starts[:-1], rows, entries
+        )
+        self.columns = self.columns.join(columns)
+
+    def add_cuts(self, sets: Columns, divisor: Ints) -> None:
+        starts, rows, entries = coefficients(self.columns, sets.by_unit(self._unit_count), divisor)
+        order = np.argsort(rows, kind="stable")
+        limit = np.diff(sets.starts) // divisor
+        self._highs.addRows(
+            sets.size,
+            np.full(sets.size, -np.inf),
+            limit,
+            len(rows),
+            offsets(np.bincount(rows, minlength=sets.size))[:-1],
+            owners(starts)[order],
+            entries[order],
+        )
+        self.sets = self.sets.join(sets)
+        self.divisor, self.limit = np.append(self.divisor, divisor), np.append(self.limit, limit)
+        self._room = np.append(self._room, limit)
+        self._rows_of = self.sets.by_unit(self._unit_count)
+        self._strategy = _DUAL
+
+    def drop_slack_cuts(self) -> None:
+        """Delete the cuts that the last solution leaves room in."""
+        loose = np.array(self._highs.getSolution().row_value) < self._room - 1e-3
+        loose[: len(self.units)] = False
+        self._highs.deleteRows(int(loose.sum()), np.flatnonzero(loose))
+        self.sets = self.sets.take(np.flatnonzero(~loose))
+        self.divisor, self.limit, self._room = self.divisor[~loose], self.limit[~loose], self._room[~loose]
+        self._rows_of = self.sets.by_unit(self._unit_count)
+
+    def allow(self, columns: Ints, allowed: Flags) -> None:
+        high = np.where(allowed, np.inf, 0.0)
+        self._highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), high)
+        self._strategy = _DUAL
+
+    def set_room(self, room: Ints) -> None:
+        """Set how much each row has left, once some districts are fixed."""
+        rows = np.flatnonzero(room != self._room)
+        if len(rows):
+            self._highs.changeRowsBounds(len(rows), rows, np.full(len(rows), -np.inf), room[rows])
+            self._room, self._strategy = room, _DUAL
+
+    def usage(self, columns: Columns) -> Ints:
+        """How much of each row these districts use together."""
+        _, rows, entries = coefficients(columns, self._rows_of, self.divisor)
+        return np.bincount(rows, entries, len(self.limit)).astype(np.int64)
+
+    def solve(self) -> tuple[Floats, Floats]:
+        """Return each column's fraction and each row's price, as good as the halt flag allows."""
+        if not self.columns.size:
+            return np.zeros(0), np.zeros(len(self.limit))
+        self._highs.setOptionValue("simplex_strategy", self._strategy)
+        self._highs.run()
+        while self._highs.getModelStatus() == highspy.HighsModelStatus.kIterationLimit and not self._halt[0]:
+            self._highs.run()
+        self._strategy = _PRIMAL
+        solution = self._highs.getSolution()
+        x, duals = np.array(solution.col_value), np.array(solution.row_dual)
+        if len(x) != self.columns.size or len(duals) != len(self.limit):
+            return np.zeros(self.columns.size), np.zeros(len(self.limit))
+        return np.nan_to_num(x), np.nan_to_num(-duals / self._cost_scale).clip(0)

@@ -1,0 +1,134 @@
+"""A region and its rules, restated in the 64-bit integers that the kernels work on."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from evenward.methods.packing.columns import Columns
+from evenward.methods.slack import conditions
+from evenward.model.arrays import Exact, Flags, Ints, offsets, spans
+from evenward.model.region import Region
+from evenward.model.rules import Rules
+
+#: All values together stay under this, so that floats hold them and prices have room to add up.
+_VALUE_LIMIT = 2**52
+_SLACK_LIMIT = 2**60
+_FINEST = 10**6
+
+
+class Stars(NamedTuple):
+    """Centre c may take any of leaves[first[c]:last[c]], which are in order.
+
+    A district is allowed when its units' `supply` adds up to `need` in every column: one for each
+    group's balance, and one for the size. Values and supplies that had to be rounded are rounded
+    up, so bounds hold; a sum that clears its need by `doubt` is sure to clear it unrounded too.
+    """
+
+    first: Ints
+    last: Ints
+    leaves: Ints
+    value: Ints
+    supply: Ints
+    need: Ints
+    doubt: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The kernels' view, beside the exact numbers that have the last word.
+
+    A unit that is a district by itself is covered in some best plan, alone or as a helper. So it
+    counts as a constant, and its `worth` here is 0. `grain` is the value of one step of worth, and
+    `step` the scaled count that such a step stands for.
+    """
+
+    stars: Stars
+    units: Ints
+    worth: Exact
+    supply: Exact
+    need: Exact
+    alone: Flags
+    grain: Fraction
+    step: int
+
+    def allows(self, columns: Columns) -> Flags:
+        """Which of these districts, all allowed after rounding, are allowed exactly."""
+        allowed = np.ones(columns.size, np.bool_)
+        if self.stars.doubt.any():
+            close = (columns.sums(self.stars.supply) < self.stars.need + self.stars.doubt).any(axis=1)
+            allowed[close] = (columns.take(np.flatnonzero(close)).sums(self.supply) >= self.need).all(axis=1)
+        return allowed
+
+    def worth_within(self, value: int) -> int:
+        """The most worth that a plan can have if its value is at most this."""
+        return value * self.grain.denominator // self.grain.numerator
+
+    def restrict(self, kept: Ints, hubs: Ints, place: Ints) -> "Problem":
+        """The problem on the units `kept`, renumbered by `place`, with leaves for `hubs` alone."""
+        stars = self.stars
+        _, entries = spans(stars.first[hubs], stars.last[hubs])
+        sizes = np.zeros(len(kept), np.int64)
+        sizes[place[hubs]] = stars.last[hubs] - stars.first[hubs]
+        starts = offsets(sizes)
+        stars = stars._replace(
+            first=starts[:-1],
+            last=starts[1:],
+            leaves=place[stars.leaves[entries]],
+            value=stars.value[kept],
+            supply=stars.supply[kept],
+        )
+        picked = {name: getattr(self, name)[kept] for name in ("units", "worth", "supply", "alone")}
+        return replace(self, stars=stars, **picked)
+
+
+def one_district_will_do(region: Region, rules: Rules) -> bool:
+    """On a clique with no limit on size, a plan's districts merge into a single balanced one."""
+    return region.graph.is_clique and (rules.max_units or region.units) >= region.units
+
+
+def make_problem(region: Region, rules: Rules) -> Problem:
+    supply, need = conditions(region, rules)
+    alone = np.asarray((supply >= need).all(axis=1))
+    worth = np.where(alone, 0, region.weights)
+    useful = (worth > 0) | (supply > 0).any(axis=1)
+
+    if one_district_will_do(region, rules):
+        # An extra, empty unit stands for the centre, so that one search serves instead of one a unit.
+        leaves = np.flatnonzero(useful)
+        first, last = np.zeros(region.units + 1, np.int64), np.zeros(region.units + 1, np.int64)
+        last[-1] = len(leaves)
+        supply = np.vstack([supply, np.zeros_like(supply[:1])])
+        worth, alone = np.append(worth, 0), np.append(alone, True)
+    elif region.graph.is_clique:
+        # A district's first unit is its centre, so the lists of leaves are tails of one list.
+        leaves = np.flatnonzero(useful)
+        last = np.full(region.units, len(leaves), np.int64)
+        first = np.where(useful, np.cumsum(useful), last)
+    else:
+        kept = useful[region.graph.neighbours]
+        leaves, starts = region.graph.neighbours[kept], offsets(kept)[region.graph.starts]
+        first, last = starts[:-1], starts[1:]
+
+    step = int(np.gcd.reduce(worth)) or 1
+    worth = worth // step
+    grain = _grain(int(worth.sum()))
+    value = _divide_up(worth * grain.numerator, grain.denominator)
+    shrink = np.array([1 + int(np.abs(column).sum()) // _SLACK_LIMIT for column in supply.T], supply.dtype)
+    doubt = np.where(shrink > 1, (last - first).max() + 2, 0)
+    rounded = _divide_up(supply, shrink), (need // shrink).astype(np.int64)
+    stars = Stars(first, last, leaves, value, *rounded, doubt)
+    return Problem(stars, np.arange(len(worth), dtype=np.int64), worth, supply, need, alone, grain, step)
+
+
+def _grain(total: int) -> Fraction:
+    """The finest power of ten that keeps the values under their limit."""
+    grain = Fraction(_FINEST)
+    while total * grain > _VALUE_LIMIT:
+        grain /= 10
+    return grain
+
+
+def _divide_up(values: Exact, divisor: Exact | int) -> Ints:
+    return np.ascontiguousarray(-(-values // divisor), np.int64)

@@ -1,0 +1,237 @@
+"""Bound a branch of the search by generating the LP's columns.
+
+Take any prices ≥ 0 on the LP's rows. A plan's value is at most the price of all the rows' room, plus
+each centre's best profit, since a centre has one star at most. That sum is computed in integers, so
+an error in the LP can weaken a bound but never falsify it.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from evenward.methods.packing.columns import FORBIDDEN, Columns, Tallies, pack, profits
+from evenward.methods.packing.hubs import Terms, search_hubs
+from evenward.methods.packing.lp import PackingLp
+from evenward.methods.packing.parts import Part
+from evenward.model.arrays import Flags, Floats, Ints
+
+District = tuple[int, ...]
+_FIRST_NODES = 3_000
+_PATIENT_NODES = 500_000
+_RESTLESS, _MOST_TURNS = 20, 60
+_TINY = 1e-6
+
+
+@dataclass(frozen=True)
+class Branch:
+    """The plans that hold the `fixed` districts and no `banned` one.
+
+    No district of theirs holds both units of a pair in `apart`, or just one of a pair in `together`.
+    """
+
+    fixed: tuple[District, ...] = ()
+    banned: tuple[District, ...] = ()
+    apart: tuple[District, ...] = ()
+    together: tuple[District, ...] = ()
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    """A branch's bound as worth, and the fractional plan on the units that are not fixed.
+
+    `prices`, by unit, prove the bound when there are no cuts. `tempting` are districts that still
+    profit. Unless `settled`, more turns might lower the bound; if `cut_short`, longer searches might.
+    """
+
+    bound: int
+    support: Columns
+    x: Floats
+    prices: Ints
+    tempting: Columns
+    settled: bool
+    cut_short: bool
+
+    @property
+    def fractional(self) -> Ints:
+        return np.flatnonzero(self.x < 1 - _TINY)
+
+
+class _Scope(NamedTuple):
+    """A branch as the pricing sees it. `tolerance` is a value."""
+
+    branch: Branch
+    blocked: Flags
+    room: Ints
+    banned_listed: Ints
+    tolerance: int
+
+
+class _Priced(NamedTuple):
+    bound: int
+    prices: Ints
+    listed: Columns
+    searched: Columns
+    cut_short: bool
+
+
+class Relaxation:
+    """One part's LP, with the columns and cuts that it has gathered."""
+
+    def __init__(self, part: Part, halt: Flags) -> None:
+        self.part, self.halt = part, halt
+        self.stars = part.problem.stars
+        self.units = len(self.stars.value)
+        self.values = part.listed.sums(self.stars.value)
+        self.centres = part.listed.centres
+        self.lp = PackingLp(part.contested, int(self.stars.value.max()), halt)
+        self.nodes = _FIRST_NODES
+        # A district's name is the sum of its units' marks. A clash would only keep a column out of the LP.
+        self._marks = np.random.default_rng(0).integers(-(2**63), 2**63 - 1, self.units)
+        self._entered: set[int] = set()
+        self._unbalanced: list[District] = []
+        self._disabled = np.zeros(0, np.int64)
+
+    def tighten(self, branch: Branch, cutoff: int, tolerance: int) -> Relaxed:
+        """Add columns until the bound is down to `cutoff`, or within `tolerance` of the LP, in worth."""
+        problem, lp = self.part.problem, self.lp
+        scope = self._enter_branch(branch, int(tolerance * problem.grain))
+        banked = int(problem.worth[scope.blocked].sum())
+        own_values = np.where(scope.blocked, 0, self.stars.value)
+        best = last = _Priced(
+            int(own_values.sum()), own_values, Columns.of([]), Columns.of([]), cut_short=False
+        )
+        x, duals = lp.solve()
+        calm, patience = duals, max(self.nodes, _PATIENT_NODES)
+        settled = False
+        for turn in range(_MOST_TURNS):
+            known_bad = len(self._unbalanced)
+            tries = [self._price(duals, scope)]
+            # The LP's prices around a large hub swing from turn to turn; their mean settles far sooner.
+            calm = duals if turn < _RESTLESS else 0.85 * calm + 0.15 * duals
+            if turn >= _RESTLESS and tries[0].searched.size:
+                tries.append(self._price(calm, scope))
+            if self.halt[0]:
+                break
+            last, best = tries[0], min(best, *tries, key=lambda priced: priced.bound)
+            reached = float(x @ lp.columns.sums(self.stars.value))
+            near = scope.tolerance > 0 and best.bound - reached <= scope.tolerance
+            if settled := near or banked + problem.worth_within(best.bound) <= cutoff:
+                break
+            if sum(self.enter(priced.listed.join(priced.searched)) for priced in tries):
+                x, duals = lp.solve()
+            elif last.cut_short and self.nodes < patience:
+                self.nodes *= 4
+            elif settled := len(self._unbalanced) == known_bad:
+                break
+        used = np.flatnonzero(x > _TINY)
+        bound = banked + problem.worth_within(best.bound)
+        tempting = last.listed.join(last.searched)
+        return Relaxed(bound, lp.columns.take(used), x[used], best.prices, tempting, settled, last.cut_short)
+
+    def _price(self, duals: Floats, scope: _Scope) -> _Priced:
+        """The bound that these row prices prove, and the stars that profit most at them."""
+        part, lp = self.part, self.lp
+        row_prices = self._whole(duals, scope.room)
+        prices = np.zeros(self.units, np.int64)
+        prices[lp.units] = row_prices[: len(lp.units)]
+        tallies = self._tallies(row_prices, scope.branch)
+        excess = np.zeros(self.units, np.int64)
+
+        profit = profits(part.listed, self.values, prices, scope.blocked, tallies)
+        profit[scope.banned_listed] = 0
+        paying = np.flatnonzero(profit)
+        paying = paying[np.lexsort((-profit[paying], self.centres[paying]))]
+        centres = self.centres[paying]
+        rank = np.arange(len(paying)) - np.searchsorted(centres, centres)
+        excess[centres[rank == 0]] = profit[paying[rank == 0]]
+
+        slop = max(scope.tolerance // 4, int(part.problem.grain * 9 / 10)) // max(len(part.hubs), 1)
+        banned = Columns.of([*scope.branch.banned, *self._unbalanced])
+        terms = Terms(prices, scope.blocked, tallies, banned, self.nodes, slop)
+        searched, excess[part.hubs], short = search_hubs(self.stars, part.hubs, terms, self.halt)
+        bound = int(row_prices @ scope.room) + sum(excess[excess > 0].tolist())
+        listed = part.listed.take(paying[rank < 2])
+        return _Priced(bound, prices + excess, listed, self._balanced(searched), short > 0)
+
+    def complete(self, branch: Branch, preferred: Columns, *, hubs: bool = False) -> Columns:
+        """A plan: the branch's fixed districts, then the preferred ones in order, then the heaviest."""
+        taken = np.zeros(self.units, np.bool_)
+        first = Columns.of(branch.fixed).join(preferred)
+        plan = first.take(pack(first, np.arange(first.size, dtype=np.int64), taken))
+        free, plain = np.zeros(self.units, np.int64), self._tallies(None, Branch())
+        fitting = np.flatnonzero(profits(self.part.listed, self.values, free, taken, plain))
+        order = fitting[np.argsort(-self.values[fitting], kind="stable")]
+        plan = plan.join(self.part.listed.take(pack(self.part.listed, order, taken)))
+        if hubs:
+            terms = Terms(free, taken, plain, Columns.of(self._unbalanced), _FIRST_NODES // 10, 0)
+            found, _, _ = search_hubs(self.stars, self.part.hubs, terms, self.halt, disjoint=True)
+            plan = plan.join(self._balanced(found))
+        return plan
+
+    def enter(self, columns: Columns) -> int:
+        """Put in the LP those of these districts that it does not have, and return their number."""
+        fresh = []
+        for place, name in enumerate(columns.sums(self._marks).tolist()):
+            if name not in self._entered:
+                self._entered.add(name)
+                fresh.append(place)
+        if fresh:
+            columns = columns.take(np.array(fresh))
+            self.lp.add_columns(columns, columns.sums(self.stars.value))
+        return len(fresh)
+
+    def _balanced(self, columns: Columns) -> Columns:
+        """Keep the districts that are allowed unrounded, and ban the others for good."""
+        allowed = self.part.problem.allows(columns)
+        self._unbalanced += map(tuple, columns.take(np.flatnonzero(~allowed)).lists())
+        return columns.take(np.flatnonzero(allowed))
+
+    def _whole(self, duals: Floats, room: Ints) -> Ints:
+        """Round the LP's prices, and rein in any so wild that sums of them could overflow."""
+        total = float(self.stars.value.sum())
+        duals = np.minimum(duals, total)
+        return np.asarray(np.rint(duals * min(1.0, 8 * total / max(float(duals @ room), 1.0))), np.int64)
+
+    def _tallies(self, row_prices: Ints | None, branch: Branch) -> Tallies:
+        """The cuts that have a price, and the branch's pairs."""
+        lp = self.lp
+        row_prices = np.zeros(0, np.int64) if row_prices is None else row_prices
+        priced = len(lp.units) + np.flatnonzero(row_prices[len(lp.units) :])
+        sets = lp.sets.take(priced).join(Columns.of(branch.apart + branch.together))
+        pair_prices = np.array([FORBIDDEN] * len(branch.apart) + [0] * len(branch.together), np.int64)
+        return Tallies(
+            *sets.by_unit(self.units),
+            divisor=np.append(lp.divisor[priced], np.full(len(pair_prices), 2, np.int64)),
+            price=np.append(row_prices[priced], pair_prices),
+            even=np.arange(sets.size) >= sets.size - len(branch.together),
+        )
+
+    def _enter_branch(self, branch: Branch, tolerance: int) -> _Scope:
+        """Leave the LP just the room and the columns that the branch allows."""
+        fixed = Columns.of(branch.fixed)
+        blocked = np.zeros(self.units, np.bool_)
+        blocked[fixed.members] = True
+        room = self.lp.limit - self.lp.usage(fixed)
+        self.lp.set_room(room)
+        columns = self.lp.columns
+        disabled = _matching(columns, branch.banned)
+        if branch.apart or branch.together:
+            ones, free = np.ones(columns.size, np.int64), np.zeros(self.units, np.int64)
+            allowed = profits(columns, ones, free, free > 0, self._tallies(None, branch))
+            disabled = np.union1d(disabled, np.flatnonzero(allowed == 0))
+        changed = np.setxor1d(disabled, self._disabled)
+        if len(changed):
+            self.lp.allow(changed, ~np.isin(changed, disabled))
+        self._disabled = disabled
+        return _Scope(branch, blocked, room, _matching(self.part.listed, branch.banned), tolerance)
+
+
+def _matching(columns: Columns, districts: tuple[District, ...]) -> Ints:
+    """The columns that hold just the units of one of these districts."""
+    if not districts or not columns.size:
+        return np.zeros(0, np.int64)
+    wanted = set(map(frozenset, districts))
+    sums = np.add.reduceat(columns.members, columns.starts[:-1])
+    likely = np.flatnonzero(np.isin(sums, [sum(district) for district in districts]))
+    return likely[[frozenset(units) in wanted for units in columns.take(likely).lists()]]

@@ -1,0 +1,238 @@
+"""Close one part's gap: cuts lower the bound, dives raise the plan, and branching finishes."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from itertools import combinations, count
+
+import numpy as np
+
+from evenward.methods.packing.columns import Columns
+from evenward.methods.packing.cuts import find_cuts
+from evenward.methods.packing.parts import Part, clusters, split
+from evenward.methods.packing.problem import Stars
+from evenward.methods.packing.relaxation import Branch, Relaxation, Relaxed
+from evenward.methods.task import Budget
+from evenward.model.arrays import Ints
+
+#: The rounds of cuts before each dive, how far each round's search walks, and the cuts' divisors.
+_STAGES = ((2, 20, (2,)), (3, 30, (2, 3)), (5, 40, (2, 3, 4)), (8, 60, (2, 3, 4)))
+_BRANCHES_A_STEP = 25
+
+
+class Search:
+    """The best plan, bound and prices for one part. Worth is counted in the problem's steps.
+
+    `bonus` is the covered weight that comes for free with each step of this part's worth: the gap
+    that the user allows applies to that too.
+    """
+
+    def __init__(self, part: Part, budget: Budget, bonus: Fraction) -> None:
+        self.part, self.budget, self.bonus = part, budget, bonus
+        self.plan, self.worth = Columns.of([]), 0
+        self.prices = part.problem.stars.value
+        self.bound = self._all = int(part.problem.worth.sum())
+
+    @property
+    def allowance(self) -> int:
+        return int(self.budget.gap * (self.bound + self.bonus * self._all))
+
+    @property
+    def done(self) -> bool:
+        return self.bound - self.worth <= self.allowance or self.budget.stopped
+
+    def steps(self) -> Iterator[None]:
+        """Work until done, pausing at points that depend on the input alone."""
+        relaxation = Relaxation(self.part, self.budget.halt)
+        self.offer(relaxation.complete(Branch(), Columns.of([]), hubs=True))
+        yield
+        for attempt in count(1):
+            root = self._tighten(relaxation, Branch())
+            if root.prices.sum() < self.prices.sum():
+                self.prices = root.prices
+            if root.settled or self.done:
+                break
+            # On a dense graph the LP takes long to settle, and a good plan often ends the search first.
+            if attempt.bit_count() == 1:
+                self._dive(relaxation, Branch(), root)
+            yield
+        for stage in _STAGES:
+            root = self._cut(relaxation, Branch(), root, *stage)
+            self._dive(relaxation, Branch(), root)
+            if self.done:
+                return
+            yield
+            root = self._tighten(relaxation, Branch())
+        pieces = [] if self.part.undivided else split(self.part.problem, self.part.listed, self.part.hubs, 1)
+        if len(pieces) > 1:
+            del relaxation
+            yield from self._solve_apart(pieces)
+        else:
+            yield from self._branch(relaxation)
+
+    def offer(self, plan: Columns) -> None:
+        """Wherever this plan and the best one differ, keep the better of the two."""
+        both = self.plan.join(plan)
+        worth = both.sums(self.part.problem.worth)
+        new = np.arange(both.size) >= self.plan.size
+        cluster = clusters(self.part.problem.stars, both)
+        gain = np.zeros(len(self.part.contested), worth.dtype)
+        np.add.at(gain, cluster, np.where(new, worth, -worth))
+        kept = np.flatnonzero((gain[cluster] > 0) == new)
+        self.plan, self.worth = both.take(kept), int(worth[kept].sum())
+
+    def _tighten(self, relaxation: Relaxation, branch: Branch, *, dive: bool = False) -> Relaxed:
+        """Bound a branch, and round its fractional plan."""
+        cutoff = -1 if dive else self.worth
+        relaxed = relaxation.tighten(branch, cutoff, self.allowance // (3 if dive else 10))
+        if branch == Branch():
+            self.bound = min(self.bound, relaxed.bound)
+        likeliest = relaxed.support.take(np.argsort(-relaxed.x.round(6), kind="stable"))
+        self.offer(relaxation.complete(branch, likeliest.join(relaxed.tempting)))
+        return relaxed
+
+    def _cut(
+        self,
+        relaxation: Relaxation,
+        branch: Branch,
+        relaxed: Relaxed,
+        rounds: int,
+        walk: int,
+        divisors: tuple[int, ...],
+    ) -> Relaxed:
+        for _ in range(rounds):
+            fractional = relaxed.fractional
+            if self.done or not len(fractional) or relaxed.bound <= self.worth:
+                break
+            support, x = relaxed.support.take(fractional), relaxed.x[fractional]
+            cuts = [
+                (units, divisor)
+                for divisor in divisors
+                for units in find_cuts(support, x, relaxation.units, divisor, walk)
+            ]
+            if not cuts:
+                break
+            relaxation.lp.drop_slack_cuts()
+            relaxation.lp.add_cuts(Columns.of([units for units, _ in cuts]), np.array([d for _, d in cuts]))
+            relaxed = self._tighten(relaxation, branch)
+        return relaxed
+
+    def _dive(self, relaxation: Relaxation, branch: Branch, relaxed: Relaxed) -> None:
+        """Fix likely districts, a few in every tangle at a time, until the LP is whole."""
+        while len(relaxed.fractional) and not self.done:
+            branch = replace(branch, fixed=branch.fixed + _likely(relaxed))
+            relaxed = self._tighten(relaxation, branch, dive=True)
+
+    def _solve_apart(self, pieces: list[Part]) -> Iterator[None]:
+        """Branch in each component by itself, so that their trees add up instead of multiplying."""
+        searches = [Search(piece, self.budget, self.bonus) for piece in pieces]
+        running = [search.steps() for search in searches]
+        while running and not self.done:
+            running = [steps for steps in running if next(steps, False) is None]
+            found = Columns.of([])
+            for search in searches:
+                own = np.searchsorted(self.part.problem.units, search.part.problem.units)
+                found = found.join(Columns(search.plan.starts, own[search.plan.members]))
+            self.offer(found)
+            self.bound = min(self.bound, sum(search.bound for search in searches))
+            yield
+
+    def _branch(self, relaxation: Relaxation) -> Iterator[None]:
+        """Best bound first, so that the top of the heap bounds all that is left."""
+        ticket = count()
+        heap = [(-self.bound, 0, Branch())]
+        for visit in count(1):
+            inherited, _, branch = heapq.heappop(heap)
+            relaxed = self._cut(relaxation, branch, self._tighten(relaxation, branch), 1, 20, (2, 3))
+            if visit % _BRANCHES_A_STEP == 0:
+                self._dive(relaxation, branch, relaxed)
+            if self.budget.stopped:
+                return
+            bound = min(-inherited, relaxed.bound)
+            if bound > self.worth:
+                for child in _children(relaxation, branch, relaxed, self.plan):
+                    heapq.heappush(heap, (-bound, -next(ticket), child))
+            self.bound = max(self.worth, -heap[0][0]) if heap else self.worth
+            if self.done:
+                return
+            if visit % _BRANCHES_A_STEP == 0 or relaxed.cut_short:
+                yield
+
+
+def _likely(relaxed: Relaxed) -> tuple[tuple[int, ...], ...]:
+    """The fractional districts nearest to whole, far enough apart that fixing one says little of another."""
+    fractional = relaxed.fractional
+    districts = relaxed.support.take(
+        fractional[np.argsort(-relaxed.x[fractional].round(6), kind="stable")]
+    ).lists()
+    near: dict[int, set[int]] = defaultdict(set)
+    for district in districts:
+        for unit in district:
+            near[unit].update(district)
+    shaded: set[int] = set()
+    chosen = []
+    for district in districts:
+        if shaded.isdisjoint(district):
+            chosen.append(tuple(district))
+            shade = set(district)
+            for _ in range(2):
+                shade = shade.union(*(near[unit] for unit in shade))
+            shaded |= shade
+    return tuple(chosen)
+
+
+def _worst_tangle(stars: Stars, relaxed: Relaxed, plan: Columns) -> Ints:
+    """The fractional districts of the cluster where the LP is furthest ahead of the plan."""
+    fractional = relaxed.fractional
+    if not len(fractional):
+        return fractional
+    both = relaxed.support.join(plan)
+    cluster = clusters(stars, both)
+    lead = np.bincount(cluster, both.sums(stars.value) * np.append(relaxed.x, -np.ones(plan.size)))
+    own = cluster[fractional]
+    tangle: Ints = fractional[own == own[np.argmax(lead[own])]]
+    return tangle
+
+
+def _children(relaxation: Relaxation, branch: Branch, relaxed: Relaxed, plan: Columns) -> list[Branch]:
+    """Branches that share this one's plans between them. The last is looked at first."""
+    worth = relaxation.stars.value
+    fractional = _worst_tangle(relaxation.stars, relaxed, plan)
+    single: dict[int, float] = defaultdict(float)
+    joint: dict[tuple[int, int], float] = defaultdict(float)
+    for district, x in zip(
+        relaxed.support.take(fractional).lists(), relaxed.x[fractional].tolist(), strict=True
+    ):
+        contested = sorted(unit for unit in district if relaxation.part.contested[unit])
+        for unit in contested:
+            single[unit] += x
+        for both in combinations(contested[:40], 2):
+            joint[both] += x
+
+    def doubt(pair: tuple[int, int]) -> float:
+        alone = single[pair[0]] + single[pair[1]] - 2 * joint[pair]
+        least = min(joint[pair], alone, 1 - joint[pair])
+        return 0.0 if least < 1e-5 else least * (1.0 + worth[pair[0]] + worth[pair[1]])
+
+    pair = max(joint, key=doubt, default=None)
+    if pair is not None and doubt(pair) > 0 and pair not in branch.apart + branch.together:
+        return [
+            replace(branch, apart=(*branch.apart, pair)),
+            replace(branch, together=(*branch.together, pair)),
+        ]
+    if not relaxed.settled:
+        return [branch]
+    if relaxed.cut_short:
+        relaxation.nodes = min(4 * relaxation.nodes, 2**50)
+        return [branch]
+    # The LP is whole, yet its floats can't prove it best. Fixing districts moves them into exact sums.
+    candidates = relaxed.support.join(relaxed.tempting)
+    if not candidates.size:
+        return []
+    chosen = tuple(candidates.units(int(np.argmax(candidates.sums(worth)))))
+    return [
+        replace(branch, banned=(*branch.banned, chosen)),
+        replace(branch, fixed=(*branch.fixed, chosen)),
+    ]

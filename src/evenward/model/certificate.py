@@ -1,0 +1,23 @@
+"""Prices that bound what any plan can cover."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from evenward.model.region import Region
+
+
+@dataclass(frozen=True, eq=False)
+class Certificate:
+    """The claim that no allowed balanced district weighs more than its units' prices.
+
+    Prices are in 1/scale of a count, one per unit. `multipliers`, one per group, are a hint that
+    makes a pooled certificate quick to verify.
+    """
+
+    scale: int
+    prices: list[int]
+    multipliers: tuple[Fraction, ...] = ()
+
+    def bound(self, region: Region) -> int:
+        """The sum of the prices as a scaled count, rounded down since every cover is whole."""
+        return sum(self.prices) * region.scale // self.scale

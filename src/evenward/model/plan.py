@@ -1,0 +1,46 @@
+"""A set of disjoint districts."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from evenward.model.arrays import Ints
+
+UNCOVERED = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Each unit's district, as a place in `names`, or UNCOVERED."""
+
+    labels: Ints
+    names: Sequence[object]
+
+    @classmethod
+    def from_labels(cls, labels: Ints) -> "Plan":
+        """Name the districts from 1, in the order of their first units."""
+        covered = np.flatnonzero(labels != UNCOVERED)
+        _, first, inverse = np.unique(labels[covered], return_index=True, return_inverse=True)
+        ordered = np.full(len(labels), UNCOVERED, np.int64)
+        ordered[covered] = np.argsort(np.argsort(first))[inverse]
+        return cls(ordered, range(1, len(first) + 1))
+
+    @classmethod
+    def from_districts(cls, units: int, districts: Iterable[Sequence[int]]) -> "Plan":
+        listed = list(districts)
+        members = np.fromiter(chain.from_iterable(listed), np.int64)
+        labels = np.full(units, UNCOVERED, np.int64)
+        labels[members] = np.repeat(np.arange(len(listed)), [len(district) for district in listed])
+        if np.count_nonzero(labels != UNCOVERED) != len(members):
+            raise AssertionError("a method put one unit in two districts")
+        return cls.from_labels(labels)
+
+    def districts(self) -> list[list[int]]:
+        """Each district's units, in order."""
+        members: list[list[int]] = [[] for _ in self.names]
+        for unit, label in enumerate(self.labels.tolist()):
+            if label != UNCOVERED:
+                members[label].append(unit)
+        return members

@@ -1,0 +1,19 @@
+"""A search's standing while it runs."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`covered` and `upper_bound` are None until the method has them."""
+
+    seconds: float
+    compiling: bool
+    covered: int | float | None = None
+    upper_bound: int | float | None = None
+
+    @property
+    def gap(self) -> float | None:
+        if self.covered is None or self.upper_bound is None:
+            return None
+        return 1 - self.covered / self.upper_bound if self.upper_bound else 0.0

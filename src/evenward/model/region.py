@@ -1,0 +1,103 @@
+"""A graph of units with a count per group."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from evenward.model.arrays import Exact, Ints, offsets, owners
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Who neighbours whom. Unit u's neighbours are neighbours[starts[u]:starts[u + 1]], in order.
+
+    A complete graph lists none.
+    """
+
+    starts: Ints
+    neighbours: Ints
+    complete: bool = False
+
+    @classmethod
+    def from_pairs(cls, units: int, tails: Ints, heads: Ints) -> "Graph":
+        """Join each pair both ways, dropping loops and repeats."""
+        tails, heads = tails[tails != heads], heads[tails != heads]
+        keys = np.sort(np.concatenate([tails * units + heads, heads * units + tails]))
+        keys = keys[np.diff(keys, prepend=-1) > 0]
+        tails, heads = np.divmod(keys, max(units, 1))
+        return cls(offsets(np.bincount(tails, minlength=units)), heads)
+
+    @classmethod
+    def everyone(cls, units: int) -> "Graph":
+        return cls(np.zeros(units + 1, np.int64), np.zeros(0, np.int64), complete=True)
+
+    @property
+    def units(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def edges(self) -> int:
+        return self.units * (self.units - 1) // 2 if self.complete else len(self.neighbours) // 2
+
+    @property
+    def is_clique(self) -> bool:
+        """Whether everyone neighbours everyone, by declaration or edge by edge."""
+        return self.edges == self.units * (self.units - 1) // 2
+
+    @cached_property
+    def tails(self) -> Ints:
+        """The unit whose list holds each entry of `neighbours`."""
+        return owners(self.starts)
+
+    def around(self, unit: int) -> Ints:
+        if self.complete:
+            return np.delete(np.arange(self.units, dtype=np.int64), unit)
+        return self.neighbours[self.starts[unit] : self.starts[unit + 1]]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Region:
+    """Units, their counts and their neighbours. Make one with `evenward.read`.
+
+    `ids`, `groups`, `units`, `edges` and `total` are public. Inside, `counts[unit, group]` is the
+    count times `scale`, a whole number with nothing rounded away.
+    """
+
+    ids: tuple[Hashable, ...]
+    groups: tuple[str, ...]
+    counts: Exact
+    graph: Graph
+    scale: int = 1
+    id_column: str = "id"
+
+    @property
+    def units(self) -> int:
+        return len(self.ids)
+
+    @property
+    def edges(self) -> int:
+        return self.graph.edges
+
+    @property
+    def total(self) -> int | float:
+        return self.number(int(self.weights.sum()))
+
+    @cached_property
+    def weights(self) -> Exact:
+        weights: Exact = self.counts.sum(axis=1)
+        return weights
+
+    @cached_property
+    def index(self) -> dict[Hashable, int]:
+        return {unit: place for place, unit in enumerate(self.ids)}
+
+    def number(self, scaled: int) -> int | float:
+        """A scaled count as users see it. A float is used only where it has room for a fraction."""
+        value = Fraction(scaled, self.scale)
+        return round(value) if value.denominator == 1 or value >= 2**53 else float(value)
+
+    def __repr__(self) -> str:
+        return f"<Region of {self.units:,} units and {self.edges:,} edges; groups {', '.join(self.groups)}>"

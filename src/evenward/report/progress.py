@@ -1,0 +1,38 @@
+"""The live line on stderr."""
+
+import shutil
+from typing import TextIO
+
+from evenward.model.progress import Progress
+from evenward.report.words import amount, gap_text
+
+
+class ProgressLine:
+    """Rewrites one line on a terminal. Anywhere else, it only says when kernels are being compiled."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+        self._width = 0
+        self._announced = False
+
+    def __call__(self, progress: Progress) -> None:
+        if progress.compiling and not self._announced:
+            self._announced = True
+            self.clear()
+            print(
+                "First run: compiling for this machine. Later runs skip this.", file=self._stream, flush=True
+            )
+        if not self._stream.isatty():
+            return
+        line = "compiling" if progress.compiling else "searching"
+        if progress.covered is not None and progress.upper_bound is not None:
+            line += f"  cover {amount(progress.covered)}  bound {amount(progress.upper_bound)}"
+            line += f"  gap {gap_text(progress.gap or 0)}"
+        line = f"{line}  {progress.seconds:.1f} s"[: shutil.get_terminal_size().columns - 1]
+        print(f"\r{line:{self._width}}", end="", file=self._stream, flush=True)
+        self._width = len(line)
+
+    def clear(self) -> None:
+        if self._width:
+            print(f"\r{'':{self._width}}\r", end="", file=self._stream, flush=True)
+            self._width = 0

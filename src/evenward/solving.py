@@ -1,0 +1,113 @@
+"""Find a plan, verify it, and say how good it is."""
+
+import os
+import time
+from collections.abc import Callable
+from fractions import Fraction
+
+from evenward.errors import InputError
+from evenward.io.files import PathLike
+from evenward.io.outputs import check_outputs
+from evenward.methods.table import choose
+from evenward.methods.task import Budget, Outcome
+from evenward.model.certificate import Certificate
+from evenward.model.progress import Progress
+from evenward.model.region import Region
+from evenward.model.rules import Rules, make_rules
+from evenward.model.settings import Number, fraction, share, whole
+from evenward.results import Case, Result
+from evenward.verify.certificate import make_verifiable
+from evenward.verify.plan import examine
+
+
+def solve(
+    region: Region,
+    *,
+    min_share: Number | None = None,
+    c: Number | None = None,
+    max_units: int | None = None,
+    method: str = "auto",
+    gap: Number = "0.1%",
+    time_limit: Number = 60,
+    seed: int = 0,
+    workers: int | None = None,
+    certificate: PathLike | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Cover as much of the region's weight as possible with disjoint balanced stars.
+
+    The search stops at a proven `gap`, after `time_limit` seconds, or on Ctrl-C, and always returns
+    a valid plan. `certificate` is a path to write the proof to. `progress` is called several times
+    a second.
+
+    >>> import evenward, networkx
+    >>> street = networkx.path_graph("abcd")
+    >>> for house, red in zip(street, (9, 1, 9, 9)):
+    ...     street.nodes[house].update(red=red, blue=10 - red)
+    >>> result = solve(evenward.read(street, groups=["red", "blue"]), min_share="35%")
+    >>> result.covered, result.status, result.assignment
+    (30, 'optimal', {'a': 1, 'b': 1, 'c': 1})
+    """
+    started = time.monotonic()
+    rules = make_rules(region, min_share=min_share, c=c, max_units=max_units)
+    chosen = choose(method)
+    seconds = _seconds(time_limit)
+    cores = _cores() if workers is None else whole(workers, "--workers", least=1)
+    budget = Budget(share(gap, "--gap"), whole(seed, "--seed", least=0), cores)
+    check_outputs([] if certificate is None else [certificate])
+
+    def tick(compiling: bool) -> None:
+        if progress:
+            standing = map(region.number, budget.standing()) if budget.standing else ()
+            progress(Progress(time.monotonic() - started, compiling, *standing))
+
+    from evenward.methods.clock import supervise  # Numba loads only once the input has passed.
+
+    outcome, ending = supervise(lambda: chosen.run(region, rules, budget), budget, seconds, tick)
+    findings = examine(region, rules, outcome.plan)
+    proof = _best_certificate(region, rules, outcome)
+    covered, bound = findings.covered, min(outcome.bound, proof.bound(region))
+    if findings.faults or covered > bound:
+        raise AssertionError(
+            f"{chosen.name} gave a wrong answer, which is a bug: {findings.faults[:3] or 'a false bound'}"
+        )
+    reached = Fraction(bound - covered, bound or 1)
+    met = "optimal" if reached == 0 else "gap" if reached <= budget.gap else None
+    result = Result(
+        **Case(region, rules, outcome.plan, findings).facts(),
+        certified_bound=region.number(proof.bound(region)),
+        upper_bound=region.number(bound),
+        gap=float(reached),
+        status=ending if ending == "interrupted" else met or ending,
+        method=chosen.name,
+        guarantee=outcome.guarantee,
+        seed=budget.seed,
+        seconds=round(time.monotonic() - started, 3),
+        _certificate=proof,
+    )
+    if certificate is not None:
+        result.write_certificate(certificate)
+    return result
+
+
+def _best_certificate(region: Region, rules: Rules, outcome: Outcome) -> Certificate:
+    """The lowest certificate that `check` will accept. Making one verifiable may raise it."""
+    first, *others = sorted(outcome.certificates, key=lambda proof: proof.bound(region))
+    best = make_verifiable(region, rules, first)
+    for other in others:
+        if other.bound(region) < best.bound(region):
+            best = min(best, make_verifiable(region, rules, other), key=lambda proof: proof.bound(region))
+    return best
+
+
+def _seconds(time_limit: Number) -> float:
+    if str(time_limit) == "inf":
+        return float("inf")
+    seconds = fraction(time_limit, "--time-limit", "60 or 2.5, in seconds")
+    if seconds < 0:
+        raise InputError(f"--time-limit is {time_limit}. Give a number of seconds, 0 or more.")
+    return float(seconds)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,1 @@
+"""Exact checks of plans and certificates. Nothing here comes from `methods`."""

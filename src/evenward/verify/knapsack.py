@@ -1,0 +1,132 @@
+"""Decide, in whole numbers, whether some choice of items is both allowed and profitable.
+
+An item has a profit and a supply of each kind. A choice is allowed when it leaves every kind's
+spare supply at 0 or more. For any multipliers ≥ 0, an allowed choice's profit is at most its
+profit plus multipliers · spare, which splits item by item and so bounds every completion of a
+partial choice. Floats may pick the multipliers, but decide nothing.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from math import lcm
+from operator import add, mul
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Item(NamedTuple):
+    unit: int
+    profit: int
+    supply: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`witness` is a profitable choice. Without one, no choice earns more than `excess`."""
+
+    witness: list[int] | None = None
+    excess: int = 0
+
+
+def search(items: list[Item], profit: int, spare: tuple[int, ...], states: int) -> Answer:
+    """Decide the items one by one, starting from this profit and spare, in at most `states` states."""
+    if profit > 0 and min(spare) >= 0:
+        return Answer([])
+    multipliers = _multipliers(items, spare)
+    # Profits are scaled so that the multipliers, and their halves, are whole.
+    scale = 2 * lcm(*(multiplier.denominator for multiplier in multipliers))
+    rates = [int(multiplier * scale) // 2 for multiplier in multipliers]
+    lifted = [(item, scale * item.profit, sum(map(mul, rates, item.supply))) for item in items]
+    lifted.sort(key=lambda entry: -abs(entry[1] + 2 * entry[2]))
+
+    # What the items still undecided can add: to the bound at 0, ½, 1 and 2 times the multipliers,
+    # and to each kind's supply at most and at least.
+    halves = (2, 0, 1, 4)
+    ahead = [sum(max(0, gain + half * lift) for _, gain, lift in lifted) for half in halves]
+    helps = [sum(max(0, item.supply[kind]) for item in items) for kind in range(len(spare))]
+    harms = [sum(max(0, -item.supply[kind]) for item in items) for kind in range(len(spare))]
+
+    # Each spare maps to the best profit that leaves it, with its choice as a linked list.
+    level: dict[tuple[int, ...], tuple[int, Any]] = {spare: (scale * profit, None)}
+    for item, gain, lift in lifted:
+        alive, highest = [], 0
+        for left, (earned, choice) in level.items():
+            room = sum(map(mul, rates, left))
+            bound = earned + 2 * room + ahead[0]
+            if bound >= scale and min(map(add, left, helps)) >= 0:
+                bound = min(bound, earned + ahead[1], earned + room + ahead[2], earned + 4 * room + ahead[3])
+                if bound >= scale:
+                    alive.append((left, earned, choice))
+                    highest = max(highest, bound)
+        states -= len(alive)
+        if not alive or states < 0:
+            return Answer(excess=highest // scale)
+
+        ahead = [most - max(0, gain + half * lift) for most, half in zip(ahead, halves, strict=True)]
+        helps = [most - max(0, amount) for most, amount in zip(helps, item.supply, strict=True)]
+        harms = [most - max(0, -amount) for most, amount in zip(harms, item.supply, strict=True)]
+        level = {}
+        for left, earned, choice in alive:
+            taken = (tuple(map(add, left, item.supply)), earned + gain, (item.unit, choice))
+            if taken[1] > 0 and min(taken[0]) >= 0:
+                return Answer(_unlink(taken[2]))
+            for after, total, chosen in ((left, earned, choice), taken):
+                # Spare that the remaining items can't use up makes no difference.
+                key = tuple(map(min, after, harms))
+                if key not in level or level[key][0] < total:
+                    level[key] = (total, chosen)
+    return Answer()
+
+
+def _unlink(choice: Any) -> list[int]:
+    units = []
+    while choice:
+        unit, choice = choice
+        units.append(unit)
+    return units
+
+
+def _multipliers(items: list[Item], spare: tuple[int, ...]) -> list[Fraction]:
+    """The dual of the problem in which items may be split. With two kinds, only one can bind."""
+    found = [Fraction(0)] * len(spare)
+    if len(spare) > 2 and len(items) > 12:
+        return _dual_by_lp(items, spare)
+    for kind, start in enumerate(spare):
+        lack = -start - sum(item.supply[kind] for item in items if item.profit > 0)
+        if lack <= 0:
+            continue
+        swaps = [
+            (abs(item.profit), abs(item.supply[kind]))
+            for item in items
+            if (item.supply[kind] < 0 if item.profit > 0 else item.supply[kind] > 0)
+        ]
+        for cost, relief in sorted(swaps, key=lambda swap: (swap[0] << 128) // swap[1]):
+            if lack > 0:
+                found[kind], lack = Fraction(cost, relief), lack - relief
+        break
+    return found
+
+
+def _dual_by_lp(items: list[Item], spare: tuple[int, ...]) -> list[Fraction]:
+    import highspy
+
+    kinds = len(spare)
+    dearest = max(1, *(abs(item.profit) for item in items))
+    widest = [max(1, abs(spare[kind]), *(abs(item.supply[kind]) for item in items)) for kind in range(kinds)]
+    # Each kind may also be bought, dearly, so that the LP always has a solution.
+    costs = np.array([-item.profit / dearest for item in items] + [1e5] * kinds)
+    matrix = [[amount / most for amount, most in zip(item.supply, widest, strict=True)] for item in items]
+    entries = np.vstack([matrix, np.eye(kinds)]).ravel()
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("presolve", "off")
+    least = np.array([-amount / most for amount, most in zip(spare, widest, strict=True)])
+    highs.addRows(kinds, least, np.full(kinds, np.inf), 0, [], [], [])
+    starts, rows = np.arange(len(costs)) * kinds, np.tile(np.arange(kinds), len(costs))
+    highs.addCols(len(costs), costs, 0 * costs, np.ones(len(costs)), len(entries), starts, rows, entries)
+    highs.run()
+    duals = np.nan_to_num(highs.getSolution().row_dual).clip(0, 1e9).tolist()
+    return [
+        Fraction(int(dual * 2**40) * dearest // most, 2**40) for dual, most in zip(duals, widest, strict=True)
+    ]

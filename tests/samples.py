@@ -1,0 +1,28 @@
+"""A six-unit map whose best plan at 45% covers 42,000 of 62,000."""
+
+from pathlib import Path
+
+COUNTS = {
+    "01001": (9000, 1000),
+    "01002": (1000, 9000),
+    "01003": (8000, 2000),
+    "01004": (7000, 3000),
+    "01005": (11000, 0),
+    "01006": (1500, 9500),
+}
+EDGES = [(f"0100{a}", f"0100{b}") for a, b in ["12", "23", "45", "56", "14", "25", "36"]]
+TABLE = "id,red,blue\n" + "".join(f"{unit},{red},{blue}\n" for unit, (red, blue) in COUNTS.items())
+EDGE_LIST = "from,to\n" + "".join(f"{a},{b}\n" for a, b in EDGES)
+FLAGS = ["--adjacency", "edges.csv", "--id", "id", "--groups", "red,blue", "--min-share", "45%"]
+
+
+def write(table=TABLE, edges=EDGE_LIST):
+    for name, content in (("units.csv", table), ("edges.csv", edges)):
+        Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+
+
+def assert_is_the_map(region):
+    assert region.ids == tuple(COUNTS)
+    assert (region.counts / region.scale).tolist() == [list(own) for own in COUNTS.values()]
+    found = {(region.ids[u], region.ids[v]) for u in range(6) for v in region.graph.around(u) if u < v}
+    assert found == set(EDGES)
