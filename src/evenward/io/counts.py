@@ -17,6 +17,7 @@ from evenward.model.arrays import Exact, exact
 _LARGEST = 2**63 - 1
 _MOST_DIGITS = 400
 _GROUPERS = " '\u00a0\u202f\u2009\u2019"
+_WIDE = str.maketrans("０１２３４５６７８９．，", "0123456789.,")  # noqa: RUF001
 MISSING_WORDS = frozenset({"na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", ".", "(x)"})
 
 
@@ -50,7 +51,7 @@ def number(cell: Any, decimal: str) -> Fraction | None:
         return None if isinstance(cell, bool) else Fraction(cell)
     if not isinstance(cell, str | float | Decimal | np.number):
         return None
-    text = unguarded(str(cell))
+    text = unguarded(str(cell)).translate(_WIDE)
     found = _PATTERNS[decimal if isinstance(cell, str) else "point"].fullmatch(text)
     if (
         not found

@@ -68,6 +68,8 @@ def without_extra_rows(
 
 def _labels(ids: list[Any], counts: list[Any]) -> bool:
     """Whether the first row describes the columns, as in a census download."""
+    if blank(ids[0]) and not any(map(str.isdigit, "".join(map(str, counts)))):
+        return True  # A row of units of measure.
     worded = all(
         isinstance(cell, str) and re.search(r"[^\W\d]", cell) and plain(cell) not in MISSING_WORDS
         for cell in counts

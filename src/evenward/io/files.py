@@ -3,6 +3,7 @@
 import codecs
 import json
 import os
+import re
 from collections import Counter
 from difflib import get_close_matches
 from pathlib import Path
@@ -71,7 +72,9 @@ def read_text(path: Path) -> str:
         text = "\0" if encoding else data.decode("cp1252", errors="replace")
     if "\0" in text:
         raise InputError(f"{path} is not a text file, or is damaged. Save it again as UTF-8 text.")
-    return text.lstrip("\ufeff").rstrip("\x1a")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    fenced = text.startswith("```") and re.fullmatch(r"```\w*\r?\n(.*)```\s*", text, re.DOTALL)
+    return "\n" + fenced[1] if fenced else text
 
 
 def parse_json(text: str, source: object) -> Any:
