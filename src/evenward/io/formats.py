@@ -13,8 +13,9 @@ def check_format(document: Any, source: str, kind: str, key: str) -> None:
         raise InputError(
             f"{source} is not a {kind}: it needs the keys 'format' and '{key}'. Give one that solve wrote."
         )
-    if document["format"] != FORMAT or isinstance(document["format"], bool):
+    number = document["format"]
+    if str(number) not in (f"{FORMAT}", f"{FORMAT}.0"):
+        remedy = "Upgrade evenward" if type(number) is int and number > FORMAT else "Write the file again"
         raise InputError(
-            f"{source} has format {shorten(document['format'])}, and this version of evenward reads format "
-            f"{FORMAT}. Upgrade evenward."
+            f"{source} has format {shorten(number)}; this evenward reads format {FORMAT}. {remedy}."
         )
