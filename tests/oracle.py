@@ -29,13 +29,15 @@ def totals(graph, units):
     ]
 
 
-def allowed(graph, units, min_share, max_units=None):
+def allowed(graph, units, min_share, max_units=None, shape="star"):
     if len(units) > (max_units or len(units)):
         return False
-    if not any(all(u == centre or u in graph[centre] for u in units) for centre in units):
-        return False
     counts = totals(graph, units)
-    return min(counts) >= min_share * sum(counts)
+    if min(counts) < min_share * sum(counts):
+        return False
+    if shape == "connected":
+        return nx.is_connected(graph.subgraph(units))
+    return any(all(u == centre or u in graph[centre] for u in units) for centre in units)
 
 
 def districts(graph, **rules):

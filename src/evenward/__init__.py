@@ -11,16 +11,29 @@ from evenward.errors import InputError, InputWarning
 if TYPE_CHECKING:
     from evenward.checking import check
     from evenward.io.reading import read
+    from evenward.model.fractional import Fractional
     from evenward.model.progress import Progress
     from evenward.model.region import Region
     from evenward.results import Result, Verdict
     from evenward.solving import solve
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "InputWarning", "Progress", "Region", "Result", "Verdict", "check", "read", "solve"]
+__all__ = [
+    "Fractional",
+    "InputError",
+    "InputWarning",
+    "Progress",
+    "Region",
+    "Result",
+    "Verdict",
+    "check",
+    "read",
+    "solve",
+]
 
 # These load on first use, so that `evenward --help` needs no NumPy.
 _HOMES = {
+    "Fractional": "model.fractional",
     "Progress": "model.progress",
     "Region": "model.region",
     "Result": "results",

@@ -20,6 +20,7 @@ def check(
     *,
     min_share: Number | None = None,
     c: Number | None = None,
+    shape: str | None = None,
     max_units: int | None = None,
     certificate: PathLike | Mapping[str, Any] | None = None,
 ) -> Verdict:
@@ -27,7 +28,7 @@ def check(
 
     With a `certificate`, as a file or its JSON, its claim is verified too.
     """
-    rules = make_rules(region, min_share=min_share, c=c, max_units=max_units)
+    rules = make_rules(region, min_share=min_share, c=c, shape=shape, max_units=max_units)
     given, faults = read_plan(region, plan)
     proof = None if certificate is None else read_certificate(region, certificate)
     findings = examine(region, rules, given)

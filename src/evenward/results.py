@@ -11,6 +11,7 @@ from evenward.io.formats import FORMAT
 from evenward.io.outputs import extension, write_json, write_text
 from evenward.io.spreadsheets import csv_text
 from evenward.model.certificate import Certificate
+from evenward.model.fractional import Fractional
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.region import Region
 from evenward.model.rules import Rules
@@ -89,6 +90,7 @@ class Result(_Judged):
     seed: int
     seconds: float
     _certificate: Certificate = field(repr=False)
+    fractional: Fractional | None = field(repr=False)
 
     @property
     def certificate(self) -> dict[str, Any]:

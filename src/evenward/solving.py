@@ -8,6 +8,7 @@ from fractions import Fraction
 from evenward.errors import InputError
 from evenward.io.files import PathLike
 from evenward.io.outputs import check_outputs
+from evenward.methods.pooled import pooled_certificate
 from evenward.methods.table import choose
 from evenward.methods.task import Budget, Outcome
 from evenward.model.certificate import Certificate
@@ -25,8 +26,10 @@ def solve(
     *,
     min_share: Number | None = None,
     c: Number | None = None,
+    shape: str | None = None,
     max_units: int | None = None,
     method: str = "auto",
+    epsilon: Number | None = None,
     gap: Number = "0.1%",
     time_limit: Number = 60,
     seed: int = 0,
@@ -34,7 +37,7 @@ def solve(
     certificate: PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Cover as much of the region's weight as possible with disjoint balanced stars.
+    """Cover as much of the region's weight as possible with disjoint balanced districts.
 
     The search stops at a proven `gap`, after `time_limit` seconds, or on Ctrl-C, and always returns
     a valid plan. `certificate` is a path to write the proof to. `progress` is called several times
@@ -49,11 +52,15 @@ def solve(
     (30, 'optimal', {'a': 1, 'b': 1, 'c': 1})
     """
     started = time.monotonic()
-    rules = make_rules(region, min_share=min_share, c=c, max_units=max_units)
-    chosen = choose(method)
+    rules = make_rules(region, min_share=min_share, c=c, shape=shape, max_units=max_units)
     seconds = _seconds(time_limit)
     cores = _cores() if workers is None else whole(workers, "--workers", least=1)
     budget = Budget(share(gap, "--gap"), whole(seed, "--seed", least=0), cores)
+    chosen = choose(method, region, rules, budget.gap)
+    if epsilon is not None:
+        budget.epsilon = _epsilon(epsilon)
+    elif method == "auto":
+        budget.epsilon = float(budget.gap)
     check_outputs([] if certificate is None else [certificate])
 
     def tick(compiling: bool) -> None:
@@ -66,7 +73,11 @@ def solve(
     outcome, ending = supervise(lambda: chosen.run(region, rules, budget), budget, seconds, tick)
     findings = examine(region, rules, outcome.plan)
     proof = _best_certificate(region, rules, outcome)
-    covered, bound = findings.covered, min(outcome.bound, proof.bound(region))
+    covered, bound = findings.covered, proof.bound(region)
+    if outcome.bound is not None:
+        bound = min(bound, outcome.bound)
+    if outcome.guarantee is not None and outcome.guarantee != 1:
+        bound = min(bound, int(Fraction(outcome.guarantee * (1 + 1e-12)) * covered))
     if findings.faults or covered > bound:
         raise AssertionError(
             f"{chosen.name} gave a wrong answer, which is a bug: {findings.faults[:3] or 'a false bound'}"
@@ -84,6 +95,7 @@ def solve(
         seed=budget.seed,
         seconds=round(time.monotonic() - started, 3),
         _certificate=proof,
+        fractional=outcome.fractional,
     )
     if certificate is not None:
         result.write_certificate(certificate)
@@ -92,7 +104,10 @@ def solve(
 
 def _best_certificate(region: Region, rules: Rules, outcome: Outcome) -> Certificate:
     """The lowest certificate that `check` will accept. Making one verifiable may raise it."""
-    first, *others = sorted(outcome.certificates, key=lambda proof: proof.bound(region))
+    proofs = list(outcome.certificates)
+    if not any(proof.multipliers for proof in proofs):
+        proofs.append(pooled_certificate(region, rules))
+    first, *others = sorted(proofs, key=lambda proof: proof.bound(region))
     best = make_verifiable(region, rules, first)
     for other in others:
         if other.bound(region) < best.bound(region):
@@ -107,6 +122,13 @@ def _seconds(time_limit: Number) -> float:
     if seconds < 0:
         raise InputError(f"--time-limit is {time_limit}. Give a number of seconds, 0 or more.")
     return float(seconds)
+
+
+def _epsilon(epsilon: Number) -> float:
+    value = fraction(epsilon, "--epsilon", "0.1")
+    if not Fraction(1, 10**6) <= value <= 10:
+        raise InputError(f"--epsilon is {epsilon}. Give a number from 0.000001 to 10, such as 0.1.")
+    return float(value)
 
 
 def _cores() -> int:

@@ -20,10 +20,18 @@ INPUT: Flags = {
 RULES: Flags = {
     "--min-share": {"metavar": "S", "help": "each group's least share of a district: 45%%, 0.45 or 9/20"},
     "-c": {"metavar": "C", "help": "the same rule as 1 / share"},
+    "--shape": {"choices": ["star", "connected"], "help": "the districts' shape (default: star)"},
     "--max-units": {"metavar": "K", "type": int, "help": "at most K units in a district"},
 }
 SEARCH: Flags = {
-    "--method": {"metavar": "NAME", "help": "auto (default) or packing"},
+    "--method": {
+        "metavar": "NAME",
+        "help": (
+            "auto (default), packing, whack-a-mole, fptas-complete, fptas-tree, matching, greedy-rank, "
+            "greedy-degree, binary-matching or binary-local-search"
+        ),
+    },
+    "--epsilon": {"metavar": "E", "help": "the approximation schemes' precision (default: 0.1)"},
     "--gap": {"metavar": "G", "help": "stop at this proven gap (default: 0.1%%)"},
     "--time-limit": {"metavar": "SECONDS", "help": "or after this long (default: 60)"},
     "--seed": {"metavar": "N", "type": int, "help": "the random seed (default: 0)"},

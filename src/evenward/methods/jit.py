@@ -1,9 +1,12 @@
 """Compiled kernels: how they are declared and where their machine code is kept."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
+from zlib import crc32
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -11,11 +14,41 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(function: Function) -> Function:
     """Compile on first use, release the GIL, and keep the code on disk.
 
-    Numba keeps it beside the source or, in a read-only install, in the user's cache folder. It only
-    notices edits to a kernel's own file, so a kernel calls no kernel from another file.
+    Numba keeps it beside the source or, in a read-only install, in the user's cache folder.
     """
+    function.__qualname__ += f"_{_borrowed(function.__module__, function.__globals__):08x}"
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # No folder is writable, so every run compiles.
         return cast(Function, numba.njit(**options)(function))
+
+
+def _borrowed(module: str, names: dict[str, Any]) -> int:
+    """A checksum of the kernels and tuple types that a module imports, to name its cache files by.
+
+    Numba notices edits to a kernel's own file only. After an upgrade it would run old copies of the
+    kernels from other files, or crash on an old cache that names a type which has moved.
+    """
+    checksum = 0
+    for value in list(names.values()):
+        home = getattr(value, "__module__", None)
+        if not isinstance(home, str) or home == module or not home.startswith("evenward."):
+            continue
+        if hasattr(value, "py_func"):
+            source = Path(value.py_func.__code__.co_filename).read_bytes()
+            checksum = crc32(value.py_func.__qualname__.encode() + source, checksum)
+        elif isinstance(value, type) and issubclass(value, tuple):
+            checksum = crc32(f"{home}{value.__annotations__.keys()}".encode(), checksum)
+    return checksum
+
+
+def exact_kernel(function: Function) -> Function:
+    """A kernel that runs uncompiled on arrays of Python integers, so that counts of any length stay exact."""
+    compiled = kernel(function)
+
+    def call(*arguments: Any) -> Any:
+        long = any(isinstance(argument, np.ndarray) and argument.dtype == object for argument in arguments)
+        return (function if long else compiled)(*arguments)
+
+    return cast(Function, call)

@@ -36,13 +36,13 @@ def _multipliers(weights: Exact, slack: Exact) -> list[Fraction]:
     found = np.zeros(slack.shape[1])
     for group in list(range(len(found))) * (1 if len(found) == 2 else 8):
         found[group] = 0
-        found[group] = _best_step(worth + slopes @ found, slopes[:, group])
+        found[group] = best_step(worth + slopes @ found, slopes[:, group])
     return [Fraction(min(step * (heaviest / steepest), 1e300)) for step in found]
 
 
-def _best_step(worth: Floats, slope: Floats) -> float:
-    """The step ≥ 0 that minimizes Σ max(0, worth + step × slope)."""
-    deficit = -slope[worth > 0].sum()
+def best_step(worth: Floats, slope: Floats, spare: float = 0) -> float:
+    """The step ≥ 0 that minimizes step × spare + Σ max(0, worth + step × slope)."""
+    deficit = -spare - slope[worth > 0].sum()
     turning = np.flatnonzero(np.where(worth > 0, slope < 0, slope > 0))
     if deficit <= 0 or not len(turning):
         return 0.0

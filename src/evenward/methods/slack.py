@@ -25,3 +25,8 @@ def conditions(region: Region, rules: Rules) -> tuple[Exact, Exact]:
         supply = np.column_stack([supply, np.full(region.units, -1, supply.dtype)])
         need.append(-rules.max_units)
     return supply, np.array(need, supply.dtype)
+
+
+def slack_states(region: Region, rules: Rules) -> Exact:
+    """A row for each unit: its slacks, then its weight."""
+    return exact(np.column_stack([slacks(region, rules), region.weights]), room=2)

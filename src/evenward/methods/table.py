@@ -1,13 +1,60 @@
-"""The methods by name, and the choice that `auto` makes among them."""
+"""The methods by name, what each needs, and the choice that `auto` makes among them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from importlib import import_module
+from typing import NamedTuple
+
+import numpy as np
 
 from evenward.errors import InputError, shorten
 from evenward.methods.task import Budget, Outcome
-from evenward.model.region import Region
+from evenward.model.region import Graph, Region
 from evenward.model.rules import Rules
+
+#: `auto` uses an FPTAS from this many units up; below it, exact search is as quick.
+_LARGE = 1000
+#: `auto` leaves larger graphs to `packing`, as matching takes more than linear time.
+_MOST_MATCHED_EDGES = 100_000
+
+
+class Need(NamedTuple):
+    """Something that a method can't work without, as the end of the sentence 'It needs ...'."""
+
+    what: str
+    met: Callable[[Region, Rules], bool]
+
+
+def _is_forest(graph: Graph) -> bool:
+    if graph.edges >= graph.units or graph.complete:
+        return graph.units <= 2
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    links = csr_array(
+        (np.ones(len(graph.neighbours)), graph.neighbours, graph.starts), shape=(graph.units,) * 2
+    )
+    return bool(graph.edges + connected_components(links, directed=False)[0] == graph.units)
+
+
+_STARS = Need("star districts", lambda region, rules: rules.only_stars(region.graph))
+_TWO_GROUPS = Need("two groups", lambda region, _: len(region.groups) == 2)
+_BAND = Need("a minimum share under one half", lambda _, rules: rules.c > 2)
+_ANY_SIZE = Need("no --max-units", lambda region, rules: (rules.max_units or region.units) >= region.units)
+_LIMITED = Need("--max-units", lambda _, rules: rules.max_units is not None)
+_PAIRS = Need("--max-units 2", lambda _, rules: rules.max_units == 2)
+_ROOM_FOR_PAIRS = Need("districts of two units", lambda _, rules: rules.max_units != 1)
+_CLIQUE = Need("a complete graph", lambda region, _: region.graph.is_clique)
+_FOREST = Need("a graph with no cycle", lambda region, _: _is_forest(region.graph))
+_LISTABLE = Need("at most 20 million edges", lambda region, _: region.edges <= 20_000_000)
+_SHORT = Need(
+    "counts of at most 36 digits, decimals included", lambda region, _: region.weights.max() < 10**36
+)
+_BINARY = Need(
+    "every unit's counts to be (1, 0) or (0, 1)",
+    lambda region, _: region.scale == 1 and bool((region.weights == 1).all()),
+)
 
 
 @dataclass(frozen=True)
@@ -16,18 +63,56 @@ class Method:
 
     name: str
     module: str
+    needs: tuple[Need, ...]
+
+    def unmet(self, region: Region, rules: Rules) -> str | None:
+        return next((need.what for need in self.needs if not need.met(region, rules)), None)
 
     def run(self, region: Region, rules: Rules, budget: Budget) -> Outcome:
         run: Callable[[Region, Rules, Budget], Outcome] = import_module(f"evenward.methods.{self.module}").run
         return run(region, rules, budget)
 
 
-METHODS = {method.name: method for method in [Method("packing", "packing.engine")]}
+def _from_paper(name: str, *needs: Need) -> Method:
+    return Method(name, f"approximation.{name.replace('-', '_')}", needs)
 
 
-def choose(name: str) -> Method:
+METHODS = {
+    method.name: method
+    for method in [
+        Method("packing", "packing.engine", (_STARS,)),
+        _from_paper("whack-a-mole", _STARS, _TWO_GROUPS, _BAND, _ANY_SIZE),
+        _from_paper("fptas-complete", _CLIQUE, _TWO_GROUPS, _BAND, _ANY_SIZE),
+        _from_paper("fptas-tree", _FOREST, _TWO_GROUPS, _BAND, _ANY_SIZE),
+        _from_paper("matching", _PAIRS, _LISTABLE, _SHORT),
+        _from_paper("greedy-rank", _LIMITED),
+        _from_paper("greedy-degree", _STARS),
+        _from_paper("binary-matching", _STARS, _TWO_GROUPS, _BINARY, _ROOM_FOR_PAIRS),
+        _from_paper("binary-local-search", _STARS, _TWO_GROUPS, _BINARY, _ANY_SIZE),
+    ]
+}
+
+
+def choose(name: str, region: Region, rules: Rules, gap: Fraction) -> Method:
+    """The method with this name, or the best one for `auto`; or say why it can't do this job."""
     if name == "auto":
-        return METHODS["packing"]
+        return _best(region, rules, gap)
     if name not in METHODS:
         raise InputError(f"There is no method '{shorten(name)}'. Choose from auto, {', '.join(METHODS)}.")
+    if unmet := METHODS[name].unmet(region, rules):
+        raise InputError(
+            f"The method {name} needs {unmet}. For this job, use --method {_best(region, rules, gap).name}."
+        )
     return METHODS[name]
+
+
+def _best(region: Region, rules: Rules, gap: Fraction) -> Method:
+    ranked = ["matching"] if region.edges <= _MOST_MATCHED_EDGES else []
+    if gap > 0 and region.units >= _LARGE:
+        ranked.append("fptas-complete")
+    for name in [*ranked, "packing", "fptas-tree", "greedy-rank"]:
+        if not METHODS[name].unmet(region, rules):
+            return METHODS[name]
+    raise InputError(
+        "Connected districts need a forest or --max-units. Give that limit, or use --shape star."
+    )

@@ -1,6 +1,6 @@
 """What a method is given, and what it hands back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from evenward.model.arrays import Flags
 from evenward.model.certificate import Certificate
+from evenward.model.fractional import Fractional
 from evenward.model.plan import Plan
 
 
@@ -22,8 +23,12 @@ class Budget:
     gap: Fraction = Fraction(0)
     seed: int = 0
     workers: int = 1
+    epsilon: float = 0.1
     halt: Flags = field(default_factory=lambda: np.zeros(1, np.bool_))
     standing: Callable[[], tuple[int, int]] | None = None
+
+    def report(self, covered: int, bound: int) -> None:
+        self.standing = lambda: (covered, bound)
 
     @property
     def stopped(self) -> bool:
@@ -32,9 +37,13 @@ class Budget:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A plan, and a proven bound on the best cover as a scaled count, and one or more certificates."""
+    """A plan, and whatever the method proved beyond the pooled bound.
+
+    `bound` is a scaled count. `guarantee` bounds optimum / covered.
+    """
 
     plan: Plan
-    bound: int
-    certificates: list[Certificate]
+    bound: int | None = None
+    certificates: Sequence[Certificate] = ()
     guarantee: float | None = None
+    fractional: Fractional | None = None

@@ -47,6 +47,11 @@ class Graph:
         """Whether everyone neighbours everyone, by declaration or edge by edge."""
         return self.edges == self.units * (self.units - 1) // 2
 
+    @property
+    def degree(self) -> int:
+        """The most neighbours that any unit has."""
+        return self.units - 1 if self.complete else int(np.diff(self.starts).max())
+
     @cached_property
     def tails(self) -> Ints:
         """The unit whose list holds each entry of `neighbours`."""

@@ -27,7 +27,10 @@ def solve_summary(facts: Mapping[str, Any], rules: Rules) -> str:
             f"{gap_text(facts['gap'])} of the best."
         )
     search = f"{facts['method']}, {_ENDINGS[facts['status']]}, {facts['seconds']:.1f} s"
-    return "\n".join([headline(facts), verdict, "", *_details(facts, rules), f"Search       {search}"])
+    lines = [headline(facts), verdict, "", *_details(facts, rules), f"Search       {search}"]
+    if facts["guarantee"] is not None:
+        lines.append(f"Guarantee    the optimum is at most {facts['guarantee']:.5g} times this cover")
+    return "\n".join(lines)
 
 
 def check_summary(facts: Mapping[str, Any], rules: Rules) -> str:

@@ -27,6 +27,8 @@ def find_fault(region: Region, rules: Rules, certificate: Certificate) -> str | 
     """Return why the certificate can't be accepted, or None if its claim is true."""
     if _hint_proves(region, rules, certificate):
         return None
+    if not rules.only_stars(region.graph):
+        return "The certificate could not be verified: it has no multipliers that prove it for every shape."
     claim = _Claim(region, rules, certificate)
     for centre in claim.suspects():
         answer = claim.examine(centre, _STATES)

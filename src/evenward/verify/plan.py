@@ -38,7 +38,7 @@ def examine(region: Region, rules: Rules, plan: Plan) -> Findings:
     weights = wide.sum(axis=1)
     fair = wide.min(axis=1) * share.denominator >= weights * share.numerator
 
-    found = list(_shape_faults(region.graph, plan, sizes))
+    found = list(_shape_faults(region.graph, rules, plan, sizes))
     for district in np.flatnonzero(~fair).tolist():
         group = int(np.argmin(counts[district]))
         held = Fraction(int(counts[district, group]), int(weights[district]))
@@ -55,7 +55,7 @@ def examine(region: Region, rules: Rules, plan: Plan) -> Findings:
     return Findings(sizes, counts, fair & (weights > 0), _cut_edges(region.graph, plan, sizes), faults)
 
 
-def _shape_faults(graph: Graph, plan: Plan, sizes: Ints) -> Iterator[tuple[int, str]]:
+def _shape_faults(graph: Graph, rules: Rules, plan: Plan, sizes: Ints) -> Iterator[tuple[int, str]]:
     if graph.complete:
         return
     labels = plan.labels
@@ -69,7 +69,7 @@ def _shape_faults(graph: Graph, plan: Plan, sizes: Ints) -> Iterator[tuple[int, 
         pieces = _count_pieces(graph, members[district])
         if pieces > 1:
             yield district, f"is not connected: it falls into {pieces:,} pieces"
-        else:
+        elif rules.radius == 1:
             yield district, "is not a star: none of its units neighbours all the others"
 
 

@@ -7,12 +7,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from evenward.methods.packing.columns import Columns, Tallies
+from evenward.methods.columns import Columns
 from evenward.methods.packing.cuts import find_cuts
-from evenward.methods.packing.hubs import Terms, search_hubs
+from evenward.methods.packing.hub_bounds import Terms
+from evenward.methods.packing.hubs import search_hubs
 from evenward.methods.packing.listing import MOST_LEAVES, list_stars
 from evenward.methods.packing.parts import split, whole_part
 from evenward.methods.packing.problem import Problem, make_problem, one_district_will_do
+from evenward.methods.packing.rows import Tallies
 from evenward.methods.packing.search import Search
 from evenward.methods.pooled import pooled_certificate
 from evenward.methods.splitting import split_stars

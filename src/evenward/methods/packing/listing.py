@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from evenward.methods.columns import Columns
 from evenward.methods.jit import kernel
-from evenward.methods.packing.columns import Columns
 from evenward.methods.packing.problem import Problem, Stars
 from evenward.model.arrays import Flags, Ints
 

@@ -3,7 +3,8 @@
 import highspy
 import numpy as np
 
-from evenward.methods.packing.columns import Columns, coefficients
+from evenward.methods.columns import Columns
+from evenward.methods.packing.rows import coefficients
 from evenward.model.arrays import Flags, Floats, Ints, offsets, owners
 
 _OPTIONS = {

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenward.methods.packing.columns import Columns
+from evenward.methods.columns import Columns
 from evenward.methods.slack import conditions
 from evenward.model.arrays import Exact, Flags, Ints, offsets, spans
 from evenward.model.region import Region

@@ -10,10 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenward.methods.packing.columns import FORBIDDEN, Columns, Tallies, pack, profits
-from evenward.methods.packing.hubs import Terms, search_hubs
+from evenward.methods.columns import Columns, pack
+from evenward.methods.packing.hub_bounds import Terms
+from evenward.methods.packing.hubs import search_hubs
 from evenward.methods.packing.lp import PackingLp
 from evenward.methods.packing.parts import Part
+from evenward.methods.packing.rows import FORBIDDEN, Tallies, profits
 from evenward.model.arrays import Flags, Floats, Ints
 
 District = tuple[int, ...]

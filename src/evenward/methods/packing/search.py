@@ -9,7 +9,7 @@ from itertools import combinations, count
 
 import numpy as np
 
-from evenward.methods.packing.columns import Columns
+from evenward.methods.columns import Columns
 from evenward.methods.packing.cuts import find_cuts
 from evenward.methods.packing.parts import Part, clusters, split
 from evenward.methods.packing.problem import Stars

@@ -1,0 +1,226 @@
+"""The FPTAS for forests, for connected districts and for stars.
+
+Going up from the leaves, each unit gets two trimmed lists of ways to build an open district around
+it, and the best cover of its subtree with every district closed. A state's value counts both the
+open district and the closed ones below it.
+
+Full lists can be long, so the programme first runs with short ones, beside a bound that needs no
+lists. It lengthens them until that bound, or the trimming's own guarantee, proves the ratio.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import exp
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evenward.methods.approximation.trimming import VALUE, Trimmer, best_balanced, sums
+from evenward.methods.slack import slack_states
+from evenward.methods.task import Budget, Outcome
+from evenward.model.arrays import Exact, Floats, Ints
+from evenward.model.plan import UNCOVERED, Plan
+from evenward.model.region import Graph, Region
+from evenward.model.rules import Rules
+
+_FIRST_CAP = 24
+#: Lists never grow past this, so that the sums of two of them fit in memory.
+_LAST_CAP = 3072
+#: The multipliers tried in the bound, on either group's slack per unit of weight.
+_RATES = np.append(0, np.geomspace(0.05, 200, 60))
+
+
+class _Merge(NamedTuple):
+    """A list, as `rows` of the sums of the list before it and what `child` offered."""
+
+    rows: Ints
+    width: int
+    child: int
+    before: "_Merge | None"
+
+
+@dataclass
+class _Subtree:
+    """`closed` is the best cover with no open district, and `below` the best that leaves the root out.
+
+    `how` is None to leave the root out, (side, row) to close that state, or for a star whose centre
+    is a child, (child, side, row).
+    """
+
+    merges: list[_Merge | None]
+    lists: list[Exact]
+    closed: int
+    below: int
+    how: Any
+    faithful: bool
+    level: int
+    bound: float = 0.0
+    hull: Any = None
+
+
+def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
+    """Cover at least e^(−ε) of the optimum. Nothing recurses, so depth is no limit."""
+    forest = _Forest(region, rules)
+    labels, covered, bound = (
+        np.where(forest.alone, np.arange(region.units), UNCOVERED),
+        -1,
+        int(region.weights.sum()),
+    )
+    cap, proven = _FIRST_CAP, False
+    while not proven and cap <= _LAST_CAP:
+        trees = forest.climb(Trimmer(budget.epsilon, forest.levels, forest.size, budget.halt, cap))
+        if trees is None:
+            break
+        tops = [trees[root] for root in forest.roots]
+        if sum(top.closed for top in tops) > covered:
+            labels, covered = forest.descend(trees), sum(top.closed for top in tops)
+        above, below = (sum(top.bound for top in tops) * (1 + 1e-9)).as_integer_ratio()
+        bound = min(bound, forest.size * above // below)
+        budget.report(covered, bound)
+        proven = (
+            all(top.faithful for top in tops)
+            or bound == covered
+            or (covered > 0 and bound / covered <= exp(budget.epsilon))
+        )
+        cap *= 2
+    return Outcome(Plan.from_labels(labels), bound, guarantee=exp(budget.epsilon) if proven else None)
+
+
+def _rooted(graph: Graph) -> tuple[list[int], list[int], list[list[int]]]:
+    """The roots, all units with parents before children, and each unit's children."""
+    roots, order, seen = [], [], [False] * graph.units
+    children: list[list[int]] = [[] for _ in seen]
+    for root in range(graph.units):
+        if not seen[root]:
+            roots.append(root)
+            seen[root], queue = True, [root]
+            for unit in queue:
+                children[unit] = [other for other in graph.around(unit).tolist() if not seen[other]]
+                for child in children[unit]:
+                    seen[child] = True
+                queue += children[unit]
+            order += queue
+    return roots, order, children
+
+
+class _Forest:
+    def __init__(self, region: Region, rules: Rules) -> None:
+        self.stars = rules.radius == 1
+        self.own = slack_states(region, rules)
+        self.size = max(1, int(np.abs(self.own).sum()))
+        self.alone = (self.own[:, :VALUE] >= 0).all(axis=1) & (region.weights > 0)
+        self.roots, self.order, self.children = _rooted(region.graph)
+        depth = [0] * region.units
+        for unit in reversed(self.order):
+            self.children[unit].sort(key=depth.__getitem__)
+            for child in self.children[unit]:
+                depth[unit] = max(depth[unit], depth[child]) + 1
+        self.levels = max(depth)
+        self._scaled = (self.own / self.size).astype(np.float64)
+        self._rates = _RATES / rules.min_share.denominator
+
+    def merit(self, unit: int) -> Floats:
+        """The unit's weight plus each multiple of either slack, as a fraction of `size`."""
+        return np.asarray(
+            self._scaled[unit, VALUE] + np.outer(self._scaled[unit, :VALUE], self._rates).ravel()
+        )
+
+    def climb(self, trimmer: Trimmer) -> dict[int, _Subtree] | None:
+        trees: dict[int, _Subtree] = {}
+        for unit in reversed(self.order):
+            own = self.own[unit : unit + 1]
+            tree = trees[unit] = _Subtree([None, None], [own, own], 0, 0, None, faithful=True, level=0)
+            for child in self.children[unit]:
+                tree.level = max(tree.level, trees[child].level) + 1
+                tree.below += trees[child].closed
+                tree.faithful &= trees[child].faithful
+                for side in (0, 1):
+                    offered = self._offered(child, trees[child], side)
+                    states = sums(tree.lists[side], offered)
+                    rows, faithful = trimmer.trim(states, side, tree.level)
+                    tree.merges[side] = _Merge(rows, len(offered), child, tree.merges[side])
+                    tree.lists[side], tree.faithful = states[rows], tree.faithful and faithful
+                if trimmer.halt[0]:
+                    return None
+            tree.closed = tree.below
+            for how, states, elsewhere in self._endings(unit, trees):
+                row = best_balanced(states)
+                if row is not None and states[row, VALUE] + elsewhere > tree.closed:
+                    tree.closed, tree.how = int(states[row, VALUE]) + elsewhere, (*how, row)
+            self._bound(unit, trees, exp(trimmer.epsilon * tree.level / (trimmer.levels + 1)))
+            for child in self.children[unit]:
+                trees[child].lists, trees[child].hull = [], None
+        return trees
+
+    def _offered(self, child: int, tree: _Subtree, side: int) -> Exact:
+        """Row 0: the child's subtree is closed. The other rows: the child joins its parent's district."""
+        joining = self.own[child : child + 1].copy() if self.stars else tree.lists[side]
+        if self.stars:
+            joining[0, VALUE] += tree.below
+        return np.vstack([np.array([[0, 0, tree.closed]], joining.dtype), joining])
+
+    def _endings(self, unit: int, trees: dict[int, _Subtree]) -> Iterator[tuple[tuple[int, ...], Exact, int]]:
+        """The districts that can end at this unit, with the cover outside the subtrees that they count."""
+        tree = trees[unit]
+        for side in (0, 1):
+            yield (side,), tree.lists[side], 0
+            # The paper's cases leave this one out: the unit is a leaf of its child's star.
+            for child in self.children[unit] if self.stars else ():
+                yield (
+                    (child, side),
+                    trees[child].lists[side] + self.own[unit],
+                    tree.below - trees[child].closed,
+                )
+
+    def _bound(self, unit: int, trees: dict[int, _Subtree], loss: float) -> None:
+        """Bound the subtree's closed cover, as a fraction of `size`.
+
+        `hull` holds, for each multiplier, the most that an open district's value plus that multiple
+        of a slack can be. A balanced district's value is at most the least of these.
+        """
+        tree, merit = trees[unit], self.merit(unit)
+        children = [trees[child] for child in self.children[unit]]
+        without = sum(child.bound for child in children)
+        hull: Floats = merit.copy()
+        tree.bound = without
+        for child, own in zip(self.children[unit], children, strict=True):
+            joined = own.hull
+            if self.stars:
+                tree.bound = max(tree.bound, float((merit + own.hull).min()) + without - own.bound)
+                joined = self.merit(child) + sum(
+                    trees[grandchild].bound for grandchild in self.children[child]
+                )
+            hull += np.maximum(own.bound, joined)
+        tree.hull = hull + 1e-13 * (np.abs(hull) + np.abs(merit))
+        tree.bound = max(tree.bound, float(tree.hull.min()))
+        if tree.faithful:
+            tree.bound = min(tree.bound, tree.closed / self.size * loss)
+
+    def descend(self, trees: dict[int, _Subtree]) -> Ints:
+        """Follow the choices back down. Each district is labelled by its top unit."""
+        labels = np.full(len(self.own), UNCOVERED, np.int64)
+        closed = list(self.roots)
+        while closed:
+            top = closed.pop()
+            how = trees[top].how
+            if how is None:
+                closed += self.children[top]
+                continue
+            labels[top] = top
+            *centre, side, row = how
+            closed += [child for child in self.children[top] if centre and child != centre[0]]
+            growing = [(centre[0] if centre else top, row)]
+            while growing:
+                unit, row = growing.pop()
+                labels[unit], merge = top, trees[unit].merges[side]
+                while merge:
+                    row, choice = divmod(int(merge.rows[row]), merge.width)
+                    if choice == 0:
+                        closed.append(merge.child)
+                    elif self.stars:
+                        labels[merge.child] = top
+                        closed += self.children[merge.child]
+                    else:
+                        growing.append((merge.child, choice - 1))
+                    merge = merge.before
+        return labels

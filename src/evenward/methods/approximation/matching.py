@@ -1,0 +1,85 @@
+"""Districts of at most two units, exactly, by maximum-weight matching."""
+
+import pickle
+import subprocess
+import sys
+from contextlib import suppress
+from tempfile import TemporaryFile
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from evenward.methods.approximation import blossom
+from evenward.methods.slack import conditions
+from evenward.methods.task import Budget, Outcome
+from evenward.model.arrays import Exact, Ints
+from evenward.model.certificate import Certificate
+from evenward.model.plan import Plan
+from evenward.model.region import Region
+from evenward.model.rules import Rules
+
+#: A component whose nodes × edges exceed this may take seconds, so it runs where it can be stopped.
+_QUICK = 10**7
+
+
+def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
+    """The optimum. Units that are balanced alone are a constant; an edge is worth what it adds to that."""
+    supply, need = conditions(region, rules)
+    alone = (supply >= need).all(axis=1) & (region.weights > 0)
+    worth = np.where(alone, 0, region.weights)
+    tails, heads = _balanced_pairs(region, supply, need, worth)
+    pairs: list[tuple[int, int]] = []
+    links = coo_array((np.ones(len(tails)), (tails, heads)), shape=(region.units,) * 2)
+    component = connected_components(links, directed=False)[1][tails]
+    order = np.argsort(component, kind="stable")
+    for own in sorted(np.split(order, np.flatnonzero(np.diff(component[order])) + 1), key=len):
+        gains = (worth[tails[own]] + worth[heads[own]]).tolist()
+        pairs += _match(list(zip(tails[own].tolist(), heads[own].tolist(), gains, strict=True)), budget)
+    constant = region.weights * alone
+    covered = int(constant.sum()) + sum(int(worth[one] + worth[other]) for one, other in pairs)
+    alone[np.array(pairs, np.int64).ravel()] = False
+    plan = Plan.from_districts(region.units, [*pairs, *np.flatnonzero(alone)[:, None].tolist()])
+    proof = Certificate(region.scale, (constant + _cover(worth, tails, heads)).tolist())
+    return Outcome(plan, None if budget.stopped else covered, [proof], None if budget.stopped else 1.0)
+
+
+def _balanced_pairs(region: Region, supply: Exact, need: Exact, worth: Exact) -> tuple[Ints, Ints]:
+    graph = region.graph
+    tails, heads = np.triu_indices(region.units, 1) if graph.complete else (graph.tails, graph.neighbours)
+    useful = (tails < heads) & (worth[tails] + worth[heads] > 0)
+    for kind, least in enumerate(need):
+        useful &= supply[tails, kind] + supply[heads, kind] >= least
+    return tails[useful], heads[useful]
+
+
+def _match(edges: list[tuple[int, int, int]], budget: Budget) -> list[tuple[int, int]]:
+    """A best matching or, once the budget has run out, a greedy one."""
+    if len(edges) * len({unit for edge in edges for unit in edge[:2]}) <= _QUICK and not budget.stopped:
+        return blossom.best_matching(edges)
+    if not budget.stopped:
+        with TemporaryFile() as question:
+            pickle.dump(edges, question)
+            question.seek(0)
+            command = [sys.executable, "-P", blossom.__file__]
+            with subprocess.Popen(
+                command, stdin=question, stdout=subprocess.PIPE, start_new_session=True
+            ) as child:
+                while not budget.stopped:
+                    with suppress(subprocess.TimeoutExpired):
+                        return list(pickle.loads(child.communicate(timeout=0.1)[0]))
+                child.kill()
+    taken: set[int] = set()
+    pairs = []
+    for one, other, _ in sorted(edges, key=lambda edge: -edge[2]):
+        if one not in taken and other not in taken:
+            taken |= {one, other}
+            pairs.append((one, other))
+    return pairs
+
+
+def _cover(worth: Exact, tails: Ints, heads: Ints) -> Exact:
+    """Prices under which no pair profits: a paired unit's own worth, and nothing for the others."""
+    paired = np.zeros(len(worth), np.bool_)
+    paired[tails] = paired[heads] = True
+    return np.where(paired, worth, 0)

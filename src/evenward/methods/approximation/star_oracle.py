@@ -1,0 +1,119 @@
+"""The separation oracle of Whack-a-Mole: prioritized trimming, with a star's price as a third dimension.
+
+If some balanced star at a centre costs less than `strong` times its weight, the oracle finds one that
+costs less than `weak` times its weight. The lists are those of `trimming`, with θ × weight − price in
+place of the value: θ rises from `strong` to `weak`, a step for each leaf, and that pays for the trimming.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evenward.methods.jit import exact_kernel
+from evenward.model.arrays import Exact, Flags, Floats, Ints
+
+#: Once a list is this long, any violated star will do.
+_LONG = 64
+#: The second slack that trimming may use up, as a part of the mean slack.
+_GIVE = 0.5
+#: The multipliers of the bound that drops hopeless states. Negative ones weigh the second slack.
+_RATES = (0.0, 0.1, 0.3, 1.0, 3.0, 10.0, -0.3, -1.0, -3.0)
+#: The columns of a state in floats. The slacks are per unit of weight: count − share × weight.
+FIRST, SECOND, WEIGHT, PRICE = range(4)
+
+
+class Neighbourhood(NamedTuple):
+    """A centre, then its leaves, heaviest first: their exact slacks, and their rows of floats."""
+
+    slack: Exact
+    rough: Floats
+
+
+def violated_stars(around: Neighbourhood, strong: float, weak: float, halt: Flags) -> list[Ints]:
+    """The heaviest and the cheapest violated stars found, as places in the neighbourhood."""
+    room = 4096
+    while True:
+        found = [_search(around.slack, around.rough, side, strong, weak, room, halt) for side in (0, 1)]
+        if all(fits for fits, _ in found):
+            return [np.flatnonzero(star) for _, stars in found for star in stars if star[0]]
+        room *= 8
+
+
+@exact_kernel
+def _search(
+    slack: Exact, rough: Floats, side: int, strong: float, weak: float, room: int, halt: Flags
+) -> tuple[bool, Flags]:
+    """Return whether `room` states were enough, and two rows that mark the stars found."""
+    size = len(rough)
+    found = np.zeros((2, size), np.bool_)
+    ahead = np.zeros((size + 1, len(_RATES)))
+    for unit in range(size - 1, -1, -1):
+        own, other = rough[unit, side], rough[unit, 1 - side]
+        for rate in range(len(_RATES)):
+            lift = _RATES[rate] * (own if _RATES[rate] >= 0 else _GIVE * (own + other) / 2 - other)
+            gain = strong * rough[unit, WEIGHT] - rough[unit, PRICE] + lift
+            ahead[unit, rate] = ahead[unit + 1, rate] + (max(gain, 0.0) if unit else gain)
+    margin = 1e-12 * rough[:, WEIGHT].sum()
+    if ahead[0].min() < -margin:
+        return True, found
+
+    # Every state ever kept stays in these arrays; the last list is first:last, by falling first slack.
+    exact = np.empty((room, 2), slack.dtype)
+    state = np.empty((room, 4))
+    source = np.empty(room, np.int64)
+    added = np.empty(room, np.int64)
+    offers, pays = np.empty(room), np.empty(room)
+    first, last = 0, 1
+    exact[0, 0], exact[0, 1], source[0], added[0] = 0, 0, -1, -1
+    for column in range(4):
+        state[0, column] = 0.0
+    heaviest = cheapest = -1
+    for unit in range(size):
+        if last + 2 * (last - first) > room:
+            return False, found
+        give, step = _GIVE * (size - unit) / (size + 1), (weak - strong) / (size + 1)
+        theta = strong + (unit + 1) * step
+        without, within, end = (first if unit else last), first, last
+        while (without < last or within < last) and not halt[0]:
+            take = without == last or (
+                within < last and exact[within, side] + slack[unit, side] >= exact[without, side]
+            )
+            origin = within if take else without
+            within, without = within + take, without + (not take)
+            for column in range(4):
+                state[end, column] = state[origin, column] + take * rough[unit, column]
+            own, other, weight = state[end, side], state[end, 1 - side], state[end, WEIGHT]
+            offers[end], pays[end] = other - give * (own + other) / 2, theta * weight - state[end, PRICE]
+            asks, costs = offers[end] - _GIVE / (size + 1) * (own + other) / 2, pays[end] - step * weight
+            alive = True
+            for rate in range(len(_RATES)):
+                lift = _RATES[rate] * (own if _RATES[rate] >= 0 else -asks)
+                alive = alive and costs + lift + ahead[unit + 1, rate] >= -margin
+            kept = end - 1
+            while alive and kept >= last:
+                alive = offers[kept] < asks or pays[kept] < costs
+                kept -= 1
+            if not alive:
+                continue
+            for group in range(2):
+                exact[end, group] = exact[origin, group] + (slack[unit, group] if take else 0)
+            source[end], added[end] = origin, (unit if take else -1)
+            if exact[end, 0] >= 0 and exact[end, 1] >= 0 and state[end, PRICE] < weak * weight:
+                if heaviest < 0 or weight > state[heaviest, WEIGHT]:
+                    heaviest = end
+                if (
+                    cheapest < 0
+                    or state[end, PRICE] / weight < state[cheapest, PRICE] / state[cheapest, WEIGHT]
+                ):
+                    cheapest = end
+            end += 1
+        first, last = last, end
+        if heaviest >= 0 and last - first > _LONG:
+            break
+    for row in range(2):
+        at = cheapest if row else heaviest
+        while at > 0:
+            if added[at] >= 0:
+                found[row, added[at]] = True
+            at = source[at]
+    return True, found
