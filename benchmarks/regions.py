@@ -1,9 +1,12 @@
 """The regions that the benchmarks run on: real ones in a data folder, or generated ones."""
 
+import json
 from pathlib import Path
 from typing import NamedTuple
 
-from evenward.synthetic import write_city
+import evenward
+from evenward.io.regions import write_table
+from evenward.synthetic.regions import city
 
 VOTES = "DEM_VOTES,REP_VOTES"
 
@@ -19,6 +22,9 @@ class Case(NamedTuple):
     def neighbours(self) -> Path:
         return self.table.with_suffix(".json")
 
+    def read(self) -> evenward.Region:
+        return evenward.read(self.table, adjacency=self.neighbours, id=self.id, groups=self.groups)
+
     @property
     def flags(self) -> list[object]:
         rules = ["--groups", self.groups, "--min-share", self.share]
@@ -31,7 +37,13 @@ def real(data: Path, name: str, groups: str = VOTES, share: str = "0.45") -> Cas
 
 def generated(folder: Path, units: int, seed: int = 0) -> Case:
     table = folder / f"city-{units}.csv"
-    write_city(table, table.with_suffix(".json"), round(units**0.5), seed)
+    region = city(units, seed)
+    write_table(region, table)
+    lists = {
+        name: [region.ids[other] for other in region.graph.around(unit)]
+        for unit, name in enumerate(region.ids)
+    }
+    table.with_suffix(".json").write_text(json.dumps(lists))
     return Case(f"synthetic {units:,}", table, "id", "orange,purple", "0.45")
 
 

@@ -115,18 +115,16 @@ def test_help_loads_no_heavy_library():
 
 
 def test_same_plan_whatever_the_hash_seed_and_workers(cli):
-    cli("demo", "-o", ".")
+    cli("generate", "city", "--size", 3000, "-o", "city.json")
     plans = set()
     for hashes, workers in ((1, 1), (2, 3)):
-        flags = (
-            "--adjacency synthetic-city-neighbours.json --groups orange,purple -c 2.1 -o again.csv --workers"
-        )
+        flags = "--groups orange,purple -c 2.1 -o again.csv --workers"
         command = [
             sys.executable,
             "-m",
             "evenward",
             "solve",
-            "synthetic-city.csv",
+            "city.json",
             *flags.split(),
             str(workers),
         ]

@@ -1,6 +1,6 @@
 """Balanced districts, with a proof of how close to the best they are.
 
-The names in `__all__` are the public interface. Every module under them may change.
+The names in `__all__` are the public interface. So is `evenward.theory`. Every other module may change.
 """
 
 from importlib import import_module
@@ -46,6 +46,8 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        if name == "theory":
+            return import_module("evenward.theory")
         if name not in _HOMES:
             raise AttributeError(f"module 'evenward' has no attribute '{name}'")
         return getattr(import_module(f"evenward.{_HOMES[name]}"), name)

@@ -8,8 +8,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 import evenward
-from evenward.cli.flags import INPUT, RULES, SEARCH, keywords, parser
-from evenward.errors import InputError, shorten
+from evenward.cli.flags import GENERATE, INPUT, RULES, SEARCH, keywords, parser
+from evenward.errors import InputError, counted, shorten
+from evenward.io import regions
 from evenward.io.outputs import check_outputs, extension
 from evenward.model.region import Region
 from evenward.report.progress import ProgressLine
@@ -38,8 +39,34 @@ def check(arguments: Namespace) -> int:
     return 0 if verdict.valid else 1
 
 
+def generate(arguments: Namespace) -> int:
+    from evenward.synthetic.kinds import make
+
+    path = Path(arguments.output)
+    as_table = extension(path, (".json", ".csv")) == ".csv"
+    edges = path.with_name(f"{path.stem}-edges.csv")
+    check_outputs([path, edges] if as_table else [path])
+    region, c, max_units, target = make(arguments.kind, **keywords(arguments, GENERATE))
+    words = ["solve", str(path), "--groups", ",".join(region.groups), "-c", str(c)]
+    words += ["--max-units", str(max_units)] if max_units else []
+    if region.graph.complete:
+        words.append("--complete")
+    elif as_table:
+        regions.write_neighbours(region, edges)
+        words += ["--adjacency", str(edges)]
+    if as_table:
+        regions.write_table(region, path)
+    else:
+        regions.write_graph(region, path)
+    print(f"Wrote {path}, a synthetic region of {counted(region.units, 'unit')}. To solve it:\n")
+    print(f"  evenward {shlex.join(words if target is None else [*words, '--gap', '0'])}")
+    if target is not None:
+        print(f"\nThe source problem has a solution exactly when a plan covers {target}.")
+    return 0
+
+
 def demo(arguments: Namespace) -> int:
-    from evenward.synthetic import write_city
+    from evenward.synthetic.regions import city
 
     folder = Path(arguments.folder)
     try:
@@ -48,10 +75,10 @@ def demo(arguments: Namespace) -> int:
         raise InputError(
             f"The folder {folder} can't be made: {error.strerror}. Name another with -o."
         ) from None
-    units, neighbours = folder / "synthetic-city.csv", folder / "synthetic-city-neighbours.json"
-    write_city(units, neighbours)
+    units = folder / "synthetic-city.json"
+    regions.write_graph(city(1600, seed=0), units)
     print(f"A synthetic city, with no real people in it, is in {folder}.")
-    rules = ["--adjacency", str(neighbours), "--id", "id", "--groups", "orange,purple", "--min-share", "45%"]
+    rules = ["--id", "id", "--groups", "orange,purple", "--min-share", "45%"]
     plan, proof = str(folder / "plan.csv"), ["--certificate", str(folder / "proof.json")]
     for words in (
         ["solve", str(units), *rules, "-o", plan, *proof],
@@ -82,4 +109,9 @@ def _deliver(result: Result | Verdict, arguments: Namespace, written: list[str])
         print(f"Wrote        {', '.join(paths)}")
 
 
-COMMANDS: dict[str, Callable[[Namespace], int]] = {"solve": solve, "check": check, "demo": demo}
+COMMANDS: dict[str, Callable[[Namespace], int]] = {
+    "solve": solve,
+    "check": check,
+    "generate": generate,
+    "demo": demo,
+}

@@ -37,6 +37,21 @@ SEARCH: Flags = {
     "--seed": {"metavar": "N", "type": int, "help": "the random seed (default: 0)"},
     "--workers": {"metavar": "N", "type": int, "help": "the cores to use (default: all)"},
 }
+GENERATE: Flags = {
+    "--size": {
+        "metavar": "N",
+        "type": int,
+        "help": "units; or a construction's side or order; or a source problem's size",
+    },
+    "--seed": SEARCH["--seed"],
+    "-c": {"metavar": "C", "help": "the c that a construction or reduction is built for"},
+    "--binary": {"action": "store_true", "help": "one person a unit, for a grid or a tree"},
+    "--tree": {"action": "store_true", "help": "subset sum on a tree instead of a complete graph"},
+    "--instance": {
+        "metavar": "JSON",
+        "help": "the problem to reduce, as a list of sets, clauses, numbers or edges",
+    },
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -109,6 +124,20 @@ def parser() -> argparse.ArgumentParser:
     )
     check.add_argument("units", metavar="UNITS", help=units)
     check.add_argument("plan", metavar="PLAN", help="a table of unit and district, or solve's JSON")
+    generate = command("generate", "write a synthetic region", "KIND [options] -o FILE", settings=GENERATE)
+    generate.add_argument(
+        "kind",
+        metavar="KIND",
+        help="city, grid, tree, jobs; square-grid, triangular-grid, bipartite, projective-plane, "
+        "rounding-trap; exact-cover, one-in-three-sat, subset-sum, independent-set",
+    )
+    generate.add_argument(
+        "-o",
+        dest="output",
+        metavar="FILE",
+        required=True,
+        help="a graph as .json, or a .csv table beside its edges",
+    )
     demo = command("demo", "solve and check a synthetic city", "[-o FOLDER]")
     demo.add_argument(
         "-o",

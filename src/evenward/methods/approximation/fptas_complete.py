@@ -49,7 +49,8 @@ def heaviest_subset(units: Exact, base: Exact, epsilon: float, halt: Flags) -> I
     search, cap = _Search(units, base, scarce=int(whole[1] < 0)), _FIRST_CAP
     if search.bound <= exp(min(epsilon, _NEGLIGIBLE)) * search.reached:
         return search.best
-    while not (search.improve(epsilon, cap, halt) or search.bound <= exp(epsilon) * search.reached or halt[0]
+    while not (
+        search.improve(epsilon, cap, halt) or search.bound <= exp(epsilon) * search.reached or halt[0]
     ):
         cap *= 2
     return search.best

@@ -1,0 +1,58 @@
+"""Whole-command time and memory of the paper's methods at size, beside the packing engine."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from measure import EVENWARD, heading, row, run
+from regions import Case, generated, real
+
+from evenward.io.regions import write_graph
+from evenward.synthetic.regions import jobs, tree
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", nargs="?", type=Path, help="a folder with precincts/")
+    data = parser.parse_args().data
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+
+        def state(name: str, units: int, share: str) -> tuple[str, list[object]]:
+            case: Case = real(data, f"precincts/{name}") if data else generated(folder, units)
+            return f"{case.name}, {float(share):.0%}", [case.table, *case._replace(share=share).flags]
+
+        write_graph(jobs(10_000, seed=0), folder / "jobs.json")
+        write_graph(tree(2_000, seed=0), folder / "tree.json")
+        queue = [folder / "jobs.json", "--complete", "--groups", "cpu,memory", "-c", 3, "--json"]
+        branches = [folder / "tree.json", "--groups", "orange,purple", "-c", 3, "--json"]
+        large = state("CA", 25_000, "0.45")
+        runs = [
+            ("whack-a-mole", *state("MD", 2_000, "0.4"), []),
+            ("whack-a-mole", *state("PA", 9_000, "0.4"), []),
+            ("fptas-complete", "10,000 jobs, c = 3", queue, []),
+            ("fptas-tree", "tree of 2,000, c = 3", branches, []),
+            ("fptas-tree", "tree of 2,000, c = 3", branches, ["--shape", "connected"]),
+            ("matching", *large, ["--max-units", 2]),
+            ("greedy-rank", *large, ["--max-units", 4]),
+            ("greedy-rank", *large, ["--max-units", 5, "--shape", "connected"]),
+            ("greedy-degree", *large, []),
+        ]
+        heading("Method", "Region", "Rules", "Seconds", "MB", "Time over packing's", "Cover over packing's")
+        for method, name, region, rules in runs:
+            command = [*EVENWARD, "solve", *region, *rules, "--time-limit", 600, "--method"]
+            run(*command, method)  # Compiles the kernels if need be.
+            ours = run(*command, method)
+            ratios = ["", ""]
+            if "connected" not in rules:
+                peer = run(*command, "packing")
+                ratios = [
+                    f"{ours.seconds / peer.seconds:.1f}×",
+                    f"{ours.facts['covered'] / peer.facts['covered']:.1%}",
+                ]
+            flags = f"`{' '.join(map(str, rules))}`" if rules else ""
+            row([f"`{method}`", name, flags, f"{ours.seconds:.1f}", f"{ours.megabytes:.0f}", *ratios])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,70 @@
+"""Random grids, trees, cities and job queues."""
+
+from math import isqrt
+
+import numpy as np
+
+from evenward.model.arrays import Floats, Ints
+from evenward.model.region import Graph, Region
+
+
+def city_points(units: int, random: np.random.Generator) -> Floats:
+    """Points at about one per unit of area, denser towards the middle, and not too close together."""
+    order = np.arange(units) + 0.5
+    radius, angle = np.sqrt(units / np.pi) * (order / units) ** 0.6, order * np.pi * (3 - 5**0.5)
+    return random.normal(np.column_stack([radius * np.cos(angle), radius * np.sin(angle)]), 0.17)
+
+
+def city(units: int, seed: int) -> Region:
+    """Blocks joined by their Delaunay triangulation, in neighbourhoods that lean orange or purple."""
+    from scipy.spatial import Delaunay
+
+    random = np.random.default_rng(seed)
+    points = city_points(units, random)
+    triangles = Delaunay(points).simplices.astype(np.int64) if units > 3 else np.arange(units)[None]
+    graph = Graph.from_pairs(units, triangles.ravel(), np.roll(triangles, 1, axis=1).ravel())
+    return _region(_people(_lean(points, random), random), graph)
+
+
+def grid(units: int, seed: int, *, binary: bool = False) -> Region:
+    random, width = np.random.default_rng(seed), isqrt(units)
+    row, column = np.divmod(np.arange(units), width)
+    right, down = np.flatnonzero(column[1:] > 0), np.arange(units - width)
+    graph = Graph.from_pairs(units, np.append(right, down), np.append(right + 1, down + width))
+    return _region(_people(_lean(np.column_stack([row, column]), random), random, binary=binary), graph)
+
+
+def tree(units: int, seed: int, *, binary: bool = False) -> Region:
+    """Each unit hangs from a random earlier one."""
+    random, later = np.random.default_rng(seed), np.arange(1, units)
+    graph = Graph.from_pairs(units, later, random.integers(0, later))
+    return _region(_people(random.normal(0.9, 1.3, units), random, binary=binary), graph)
+
+
+def jobs(units: int, seed: int) -> Region:
+    """Jobs that need cores and memory, counted in what comes with one core. Any can run together."""
+    random = np.random.default_rng(seed)
+    cores = 2 ** random.integers(0, 7, units)
+    memory = np.ceil(cores * random.lognormal(0.4, 0.9, units)).astype(np.int64)
+    ids = tuple(f"job-{job}" for job in range(units))
+    return Region(ids, ("cpu", "memory"), np.column_stack([cores, memory]), Graph.everyone(units))
+
+
+def _lean(points: Floats, random: np.random.Generator) -> Floats:
+    """Log odds that drift in waves across the map, with noise on top."""
+    lean = random.normal(0.25, 0.35, len(points))
+    for angle, phase, length in random.uniform([0, 0, 6], [2 * np.pi, 2 * np.pi, 40], (12, 3)):
+        lean += 0.35 * np.sin(2 * np.pi * (points @ [np.cos(angle), np.sin(angle)]) / length + phase)
+    return lean
+
+
+def _people(lean: Floats, random: np.random.Generator, *, binary: bool = False) -> Ints:
+    people = np.ones(len(lean), np.int64) if binary else random.lognormal(6, 0.5, len(lean)).astype(np.int64)
+    orange = random.binomial(people, 1 / (1 + np.exp(-lean)))
+    return np.column_stack([orange, people - orange])
+
+
+def _region(counts: Ints, graph: Graph) -> Region:
+    return Region(
+        tuple(f"synthetic-{unit}" for unit in range(graph.units)), ("orange", "purple"), counts, graph
+    )
