@@ -45,6 +45,7 @@ def main() -> None:
             ours = run(*command, method)
             ratios = ["", ""]
             if "connected" not in rules:
+                run(*command, "packing")
                 peer = run(*command, "packing")
                 ratios = [
                     f"{ours.seconds / peer.seconds:.1f}×",

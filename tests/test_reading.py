@@ -3,6 +3,7 @@ import re
 import warnings
 from pathlib import Path
 
+import libpysal
 import networkx as nx
 import pandas as pd
 import pytest
@@ -177,3 +178,44 @@ def test_floats_mean_the_decimals_that_they_print_as():
     for kind in ("float64", "float32"):
         frame = pd.DataFrame({"red": [0.3, 0.6], "blue": [0.7, 0.4]}, dtype=kind)
         assert evenward.solve(read(units=frame, adjacency=None, complete=True), min_share=0.45).covered == 2
+
+
+def test_workbooks():
+    samples.write()
+    rows = [
+        ["Votes"],
+        [],
+        ["id", "red", "blue"],
+        *([int(unit), *own] for unit, own in COUNTS.items()),
+        ["Total", 37500, 24500],
+    ]
+    with pd.ExcelWriter("units.xlsx") as book:
+        pd.DataFrame([["About this file"]]).to_excel(book, sheet_name="Notes", header=False, index=False)
+        pd.DataFrame(rows).to_excel(book, sheet_name="Votes", header=False, index=False)
+    with pytest.warns(evenward.InputWarning):
+        samples.assert_is_the_map(evenward.read("units.xlsx", adjacency="edges.csv", groups="red,blue"))
+    with pd.ExcelWriter("units.xlsx", mode="a") as book:
+        pd.DataFrame(rows).to_excel(book, sheet_name="Recount", header=False, index=False)
+    with pytest.raises(evenward.InputError, match=r"Notes, Votes, Recount\. Pick one with --layer"):
+        read(units="units.xlsx")
+
+
+def test_parquet():
+    pd.DataFrame.from_dict(COUNTS, orient="index", columns=["red", "blue"]).rename_axis("ward").to_parquet(
+        "units.parquet"
+    )
+    pd.DataFrame(EDGES, columns=["a", "b"]).to_parquet("edges.parquet")
+    samples.assert_is_the_map(read(units="units.parquet", adjacency="edges.parquet"))
+
+
+def test_graphml_and_gal():
+    nx.write_graphml(the_graph(), "graph.graphml")
+    samples.assert_is_the_map(read(units="graph.graphml", adjacency=None, id="code"))
+    samples.write()
+    weights = libpysal.weights.W({unit: list(others) for unit, others in nx.Graph(EDGES).adj.items()})
+    weights.to_file("edges.gal")
+    for adjacency in ("edges.gal", weights):
+        samples.assert_is_the_map(read(adjacency=adjacency))
+    Path("edges.gal").write_text(Path("edges.gal").read_text()[:-8])
+    with pytest.raises(evenward.InputError, match="not a whole GAL file"):
+        read(adjacency="edges.gal")

@@ -1,15 +1,15 @@
 """Judge a plan, and a certificate, that anyone made."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Unpack
 
 from evenward.io.certificates import read_certificate
 from evenward.io.files import PathLike
 from evenward.io.plans import read_plan
 from evenward.model.region import Region
-from evenward.model.rules import make_rules
-from evenward.model.settings import Number
-from evenward.results import Case, Verdict
+from evenward.model.requests import RuleWords, make_rules
+from evenward.report.case import Case
+from evenward.results import Verdict
 from evenward.verify.certificate import find_fault
 from evenward.verify.plan import examine
 
@@ -18,17 +18,14 @@ def check(
     region: Region,
     plan: PathLike | Mapping[Any, Any],
     *,
-    min_share: Number | None = None,
-    c: Number | None = None,
-    shape: str | None = None,
-    max_units: int | None = None,
     certificate: PathLike | Mapping[str, Any] | None = None,
+    **rule_words: Unpack[RuleWords],
 ) -> Verdict:
-    """Check a plan, given as a file or a mapping from unit id to district, in exact arithmetic.
+    """Check a plan, given as a file, a column's name or a mapping from unit id to district, exactly.
 
-    With a `certificate`, as a file or its JSON, its claim is verified too.
+    The rules are `solve`'s. With a `certificate`, as a file or its JSON, its claim is verified too.
     """
-    rules = make_rules(region, min_share=min_share, c=c, shape=shape, max_units=max_units)
+    rules = make_rules(region, **rule_words)
     given, faults = read_plan(region, plan)
     proof = None if certificate is None else read_certificate(region, certificate)
     findings = examine(region, rules, given)
@@ -42,4 +39,4 @@ def check(
         else:
             bound = region.number(proof.bound(region))
     case = Case(region, rules, given, findings)
-    return Verdict(**case.facts(), certified_bound=bound, valid=not faults, faults=faults)
+    return Verdict(case, **case.facts(), certified_bound=bound, valid=not faults, faults=faults)

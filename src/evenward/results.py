@@ -3,44 +3,17 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
+from evenward import export
 from evenward.io import certificates
 from evenward.io.files import PathLike
 from evenward.io.formats import FORMAT
-from evenward.io.outputs import extension, write_json, write_text
-from evenward.io.spreadsheets import csv_text
+from evenward.io.outputs import write_json
 from evenward.model.certificate import Certificate
 from evenward.model.fractional import Fractional
-from evenward.model.plan import UNCOVERED, Plan
-from evenward.model.region import Region
-from evenward.model.rules import Rules
+from evenward.report.case import Case
 from evenward.report.summary import check_summary, solve_summary
-from evenward.verify.plan import Findings
-
-EXTENSIONS = (".csv", ".json")
-
-
-class Case(NamedTuple):
-    """A plan, all that it was judged by, and what was found."""
-
-    region: Region
-    rules: Rules
-    plan: Plan
-    findings: Findings
-
-    def facts(self) -> dict[str, Any]:
-        region, findings = self.region, self.findings
-        return {
-            "_case": self,
-            "covered": region.number(findings.covered),
-            "total": region.total,
-            "units": region.units,
-            "edges": region.edges,
-            "districts": len(findings.sizes),
-            "balanced_districts": int(findings.balanced.sum()),
-            "cut_edges": findings.cut_edges,
-        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,24 +31,34 @@ class _Judged:
     @cached_property
     def assignment(self) -> dict[Hashable, Any]:
         """Each unit that is in a district, and that district's label."""
-        region, _, plan, _ = self._case
-        labels = zip(region.ids, plan.labels.tolist(), strict=True)
-        return {unit: plan.names[label] for unit, label in labels if label != UNCOVERED}
+        return self._case.assignment()
+
+    @property
+    def by_district(self) -> list[dict[str, Any]]:
+        """Each district's units, counts, shares, balance, population, compactness and faults."""
+        return self._case.rows
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         facts = {own.name: getattr(self, own.name) for own in fields(self) if own.repr}
-        return {"format": FORMAT, **facts, "rules": self._case.rules.as_json()}
+        few = self._case.rules.districts or isinstance(self, Verdict)
+        return {"format": FORMAT, **facts, "rules": self._case.rules.as_json()} | (
+            {"by_district": self.by_district} if few else {}
+        )
 
-    def write(self, path: PathLike) -> None:
-        """Write the plan, whole or not at all, in the format that the extension names."""
-        region = self._case.region
-        assignment = {str(unit): label for unit, label in self.assignment.items()}
-        if extension(path, EXTENSIONS) == ".csv":
-            write_text(path, csv_text([(region.id_column, "District"), *assignment.items()]))
-        else:
-            columns = {"id": region.id_column, "groups": list(region.groups)}
-            write_json(path, self.to_dict() | columns | {"assignment": assignment})
+    def write(self, path: PathLike, *, command: str | None = None) -> None:
+        """Write the plan, whole or not at all, in the format that the extension names.
+
+        An HTML page shows `command` as what made it.
+        """
+        export.write_plan(self._case, self.to_dict(), path, command)
+
+    def write_district_table(self, path: PathLike) -> None:
+        export.write_district_table(self._case, path)
+
+    def write_graph(self, path: PathLike) -> None:
+        """Write the region, with all its columns, as GerryChain JSON."""
+        export.write_graph(self._case.region, path)
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Callable
 from fractions import Fraction
+from typing import Unpack
 
 from evenward.errors import InputError
 from evenward.io.files import PathLike
@@ -14,9 +15,11 @@ from evenward.methods.task import Budget, Outcome
 from evenward.model.certificate import Certificate
 from evenward.model.progress import Progress
 from evenward.model.region import Region
-from evenward.model.rules import Rules, make_rules
+from evenward.model.requests import RuleWords, make_rules
+from evenward.model.rules import Rules
 from evenward.model.settings import Number, fraction, share, whole
-from evenward.results import Case, Result
+from evenward.report.case import Case
+from evenward.results import Result
 from evenward.verify.certificate import make_verifiable
 from evenward.verify.plan import examine
 
@@ -24,10 +27,6 @@ from evenward.verify.plan import examine
 def solve(
     region: Region,
     *,
-    min_share: Number | None = None,
-    c: Number | None = None,
-    shape: str | None = None,
-    max_units: int | None = None,
     method: str = "auto",
     epsilon: Number | None = None,
     gap: Number = "0.1%",
@@ -36,9 +35,11 @@ def solve(
     workers: int | None = None,
     certificate: PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
+    **rule_words: Unpack[RuleWords],
 ) -> Result:
     """Cover as much of the region's weight as possible with disjoint balanced districts.
 
+    The rules are keywords too: `min_share` or `c`, and any of the others in `RuleWords`.
     The search stops at a proven `gap`, after `time_limit` seconds, or on Ctrl-C, and always returns
     a valid plan. `certificate` is a path to write the proof to. `progress` is called several times
     a second.
@@ -52,7 +53,7 @@ def solve(
     (30, 'optimal', {'a': 1, 'b': 1, 'c': 1})
     """
     started = time.monotonic()
-    rules = make_rules(region, min_share=min_share, c=c, shape=shape, max_units=max_units)
+    rules = make_rules(region, **rule_words)
     seconds = _seconds(time_limit)
     cores = _cores() if workers is None else whole(workers, "--workers", least=1)
     budget = Budget(share(gap, "--gap"), whole(seed, "--seed", least=0), cores)
@@ -84,8 +85,10 @@ def solve(
         )
     reached = Fraction(bound - covered, bound or 1)
     met = "optimal" if reached == 0 else "gap" if reached <= budget.gap else None
+    case = Case(region, rules, outcome.plan, findings)
     result = Result(
-        **Case(region, rules, outcome.plan, findings).facts(),
+        case,
+        **case.facts(),
         certified_bound=region.number(proof.bound(region)),
         upper_bound=region.number(bound),
         gap=float(reached),

@@ -8,13 +8,15 @@ from collections.abc import Callable
 from pathlib import Path
 
 import evenward
+from evenward import export
 from evenward.cli.flags import GENERATE, INPUT, RULES, SEARCH, keywords, parser
 from evenward.errors import InputError, counted, shorten
 from evenward.io import regions
-from evenward.io.outputs import check_outputs, extension
+from evenward.io.formats import FORMAT
+from evenward.io.outputs import check_outputs, extension, write_json
 from evenward.model.region import Region
 from evenward.report.progress import ProgressLine
-from evenward.results import EXTENSIONS, Result, Verdict
+from evenward.results import Result, Verdict
 
 
 def solve(arguments: Namespace) -> int:
@@ -66,7 +68,7 @@ def generate(arguments: Namespace) -> int:
 
 
 def demo(arguments: Namespace) -> int:
-    from evenward.synthetic.regions import city
+    from evenward.synthetic.regions import city_features
 
     folder = Path(arguments.folder)
     try:
@@ -75,17 +77,18 @@ def demo(arguments: Namespace) -> int:
         raise InputError(
             f"The folder {folder} can't be made: {error.strerror}. Name another with -o."
         ) from None
-    units = folder / "synthetic-city.json"
-    regions.write_graph(city(1600, seed=0), units)
+    units = folder / "synthetic-city.geojson"
+    write_json(units, {"format": FORMAT, **city_features(1600, seed=0)})
     print(f"A synthetic city, with no real people in it, is in {folder}.")
     rules = ["--id", "id", "--groups", "orange,purple", "--min-share", "45%"]
     plan, proof = str(folder / "plan.csv"), ["--certificate", str(folder / "proof.json")]
+    maps = ["-o", str(folder / "map.html"), "-o", str(folder / "map.png")]
     for words in (
-        ["solve", str(units), *rules, "-o", plan, *proof],
+        ["solve", str(units), *rules, "-o", plan, *maps, *proof],
         ["check", str(units), plan, *rules, *proof],
     ):
         print(f"\n$ evenward {shlex.join(words)}", flush=True)
-        if code := COMMANDS[words[0]](parser().parse_args(words)):
+        if code := COMMANDS[words[0]](parser().parse_args(words, Namespace(words=words))):
             return code
     return 0
 
@@ -93,20 +96,34 @@ def demo(arguments: Namespace) -> int:
 def _read(arguments: Namespace, writes: list[str], reads: list[str | None]) -> Region:
     """Check the output paths, which is quick, and then read the region."""
     for path in arguments.outputs:
-        extension(path, EXTENSIONS)
-    check_outputs([*arguments.outputs, *writes], filter(None, [arguments.units, arguments.adjacency, *reads]))
+        extension(path, export.EXTENSIONS)
+    for path, suffix in ((arguments.district_table, ".csv"), (arguments.save_graph, ".json")):
+        if path:
+            extension(path, [suffix])
+    inputs = [arguments.units, arguments.adjacency, arguments.polygons, *reads]
+    check_outputs([*_outputs(arguments), *writes], filter(None, inputs))
     region = evenward.read(arguments.units, **keywords(arguments, INPUT))
+    for path in arguments.outputs:
+        export.require_shapes(region, path)
     if arguments.id is None:
         print(f"Ids are from '{shorten(region.id_column)}'; --id names another column.", file=sys.stderr)
     return region
 
 
+def _outputs(arguments: Namespace) -> list[str]:
+    return [*arguments.outputs, *filter(None, [arguments.district_table, arguments.save_graph])]
+
+
 def _deliver(result: Result | Verdict, arguments: Namespace, written: list[str]) -> None:
     for path in arguments.outputs:
-        result.write(path)
+        result.write(path, command=f"evenward {shlex.join(arguments.words)}")
+    if arguments.district_table:
+        result.write_district_table(arguments.district_table)
+    if arguments.save_graph:
+        result.write_graph(arguments.save_graph)
     print(json.dumps(result.to_dict(), indent=2) if arguments.json else result.summary())
-    if not arguments.json and (paths := [*arguments.outputs, *written]):
-        print(f"Wrote        {', '.join(paths)}")
+    if not arguments.json and (paths := [*_outputs(arguments), *written]):
+        print(f"\nWrote {', '.join(paths)}")
 
 
 COMMANDS: dict[str, Callable[[Namespace], int]] = {

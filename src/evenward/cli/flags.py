@@ -14,6 +14,15 @@ INPUT: Flags = {
     "--total": {"metavar": "COL", "help": "add one more group: COL less the named groups"},
     "--adjacency": {"metavar": "FILE", "help": "neighbours, as a JSON object of lists or a table of edges"},
     "--complete": {"action": "store_true", "help": "every unit neighbours every other"},
+    "--polygons": {"metavar": "FILE", "help": "the units' shapes, joined to a table by id"},
+    "--polygons-id": {"metavar": "COL", "help": "their id column (default: the one that matches)"},
+    "--layer": {"metavar": "NAME", "help": "the layer, sheet or zipped file to read"},
+    "--contiguity": {"choices": ["rook", "queen"], "help": "polygons share a line (default), or a point"},
+    "--snap": {
+        "metavar": "DISTANCE",
+        "help": "close gaps this wide, in the file's units; metres if it has degrees",
+    },
+    "--link-islands": {"action": "store_true", "help": "join each island to its nearest unit"},
     "--missing": {"choices": ["error", "zero"], "help": "what a blank count is (default: error)"},
     "--decimal": {"choices": ["point", "comma"], "help": "the decimal mark, where the file leaves doubt"},
 }
@@ -22,6 +31,10 @@ RULES: Flags = {
     "-c": {"metavar": "C", "help": "the same rule as 1 / share"},
     "--shape": {"choices": ["star", "connected"], "help": "the districts' shape (default: star)"},
     "--max-units": {"metavar": "K", "type": int, "help": "at most K units in a district"},
+    "--population": {"metavar": "COL", "help": "the population column (default: the weight)"},
+    "--districts": {"metavar": "K", "type": int, "help": "a whole plan: every unit in one of K districts"},
+    "--tolerance": {"metavar": "T", "help": "each within T of the ideal population (default: 5%%)"},
+    "--max-cut-edges": {"metavar": "N", "type": int, "help": "at most N edges between districts"},
 }
 SEARCH: Flags = {
     "--method": {
@@ -97,13 +110,15 @@ def parser() -> argparse.ArgumentParser:
                 "metavar": "FILE",
                 "action": "append",
                 "default": [],
-                "help": "write the plan as .csv or .json; may be repeated",
+                "help": "write .csv, .json, .geojson, .gpkg, .parquet, .png, .svg or .html; may be repeated",
             },
             "--certificate": {"metavar": "FILE", "help": certificate},
+            "--district-table": {"metavar": "FILE", "help": "write a row for each district, as .csv"},
+            "--save-graph": {"metavar": "FILE", "help": "write the region as GerryChain JSON"},
             "--json": {"action": "store_true", "help": "print JSON instead of the summary"},
         }
 
-    units = "a table of counts, or a graph with counts on its nodes"
+    units = "counts, in a table, a graph or a polygon file"
     solve = command(
         "solve",
         "find a plan, and bound the best one",
@@ -123,7 +138,7 @@ def parser() -> argparse.ArgumentParser:
         output=output("verify this proof too"),
     )
     check.add_argument("units", metavar="UNITS", help=units)
-    check.add_argument("plan", metavar="PLAN", help="a table of unit and district, or solve's JSON")
+    check.add_argument("plan", metavar="PLAN", help="a file of units and districts, or a column of UNITS")
     generate = command("generate", "write a synthetic region", "KIND [options] -o FILE", settings=GENERATE)
     generate.add_argument(
         "kind",

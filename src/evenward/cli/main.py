@@ -20,6 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments.command is None:
             top.print_help()
             return 0
+        arguments.words = list(sys.argv[1:] if argv is None else argv)
         from evenward.cli.commands import COMMANDS
 
         with warnings.catch_warnings():

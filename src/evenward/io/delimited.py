@@ -72,10 +72,17 @@ def to_table(rows: Rows, wanted: Sequence[str]) -> Table:
     )
 
 
+def as_rows(table: Table) -> Rows:
+    """A table as rows under a header. Numbered columns are named so that they can't pass for data."""
+    header = tuple(f"column {name}" if name.isdigit() else name for name in table.names)
+    cells = [header, *zip(*map(table.cells, range(len(header))), strict=True)]
+    return Rows(table.source, cells, range(len(cells)))
+
+
 def header_row(rows: Rows, wanted: Sequence[str]) -> int:
     """The first row with most of the wanted names; without any, the first that is as full as most."""
     head = rows.cells[:_HEAD]
-    hits = [_hits(row, wanted) for row in head]
+    hits = [names_found(row, wanted) for row in head]
     if max(hits):
         return hits.index(max(hits))
     filled = [sum(not blank(cell) for cell in row) for row in head]
@@ -83,7 +90,7 @@ def header_row(rows: Rows, wanted: Sequence[str]) -> int:
     return next(place for place, cells in enumerate(filled) if cells >= min(usual, max(2, usual - 1)))
 
 
-def _hits(row: Sequence[object], wanted: Sequence[str]) -> int:
+def names_found(row: Sequence[object], wanted: Sequence[str]) -> int:
     return len(set(map(plain, wanted)).intersection(map(plain, row))) if wanted else 0
 
 
@@ -101,7 +108,7 @@ def _guess_delimiter(sample: str, wanted: Sequence[str]) -> str:
             return 0, 0, False
         # In a tie the comma loses, as it also turns up in numbers and names.
         even = Counter(map(len, rows)).most_common(1)[0][1]
-        return max(_hits(row, wanted) for row in rows), even, delimiter != ","
+        return max(names_found(row, wanted) for row in rows), even, delimiter != ","
 
     best = max(_DELIMITERS, key=merit)
     return best if merit(best)[1] or not merit(" ")[1] else " "

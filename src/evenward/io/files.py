@@ -9,11 +9,15 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from evenward.errors import InputError, shorten, some
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
 MOST_BYTES = 4 * 2**30
+_MOST_DEPTH = 100
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -87,6 +91,9 @@ def parse_json(text: str, source: object) -> Any:
             raise InputError(f"{source} has the key '{shorten(key)}' twice in one object. Keep one of them.")
         return found
 
+    too_deep = f"{source} nests more than {_MOST_DEPTH} levels deep, the limit. Export it again."
+    if _too_deep(text):
+        raise InputError(too_deep)
     try:
         return json.loads(text, object_pairs_hook=unique)
     except json.JSONDecodeError as error:
@@ -95,17 +102,31 @@ def parse_json(text: str, source: object) -> Any:
             f"{source}, {where}: not valid JSON ({error.msg}). Repair it or export it again."
         ) from None
     except RecursionError:
-        raise InputError(
-            f"{source} nests its lists too deeply to be data for evenward. Export it again."
-        ) from None
+        raise InputError(too_deep) from None
     except InputError:
         raise
     except ValueError:
         raise InputError(f"{source} holds a number with thousands of digits. Export it again.") from None
 
 
-def looks_like_json(path: Path, text: str) -> bool:
-    return path.suffix.lower() == ".json" or text[:1000].lstrip().startswith("{")
+def signature(path: Path) -> bytes:
+    """The first bytes of a file. A pipe's would be lost, so it has none."""
+    try:
+        if not path.is_file():
+            return b""
+        with path.open("rb") as file:
+            return file.read(16)
+    except OSError as error:
+        raise _unreadable(path, error) from None
+
+
+def _too_deep(text: str) -> bool:
+    def depth(text: str) -> int:
+        brackets = np.frombuffer(text.encode("utf-8", "replace").translate(None, _NOT_BRACKETS), np.uint8)
+        return int(np.cumsum(np.where(brackets & 2, 1, -1), dtype=np.int32).max(initial=0))
+
+    # Brackets inside strings don't count, but taking the strings out is slow and rarely matters.
+    return depth(text) > _MOST_DEPTH and depth(re.sub(r'"(?:[^"\\]++|\\.)*+"', "", text)) > _MOST_DEPTH
 
 
 def _unreadable(path: Path, error: Exception) -> InputError:

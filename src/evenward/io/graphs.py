@@ -1,20 +1,11 @@
-"""Graphs whose nodes carry the counts: NetworkX objects, and their JSON as GerryChain writes it."""
+"""Graphs whose nodes carry the counts: NetworkX objects, their JSON, and GraphML."""
 
-from dataclasses import dataclass
 from typing import Any
 
-from evenward.errors import InputError
-from evenward.io.neighbours import Links, from_lists, from_pairs
-from evenward.io.table import Table, from_records
-
-
-@dataclass(frozen=True)
-class NodeGraph:
-    """A row of attributes for each node, the nodes' keys, and the edges between keys."""
-
-    table: Table
-    keys: list[Any]
-    links: Links
+from evenward.errors import InputError, shorten
+from evenward.io.neighbours import from_lists, from_pairs
+from evenward.io.source import Source
+from evenward.io.table import from_records
 
 
 def is_graph_json(data: Any) -> bool:
@@ -26,13 +17,8 @@ def is_graph_json(data: Any) -> bool:
     )
 
 
-def from_json(data: Any, source: str) -> NodeGraph:
+def from_json(data: Any, source: str) -> Source:
     """NetworkX's adjacency form, which GerryChain uses, or its node-link form."""
-    if not is_graph_json(data):
-        raise InputError(
-            f"{source} is not a graph with counts: it needs 'nodes', and 'adjacency', 'links' or 'edges'. "
-            "If it is a neighbour list, give the table of counts first and this file with --adjacency."
-        )
     try:
         keys = [_key(node["id"]) for node in data["nodes"]]
         if "adjacency" in data:
@@ -48,13 +34,41 @@ def from_json(data: Any, source: str) -> NodeGraph:
             "both its ends. Export it again with Graph.to_json or networkx.node_link_data."
         ) from None
     table = from_records(source, data["nodes"], range(1, len(keys) + 1), "node number")
-    return NodeGraph(table, keys, from_pairs(pairs, source))
+    return Source(table, keys, from_pairs(pairs, source))
 
 
-def from_networkx(graph: Any, source: str = "the graph") -> NodeGraph:
+def from_networkx(graph: Any, source: str) -> Source:
     keys = list(graph.nodes)
     table = from_records(source, [graph.nodes[key] for key in keys], keys, "node")
-    return NodeGraph(table, keys, from_lists({key: list(graph.adj[key]) for key in keys}, source))
+    return Source(table, keys, from_lists({key: list(graph.adj[key]) for key in keys}, source))
+
+
+def from_gerrychain(graph: Any, source: str) -> Source:
+    """GerryChain wraps a NetworkX graph or, inside a partition, a renumbered rustworkx one."""
+    if graph.is_nx_graph():
+        return from_networkx(graph.get_nx_graph(), source)
+    key = {node: graph.original_nx_node_id_for_internal_node_id(node) for node in sorted(graph.node_indices)}
+    keys = list(key.values())
+    table = from_records(source, [graph.node_data(node) for node in key], keys, "node")
+    return Source(
+        table, keys, from_lists({key[node]: map(key.get, graph.neighbors(node)) for node in key}, source)
+    )
+
+
+def from_graphml(text: str, source: str) -> Source:
+    import networkx
+
+    if "<!ENTITY" in text:
+        raise InputError(
+            f"{source} defines XML entities, which GraphML never needs. Export it again without them."
+        )
+    try:
+        graph = networkx.parse_graphml(text.lstrip())
+    except Exception as error:  # NetworkX lets the XML parser's and its own errors through.
+        raise InputError(f"{source} can't be read as GraphML ({shorten(error)}). Export it again.") from None
+    for _, own in graph.nodes(data=True):
+        own.update(graph.graph.get("node_default", {}) | own)
+    return from_networkx(graph, source)
 
 
 def _key(node: Any) -> Any:

@@ -20,9 +20,10 @@ _FLOATED = re.compile(r"(\d+)[.,]0+")
 _CENSUS_PREFIX = re.compile(r"\d{3}[0-9a-z]{2,4}us(?=\w)")
 #: Names of id columns, from the surest to the least sure.
 _ID_NAMES = [
-    re.compile(r"(id|geo_?id(\d\d)?|geocode|unit(_?id)?)"),
-    re.compile(r"(?!(object|f|o|ogc_f)id$).*(id|fips|key|code|path)_?(\d\d)?"),
+    re.compile(r"id|geo_?id(\d\d)?|geocode|unit(_?id)?"),
+    re.compile(r"(?!(object|f|o|ogc_f|feature )id$).*(id|fips|key|code|path)_?(\d\d)?"),
     re.compile(r"(name|precinct|block|tract|county|job|school|ward)_?(\d\d)?"),
+    re.compile(r"(object|f|feature )id"),
 ]
 
 
@@ -51,11 +52,13 @@ def loose_set(names: Collection[object]) -> set[str]:
     return set(map(loose, {name if isinstance(name, str) else as_text(name) for name in names}))
 
 
+def named_like_an_id(name: str) -> bool:
+    return any(names.fullmatch(plain(name)) for names in _ID_NAMES)
+
+
 def guess_column(table: Table, counts: Collection[int], known: Collection[object] = ()) -> int | None:
     """The one column that clearly holds ids: it matches the `known` ones, or its name says so."""
     others = [column for column in range(len(table.names)) if column not in counts]
-    if len(others) == 1:
-        return others[0]
     named = [
         [column for column in others if names.fullmatch(plain(table.names[column]))] for names in _ID_NAMES
     ]
@@ -74,7 +77,7 @@ def guess_column(table: Table, counts: Collection[int], known: Collection[object
         distinct = [column for texts, column in cells.items() if len(set(texts)) == len(texts)]
         if distinct:
             return distinct[0] if len(distinct) == 1 else None
-    return None
+    return others[0] if len(others) == 1 else None
 
 
 def read_ids(table: Table, cells: list[Any], *, keep_type: bool) -> list[Hashable]:

@@ -96,6 +96,22 @@ def from_rows(rows: Rows) -> Links:
     return from_pairs([row for row in filled if len(row) > 1], rows.source, maybe_header=True)
 
 
+def from_gal(text: str, source: str) -> Links:
+    """GeoDa's and PySAL's format: a header, then each unit's id, its number of neighbours, and those."""
+    header, *lines = text.strip().splitlines() or [""]
+    words, place = " ".join(lines).split(), 0
+    lists: dict[str, list[str]] = {}
+    while place + 1 < len(words) and words[place + 1].isdecimal() and len(words[place + 1]) < 10:
+        size = int(words[place + 1])
+        lists[words[place]] = words[place + 2 : place + 2 + size]
+        place += 2 + size
+    if place != len(words) or str(len(lists)) not in header.split()[:2]:
+        raise InputError(
+            f"{source} is not a whole GAL file: its counts don't match its lists. Export it again."
+        )
+    return from_lists(lists, source)
+
+
 def connect(ids: list[Hashable], links: Links, table: str) -> tuple[Graph, Matches]:
     """The graph on these units. Names that are no unit are dropped, with one warning."""
     matches = match({unit: place for place, unit in enumerate(ids)}, links.names, links.source)

@@ -1,37 +1,75 @@
 """Plans that others hand us: a table of unit and district, our own JSON, or a mapping."""
 
 import os
+import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some
-from evenward.io import delimited, files
+from evenward.io import delimited
 from evenward.io.formats import check_format
 from evenward.io.ids import UNKNOWN, as_text, loose, loose_set, match
+from evenward.io.opening import open_file
+from evenward.io.source import Source
 from evenward.io.spreadsheets import as_written, guarded
 from evenward.io.table import blank, plain
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.region import Region
 
-_DISTRICT_NAMES = ("district", "districtid", "district_id", "assignment", "zone", "cd", "part")
+_DISTRICT_NAMES = (
+    "district",
+    "districtid",
+    "district_id",
+    "assignment",
+    "zone",
+    "cd",
+    "cdfp",
+    "sldust",
+    "sldlst",
+    "part",
+)
+#: The Census marks water with Z's; other programs write these for a unit in no district.
+_UNASSIGNED = re.compile(r"ZZ+|-1|N/?A|NaN|nan|null|None|<NA>|[Uu]nassigned")
 
 
 def read_plan(region: Region, given: Any) -> tuple[Plan, list[str]]:
     """The plan, and the faults that a Plan can't hold: unknown units, and units listed twice."""
     source = "the plan"
+    if (
+        isinstance(given, str)
+        and not os.path.exists(given)
+        and region.attributes
+        and region.attributes.has(given)
+    ):
+        column = region.attributes.categories(given, "the plan")
+        return _assign(
+            region,
+            region.ids,
+            [column.names[code] if code >= 0 else None for code in column.codes.tolist()],
+            given,
+        )
     if isinstance(given, str | os.PathLike):
-        path = files.local_file(given)
-        source, text = str(path), files.read_text(path)
-        if not files.looks_like_json(path, text):
-            return _assign(region, *_columns(region, delimited.split_rows(text, source)), source)
-        given = files.parse_json(text, path)
-        check_format(given, source, "plan", "assignment")
+        source, given = str(given), open_file(given, [region.id_column, *_DISTRICT_NAMES[:4]])
+        if isinstance(given, Source):
+            given = delimited.as_rows(given.table)
+        if isinstance(given, delimited.Rows):
+            return _assign(region, *_columns(region, given), source)
+        if not (
+            isinstance(given, dict) and "assignment" in given and "format" not in given
+        ):  # Districtr's has none.
+            check_format(given, source, "plan", "assignment")
         given = given["assignment"]
-    if not hasattr(given, "items"):
-        raise InputError(f"{source} is not a plan. Give a file, or a mapping from unit id to district.")
-    pairs = list(given.items())
+    if not hasattr(given, "items") or hasattr(given, "columns"):
+        raise InputError(
+            f"{source} is not a plan. Give a file, a column's name, or a mapping from unit id to district."
+        )
+    # Districtr keeps each unit's district in a list.
+    pairs = [
+        (unit, label) for unit, own in given.items() for label in (own if isinstance(own, list) else [own])
+    ]
     return _assign(region, [unit for unit, _ in pairs], [label for _, label in pairs], source)
 
 
@@ -70,7 +108,12 @@ def _columns(region: Region, rows: delimited.Rows) -> tuple[list[Any], list[Any]
             default=0,
         )
     label = named[0] if named and named[0] != unit else unit + 1 if unit + 1 < width else unit - 1
-    body = [row for row in body if not blank(row[label]) or loose(as_written(row[unit])) in ids]
+    # Notes and totals around the table are no units; any other stranger with a district is a fault.
+    body = [
+        row
+        for row in body
+        if loose(as_written(row[unit])) in ids or not (blank(row[label]) or plain(row[unit]) in ("", "total"))
+    ]
     return [as_written(row[unit]) for row in body], [as_written(row[label]) for row in body]
 
 
@@ -91,7 +134,9 @@ def _assign(
     assigned = [UNCOVERED] * region.units
     for unit, label in zip(matches.units.tolist(), labels, strict=True):
         if unit != UNKNOWN and assigned[unit] == UNCOVERED and not blank(label):
-            assigned[unit] = places.setdefault(as_text(label), len(places))
+            name = re.sub(r"^(\d+)\.0$", r"\1", unicodedata.normalize("NFKC", as_text(label)))
+            if not _UNASSIGNED.fullmatch(name):
+                assigned[unit] = places.setdefault(name, len(places))
     # Districts are listed as people count: 2 before 10.
     ordered = sorted(
         places, key=lambda name: (not name.isdigit(), name.zfill(20) if name.isdigit() else name)

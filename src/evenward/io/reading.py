@@ -1,22 +1,24 @@
 """From files or objects to a Region."""
 
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
 from evenward.errors import InputError, shorten, some
-from evenward.io import delimited, files, graphs, neighbours
+from evenward.io.attributes import TableAttributes
 from evenward.io.counts import Spelling, read_counts
 from evenward.io.extra_rows import without_extra_rows
-from evenward.io.graphs import NodeGraph
-from evenward.io.ids import guess_column, read_ids, restored
+from evenward.io.ids import guess_column, loose_set, named_like_an_id, read_ids, restored
+from evenward.io.joining import join_shapes, key_column, node_links, own_graph
 from evenward.io.neighbours import Links, connect
-from evenward.io.table import Table, from_frame
+from evenward.io.opening import open_adjacency, open_units
+from evenward.io.source import Source
+from evenward.io.table import Table
 from evenward.model.arrays import Exact
 from evenward.model.region import Graph, Region
+from evenward.model.settings import Number, fraction
 
 
 def read(
@@ -27,15 +29,22 @@ def read(
     total: str | None = None,
     adjacency: Any = None,
     complete: bool = False,
+    polygons: Any = None,
+    polygons_id: str | None = None,
+    layer: str | None = None,
+    contiguity: str = "rook",
+    snap: Number = 0,
+    link_islands: bool = False,
     missing: str = "error",
     decimal: str | None = None,
 ) -> Region:
     """Read units, their counts and their neighbours.
 
-    `units` is the path of a table or a graph, a NetworkX graph, or a DataFrame. A table needs
-    `adjacency` (a path, a graph, a mapping of id to neighbours, or pairs of ids) or `complete=True`.
-    `groups` names the count columns; `total` adds one more group, that column less the named ones.
-    `missing="zero"` accepts blank counts, and `decimal` is "point" or "comma".
+    `units` is the path of a table, a graph or polygons; or a NetworkX or GerryChain graph, a DataFrame
+    or a GeoDataFrame. A table needs `adjacency` (a path, a graph, a mapping of id to neighbours, or
+    pairs of ids), `polygons` to join by id, or `complete=True`. `groups` names the count columns;
+    `total` adds one more group, that column less the named ones. The other keywords are the flags of
+    the same names.
 
     Raises InputError for bad input, and warns with InputWarning of anything dropped or repaired.
 
@@ -47,55 +56,106 @@ def read(
     <Region of 3 units and 2 edges; groups red, blue>
     """
     names = _group_names(groups, total)
-    spelling = _spelling(missing, decimal)
+    spelling, how = _spelling(missing, decimal), _contiguity(contiguity, snap, link_islands)
     if complete and adjacency is not None:
         raise InputError("--adjacency and --complete both say who neighbours whom. Give one of them.")
-    found = _open_units(units, [*names, *([id] if id else [])])
-    own_graph = found if isinstance(found, NodeGraph) else None
-    table = found.table if isinstance(found, NodeGraph) else found
+    # With a second file, --layer is for that one.
+    joined = polygons is not None or (
+        isinstance(adjacency, str | os.PathLike) and str(adjacency).lower().endswith((".gpkg", ".zip"))
+    )
+    source = open_units(units, [*names, *([id] if id else [])], None if joined else layer)
+    table = source.table
     _require_rows(table)
     columns = [table.find(name, "--total" if name == total else "--groups") for name in names]
     if len(set(columns)) < len(columns):
         raise InputError(f"The columns {some(names)} are not all different. Name each group once.")
-    links = None if adjacency is None else _open_links(adjacency, id)
-    if not (complete or links or own_graph):
+    links = None if adjacency is None else open_adjacency(adjacency, layer if polygons is None else None)
+    drawn = None if polygons is None else open_units(polygons, [], layer, "polygons'")
+    if isinstance(links, Source) and links.shapes and not drawn:
+        links, drawn = None, links
+    if not (complete or links or drawn or source.links or source.shapes):
         raise InputError(
-            f"{table.source} does not say who neighbours whom. Give --adjacency FILE or --complete."
+            f"{table.source} does not say who neighbours whom. Give --adjacency FILE, --polygons FILE "
+            "or --complete."
         )
 
     in_memory = not isinstance(units, str | os.PathLike)
-    known = links.names if links else None
-    id_column = (
-        table.find(id, "--id") if id else None if own_graph else guess_column(table, columns, known or ())
-    )
-    if id_column is not None:
-        if not own_graph:
-            table = without_extra_rows(table, id_column, columns, known, spelling)
-            _require_rows(table)
-        cells, id_name = table.cells(id_column), table.names[id_column] or "id"
-    elif own_graph:
-        cells, id_name = own_graph.keys, "id"
-    elif in_memory:
-        cells, id_name = units.index.tolist(), str(units.index.name or "id")
-    else:
-        raise InputError(
-            f"{table.source} has no one column that is clearly the id. Name one of "
-            f"{some(table.names, 80)} with --id."
-        )
+    id_column = _id_column(source, id, columns, links.names if isinstance(links, Links) else ())
+    id_name = "id" if id_column is None else table.names[id_column] or "id"
+    cells = (source.keys or []) if id_column is None else table.cells(id_column)
+    if isinstance(links, Source):
+        links = node_links(links, key_column(links, cells, id_name, None))
+    drawn_keys = key_column(drawn, cells, id_name, polygons_id) if drawn else None
+    if source.by_hand and id_column is not None:
+        table = without_extra_rows(table, id_column, columns, links.names if links else drawn_keys, spelling)
+        _require_rows(table)
+        cells = table.cells(id_column)
     ids = read_ids(table, cells, keep_type=in_memory)
     counts, scale = read_counts(table, columns, ids, spelling)
     labels = [table.names[column] for column in columns]
     if total:
         counts, labels[-1] = _with_remainder(table, ids, counts, scale, labels), f"rest of {labels[-1]}"
 
+    shapes, graph = source.shapes, Graph.everyone(len(ids)) if complete else None
+    if drawn:
+        shapes, matches = join_shapes(drawn, drawn_keys or [], ids, table.source)
+        ids = ids if in_memory else restored(ids, matches)
     if links:
         graph, matches = connect(ids, links, table.source)
         ids = ids if in_memory else restored(ids, matches)
-    elif own_graph and not complete:
-        graph = _own_graph(own_graph)
-    else:
-        graph = Graph.everyone(len(ids))
-    return Region(tuple(ids), tuple(labels), counts, graph, scale, id_name)
+    elif source.links and not complete:
+        graph = own_graph(source)
+    if graph and how != (False, 0, False):
+        raise InputError(
+            "--contiguity, --snap and --link-islands are for neighbours found from polygons. Leave them out."
+        )
+    if shapes:
+        from evenward.io.borders import Contiguity, survey
+
+        shapes, found = survey(
+            shapes, ids, (drawn or source).table.source, None if graph else Contiguity(*how)
+        )
+        graph = graph or found
+    assert graph is not None
+    return Region(
+        tuple(ids),
+        tuple(labels),
+        counts,
+        graph,
+        scale,
+        id_name,
+        TableAttributes(table, ids, spelling),
+        shapes,
+    )
+
+
+def _id_column(source: Source, id: str | None, counts: list[int], known: Collection[Any]) -> int | None:
+    """The id column, or None where the source's keys are the ids."""
+    table = source.table
+    if id and not (id == "id" and source.links and "id" not in table.names):
+        return table.find(id, "--id")
+    guess = None if source.links else guess_column(table, counts, known)
+    # A frame's index is the better id, unless a column is named like one or matches more neighbours.
+    if source.keys and guess is not None:
+        listed = loose_set(known)
+        hits = [len(listed & loose_set(cells)) for cells in (source.keys, table.cells(guess))]
+        if hits[0] > hits[1] or (hits[0] == hits[1] and not named_like_an_id(table.names[guess])):
+            return None
+    if guess is None and source.keys is None:
+        raise InputError(
+            f"{table.source} has no one column that is clearly the id. Name one of "
+            f"{some(table.names, 80)} with --id."
+        )
+    return guess
+
+
+def _contiguity(contiguity: str, snap: Number, link_islands: bool) -> tuple[bool, float, bool]:
+    if contiguity not in ("rook", "queen"):
+        raise InputError(f"--contiguity is '{shorten(contiguity)}'. Give rook or queen.")
+    distance = fraction(snap, "--snap", "0.5")
+    if distance < 0:
+        raise InputError(f"--snap is {snap}. Give a distance of 0 or more.")
+    return contiguity == "queen", float(distance), link_islands
 
 
 def _group_names(groups: str | Sequence[str], total: str | None) -> list[str]:
@@ -119,59 +179,6 @@ def _require_rows(table: Table) -> None:
         raise InputError(
             f"{table.source} is empty: it has no units. Give it a {table.row_word.split()[0]} for each."
         )
-
-
-def _open_units(units: Any, wanted: list[str]) -> Table | NodeGraph:
-    if hasattr(units, "adj"):
-        return graphs.from_networkx(units)
-    if hasattr(units, "iloc") and hasattr(units, "columns"):
-        return from_frame(units, "the DataFrame")
-    if not isinstance(units, str | os.PathLike):
-        raise InputError(
-            f"Units can't be read from a {type(units).__name__}. Give a path, a graph or a DataFrame."
-        )
-    path = files.local_file(units)
-    text = files.read_text(path)
-    if files.looks_like_json(path, text):
-        return graphs.from_json(files.parse_json(text, path), str(path))
-    return delimited.to_table(delimited.split_rows(text, str(path), wanted), wanted)
-
-
-def _open_links(adjacency: Any, id: str | None) -> Links:
-    source = "the adjacency"
-    if isinstance(adjacency, str | os.PathLike):
-        path = files.local_file(adjacency)
-        source, text = str(path), files.read_text(path)
-        if not files.looks_like_json(path, text):
-            return neighbours.from_rows(delimited.split_rows(text, source))
-        adjacency = files.parse_json(text, path)
-        if graphs.is_graph_json(adjacency):
-            return _node_links(graphs.from_json(adjacency, source), id)
-    if hasattr(adjacency, "adj"):
-        return _node_links(graphs.from_networkx(adjacency, source), id)
-    if hasattr(adjacency, "itertuples"):
-        cells = [tuple(adjacency.columns), *adjacency.itertuples(index=False, name=None)]
-        named = [tuple(f"column {name}" if isinstance(name, int) else name for name in cells[0]), *cells[1:]]
-        return neighbours.from_rows(delimited.Rows(source, named, range(len(cells))))
-    if isinstance(adjacency, Mapping):
-        return neighbours.from_lists(adjacency, source)
-    if isinstance(adjacency, Iterable) and not isinstance(adjacency, str):
-        return neighbours.from_pairs(adjacency, source)
-    raise InputError(
-        f"{source} is not a neighbour list. Map each id to its neighbours, or give pairs of ids."
-    )
-
-
-def _node_links(graph: NodeGraph, id: str | None) -> Links:
-    """A graph's edges between the ids in its column `id` if it has one, else between its keys."""
-    names = graph.table.cells(graph.table.names.index(id)) if id in graph.table.names else graph.keys
-    own = _own_graph(graph)
-    return Links(graph.links.source, names, own.tails, own.neighbours)
-
-
-def _own_graph(graph: NodeGraph) -> Graph:
-    keys = read_ids(graph.table, graph.keys, keep_type=True)
-    return connect(keys, replace(graph.links, names=graph.links.names + keys), "its nodes")[0]
 
 
 def _with_remainder(table: Table, ids: list[Hashable], counts: Exact, scale: int, labels: list[str]) -> Exact:

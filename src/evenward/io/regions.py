@@ -30,7 +30,8 @@ def write_graph(region: Region, path: PathLike) -> None:
     A complete region is written without its edges.
     """
     ids = [str(unit) for unit in region.ids]
-    columns = {
+    columns = region.attributes.everything() if region.attributes else {}
+    columns |= {
         region.id_column: ids,
         **dict(zip(region.groups, _count_columns(region), strict=True)),
         "id": ids,

@@ -27,15 +27,9 @@ class Need(NamedTuple):
 
 
 def _is_forest(graph: Graph) -> bool:
-    if graph.edges >= graph.units or graph.complete:
-        return graph.units <= 2
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components
-
-    links = csr_array(
-        (np.ones(len(graph.neighbours)), graph.neighbours, graph.starts), shape=(graph.units,) * 2
-    )
-    return bool(graph.edges + connected_components(links, directed=False)[0] == graph.units)
+    if graph.complete:
+        return graph.units == 1
+    return graph.edges < graph.units and graph.edges + len(np.unique(graph.pieces())) == graph.units
 
 
 _STARS = Need("star districts", lambda region, rules: rules.only_stars(region.graph))
@@ -95,6 +89,8 @@ METHODS = {
 
 def choose(name: str, region: Region, rules: Rules, gap: Fraction) -> Method:
     """The method with this name, or the best one for `auto`; or say why it can't do this job."""
+    if rules.districts or rules.max_cut_edges is not None:
+        raise InputError("No method draws whole plans or limits cut edges. Those rules are for check.")
     if name == "auto":
         return _best(region, rules, gap)
     if name not in METHODS:

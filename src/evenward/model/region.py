@@ -2,12 +2,18 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from evenward.model.arrays import Exact, Ints, offsets, owners
+from evenward.model.attributes import Attributes, Shapes
+
+
+def unscaled(scaled: int, scale: int) -> int | float:
+    """A float is used only for a fraction, and only where it has room for one."""
+    whole, rest = divmod(scaled, scale)
+    return whole if not rest or whole >= 2**53 else scaled / scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +63,15 @@ class Graph:
         """The unit whose list holds each entry of `neighbours`."""
         return owners(self.starts)
 
+    def pieces(self) -> Ints:
+        """Each unit's connected component, named by its first unit."""
+        piece = np.zeros(self.units, np.int64) if self.complete else np.arange(self.units, dtype=np.int64)
+        while (differ := piece[self.tails] > piece[self.neighbours]).any():
+            np.minimum.at(piece, piece[self.tails[differ]], piece[self.neighbours[differ]])
+            while (piece != piece[piece]).any():
+                piece = piece[piece]
+        return piece
+
     def around(self, unit: int) -> Ints:
         if self.complete:
             return np.delete(np.arange(self.units, dtype=np.int64), unit)
@@ -77,6 +92,8 @@ class Region:
     graph: Graph
     scale: int = 1
     id_column: str = "id"
+    attributes: Attributes | None = None
+    shapes: Shapes | None = None
 
     @property
     def units(self) -> int:
@@ -100,9 +117,8 @@ class Region:
         return {unit: place for place, unit in enumerate(self.ids)}
 
     def number(self, scaled: int) -> int | float:
-        """A scaled count as users see it. A float is used only where it has room for a fraction."""
-        value = Fraction(scaled, self.scale)
-        return round(value) if value.denominator == 1 or value >= 2**53 else float(value)
+        """A scaled count as users see it."""
+        return unscaled(scaled, self.scale)
 
     def __repr__(self) -> str:
         return f"<Region of {self.units:,} units and {self.edges:,} edges; groups {', '.join(self.groups)}>"

@@ -3,21 +3,32 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from evenward.errors import InputError, shorten
-from evenward.model.region import Graph, Region
-from evenward.model.settings import Number, fraction, percent, share, whole
+from evenward.model.attributes import Amounts
+from evenward.model.region import Graph
+from evenward.model.settings import percent
+
+#: The name of the population when no column is given for it.
+WEIGHT = "the weight"
 
 
 @dataclass(frozen=True)
 class Rules:
     """Every group holds `min_share` of a district, which has at most `max_units` units.
 
-    A `radius` of 1 asks for stars, and None for any connected district.
+    A `radius` of 1 asks for stars, and None for any connected district. With `districts`, the plan is
+    whole: it holds every unit, and an unbalanced district is no fault. A district's `population`
+    lies from `least` to `most`, which are scaled as it is.
     """
 
     min_share: Fraction
     max_units: int | None = None
     radius: int | None = 1
+    population: Amounts | None = None
+    least: int = 0
+    most: int | None = None
+    districts: int | None = None
+    tolerance: Fraction | None = None
+    max_cut_edges: int | None = None
 
     @property
     def c(self) -> Fraction:
@@ -32,46 +43,27 @@ class Rules:
         return self.radius == 1 or graph.is_clique or min(self.max_units or graph.units, graph.units) <= 3
 
     def describe(self) -> str:
-        size = f" of at most {self.max_units} units" if self.max_units else ""
         shape = "stars" if self.radius == 1 else "connected districts"
-        return f"{shape}{size}, each group at least {percent(self.min_share)}"
+        parts = [f"a whole plan of {self.districts:,} {shape}" if self.districts else shape]
+        parts[0] += f" of at most {self.max_units} units" if self.max_units else ""
+        parts.append(f"each group at least {percent(self.min_share)}")
+        if self.population and self.tolerance is not None:
+            parts.append(f"{self.population.name} within {percent(self.tolerance)}")
+        if self.max_cut_edges is not None:
+            parts.append(f"at most {self.max_cut_edges:,} cut edges")
+        return ", ".join(parts)
 
     def as_json(self) -> dict[str, object]:
-        return {"min_share": str(self.min_share), "shape": self.shape, "max_units": self.max_units}
-
-
-def make_rules(
-    region: Region,
-    *,
-    min_share: Number | None = None,
-    c: Number | None = None,
-    shape: str | None = None,
-    max_units: int | None = None,
-) -> Rules:
-    """Turn a user's words into rules that suit the region, or say what is wrong with them."""
-    if not isinstance(region, Region):
-        raise InputError(f"A region is needed, not a {type(region).__name__}. Make one with evenward.read.")
-    groups = len(region.groups)
-    if min_share is not None and c is None:
-        least = share(min_share, "--min-share")
-        if least == 0:
-            raise InputError("--min-share is 0, which asks for nothing. Give a share such as 45%.")
-    elif c is not None and min_share is None:
-        ratio = fraction(c, "-c", "3 or 20/9")
-        if ratio < groups:
-            raise InputError(
-                f"-c {c} asks each of {groups} groups for more than 1/{groups} of a district, which they "
-                f"can't all hold. Give a c of {groups} or more."
-            )
-        least = 1 / ratio
-    else:
-        raise InputError("Give one of --min-share (such as 45%) and -c (1 over that share), and not both.")
-    if least * groups > 1:
-        raise InputError(
-            f"{groups} groups can't all hold {percent(least)} of a district. "
-            f"Give a --min-share of at most {'50%' if groups == 2 else f'1/{groups}'}."
-        )
-    if shape not in (None, "star", "connected"):
-        raise InputError(f"--shape is '{shorten(shape)}'. Give star or connected.")
-    size = None if max_units is None else whole(max_units, "--max-units", least=1)
-    return Rules(least, size, None if shape == "connected" else 1)
+        """The rules that were set, by their keywords."""
+        named = {
+            "min_share": str(self.min_share),
+            "shape": self.shape,
+            "max_units": self.max_units,
+            "population": self.population.name
+            if self.population and self.population.name != WEIGHT
+            else None,
+            "districts": self.districts,
+            "tolerance": None if self.tolerance is None else str(self.tolerance),
+            "max_cut_edges": self.max_cut_edges,
+        }
+        return {name: value for name, value in named.items() if value is not None}

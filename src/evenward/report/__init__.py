@@ -1,1 +1,1 @@
-"""What people read: the summary and the progress line."""
+"""What people read and look at: the summary, the progress line, the figure and the page."""

@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from evenward.errors import counted
+from evenward.errors import counted, shorten
 from evenward.model.rules import Rules
+from evenward.report.districts import table_columns
 from evenward.report.words import amount, gap_text, part_of
 
 _MOST_FAULTS = 20
+_MOST_DISTRICTS = 200
 _ENDINGS = {
     "optimal": "proven optimal",
     "gap": "reached the gap asked for",
@@ -18,19 +20,11 @@ _ENDINGS = {
 
 
 def solve_summary(facts: Mapping[str, Any], rules: Rules) -> str:
-    if facts["status"] == "optimal":
-        verdict = "No plan covers more."
-    else:
-        verdict = (
-            f"No plan covers more than {amount(facts['upper_bound'])} "
-            f"({part_of(facts['upper_bound'], facts['total'])}), so this one is within "
-            f"{gap_text(facts['gap'])} of the best."
-        )
     search = f"{facts['method']}, {_ENDINGS[facts['status']]}, {facts['seconds']:.1f} s"
-    lines = [headline(facts), verdict, "", *_details(facts, rules), f"Search       {search}"]
+    lines = [headline(facts), bound_line(facts), "", *details(facts, rules), f"Search       {search}"]
     if facts["guarantee"] is not None:
         lines.append(f"Guarantee    the optimum is at most {facts['guarantee']:.5g} times this cover")
-    return "\n".join(lines)
+    return "\n".join(lines + _district_lines(facts))
 
 
 def check_summary(facts: Mapping[str, Any], rules: Rules) -> str:
@@ -39,7 +33,7 @@ def check_summary(facts: Mapping[str, Any], rules: Rules) -> str:
     lines += [f"  {fault}" for fault in faults[:_MOST_FAULTS]]
     if len(faults) > _MOST_FAULTS:
         lines.append(f"  ... and {len(faults) - _MOST_FAULTS:,} more; --json lists them all.")
-    return "\n".join([*lines, headline(facts), "", *_details(facts, rules)])
+    return "\n".join([*lines, headline(facts), "", *details(facts, rules), *_district_lines(facts)])
 
 
 def headline(facts: Mapping[str, Any]) -> str:
@@ -49,7 +43,31 @@ def headline(facts: Mapping[str, Any]) -> str:
     )
 
 
-def _details(facts: Mapping[str, Any], rules: Rules) -> list[str]:
+def bound_line(facts: Mapping[str, Any]) -> str:
+    if facts["status"] == "optimal":
+        return "No plan covers more."
+    return (
+        f"No plan covers more than {amount(facts['upper_bound'])} "
+        f"({part_of(facts['upper_bound'], facts['total'])}), so this one is within "
+        f"{gap_text(facts['gap'])} of the best."
+    )
+
+
+def _district_lines(facts: Mapping[str, Any]) -> list[str]:
+    """A table of the districts, if there are few enough to read."""
+    rows = facts.get("by_district")
+    if not rows:
+        return []
+    if len(rows) > _MOST_DISTRICTS:
+        return ["", "--json or --district-table FILE gives each district's counts and shares."]
+    columns = [
+        [shorten(column.title), *map(column.text, column.values)] for column in table_columns(rows)[:-1]
+    ]
+    widths = [max(map(len, column)) for column in columns]
+    return ["", *("  ".join(map(str.rjust, line, widths)) for line in zip(*columns, strict=True))]
+
+
+def details(facts: Mapping[str, Any], rules: Rules) -> list[str]:
     lines = [
         f"Region       {counted(facts['units'], 'unit')}, {counted(facts['edges'], 'edge')}",
         f"Rules        {rules.describe()}",

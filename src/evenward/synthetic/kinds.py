@@ -5,6 +5,7 @@ import random
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from importlib import import_module
 from typing import Any, NamedTuple
 
 from evenward.errors import InputError
@@ -33,9 +34,7 @@ class _Kind:
 
 
 def _theory() -> Any:
-    from evenward import theory
-
-    return theory
+    return import_module("evenward.theory")
 
 
 def _exact_cover(size: int, seed: int, instance: Any = None, **c: Fraction) -> Any:
@@ -82,8 +81,8 @@ _RANDOM = {
     "jobs": _Kind(regions.jobs, 2000, ()),
 }
 KINDS = _RANDOM | {
-    "square-grid": _Kind(_construction("square_grid"), 12),
-    "triangular-grid": _Kind(_construction("triangular_grid"), 12),
+    "square-grid": _Kind(_construction("square_grid"), 8),
+    "triangular-grid": _Kind(_construction("triangular_grid"), 8),
     "bipartite": _Kind(_construction("bipartite_example"), 4),
     "projective-plane": _Kind(_construction("projective_plane"), 2),
     "rounding-trap": _Kind(_construction("rounding_trap"), 40),

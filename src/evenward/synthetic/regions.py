@@ -1,6 +1,7 @@
 """Random grids, trees, cities and job queues."""
 
 from math import isqrt
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +25,33 @@ def city(units: int, seed: int) -> Region:
     triangles = Delaunay(points).simplices.astype(np.int64) if units > 3 else np.arange(units)[None]
     graph = Graph.from_pairs(units, triangles.ravel(), np.roll(triangles, 1, axis=1).ravel())
     return _region(_people(_lean(points, random), random), graph)
+
+
+def city_features(units: int, seed: int) -> dict[str, Any]:
+    """A city as GeoJSON: Voronoi blocks in metres, inside a wavy boundary."""
+    import shapely
+
+    random = np.random.default_rng(seed)
+    points = city_points(2 * units, random)
+    angle = np.arctan2(*points.T)
+    reach = np.hypot(*(points * [0.85, 1.1]).T) / (
+        1 + 0.09 * np.sin(3 * angle + 1) + 0.05 * np.sin(7 * angle)
+    )
+    inside = np.sort(np.argsort(reach)[:units])
+    cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(100 * points), ordered=True))[
+        inside
+    ]
+    cells = shapely.transform(cells, lambda corners: corners.round(3))
+    counts = _people(_lean(points[inside], random), random).tolist()
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"id": f"synthetic-{unit}", "orange": orange, "purple": purple},
+            "geometry": cell.__geo_interface__,
+        }
+        for unit, (cell, (orange, purple)) in enumerate(zip(cells, counts, strict=True))
+    ]
+    return {"type": "FeatureCollection", "name": "a synthetic city", "features": features}
 
 
 def grid(units: int, seed: int, *, binary: bool = False) -> Region:

@@ -10,7 +10,7 @@ import numpy as np
 from evenward.errors import InputError, shorten
 from evenward.model.arrays import Exact, Ints, exact
 from evenward.model.region import Region
-from evenward.model.rules import make_rules
+from evenward.model.requests import make_rules
 from evenward.model.settings import Number, fraction, whole
 
 

@@ -6,22 +6,23 @@ from fractions import Fraction
 
 import numpy as np
 
-from evenward.errors import shorten
-from evenward.model.arrays import Exact, Flags, Ints, exact
+from evenward.errors import counted, shorten, some
+from evenward.model.arrays import Exact, Flags, Ints, exact, offsets
 from evenward.model.plan import UNCOVERED, Plan
-from evenward.model.region import Graph, Region
+from evenward.model.region import Graph, Region, unscaled
 from evenward.model.rules import Rules
 from evenward.model.settings import percent
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """Each district's size, scaled counts and balance, and the faults by district (None: the plan's)."""
+    """Each district's size, scaled counts, balance and population; and faults by district, or under None."""
 
     sizes: Ints
     counts: Exact
     balanced: Flags
     cut_edges: int
+    people: Exact | None
     faults: list[tuple[int | None, str]]
 
     @property
@@ -39,7 +40,7 @@ def examine(region: Region, rules: Rules, plan: Plan) -> Findings:
     fair = wide.min(axis=1) * share.denominator >= weights * share.numerator
 
     found = list(_shape_faults(region.graph, rules, plan, sizes))
-    for district in np.flatnonzero(~fair).tolist():
+    for district in [] if rules.districts else np.flatnonzero(~fair).tolist():
         group = int(np.argmin(counts[district]))
         held = Fraction(int(counts[district, group]), int(weights[district]))
         amount = "just" if percent(held) == percent(share) else f"{percent(held)} of it,"
@@ -49,10 +50,45 @@ def examine(region: Region, rules: Rules, plan: Plan) -> Findings:
     if rules.max_units:
         for district in np.flatnonzero(sizes > rules.max_units).tolist():
             found.append((district, f"has {sizes[district]:,} units, over the limit of {rules.max_units:,}"))
+    people = None
+    if rules.population:
+        people = np.zeros(len(sizes), rules.population.values.dtype)
+        np.add.at(people, plan.labels[inside], rules.population.values[inside])
+        found += _population_faults(rules, people)
     faults: list[tuple[int | None, str]] = [
         (district, f"District {shorten(plan.names[district])} {fault}.") for district, fault in sorted(found)
     ]
-    return Findings(sizes, counts, fair & (weights > 0), _cut_edges(region.graph, plan, sizes), faults)
+    cut_edges = _cut_edges(region.graph, plan, sizes)
+    faults += [(None, fault) for fault in _plan_faults(region, rules, plan, cut_edges)]
+    return Findings(sizes, counts, fair & (weights > 0), cut_edges, people, faults)
+
+
+def _population_faults(rules: Rules, people: Exact) -> Iterator[tuple[int, str]]:
+    assert rules.population is not None
+    scale = rules.population.scale
+    for district, own in enumerate(people.tolist()):
+        if own < rules.least:
+            yield (
+                district,
+                f"has a population of {unscaled(own, scale):,}, under the least, "
+                f"{unscaled(rules.least, scale):,}",
+            )
+        elif rules.most is not None and own > rules.most:
+            yield (
+                district,
+                f"has a population of {unscaled(own, scale):,}, over the most, "
+                f"{unscaled(rules.most, scale):,}",
+            )
+
+
+def _plan_faults(region: Region, rules: Rules, plan: Plan, cut_edges: int) -> Iterator[str]:
+    if rules.districts:
+        if len(plan.names) != rules.districts:
+            yield f"The plan has {counted(len(plan.names), 'district')}, not {rules.districts:,}."
+        if left := [region.ids[unit] for unit in np.flatnonzero(plan.labels == UNCOVERED).tolist()]:
+            yield f"The plan leaves {counted(len(left), 'unit')} in no district: {some(left)}."
+    if rules.max_cut_edges is not None and cut_edges > rules.max_cut_edges:
+        yield f"The plan has {counted(cut_edges, 'cut edge')}, over the limit of {rules.max_cut_edges:,}."
 
 
 def _shape_faults(graph: Graph, rules: Rules, plan: Plan, sizes: Ints) -> Iterator[tuple[int, str]]:
@@ -63,26 +99,17 @@ def _shape_faults(graph: Graph, rules: Rules, plan: Plan, sizes: Ints) -> Iterat
     inner_degree = np.bincount(graph.tails[within], minlength=graph.units)
     widest = np.zeros(len(sizes), np.int64)
     np.maximum.at(widest, labels[labels != UNCOVERED], inner_degree[labels != UNCOVERED])
-    doubtful = np.flatnonzero(widest < sizes - 1).tolist()
-    members = plan.districts() if doubtful else []
-    for district in doubtful:
-        pieces = _count_pieces(graph, members[district])
-        if pieces > 1:
-            yield district, f"is not connected: it falls into {pieces:,} pieces"
+    doubtful = np.flatnonzero(widest < sizes - 1)
+    if not len(doubtful):
+        return
+    piece = Graph(offsets(inner_degree), graph.neighbours[within]).pieces()
+    leaders = (piece == np.arange(graph.units)) & (labels != UNCOVERED)
+    pieces = np.bincount(labels[leaders], minlength=len(sizes))
+    for district in doubtful.tolist():
+        if pieces[district] > 1:
+            yield district, f"is not connected: it falls into {pieces[district]:,} pieces"
         elif rules.radius == 1:
             yield district, "is not a star: none of its units neighbours all the others"
-
-
-def _count_pieces(graph: Graph, members: list[int]) -> int:
-    unseen, pieces = set(members), 0
-    while unseen:
-        pieces += 1
-        frontier = [unseen.pop()]
-        while frontier:
-            reached = unseen.intersection(graph.around(frontier.pop()).tolist())
-            unseen -= reached
-            frontier += reached
-    return pieces
 
 
 def _cut_edges(graph: Graph, plan: Plan, sizes: Ints) -> int:

@@ -7,8 +7,6 @@ from contextlib import suppress
 from tempfile import TemporaryFile
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from evenward.methods.approximation import blossom
 from evenward.methods.slack import conditions
@@ -16,7 +14,7 @@ from evenward.methods.task import Budget, Outcome
 from evenward.model.arrays import Exact, Ints
 from evenward.model.certificate import Certificate
 from evenward.model.plan import Plan
-from evenward.model.region import Region
+from evenward.model.region import Graph, Region
 from evenward.model.rules import Rules
 
 #: A component whose nodes × edges exceed this may take seconds, so it runs where it can be stopped.
@@ -30,8 +28,7 @@ def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
     worth = np.where(alone, 0, region.weights)
     tails, heads = _balanced_pairs(region, supply, need, worth)
     pairs: list[tuple[int, int]] = []
-    links = coo_array((np.ones(len(tails)), (tails, heads)), shape=(region.units,) * 2)
-    component = connected_components(links, directed=False)[1][tails]
+    component = Graph.from_pairs(region.units, tails, heads).pieces()[tails]
     order = np.argsort(component, kind="stable")
     for own in sorted(np.split(order, np.flatnonzero(np.diff(component[order])) + 1), key=len):
         gains = (worth[tails[own]] + worth[heads[own]]).tolist()

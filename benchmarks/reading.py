@@ -1,0 +1,53 @@
+"""Adjacency from polygons beside GerryChain's Graph.from_file, and how reading a table scales."""
+
+import argparse
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+from gerrychain import Graph
+from measure import heading, row
+from regions import generated
+
+import evenward
+from evenward.io.outputs import write_json
+from evenward.synthetic.regions import city_features
+
+
+def best_of(times: int, work: Callable[[], object]) -> float:
+    seconds = []
+    for _ in range(times):
+        started = time.perf_counter()
+        work()
+        seconds.append(time.perf_counter() - started)
+    return min(seconds)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", nargs="?", type=Path, help="a folder with polygons/Denver_blocks.zip")
+    data = parser.parse_args().data
+    warnings.simplefilter("ignore")
+    with tempfile.TemporaryDirectory() as scratch:
+        if data:
+            shapes, groups = data / "polygons/Denver_blocks.zip", "NH_WHITE20,HISP20"
+        else:
+            shapes, groups = Path(scratch, "city.geojson"), "orange,purple"
+            write_json(shapes, city_features(10_000, seed=0))
+        ours = best_of(3, lambda: evenward.read(shapes, groups=groups))
+        theirs = best_of(3, lambda: Graph.from_file(str(shapes), ignore_errors=True))
+        heading("Polygons", "evenward, s", "GerryChain, s", "Ratio")
+        row([shapes.name, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}×"])
+
+        heading("Rows", "Table and neighbour list, s", "Over the row above")
+        last = 0.0
+        for units in (10_000, 100_000, 1_000_000):
+            seconds = best_of(2, generated(Path(scratch), units).read)
+            row([f"{units:,}", f"{seconds:.2f}", f"{seconds / last:.1f}×" if last else ""])
+            last = seconds
+
+
+if __name__ == "__main__":
+    main()

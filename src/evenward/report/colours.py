@@ -1,0 +1,40 @@
+"""Each unit's colour: its lean, muted unless it lies in a balanced district."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import LinearSegmentedColormap, to_rgb
+
+from evenward.model.arrays import Floats
+from evenward.report.case import Case
+
+#: Purple to orange, and Okabe and Ito's set: both stay distinct with any common colour blindness.
+LEAN = LinearSegmentedColormap.from_list("lean", ["#4b2583", "#9a8cc4", "#f7f3ea", "#f2a541", "#a84c00"])
+GROUPS = ["#E69F00", "#0072B2", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#F0E442", "#000000"]
+EMPTY, MUTED, INK = "#f0f0f0", "#cacaca", "#1a1a1a"
+_MUTING = 0.85
+
+
+def shares_of(counts: Any) -> Floats:
+    """Each row's shares, or NaN for a row with no weight."""
+    weights = counts.sum(axis=1, keepdims=True)
+    return np.where(weights > 0, (counts / np.maximum(weights, 1)).astype(np.float64), np.nan)
+
+
+def unit_colours(case: Case) -> Floats:
+    """Red, green and blue from 0 to 1. With three groups or more, the hue is the largest group's."""
+    shares = shares_of(case.region.counts)
+    empty, shares = np.isnan(shares[:, 0]), np.nan_to_num(shares)
+    groups = shares.shape[1]
+    if groups == 2:
+        colours = LEAN(shares[:, 0])[:, :3]
+    else:
+        hues = np.array([to_rgb(GROUPS[group % len(GROUPS)]) for group in range(groups)])[
+            shares.argmax(axis=1)
+        ]
+        lead = (0.15 + 0.85 * (shares.max(axis=1, keepdims=True) - 1 / groups) / (1 - 1 / groups)).clip(0, 1)
+        colours = lead * hues + (1 - lead)
+    colours[empty] = to_rgb(EMPTY)
+    covered = np.append(case.findings.balanced, False)[case.plan.labels]
+    muted = _MUTING * np.array(to_rgb(MUTED)) + (1 - _MUTING) * colours
+    return np.asarray(np.where(covered[:, None], colours, muted))

@@ -1,0 +1,43 @@
+"""The per-district table, as the summary, the CSV and the page all show it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from evenward.errors import shorten
+from evenward.report.words import amount
+
+
+class Column(NamedTuple):
+    title: str
+    values: list[Any]
+    form: Callable[[Any], str]
+
+    def text(self, value: Any) -> str:
+        return "" if value is None else self.form(value)
+
+
+def table_columns(rows: Sequence[dict[str, Any]]) -> list[Column]:
+    """The columns of `Case.rows`, ending with the faults."""
+    first = rows[0] if rows else {"district": None, "units": None, "weight": None}
+
+    def plain(key: str, title: str, form: Callable[[Any], str]) -> list[Column]:
+        return [Column(title, [row[key] for row in rows], form)] if key in first else []
+
+    def by_group(key: str, title: str, form: Callable[[Any], str]) -> list[Column]:
+        return [
+            Column(f"{group}{title}", [row[key][group] for row in rows], form)
+            for group in first.get(key) or ()
+        ]
+
+    return [
+        *plain("district", "District", shorten),
+        *plain("units", "Units", amount),
+        *plain("weight", "Weight", amount),
+        *by_group("counts", "", amount),
+        *by_group("shares", " share", "{:.2%}".format),
+        Column("Balanced", ["yes" if row["balanced"] else "no" for row in rows], str),
+        *plain("population", "Population", amount),
+        *plain("deviation", "Deviation", "{:+.2%}".format),
+        *plain("polsby_popper", "Polsby-Popper", "{:.3f}".format),
+        Column("Faults", [" ".join(row["faults"]) for row in rows], str),
+    ]
