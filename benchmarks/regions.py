@@ -1,8 +1,11 @@
 """The regions that the benchmarks run on: real ones in a data folder, or generated ones."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 import evenward
 from evenward.io.regions import write_table
@@ -38,7 +41,12 @@ def real(data: Path, name: str, groups: str = VOTES, share: str = "0.45") -> Cas
 def generated(folder: Path, units: int, seed: int = 0) -> Case:
     table = folder / f"city-{units}.csv"
     region = city(units, seed)
-    write_table(region, table)
+    write_table(
+        replace(
+            region, groups=(*region.groups, "people"), counts=np.column_stack([region.counts, region.weights])
+        ),
+        table,
+    )
     lists = {
         name: [region.ids[other] for other in region.graph.around(unit)]
         for unit, name in enumerate(region.ids)

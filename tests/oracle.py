@@ -29,14 +29,29 @@ def totals(graph, units):
     ]
 
 
-def allowed(graph, units, min_share, max_units=None, shape="star"):
+def allowed(
+    graph,
+    units,
+    min_share,
+    max_units=None,
+    shape="star",
+    radius=None,
+    population=None,
+    min_population=None,
+    max_population=None,
+):
     if len(units) > (max_units or len(units)):
         return False
     counts = totals(graph, units)
-    if min(counts) < min_share * sum(counts):
+    shares = min_share if isinstance(min_share, list) else [min_share] * len(counts)
+    if any(count < share * sum(counts) for count, share in zip(counts, shares, strict=True)):
         return False
-    if shape == "connected":
-        return nx.is_connected(graph.subgraph(units))
+    people = sum(graph.nodes[unit][population] for unit in units) if population else sum(counts)
+    if people < (min_population or 0) or (max_population is not None and people > max_population):
+        return False
+    if shape == "connected" or radius:
+        inner = nx.Graph([(u, v) for u in units for v in [u, *graph[u]] if v in units])
+        return nx.is_connected(inner) and (not radius or nx.radius(inner) <= radius)
     return any(all(u == centre or u in graph[centre] for u in units) for centre in units)
 
 

@@ -106,7 +106,7 @@ def test_a_true_but_hard_certificate_is_raised_until_it_verifies():
     from evenward.model.certificate import Certificate
     from evenward.model.rules import Rules
 
-    region, rules = parity_hub(), Rules(Fraction(1, 2))
+    region, rules = parity_hub(), Rules((Fraction(1, 2),) * 2)
     raised = verifier.make_verifiable(region, rules, Certificate(1, [0] * 41))
     assert raised.prices[0] > 0
     assert verifier.find_fault(region, rules, raised) is None

@@ -6,7 +6,7 @@ The names in `__all__` are the public interface. So is `evenward.theory`. Every 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from evenward.errors import InputError, InputWarning
+from evenward.errors import InputError, InputWarning, NoPlanError
 
 if TYPE_CHECKING:
     from evenward.checking import check
@@ -22,6 +22,7 @@ __all__ = [
     "Fractional",
     "InputError",
     "InputWarning",
+    "NoPlanError",
     "Progress",
     "Region",
     "Result",

@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Bad input or usage. The message gives the cause and the remedy."""
 
 
+class NoPlanError(RuntimeError):
+    """No valid whole plan was found. The message names the rule to loosen."""
+
+
 class InputWarning(UserWarning):
     """Input that was understood, though something in it was dropped or repaired."""
 

@@ -26,12 +26,18 @@ class _Judged:
     districts: int
     balanced_districts: int
     cut_edges: int
+    splits: int | None
     certified_bound: int | float | None
 
     @cached_property
     def assignment(self) -> dict[Hashable, Any]:
         """Each unit that is in a district, and that district's label."""
         return self._case.assignment()
+
+    @property
+    def rules(self) -> dict[str, object]:
+        """The rules as keywords for `check`, with any cap that the search chose."""
+        return self._case.rules.as_json()
 
     @property
     def by_district(self) -> list[dict[str, Any]]:
@@ -42,7 +48,7 @@ class _Judged:
         """What `--json` prints."""
         facts = {own.name: getattr(self, own.name) for own in fields(self) if own.repr}
         few = self._case.rules.districts or isinstance(self, Verdict)
-        return {"format": FORMAT, **facts, "rules": self._case.rules.as_json()} | (
+        return {"format": FORMAT, **facts, "rules": self.rules} | (
             {"by_district": self.by_district} if few else {}
         )
 
@@ -70,6 +76,7 @@ class Result(_Judged):
     status: str
     method: str
     guarantee: float | None
+    moved: float | None
     seed: int
     seconds: float
     _certificate: Certificate = field(repr=False)

@@ -2,17 +2,19 @@
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import Unpack
+from typing import Any, Unpack
 
-from evenward.errors import InputError
+from evenward.errors import InputError, warn
 from evenward.io.files import PathLike
 from evenward.io.outputs import check_outputs
+from evenward.io.plans import read_plan
 from evenward.methods.pooled import pooled_certificate
 from evenward.methods.table import choose
 from evenward.methods.task import Budget, Outcome
 from evenward.model.certificate import Certificate
+from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.progress import Progress
 from evenward.model.region import Region
 from evenward.model.requests import RuleWords, make_rules
@@ -30,7 +32,10 @@ def solve(
     method: str = "auto",
     epsilon: Number | None = None,
     gap: Number = "0.1%",
-    time_limit: Number = 60,
+    time_limit: Number | None = None,
+    steps: int | None = None,
+    start: PathLike | Mapping[Any, Any] | None = None,
+    max_moved: Number | None = None,
     seed: int = 0,
     workers: int | None = None,
     certificate: PathLike | None = None,
@@ -40,8 +45,9 @@ def solve(
     """Cover as much of the region's weight as possible with disjoint balanced districts.
 
     The rules are keywords too: `min_share` or `c`, and any of the others in `RuleWords`.
-    The search stops at a proven `gap`, after `time_limit` seconds, or on Ctrl-C, and always returns
-    a valid plan. `certificate` is a path to write the proof to. `progress` is called several times
+    The search stops at a proven `gap`, after `time_limit` seconds (60, or none with `steps`), or on
+    Ctrl-C. Its plan is always valid; if it finds no whole plan, it raises NoPlanError.
+    `certificate` is a path to write the proof to. `progress` is called several times
     a second.
 
     >>> import evenward, networkx
@@ -54,10 +60,18 @@ def solve(
     """
     started = time.monotonic()
     rules = make_rules(region, **rule_words)
-    seconds = _seconds(time_limit)
+    seconds = _seconds(("inf" if steps else 60) if time_limit is None else time_limit)
     cores = _cores() if workers is None else whole(workers, "--workers", least=1)
     budget = Budget(share(gap, "--gap"), whole(seed, "--seed", least=0), cores)
-    chosen = choose(method, region, rules, budget.gap)
+    # Verifying and writing a large plan takes time too.
+    budget.deadline = started + max(seconds - 8e-6 * region.units, 0.7 * seconds)
+    budget.steps = None if steps is None else whole(steps, "--steps", least=1)
+    budget.start, budget.max_moved = _start(region, rules, start, max_moved)
+    chosen = choose("annealing" if method == "auto" and steps else method, region, rules, budget.gap)
+    if steps and chosen.name != "annealing":
+        raise InputError(
+            f"--steps counts the steps of annealing, not of {chosen.name}. Leave out one of the two flags."
+        )
     if epsilon is not None:
         budget.epsilon = _epsilon(epsilon)
     elif method == "auto":
@@ -71,9 +85,9 @@ def solve(
 
     from evenward.methods.clock import supervise  # Numba loads only once the input has passed.
 
-    outcome, ending = supervise(lambda: chosen.run(region, rules, budget), budget, seconds, tick)
+    outcome, ending = supervise(lambda: chosen.run(region, rules, budget), budget, tick)
+    proof, rules = _best_certificate(region, rules, outcome), outcome.rules or rules
     findings = examine(region, rules, outcome.plan)
-    proof = _best_certificate(region, rules, outcome)
     covered, bound = findings.covered, proof.bound(region)
     if outcome.bound is not None:
         bound = min(bound, outcome.bound)
@@ -95,6 +109,7 @@ def solve(
         status=ending if ending == "interrupted" else met or ending,
         method=chosen.name,
         guarantee=outcome.guarantee,
+        moved=_moved(rules, budget.start, outcome.plan),
         seed=budget.seed,
         seconds=round(time.monotonic() - started, 3),
         _certificate=proof,
@@ -116,6 +131,35 @@ def _best_certificate(region: Region, rules: Rules, outcome: Outcome) -> Certifi
         if other.bound(region) < best.bound(region):
             best = min(best, make_verifiable(region, rules, other), key=lambda proof: proof.bound(region))
     return best
+
+
+def _start(
+    region: Region, rules: Rules, start: Any, max_moved: Number | None
+) -> tuple[Plan | None, Fraction | None]:
+    if start is None:
+        if max_moved is not None:
+            raise InputError("--max-moved limits the change from a plan. Give that plan with --start.")
+        return None, None
+    if not rules.districts:
+        raise InputError("--start is for whole plans. Give --districts too, or leave it out.")
+    plan, faults = read_plan(region, start)
+    if not plan.names:
+        raise InputError(
+            "The --start plan puts none of these units in a district. Give a plan with the same ids."
+        )
+    if faults:
+        warn(f"--start: {' '.join(faults[:3])} The rest of it is used.")
+    return plan, None if max_moved is None else share(max_moved, "--max-moved")
+
+
+def _moved(rules: Rules, start: Plan | None, plan: Plan) -> float | None:
+    """The share of the population that had a district at the start, and has another now."""
+    if start is None or rules.population is None:
+        return None
+    people = rules.population.values
+    return int(people[(start.labels != UNCOVERED) & (start.labels != plan.labels)].sum()) / max(
+        1, int(people.sum())
+    )
 
 
 def _seconds(time_limit: Number) -> float:

@@ -21,7 +21,7 @@ from evenward.results import Result, Verdict
 
 def solve(arguments: Namespace) -> int:
     proof = [arguments.certificate] if arguments.certificate else []
-    region = _read(arguments, writes=proof, reads=[])
+    region = _read(arguments, writes=proof, reads=[arguments.start])
     line = ProgressLine(sys.stderr)
     try:
         options = keywords(arguments, RULES, SEARCH)

@@ -27,26 +27,49 @@ INPUT: Flags = {
     "--decimal": {"choices": ["point", "comma"], "help": "the decimal mark, where the file leaves doubt"},
 }
 RULES: Flags = {
-    "--min-share": {"metavar": "S", "help": "each group's least share of a district: 45%%, 0.45 or 9/20"},
+    "--min-share": {
+        "metavar": "S",
+        "help": "each group's least share of a district: 45%%, 0.45 or 9/20; or one each, as 40%%,20%%",
+    },
     "-c": {"metavar": "C", "help": "the same rule as 1 / share"},
-    "--shape": {"choices": ["star", "connected"], "help": "the districts' shape (default: star)"},
+    "--shape": {
+        "choices": ["star", "connected"],
+        "help": "the districts' shape (default: star; connected with --radius or --districts)",
+    },
     "--max-units": {"metavar": "K", "type": int, "help": "at most K units in a district"},
+    "--radius": {"metavar": "R", "type": int, "help": "all within R hops of one unit, inside the district"},
     "--population": {"metavar": "COL", "help": "the population column (default: the weight)"},
+    "--min-population": {"metavar": "N", "help": "at least N people in a district"},
+    "--max-population": {"metavar": "N", "help": "at most N people in a district"},
     "--districts": {"metavar": "K", "type": int, "help": "a whole plan: every unit in one of K districts"},
     "--tolerance": {"metavar": "T", "help": "each within T of the ideal population (default: 5%%)"},
-    "--max-cut-edges": {"metavar": "N", "type": int, "help": "at most N edges between districts"},
+    "--max-cut-edges": {
+        "metavar": "N",
+        "type": int,
+        "help": "at most N cut edges (default for a whole plan: a typical ReCom plan's)",
+    },
+    "--keep-together": {"metavar": "COL", "help": "counties or towns that a whole plan should not split"},
+    "--max-splits": {"metavar": "N", "type": int, "help": "at most N of them lie in several districts"},
 }
 SEARCH: Flags = {
     "--method": {
         "metavar": "NAME",
         "help": (
-            "auto (default), packing, whack-a-mole, fptas-complete, fptas-tree, matching, greedy-rank, "
+            "auto (default), packing, annealing, whack-a-mole, fptas-complete, fptas-tree, matching, "
+            "greedy-rank, "
             "greedy-degree, binary-matching or binary-local-search"
         ),
     },
     "--epsilon": {"metavar": "E", "help": "the approximation schemes' precision (default: 0.1)"},
     "--gap": {"metavar": "G", "help": "stop at this proven gap (default: 0.1%%)"},
     "--time-limit": {"metavar": "SECONDS", "help": "or after this long (default: 60)"},
+    "--steps": {
+        "metavar": "N",
+        "type": int,
+        "help": "anneal for N steps a search, for the same plan on every run",
+    },
+    "--start": {"metavar": "PLAN", "help": "begin a whole plan from this one, a file or a column"},
+    "--max-moved": {"metavar": "SHARE", "help": "at most this share of the people change district"},
     "--seed": {"metavar": "N", "type": int, "help": "the random seed (default: 0)"},
     "--workers": {"metavar": "N", "type": int, "help": "the cores to use (default: all)"},
 }

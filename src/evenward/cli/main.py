@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from evenward.cli.flags import parser
-from evenward.errors import InputError, InputWarning
+from evenward.errors import InputError, InputWarning, NoPlanError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """0: done. 1: a check failed. 2: bad input or usage. 130: interrupted."""
+    """0: done. 1: a check failed, or no plan was found. 2: bad input or usage. 130: interrupted."""
     try:
         top = parser()
         arguments = top.parse_args(argv)
@@ -30,6 +30,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2
+    except NoPlanError as error:
+        print(error, file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return 130

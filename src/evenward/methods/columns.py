@@ -1,12 +1,16 @@
 """Lists of candidate districts."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from evenward.methods.jit import kernel
+from evenward.jit import kernel
 from evenward.model.arrays import Flags, Ints, offsets, owners, spans
+
+#: Longer lists are copied a slab at a time, to keep the scratch arrays small.
+_SLAB = 500_000
 
 
 class Columns(NamedTuple):
@@ -19,6 +23,11 @@ class Columns(NamedTuple):
     def of(cls, districts: Sequence[Sequence[int]]) -> "Columns":
         sizes = np.array([len(district) for district in districts], np.int64)
         return cls(offsets(sizes), np.array([unit for district in districts for unit in district], np.int64))
+
+    @classmethod
+    def joined(cls, lists: Sequence["Columns"]) -> "Columns":
+        sizes = np.concatenate([np.diff(own.starts) for own in lists])
+        return cls(offsets(sizes), np.concatenate([own.members for own in lists]))
 
     @property
     def size(self) -> int:
@@ -37,6 +46,8 @@ class Columns(NamedTuple):
         return [members[starts[column] : starts[column + 1]] for column in range(self.size)]
 
     def take(self, chosen: Ints) -> "Columns":
+        if len(chosen) > _SLAB:
+            return Columns.joined([self.take(slab) for slab in np.array_split(chosen, len(chosen) // _SLAB + 1)])
         starts, places = spans(self.starts[chosen], self.starts[chosen + 1])
         return Columns(starts, self.members[places])
 
@@ -44,7 +55,7 @@ class Columns(NamedTuple):
         starts = np.concatenate([self.starts, other.starts[1:] + self.starts[-1]])
         return Columns(starts, np.concatenate([self.members, other.members]))
 
-    def sums(self, per_unit: Ints) -> Ints:
+    def sums(self, per_unit: NDArray[Any]) -> NDArray[Any]:
         return np.add.reduceat(per_unit[self.members], self.starts[:-1], axis=0)
 
     def by_unit(self, units: int) -> "Columns":

@@ -21,23 +21,48 @@ def pooled_certificate(region: Region, rules: Rules) -> Certificate:
     """
     slack = slacks(region, rules).astype(object)
     weights = region.weights.astype(object)
-    steps = _multipliers(weights, slack)
+    steps = _exact_multipliers(weights, slack)
     denominator = max(step.denominator for step in steps)
     worth = weights * denominator + slack @ np.array([int(step * denominator) for step in steps], object)
     prices = np.maximum(0, -(-worth * _PRECISION // denominator))
-    hint = tuple(step * rules.min_share.denominator for step in steps)
+    hint = tuple(step * rules.denominator for step in steps)
     return Certificate(region.scale * _PRECISION, prices.tolist(), hint)
 
 
-def _multipliers(weights: Exact, slack: Exact) -> list[Fraction]:
-    """Minimize the sum of the prices one multiplier at a time, which is exact for two groups."""
+def _exact_multipliers(weights: Exact, slack: Exact) -> list[Fraction]:
     heaviest, steepest = max(1, int(weights.max())), max(1, int(np.abs(slack).max()))
-    worth, slopes = (weights / heaviest).astype(float), (slack / steepest).astype(float)
-    found = np.zeros(slack.shape[1])
-    for group in list(range(len(found))) * (1 if len(found) == 2 else 8):
-        found[group] = 0
-        found[group] = best_step(worth + slopes @ found, slopes[:, group])
+    found = multipliers((weights / heaviest).astype(float), (slack / steepest).astype(float))
     return [Fraction(min(step * (heaviest / steepest), 1e300)) for step in found]
+
+
+def multipliers(worth: Floats, slopes: Floats) -> Floats:
+    """The multipliers ≥ 0 that minimize Σ max(0, worth + slopes · multipliers).
+
+    With two groups only one is positive, and a line search finds it. With more, searches along the
+    axes stall at corners, so the later ones go in random directions, ever closer to the last good one.
+    """
+    groups = slopes.shape[1]
+    found, lead, random = np.zeros(groups), np.zeros(groups), np.random.default_rng(0)
+    for turn in range(groups if groups == 2 else 2 * groups + min(400, 10**7 // len(worth))):
+        way = np.eye(groups)[turn % groups]
+        if turn >= 2 * groups:
+            way = (lead + random.normal(size=groups) * 10 ** random.uniform(-2, 1)) * (
+                found + (random.random(groups) < 0.2) * 1e-3
+            )
+        if not way.any():
+            continue
+        # The line is entered where it crosses a multiplier of 0.
+        way = way if (way > 0).any() else -way
+        origin = (found - way * (found[way > 0] / way[way > 0]).min()).clip(0)
+        step = min(
+            best_step(worth + slopes @ origin, slopes @ way),
+            (origin[way < 0] / -way[way < 0]).min(initial=np.inf),
+        )
+        moved = (origin + step * way).clip(0)
+        if np.maximum(worth + slopes @ moved, 0).sum() < np.maximum(worth + slopes @ found, 0).sum():
+            change = (moved - found) / (moved + found + 1e-300)
+            found, lead = moved, change / np.abs(change).max()
+    return found
 
 
 def best_step(worth: Floats, slope: Floats, spare: float = 0) -> float:

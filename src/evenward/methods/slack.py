@@ -12,19 +12,23 @@ def slacks(region: Region, rules: Rules) -> Exact:
 
     A district is balanced exactly when its units' slacks add up to 0 or more in every group.
     """
-    share = rules.min_share
-    counts = exact(region.counts, room=share.denominator * len(region.groups))
-    slack: Exact = counts * share.denominator - counts.sum(axis=1, keepdims=True) * share.numerator
+    counts = exact(region.counts, room=rules.denominator * len(region.groups))
+    owed = counts.sum(axis=1, keepdims=True) * np.array(rules.numerators, counts.dtype)
+    slack: Exact = counts * rules.denominator - owed
     return slack
 
 
 def conditions(region: Region, rules: Rules) -> tuple[Exact, Exact]:
     """Every rule but the shape: a district's `supply`, summed over its units, must reach `need`."""
-    supply, need = slacks(region, rules), [0] * len(region.groups)
+    kinds = [(column, 0) for column in slacks(region, rules).T]
     if rules.max_units and rules.max_units < region.units:
-        supply = np.column_stack([supply, np.full(region.units, -1, supply.dtype)])
-        need.append(-rules.max_units)
-    return supply, np.array(need, supply.dtype)
+        kinds.append((np.full(region.units, -1), -rules.max_units))
+    if rules.population:
+        people, everyone = rules.population.values, int(rules.population.values.sum())
+        kinds += [(people, min(rules.least, everyone + 1))] if rules.least else []
+        kinds += [(-people, -rules.most)] if rules.most is not None and rules.most < everyone else []
+    supply = exact(np.column_stack([column for column, _ in kinds]))
+    return supply, np.array([need for _, need in kinds], supply.dtype)
 
 
 def slack_states(region: Region, rules: Rules) -> Exact:

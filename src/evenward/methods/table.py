@@ -32,8 +32,31 @@ def _is_forest(graph: Graph) -> bool:
     return graph.edges < graph.units and graph.edges + len(np.unique(graph.pieces())) == graph.units
 
 
+def _stay_near(region: Region, rules: Rules) -> bool:
+    if rules.only_stars(region.graph):
+        return True
+    from evenward.methods.packing.balls import are_small
+
+    return are_small(region, rules)
+
+
 _STARS = Need("star districts", lambda region, rules: rules.only_stars(region.graph))
-_TWO_GROUPS = Need("two groups", lambda region, _: len(region.groups) == 2)
+_TWO_GROUPS = Need(
+    "two groups with one share", lambda region, rules: len(region.groups) == 2 and len(set(rules.shares)) == 1
+)
+_PARTIAL = Need(
+    "no --districts and no --max-cut-edges",
+    lambda _, rules: not rules.districts and rules.max_cut_edges is None,
+)
+_NO_RADIUS = Need(
+    "no --radius over 1", lambda region, rules: rules.radius is None or rules.only_stars(region.graph)
+)
+_NO_WINDOW = Need("no population window", lambda _, rules: not rules.windowed)
+_NEARBY = Need("districts that stay near a centre, by --radius, --max-units or --max-population", _stay_near)
+_COUNTABLE_CUTS = Need(
+    "no --max-cut-edges on a large complete graph",
+    lambda region, rules: rules.max_cut_edges is None or not region.graph.complete or region.units <= 400,
+)
 _BAND = Need("a minimum share under one half", lambda _, rules: rules.c > 2)
 _ANY_SIZE = Need("no --max-units", lambda region, rules: (rules.max_units or region.units) >= region.units)
 _LIMITED = Need("--max-units", lambda _, rules: rules.max_units is not None)
@@ -49,6 +72,7 @@ _BINARY = Need(
     "every unit's counts to be (1, 0) or (0, 1)",
     lambda region, _: region.scale == 1 and bool((region.weights == 1).all()),
 )
+_PLAIN = (_TWO_GROUPS, _BAND, _ANY_SIZE, _NO_WINDOW)
 
 
 @dataclass(frozen=True)
@@ -68,29 +92,28 @@ class Method:
 
 
 def _from_paper(name: str, *needs: Need) -> Method:
-    return Method(name, f"approximation.{name.replace('-', '_')}", needs)
+    return Method(name, f"approximation.{name.replace('-', '_')}", (_PARTIAL, _NO_RADIUS, *needs))
 
 
 METHODS = {
     method.name: method
     for method in [
-        Method("packing", "packing.engine", (_STARS,)),
-        _from_paper("whack-a-mole", _STARS, _TWO_GROUPS, _BAND, _ANY_SIZE),
-        _from_paper("fptas-complete", _CLIQUE, _TWO_GROUPS, _BAND, _ANY_SIZE),
-        _from_paper("fptas-tree", _FOREST, _TWO_GROUPS, _BAND, _ANY_SIZE),
+        Method("packing", "packing.engine", (_PARTIAL, _NEARBY)),
+        Method("annealing", "annealing.engine", (_COUNTABLE_CUTS,)),
+        _from_paper("whack-a-mole", _STARS, *_PLAIN),
+        _from_paper("fptas-complete", _CLIQUE, *_PLAIN),
+        _from_paper("fptas-tree", _FOREST, *_PLAIN),
         _from_paper("matching", _PAIRS, _LISTABLE, _SHORT),
         _from_paper("greedy-rank", _LIMITED),
         _from_paper("greedy-degree", _STARS),
-        _from_paper("binary-matching", _STARS, _TWO_GROUPS, _BINARY, _ROOM_FOR_PAIRS),
-        _from_paper("binary-local-search", _STARS, _TWO_GROUPS, _BINARY, _ANY_SIZE),
+        _from_paper("binary-matching", _STARS, _TWO_GROUPS, _BINARY, _ROOM_FOR_PAIRS, _NO_WINDOW),
+        _from_paper("binary-local-search", _STARS, _TWO_GROUPS, _BINARY, _ANY_SIZE, _NO_WINDOW),
     ]
 }
 
 
 def choose(name: str, region: Region, rules: Rules, gap: Fraction) -> Method:
     """The method with this name, or the best one for `auto`; or say why it can't do this job."""
-    if rules.districts or rules.max_cut_edges is not None:
-        raise InputError("No method draws whole plans or limits cut edges. Those rules are for check.")
     if name == "auto":
         return _best(region, rules, gap)
     if name not in METHODS:
@@ -106,9 +129,11 @@ def _best(region: Region, rules: Rules, gap: Fraction) -> Method:
     ranked = ["matching"] if region.edges <= _MOST_MATCHED_EDGES else []
     if gap > 0 and region.units >= _LARGE:
         ranked.append("fptas-complete")
-    for name in [*ranked, "packing", "fptas-tree", "greedy-rank"]:
+    if gap > 0 and not rules.only_stars(region.graph):
+        ranked.append("fptas-tree")
+    for name in [*ranked, "packing", "annealing"]:
         if not METHODS[name].unmet(region, rules):
             return METHODS[name]
     raise InputError(
-        "Connected districts need a forest or --max-units. Give that limit, or use --shape star."
+        "Cut edges can't be limited on a complete graph of over 400 units. Leave out --max-cut-edges."
     )

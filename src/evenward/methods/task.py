@@ -1,8 +1,11 @@
 """What a method is given, and what it hands back."""
 
+import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +13,7 @@ from evenward.model.arrays import Flags
 from evenward.model.certificate import Certificate
 from evenward.model.fractional import Fractional
 from evenward.model.plan import Plan
+from evenward.model.rules import Rules
 
 
 @dataclass(eq=False)
@@ -24,8 +28,29 @@ class Budget:
     seed: int = 0
     workers: int = 1
     epsilon: float = 0.1
+    steps: int | None = None
+    start: Plan | None = None
+    max_moved: Fraction | None = None
+    deadline: float = float("inf")
     halt: Flags = field(default_factory=lambda: np.zeros(1, np.bool_))
     standing: Callable[[], tuple[int, int]] | None = None
+
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    @property
+    def slots(self) -> int:
+        """How many tasks can run at once."""
+        return self.workers
+
+    def portable(self) -> "Budget":
+        """The budget for one task."""
+        return Budget(self.gap, self.seed, deadline=self.deadline, halt=self.halt)
+
+    def spread(self, function: Callable[..., Any], jobs: Sequence[tuple[Any, ...]]) -> list[Any]:
+        """Call a function with each job's arguments, side by side, and return the answers in order."""
+        with ThreadPoolExecutor(self.workers) as pool:
+            return list(pool.map(lambda job: function(*job), jobs))
 
     def report(self, covered: int, bound: int) -> None:
         self.standing = lambda: (covered, bound)
@@ -39,7 +64,8 @@ class Budget:
 class Outcome:
     """A plan, and whatever the method proved beyond the pooled bound.
 
-    `bound` is a scaled count. `guarantee` bounds optimum / covered.
+    `bound` is a scaled count. `guarantee` bounds optimum / covered. `rules` are those that the plan
+    keeps, if the method added caps. `clocked` says that the method paced itself to the time limit.
     """
 
     plan: Plan
@@ -47,3 +73,5 @@ class Outcome:
     certificates: Sequence[Certificate] = ()
     guarantee: float | None = None
     fractional: Fractional | None = None
+    rules: Rules | None = None
+    clocked: bool = False

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from evenward.model.arrays import Exact, Ints, offsets, owners
+from evenward.model.arrays import Exact, Flags, Ints, offsets, owners, spans
 from evenward.model.attributes import Attributes, Shapes
 
 
@@ -71,6 +71,18 @@ class Graph:
             while (piece != piece[piece]).any():
                 piece = piece[piece]
         return piece
+
+    def within(self, members: Ints) -> "Graph":
+        """The graph on these units alone, numbered in the order given."""
+        place = np.full(self.units, -1)
+        place[members] = np.arange(len(members))
+        starts, entries = spans(self.starts[members], self.starts[members + 1])
+        heads = place[self.neighbours[entries]]
+        return Graph(offsets(heads >= 0)[starts], heads[heads >= 0])
+
+    def keeping(self, entries: Flags) -> "Graph":
+        """The graph with just these entries of `neighbours`."""
+        return Graph(offsets(entries)[self.starts], self.neighbours[entries])
 
     def around(self, unit: int) -> Ints:
         if self.complete:

@@ -29,6 +29,7 @@ class Case:
             "districts": len(findings.sizes),
             "balanced_districts": int(findings.balanced.sum()),
             "cut_edges": findings.cut_edges,
+            "splits": findings.splits,
         }
 
     def assignment(self) -> dict[Hashable, Any]:

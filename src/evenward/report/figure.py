@@ -47,16 +47,23 @@ def render(figure: Figure, form: str) -> bytes:
 def share_figure(case: Case) -> Figure:
     """Districts in order of the first group's share. With more than two groups, every group's is shown."""
     figure = Figure(figsize=(7.5, 4.2), layout="constrained")
-    axes, groups, least = figure.subplots(), case.region.groups, float(case.rules.min_share)
+    axes, groups, least = figure.subplots(), case.region.groups, list(map(float, case.rules.shares))
     shares = shares_of(case.findings.counts)
     order = np.argsort(shares[:, 0])[: np.count_nonzero(~np.isnan(shares[:, 0]))]
     shares, balanced, rank = shares[order], case.findings.balanced[order], np.arange(1, len(order) + 1)
     size = 26 if len(order) <= 200 else 5
     if len(groups) == 2:
-        handles = [axes.axhspan(least, 1 - least, color="#d8ecf7", label="the band", zorder=0)]
+        handles = [axes.axhspan(least[0], 1 - least[1], color="#d8ecf7", label="the band", zorder=0)]
         axes.set_ylabel(f"Share of {shorten(groups[0])}")
     else:
-        handles = [axes.axhline(least, color=INK, linestyle="--", linewidth=1, label="the minimum share")]
+        for group, own in enumerate(least):
+            axes.axhline(
+                own,
+                color=GROUPS[group % len(GROUPS)] if len(set(least)) > 1 else INK,
+                linestyle="--",
+                linewidth=1,
+            )
+        handles = [Line2D([], [], color=INK, linestyle="--", linewidth=1, label="minimum share")]
         axes.set_ylabel("Share")
     for group in range(1 if len(groups) == 2 else len(groups)):
         colour, name = (
@@ -158,7 +165,7 @@ def _map(case: Case) -> Figure:
             ),
             fontsize=9,
         )
-        for edge in (float(case.rules.min_share), 1 - float(case.rules.min_share)):
+        for edge in (float(case.rules.shares[0]), 1 - float(case.rules.shares[1])):
             bar.ax.axvline(edge, color=INK, linewidth=1)
     else:
         handles += [

@@ -24,6 +24,11 @@ def solve_summary(facts: Mapping[str, Any], rules: Rules) -> str:
     lines = [headline(facts), bound_line(facts), "", *details(facts, rules), f"Search       {search}"]
     if facts["guarantee"] is not None:
         lines.append(f"Guarantee    the optimum is at most {facts['guarantee']:.5g} times this cover")
+    if rules.radius is None and not (rules.districts or rules.max_units or rules.most) and facts["districts"]:
+        lines.append(
+            "Note         connected districts can be huge; --max-population, --max-units and "
+            "--radius limit them"
+        )
     return "\n".join(lines + _district_lines(facts))
 
 
@@ -46,10 +51,15 @@ def headline(facts: Mapping[str, Any]) -> str:
 def bound_line(facts: Mapping[str, Any]) -> str:
     if facts["status"] == "optimal":
         return "No plan covers more."
+    loose = "districts" in facts["rules"] and facts["status"] != "gap"
     return (
         f"No plan covers more than {amount(facts['upper_bound'])} "
         f"({part_of(facts['upper_bound'], facts['total'])}), so this one is within "
         f"{gap_text(facts['gap'])} of the best."
+    ) + (
+        "\nThat bound is loose: it ignores borders and populations, so the best plan is likely far below it."
+        if loose
+        else ""
     )
 
 
@@ -74,6 +84,12 @@ def details(facts: Mapping[str, Any], rules: Rules) -> list[str]:
         f"Plan         {counted(facts['districts'], 'district')}, {facts['balanced_districts']:,} balanced, "
         f"{counted(facts['cut_edges'], 'cut edge')}",
     ]
+    if rules.together:
+        lines[-1] += (
+            f", {facts['splits']:,} of {len(rules.together.names):,} in {shorten(rules.together.name)} split"
+        )
+    if facts.get("moved") is not None:
+        lines[-1] += f", {facts['moved']:.2%} of the people moved"
     if facts["certified_bound"] is not None:
         lines.append(f"Certificate  proves that no plan covers more than {amount(facts['certified_bound'])}")
     return lines

@@ -47,6 +47,8 @@ def bucketed_district(
     (['a', 'b', 'c'], 29, Fraction(10, 33))
     """
     rules = make_rules(region, min_share=min_share, c=c)
+    if len(set(rules.shares)) > 1:
+        raise InputError("Bucketing needs one share for all the groups. Give a single min_share.")
     loosening = fraction(epsilon, "epsilon", "0.1")
     most = whole(max_states, "max_states", least=1)
     if not Fraction(1, 10**6) <= loosening <= 1:
@@ -55,7 +57,7 @@ def bucketed_district(
         raise InputError(
             "Bucketing needs a complete graph. Read the region with complete=True, or use evenward.solve."
         )
-    share = rules.min_share / (1 + loosening)
+    share = min(rules.shares) / (1 + loosening)
     order = np.argsort(-region.weights, kind="stable")[: np.count_nonzero(region.weights)]
     # A group's count and the weight may each drift by half of the allowance. A tenth is kept
     # back for the rounding of logarithms.

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evenward.methods.jit import kernel
+from evenward.jit import kernel
 from evenward.model.arrays import Flags, Ints, offsets, spans
 from evenward.model.settings import whole
 from evenward.theory.structures import Minor, Nodes, Separator

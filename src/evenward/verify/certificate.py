@@ -1,7 +1,13 @@
 """Verify a certificate's claim: no allowed balanced district outweighs its units' prices."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from math import gcd, lcm
+from fractions import Fraction
+from functools import partial
+from itertools import count
+from math import ceil, gcd, lcm
+from operator import mul
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +23,9 @@ _STATES = 2**20
 _SURE_LEAVES = 20
 #: The states that `solve` spends on each hard centre at first, and then on the hardest together.
 _FIRST_STATES, _SHARED_STATES = 1_000, 200_000
+#: Beyond stars, the nodes that `check` and `solve` spend on one centre.
+_NODES, _FIRST_NODES = 5_000_000, 100_000
+_MOST_TURNS = 8
 #: Centres with at most this many leaves have all their stars tried at once, in arrays.
 _BULK_LEAVES = 11
 #: The centre of a clique's one search, which starts from no unit at all.
@@ -27,22 +36,72 @@ def find_fault(region: Region, rules: Rules, certificate: Certificate) -> str | 
     """Return why the certificate can't be accepted, or None if its claim is true."""
     if _hint_proves(region, rules, certificate):
         return None
-    if not rules.only_stars(region.graph):
-        return "The certificate could not be verified: it has no multipliers that prove it for every shape."
     claim = _Claim(region, rules, certificate)
+    if not rules.only_stars(region.graph):
+        return _fault_beyond_stars(region, claim, rules)
     for centre in claim.suspects():
         answer = claim.examine(centre, _STATES)
         if answer.witness is not None:
-            units = answer.witness if centre == _NO_CENTRE else [centre, *answer.witness]
-            weight = region.number(int(region.weights[units].sum()))
-            return (
-                f"The certificate is false: the balanced district of {some([region.ids[u] for u in units])} "
-                f"weighs {weight:,}, which is more than its prices add up to."
-            )
+            return _false(region, answer.witness if centre == _NO_CENTRE else [centre, *answer.witness])
         if answer.excess:
-            where = "" if centre == _NO_CENTRE else f" around unit {shorten(region.ids[centre])}"
-            return f"The certificate could not be verified: there are too many districts{where} to rule out."
+            return _undecided(region, centre)
     return None
+
+
+def _false(region: Region, units: list[int]) -> str:
+    return (
+        f"The certificate is false: the balanced district of {some([region.ids[unit] for unit in units])} "
+        f"weighs {region.number(int(region.weights[units].sum())):,}, which is more than its prices "
+        "add up to."
+    )
+
+
+def _undecided(region: Region, centre: int) -> str:
+    where = "" if centre == _NO_CENTRE else f" around unit {shorten(region.ids[centre])}"
+    return f"The certificate could not be verified: there are too many districts{where} to rule out."
+
+
+def _fault_beyond_stars(region: Region, claim: "_Claim", rules: Rules) -> str | None:
+    from evenward.verify.reaching import search_around
+
+    if not (claim.profit > 0).any():
+        return None
+    bounds, witness = search_around(claim.terrain(rules)[0], np.arange(region.units), _NODES, True)
+    if (
+        len(witness)
+        and claim.profit[witness].sum() > 0
+        and (claim.supply[witness].sum(axis=0) + claim.spare >= 0).all()
+    ):
+        return _false(region, witness.tolist())
+    return _undecided(region, int(np.argmax(bounds))) if bounds.any() else None
+
+
+def _raise_beyond_stars(claim: "_Claim", rules: Rules, prices: list[int]) -> None:
+    """Raise each centre's price by what a short search can't rule out, until every search ends at 0."""
+    from evenward.verify.reaching import search_around
+
+    waiting, nodes = np.arange(len(prices)), _FIRST_NODES
+    for turn in count():
+        if not len(waiting) or not (claim.profit > 0).any():
+            return
+        terrain, worth = claim.terrain(rules)
+        with ThreadPoolExecutor() as pool:
+            search = partial(search_around, terrain, nodes=nodes, decide=False)
+            bounds = np.concatenate([found for found, _ in pool.map(search, np.array_split(waiting, 64))])
+        for centre, bound in zip(waiting[bounds > 0].tolist(), bounds[bounds > 0].tolist(), strict=True):
+            rise = ceil(bound * worth / claim.price_scale)
+            prices[centre] += rise
+            claim.profit[centre] -= rise * claim.price_scale
+        if turn == _MOST_TURNS:  # Prices that cover each unit's weight are sure to pass.
+            for unit in np.flatnonzero(claim.profit > 0).tolist():
+                prices[unit] -= -claim.profit[unit] // claim.price_scale
+            return
+        near = np.isin(np.arange(len(prices)), waiting[bounds > 0])
+        for _ in range(terrain.hops):
+            if near[claim.graph.neighbours[near[claim.graph.tails]]].all():
+                break
+            near[claim.graph.neighbours[near[claim.graph.tails]]] = True
+        waiting = np.flatnonzero(near)
 
 
 def make_verifiable(region: Region, rules: Rules, certificate: Certificate) -> Certificate:
@@ -51,6 +110,9 @@ def make_verifiable(region: Region, rules: Rules, certificate: Certificate) -> C
         return certificate
     claim = _Claim(region, rules, certificate)
     prices = list(certificate.prices)
+    if not rules.only_stars(region.graph):
+        _raise_beyond_stars(claim, rules, prices)
+        return replace(certificate, prices=prices)
     hard = waiting = claim.crowded()
     shared = _SHARED_STATES
     while waiting:
@@ -76,10 +138,11 @@ def make_verifiable(region: Region, rules: Rules, certificate: Certificate) -> C
 
 def _hint_proves(region: Region, rules: Rules, certificate: Certificate) -> bool:
     """Whether every price covers weight + Σ multiplier × (count − share × weight), which proves the claim."""
-    multipliers, share = certificate.multipliers, rules.min_share
+    multipliers = certificate.multipliers
     if len(multipliers) != len(region.groups) or min(multipliers) < 0:
         return False
-    factors = [1 + multiplier - share * sum(multipliers) for multiplier in multipliers]
+    charge = sum(map(mul, multipliers, rules.shares))
+    factors = [1 + multiplier - charge for multiplier in multipliers]
     common = lcm(*(factor.denominator for factor in factors))
     owed = region.counts.astype(object) @ np.array([int(factor * common) for factor in factors], object)
     return bool(
@@ -91,17 +154,25 @@ class _Claim:
     """The claim as knapsacks: no allowed star has a positive profit, which is weight less price."""
 
     def __init__(self, region: Region, rules: Rules, certificate: Certificate) -> None:
-        self.graph, share = region.graph, rules.min_share
+        self.graph = region.graph
         common = gcd(region.scale, certificate.scale)
         self.price_scale = region.scale // common
         self.profit: Exact = region.weights.astype(object) * (certificate.scale // common)
+        self.heaviest = int(self.profit.max())
         self.profit -= np.array(certificate.prices, object) * self.price_scale
-        counts = exact(region.counts, room=2 * share.denominator * len(region.groups))
-        self.supply = counts * share.denominator - counts.sum(axis=1)[:, None] * share.numerator
-        self.spare: tuple[int, ...] = (0,) * len(region.groups)
+        counts = exact(region.counts, room=2 * rules.denominator * len(region.groups))
+        kinds = [
+            (counts[:, g] * rules.denominator - counts.sum(axis=1) * own, 0)
+            for g, own in enumerate(rules.numerators)
+        ]
         if rules.max_units and rules.max_units < region.units:
-            self.supply = np.hstack([self.supply, np.full((region.units, 1), -1, self.supply.dtype)])
-            self.spare += (rules.max_units,)
+            kinds.append((np.full(region.units, -1), rules.max_units))
+        if rules.population:
+            people, ceiling = rules.population.values, int(rules.population.values.sum()) + 1
+            kinds += [(people, -min(rules.least, ceiling))] if rules.least else []
+            kinds += [] if rules.most is None else [(-people, min(rules.most, ceiling))]
+        self.supply = np.column_stack([column for column, _ in kinds])
+        self.spare: tuple[int, ...] = tuple(spare for _, spare in kinds)
         # A leaf that neither profits nor supplies anything can be left out of any false district.
         helpful = (self.profit > 0) | (self.supply > 0).any(axis=1)
         self.useful = np.flatnonzero(helpful)
@@ -123,6 +194,35 @@ class _Claim:
             return search(items, 0, self.spare, states)
         spare = tuple(a + b for a, b in zip(self.spare, self.supply[centre].tolist(), strict=True))
         return search(items, self.profit[centre], spare, states)
+
+    def terrain(self, rules: Rules) -> tuple[Any, Fraction]:
+        """The claim in 64 bits for districts beyond stars, and what one unit of its profit is worth.
+
+        A district without a radius has a unit of which no branch holds over half its units, and one
+        of which no branch holds over half its people.
+        """
+        from evenward.verify.reaching import Terrain
+
+        units = self.graph.units
+        size = min(rules.max_units or units, units)
+        hops = min(rules.radius or (size // 2 if size < units else units), size)
+        load, path_load = np.zeros(units, object), 0
+        if rules.population and rules.most is not None:
+            by = 1 + rules.most // 2**40
+            load = np.minimum(rules.population.values.astype(object) // by, 2**41)
+            path_load = rules.most // by // (1 if rules.radius or size < units else 2)
+        # The scale comes from the weights, so that raising a price changes no other unit's numbers.
+        worth = Fraction(2) ** (self.heaviest.bit_length() - 44)
+        profit = np.maximum(-(-self.profit * worth.denominator // worth.numerator), -(2**50))
+        shrink = np.array([1 + int(np.abs(column).max()) // 2**28 for column in self.supply.T], object)
+        supply, spare = -(-self.supply.astype(object) // shrink), -(-np.array(self.spare, object) // shrink)
+        profit, supply, spare, load = [
+            np.ascontiguousarray(array, np.int64)
+            for array in (profit, supply, spare.clip(-(2**50), 2**50), load)
+        ]
+        return Terrain(
+            self.graph.starts, self.graph.neighbours, profit, supply, spare, hops, load, path_load
+        ), worth
 
     def crowded(self) -> list[int]:
         """The centres whose searches might run out of states."""

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from evenward.errors import counted, shorten, some
-from evenward.model.arrays import Exact, Flags, Ints, exact, offsets
+from evenward.model.arrays import Exact, Flags, Ints, exact
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.region import Graph, Region, unscaled
 from evenward.model.rules import Rules
@@ -23,6 +23,7 @@ class Findings:
     balanced: Flags
     cut_edges: int
     people: Exact | None
+    splits: int | None
     faults: list[tuple[int | None, str]]
 
     @property
@@ -35,17 +36,21 @@ def examine(region: Region, rules: Rules, plan: Plan) -> Findings:
     sizes = np.bincount(plan.labels[inside], minlength=len(plan.names))
     counts = np.zeros((len(sizes), len(region.groups)), region.counts.dtype)
     np.add.at(counts, plan.labels[inside], region.counts[inside])
-    wide, share = exact(counts, room=rules.min_share.denominator), rules.min_share
+    wide = exact(counts, room=2 * rules.denominator)
     weights = wide.sum(axis=1)
-    fair = wide.min(axis=1) * share.denominator >= weights * share.numerator
+    spare = wide * rules.denominator - weights[:, None] * np.array(rules.numerators, wide.dtype)
+    fair = (spare >= 0).all(axis=1)
 
     found = list(_shape_faults(region.graph, rules, plan, sizes))
     for district in [] if rules.districts else np.flatnonzero(~fair).tolist():
-        group = int(np.argmin(counts[district]))
-        held = Fraction(int(counts[district, group]), int(weights[district]))
-        amount = "just" if percent(held) == percent(share) else f"{percent(held)} of it,"
+        group = int(np.argmin(spare[district]))
+        held, share = (
+            percent(Fraction(int(counts[district, group]), int(weights[district]))),
+            percent(rules.shares[group]),
+        )
+        amount = "just" if held == share else f"{held} of it,"
         found.append(
-            (district, f"is not balanced: {region.groups[group]} holds {amount} under {percent(share)}")
+            (district, f"is not balanced: {shorten(region.groups[group])} holds {amount} under {share}")
         )
     if rules.max_units:
         for district in np.flatnonzero(sizes > rules.max_units).tolist():
@@ -59,8 +64,9 @@ def examine(region: Region, rules: Rules, plan: Plan) -> Findings:
         (district, f"District {shorten(plan.names[district])} {fault}.") for district, fault in sorted(found)
     ]
     cut_edges = _cut_edges(region.graph, plan, sizes)
-    faults += [(None, fault) for fault in _plan_faults(region, rules, plan, cut_edges)]
-    return Findings(sizes, counts, fair & (weights > 0), cut_edges, people, faults)
+    splits = _splits(rules.together.codes, plan) if rules.together else None
+    faults += [(None, fault) for fault in _plan_faults(region, rules, plan, cut_edges, splits)]
+    return Findings(sizes, counts, fair & (weights > 0), cut_edges, people, splits, faults)
 
 
 def _population_faults(rules: Rules, people: Exact) -> Iterator[tuple[int, str]]:
@@ -81,7 +87,9 @@ def _population_faults(rules: Rules, people: Exact) -> Iterator[tuple[int, str]]
             )
 
 
-def _plan_faults(region: Region, rules: Rules, plan: Plan, cut_edges: int) -> Iterator[str]:
+def _plan_faults(
+    region: Region, rules: Rules, plan: Plan, cut_edges: int, splits: int | None
+) -> Iterator[str]:
     if rules.districts:
         if len(plan.names) != rules.districts:
             yield f"The plan has {counted(len(plan.names), 'district')}, not {rules.districts:,}."
@@ -89,6 +97,16 @@ def _plan_faults(region: Region, rules: Rules, plan: Plan, cut_edges: int) -> It
             yield f"The plan leaves {counted(len(left), 'unit')} in no district: {some(left)}."
     if rules.max_cut_edges is not None and cut_edges > rules.max_cut_edges:
         yield f"The plan has {counted(cut_edges, 'cut edge')}, over the limit of {rules.max_cut_edges:,}."
+    if rules.together and rules.max_splits is not None and (splits or 0) > rules.max_splits:
+        name = shorten(rules.together.name)
+        yield f"The plan splits {splits:,} of {name}, over the limit of {rules.max_splits:,}."
+
+
+def _splits(places: Ints, plan: Plan) -> int:
+    """How many of the named places lie in more than one district."""
+    named = (places >= 0) & (plan.labels != UNCOVERED)
+    pairs = np.unique(places[named] * len(plan.names) + plan.labels[named])
+    return int(np.count_nonzero(np.bincount(pairs // max(len(plan.names), 1)) > 1))
 
 
 def _shape_faults(graph: Graph, rules: Rules, plan: Plan, sizes: Ints) -> Iterator[tuple[int, str]]:
@@ -102,14 +120,38 @@ def _shape_faults(graph: Graph, rules: Rules, plan: Plan, sizes: Ints) -> Iterat
     doubtful = np.flatnonzero(widest < sizes - 1)
     if not len(doubtful):
         return
-    piece = Graph(offsets(inner_degree), graph.neighbours[within]).pieces()
+    inner = graph.keeping(within)
+    piece = inner.pieces()
     leaders = (piece == np.arange(graph.units)) & (labels != UNCOVERED)
     pieces = np.bincount(labels[leaders], minlength=len(sizes))
+    members = plan.districts() if (rules.radius or 1) > 1 else []
     for district in doubtful.tolist():
         if pieces[district] > 1:
             yield district, f"is not connected: it falls into {pieces[district]:,} pieces"
         elif rules.radius == 1:
             yield district, "is not a star: none of its units neighbours all the others"
+        elif rules.radius and not _has_centre(inner, members[district], rules.radius):
+            yield district, f"has no unit within {rules.radius} hops of all its others"
+
+
+def _has_centre(inner: Graph, members: list[int], radius: int) -> bool:
+    """Each unit that fails is far from another, and the centre must be near both."""
+    around = {unit: inner.around(unit).tolist() for unit in members}
+
+    def near(centre: int) -> set[int]:
+        seen = ring = {centre}
+        for _ in range(min(radius, len(members))):
+            ring = {other for unit in ring for other in around[unit]} - seen
+            seen = seen | ring
+        return seen
+
+    candidates = set(members)
+    while candidates:
+        missed = around.keys() - near(candidates.pop())
+        if not missed:
+            return True
+        candidates &= near(missed.pop())
+    return False
 
 
 def _cut_edges(graph: Graph, plan: Plan, sizes: Ints) -> int:

@@ -9,7 +9,7 @@ from math import ceil
 
 import numpy as np
 
-from evenward.methods.jit import kernel
+from evenward.jit import kernel
 from evenward.methods.task import Budget, Outcome
 from evenward.model.arrays import Flags, Ints
 from evenward.model.plan import UNCOVERED, Plan

@@ -117,7 +117,7 @@ class _Forest:
                 depth[unit] = max(depth[unit], depth[child]) + 1
         self.levels = max(depth)
         self._scaled = (self.own / self.size).astype(np.float64)
-        self._rates = _RATES / rules.min_share.denominator
+        self._rates = _RATES / rules.denominator
 
     def merit(self, unit: int) -> Floats:
         """The unit's weight plus each multiple of either slack, as a fraction of `size`."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from evenward.methods.jit import exact_kernel
+from evenward.jit import exact_kernel
 from evenward.methods.slack import conditions
 from evenward.methods.task import Budget
 from evenward.model.arrays import Exact, Flags, Ints

@@ -18,7 +18,13 @@ _MOST_SEARCHED = 18
 def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
     """Cover at least 1 / (Δ + 1/Δ) of the optimum, or e^(−ε) times that if the FPTAS was used."""
     greedy, degree = Greedy(region, rules, budget), max(1, region.graph.degree)
-    trimmable = len(region.groups) == 2 and rules.c > 2 and (rules.max_units or degree + 1) > degree
+    trimmable = (
+        len(region.groups) == 2
+        and not rules.windowed
+        and len(set(rules.shares)) == 1
+        and rules.c > 2
+        and (rules.max_units or degree + 1) > degree
+    )
     states = slack_states(region, rules)
     factor = 1.0
 

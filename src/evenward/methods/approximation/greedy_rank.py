@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from evenward.jit import exact_kernel
 from evenward.methods.approximation.greedy import Greedy
-from evenward.methods.jit import exact_kernel
 from evenward.methods.task import Budget, Outcome
 from evenward.model.arrays import Exact, Flags, Ints
 from evenward.model.region import Region

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenward.methods.jit import exact_kernel
+from evenward.jit import exact_kernel
 from evenward.model.arrays import Exact, Flags, Floats, Ints
 
 #: Once a list is this long, any violated star will do.

@@ -23,7 +23,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenward.methods.jit import kernel
+from evenward.jit import kernel
 from evenward.model.arrays import Exact, Flags, Floats, Ints
 
 #: A state's columns: the two groups' slacks, and its value.

@@ -6,10 +6,10 @@ from math import ceil, log, sqrt
 
 import numpy as np
 
+from evenward.jit import kernel
 from evenward.methods.approximation.rounding import round_stars
 from evenward.methods.approximation.star_oracle import PRICE, WEIGHT, Neighbourhood, violated_stars
 from evenward.methods.columns import Columns
-from evenward.methods.jit import kernel
 from evenward.methods.slack import slacks
 from evenward.methods.task import Budget, Outcome
 from evenward.model.arrays import Flags, Floats, Ints, owners
@@ -78,7 +78,7 @@ class _Lp:
     def __init__(self, region: Region, rules: Rules, halt: Flags) -> None:
         self.graph, self.halt, self.total = region.graph, halt, max(1, int(region.weights.sum()))
         self.slack = slacks(region, rules)
-        per_weight = self.slack.astype(object) / (self.total * rules.min_share.denominator)
+        per_weight = self.slack.astype(object) / (self.total * rules.denominator)
         columns = [per_weight, region.weights / self.total, np.zeros(region.units)]
         self.rough = np.column_stack(columns).astype(np.float64)
         self.stars, self.weights = Columns.of([]), np.zeros(0)

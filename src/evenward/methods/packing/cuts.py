@@ -8,8 +8,8 @@ plus Σ x × (|district ∩ T| mod d).
 
 import numpy as np
 
+from evenward.jit import kernel
 from evenward.methods.columns import Columns
-from evenward.methods.jit import kernel
 from evenward.model.arrays import Floats, Ints, owners
 
 _MOST_CANDIDATES = 300

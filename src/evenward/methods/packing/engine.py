@@ -9,6 +9,7 @@ import numpy as np
 
 from evenward.methods.columns import Columns
 from evenward.methods.packing.cuts import find_cuts
+from evenward.methods.packing.first_order import load_kernels
 from evenward.methods.packing.hub_bounds import Terms
 from evenward.methods.packing.hubs import search_hubs
 from evenward.methods.packing.listing import MOST_LEAVES, list_stars
@@ -41,6 +42,7 @@ def run(region: Region, rules: Rules, budget: Budget, rounds: int = sys.maxsize)
         if region.graph.is_clique
         else split(problem, listed, hubs, _BUNDLE)
     )
+    del listed  # The parts have their own copies, and a large region's list takes much memory.
     stake = sum(int(part.problem.worth.sum()) for part in parts)
     searches = [Search(part, budget, Fraction(constant, problem.step * max(stake, 1))) for part in parts]
 
@@ -51,6 +53,9 @@ def run(region: Region, rules: Rules, budget: Budget, rounds: int = sys.maxsize)
     budget.standing = standing
     if region.graph.is_clique and not one_district_will_do(region, rules) and region.units > 2 * MOST_LEAVES:
         searches[0].offer(_sampled_plan(region, rules, budget))
+    if problem.stars.radius > 1:
+        # Making the certificate verifiable takes a search around every centre.
+        budget.deadline -= min(0.1 * budget.seconds_left(), 6e-4 * region.units)
     # Every open part takes one step a round, so the result does not depend on which thread is quicker.
     running = [search.steps() for search in searches]
     with ThreadPoolExecutor(budget.workers) as pool:
@@ -74,7 +79,8 @@ def run(region: Region, rules: Rules, budget: Budget, rounds: int = sys.maxsize)
         suspect += [
             [u for u in units if u < region.units] for units in found.take(np.flatnonzero(unsure)).lists()
         ]
-    districts = irreducible + split_stars(region, rules, suspect) + np.flatnonzero(alone)[:, None].tolist()
+    suspect = split_stars(region, rules, suspect) if problem.stars.radius == 1 else suspect
+    districts = irreducible + suspect + np.flatnonzero(alone)[:, None].tolist()
     certificates = (
         [pooled] if one_district_will_do(region, rules) else [pooled, _certificate(region, problem, searches)]
     )
@@ -87,6 +93,7 @@ def _load_kernels(problem: Problem, budget: Budget) -> None:
     terms = Terms(none, no_flags, Tallies(none, none, none, none, no_flags), Columns.of([]), 0, 0)
     search_hubs(problem.stars, none, terms, budget.halt)
     find_cuts(Columns.of([]), np.zeros(0), 0, 2, 0)
+    load_kernels(budget.halt)
 
 
 def _sampled_plan(region: Region, rules: Rules, budget: Budget) -> Columns:
@@ -102,7 +109,9 @@ def _sampled_plan(region: Region, rules: Rules, budget: Budget) -> Columns:
     tails, heads = np.concatenate([row[:-hop] for hop in hops]), np.concatenate([row[hop:] for hop in hops])
     graph = Graph.from_pairs(region.units, tails, heads)
     rough = replace(budget, gap=max(budget.gap, Fraction(1, 100)))
-    return Columns.of(run(replace(region, graph=graph), rules, rough, rounds=2).plan.districts())
+    return Columns.of(
+        run(replace(region, graph=graph), replace(rules, radius=1), rough, rounds=2).plan.districts()
+    )
 
 
 def _certificate(region: Region, problem: Problem, searches: list[Search]) -> Certificate:

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenward.jit import helper
 from evenward.methods.columns import Columns
-from evenward.methods.jit import kernel
 from evenward.methods.packing.problem import Stars
 from evenward.methods.packing.rows import Tallies
 from evenward.model.arrays import Flags, Floats, Ints
@@ -44,6 +44,10 @@ class Work(NamedTuple):
     """One hub's search. Level 0 is the centre; level t decides on units[t]."""
 
     units: Ints
+    depth: Ints  # by unit: hops from the centre past no unit ruled out; −1 outside the ball
+    queue: Ints
+    out: Flags  # by unit: ruled out
+    epoch: Ints  # counts the tables made, as a memo holds for one only
     net: Floats  # by unit: profit less the rates
     gain: Floats  # by unit: net + multipliers · supply
     rate: Floats  # by tally
@@ -62,6 +66,7 @@ class Work(NamedTuple):
     supply: Ints
     profit: Ints
     tried: Ints
+    keen: Flags  # by level: taking is tried first
     taken: Flags  # by unit
     held: Ints  # by tally
     closes: Ints  # by tally: its last entry in `Tallies.sets` that the search meets
@@ -72,7 +77,7 @@ class Work(NamedTuple):
     sizes: Ints
 
 
-@kernel
+@helper
 def _sort(items: Ints, keys: Floats) -> None:
     """Shell sort of items by keys[item]. NumPy's sorts take seconds to compile."""
     gap = len(items) // 3 + 1
@@ -88,7 +93,82 @@ def _sort(items: Ints, keys: Floats) -> None:
         gap = 1 if gap < 5 else (gap * 5 // 11) | 1
 
 
-@kernel
+@helper
+def measure_depths(stars: Stars, size: int, work: Work) -> None:
+    """Walk out from the centre. A unit that is not reached gets a depth over the radius."""
+    depth, queue = work.depth, work.queue
+    for level in range(size):
+        depth[work.units[level]] = stars.radius + 1
+    queue[0], depth[work.units[0]], head, tail = work.units[0], 0, 0, 1
+    while head < tail and depth[queue[head]] < stars.radius:
+        at, head = queue[head], head + 1
+        for entry in range(stars.around[at], stars.around[at + 1]):
+            other = stars.adjacent[entry]
+            if depth[other] > stars.radius and not work.out[other]:
+                depth[other], queue[tail], tail = depth[at] + 1, other, tail + 1
+
+
+@helper
+def fill_tables(stars: Stars, first: int, size: int, work: Work) -> None:
+    """What the levels from `first` on can add, leaving out the units that can't be reached."""
+    work.epoch[0] += 1
+    for scale in range(len(SCALES)):
+        work.ahead[size, scale] = 0.0
+    for kind in range(len(stars.need)):
+        work.helps[size, kind] = work.harms[size, kind] = 0
+    for level in range(size - 1, first - 1, -1):
+        unit, lift = work.units[level], 0.0
+        reached = work.depth[unit] <= stars.radius
+        for kind in range(len(stars.need)):
+            supply = stars.supply[unit, kind] * reached
+            lift += work.multipliers[kind] * supply
+            work.helps[level, kind] = work.helps[level + 1, kind] + max(supply, 0)
+            work.harms[level, kind] = work.harms[level + 1, kind] + min(supply, 0)
+        for scale in range(len(SCALES)):
+            gain = work.net[unit] * reached + SCALES[scale] * lift
+            work.ahead[level, scale] = work.ahead[level + 1, scale] + max(0.0, gain)
+
+
+@helper
+def cost_of_reaching(stars: Stars, first: int, inner: int, size: int, scale: float, work: Work) -> float:
+    """The least that undecided inner units must lose for the outer ring's gains to be reached.
+
+    An outer unit that gains, and has no inner neighbour taken, charges the same amount to each
+    undecided one, so long as none is charged more than it would lose.
+    """
+    cost, spare, net, gain = 0.0, work.slope, work.net, work.gain
+    for unit in work.units[first:inner]:
+        spare[unit] = max(0.0, scale * (net[unit] - gain[unit]) - net[unit]) * (1 - 1e-6)
+    for unit in work.units[inner:size]:
+        charge = (net[unit] + scale * (gain[unit] - net[unit])) * (1 - 1e-6)
+        if charge <= 0 or work.depth[unit] > stars.radius:
+            continue
+        around = stars.adjacent[stars.around[unit] : stars.around[unit + 1]]
+        for other in around:
+            if 0 <= work.depth[other] < stars.radius:
+                charge = 0.0 if work.taken[other] else min(charge, spare[other])
+        if charge > 0:
+            cost += charge
+            for other in around:
+                spare[other] -= charge
+    return cost
+
+
+@helper
+def pull_of(stars: Stars, unit: int, work: Work) -> float:
+    """An inner unit's part in the gains of the outer units that still need a neighbour."""
+    pull = 0.0
+    for outer in stars.adjacent[stars.around[unit] : stars.around[unit + 1]]:
+        if work.depth[outer] == stars.radius and work.gain[outer] > 0:
+            ways = 0.0
+            for other in stars.adjacent[stars.around[outer] : stars.around[outer + 1]]:
+                if 0 <= work.depth[other] < stars.radius:
+                    ways += np.inf if work.taken[other] else 1.0
+            pull += work.gain[outer] / max(ways, 1.0)
+    return pull
+
+
+@helper
 def gather(stars: Stars, centre: int, terms: Terms, work: Work) -> int:
     """Collect the centre and its free leaves, with their net profits; return how many there are."""
     tallies, units = terms.tallies, work.units
@@ -98,6 +178,18 @@ def gather(stars: Stars, centre: int, terms: Terms, work: Work) -> int:
         if not terms.blocked[stars.leaves[place]]:
             units[size] = stars.leaves[place]
             size += 1
+    for level in range(size):
+        work.depth[units[level]], work.out[units[level]] = min(level, 1), False
+    if stars.radius > 1:
+        measure_depths(stars, size, work)
+        reached = 0
+        for level in range(size):
+            units[reached] = units[level]
+            if work.depth[units[level]] > stars.radius:
+                work.depth[units[level]] = -1
+            else:
+                reached += 1
+        size = reached
     for level in range(size):
         for entry in range(tallies.starts[units[level]], tallies.starts[units[level] + 1]):
             work.held[tallies.sets[entry]] += 1
@@ -112,7 +204,7 @@ def gather(stars: Stars, centre: int, terms: Terms, work: Work) -> int:
     return size
 
 
-@kernel
+@helper
 def choose_multipliers(stars: Stars, size: int, work: Work) -> None:
     """Solve the knapsack's LP by a few steps of the dual simplex method, flipping leaves in long steps.
 
@@ -199,41 +291,37 @@ def choose_multipliers(stars: Stars, size: int, work: Work) -> None:
                     inverse[place, kind] -= work.lack[place] * inverse[row, kind]
 
 
-@kernel
+@helper
 def order_leaves(stars: Stars, size: int, work: Work) -> None:
-    """Put the clear-cut leaves first. Among close calls, large units lead and small ones fill in."""
+    """Put near leaves first, then clear-cut ones. Among close calls, large units lead."""
     for unit in work.units[1:size]:
         gain = work.net[unit]
         for kind in range(len(stars.need)):
             gain += work.multipliers[kind] * stars.supply[unit, kind]
-        work.key[unit] = -abs(gain) - 1e-6 * stars.value[unit]
+        work.gain[unit] = gain
+    for unit in work.units[1:size]:
+        clarity = abs(work.gain[unit]) + 1e-6 * stars.value[unit]
+        if work.depth[unit] < stars.radius:
+            clarity += pull_of(stars, unit, work)
+        work.key[unit] = work.depth[unit] - np.log1p(clarity) / 1000
     _sort(work.units[1:size], work.key)
 
 
-@kernel
+@helper
 def look_ahead(stars: Stars, size: int, terms: Terms, work: Work) -> tuple[float, bool]:
     """Fill the tables of what later levels can add; return the floats' margin, and if a memo is safe."""
     kinds, tallies = len(stars.need), terms.tallies
     magnitude = 0.0
-    for scale in range(len(SCALES)):
-        work.ahead[size, scale] = 0.0
+    fill_tables(stars, 1, size, work)
     for kind in range(kinds):
-        work.helps[size, kind] = work.harms[size, kind] = 0
         work.supply[0, kind] = -stars.need[kind]
         magnitude += work.multipliers[kind] * abs(stars.need[kind])
-    for level in range(size - 1, -1, -1):
-        unit = work.units[level]
-        profit, lift = work.net[unit], 0.0
-        magnitude += abs(profit) + stars.value[unit]
+    for unit in work.units[:size]:
+        magnitude += abs(work.net[unit]) + stars.value[unit]
+        work.gain[unit] = work.net[unit]
         for kind in range(kinds):
-            supply = stars.supply[unit, kind]
-            lift += work.multipliers[kind] * supply
-            magnitude += work.multipliers[kind] * abs(supply)
-            work.helps[level, kind] = work.helps[level + 1, kind] + max(supply, 0)
-            work.harms[level, kind] = work.harms[level + 1, kind] + min(supply, 0)
-        work.gain[unit] = profit + lift + 1e-9 * profit
-        for scale in range(len(SCALES)):
-            work.ahead[level, scale] = work.ahead[level + 1, scale] + max(0.0, profit + SCALES[scale] * lift)
+            work.gain[unit] += work.multipliers[kind] * stars.supply[unit, kind]
+            magnitude += work.multipliers[kind] * abs(stars.supply[unit, kind])
         for entry in range(tallies.starts[unit], tallies.starts[unit + 1]):
             work.slot[tallies.sets[entry]] = -1
     slots, work.credit[0] = 0, 0.0

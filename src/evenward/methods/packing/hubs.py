@@ -2,16 +2,20 @@
 
 import numpy as np
 
+from evenward.jit import helper, lean_kernel
 from evenward.methods.columns import Columns
-from evenward.methods.jit import kernel
 from evenward.methods.packing.hub_bounds import (
     SCALES,
     Terms,
     Work,
     choose_multipliers,
+    cost_of_reaching,
+    fill_tables,
     gather,
     look_ahead,
+    measure_depths,
     order_leaves,
+    pull_of,
 )
 from evenward.methods.packing.problem import Stars
 from evenward.methods.packing.rows import FORBIDDEN
@@ -27,7 +31,8 @@ def search_hubs(
 ) -> tuple[Columns, Ints, int]:
     """Return profitable stars, a bound on each hub's profit, and how many searches were cut short.
 
-    With `disjoint`, each hub keeps one star and blocks its units for the hubs after it.
+    Each hub's price is raised by its bound, in place, so later hubs don't count the same profit again.
+    With `disjoint`, instead, each hub keeps one star and blocks its units for the hubs after it.
     """
     bounds = np.zeros(len(hubs), np.int64)
     units, kinds, sets = len(stars.value), len(stars.need), len(terms.tallies.price)
@@ -38,6 +43,10 @@ def search_hubs(
 
     work = Work(
         units=ints(levels),
+        depth=np.full(units, -1, np.int64),
+        queue=ints(levels),
+        out=np.zeros(units, np.bool_),
+        epoch=ints(1),
         net=np.zeros(units),
         gain=np.zeros(units),
         rate=np.zeros(sets),
@@ -56,6 +65,7 @@ def search_hubs(
         supply=ints(levels, kinds),
         profit=ints(levels),
         tried=ints(levels),
+        keen=np.zeros(levels, np.bool_),
         taken=np.zeros(units, np.bool_),
         held=ints(sets),
         closes=ints(sets),
@@ -77,7 +87,7 @@ def search_hubs(
             return found, bounds, short
 
 
-@kernel
+@lean_kernel
 def _search_all(
     stars: Stars,
     hubs: Ints,
@@ -103,6 +113,10 @@ def _search_all(
         order_leaves(stars, size, work)
         bounds[done], improvements, finished = _search(stars, size, terms, work, halt)
         short += not finished
+        for unit in work.units[:size]:
+            work.depth[unit] = -1
+        if not disjoint:
+            terms.prices[centre] += bounds[done]
         for age in range(min(improvements, 1 if disjoint else _KEPT)):
             row = (improvements - 1 - age) % _KEPT
             for place in range(work.sizes[row]):
@@ -114,7 +128,7 @@ def _search_all(
     return len(hubs), count, short
 
 
-@kernel
+@helper
 def _search(stars: Stars, size: int, terms: Terms, work: Work, halt: Flags) -> tuple[int, int, bool]:
     """Return a bound on the hub's profit, how many times the best star improved, and if the search ended."""
     kinds, tallies, banned = len(stars.need), terms.tallies, terms.banned
@@ -124,6 +138,10 @@ def _search(stars: Stars, size: int, terms: Terms, work: Work, halt: Flags) -> t
     skipped = 0.0
     finished = True
     tried[0] = 0
+    # Paths run through the units of the first `inner` levels, so deciding on one changes what is in reach.
+    inner = 0
+    while stars.radius > 1 and inner < size and work.depth[units[inner]] < stars.radius:
+        inner += 1
     while level >= 0:
         unit = units[level]
         if taken[unit]:
@@ -131,13 +149,31 @@ def _search(stars: Stars, size: int, terms: Terms, work: Work, halt: Flags) -> t
             for entry in range(tallies.starts[unit], tallies.starts[unit + 1]):
                 work.held[tallies.sets[entry]] -= 1
         if tried[level] == (2 if level else 1):
-            level -= 1
+            work.out[unit], level = False, level - 1
             continue
-        take = level == 0 or (work.gain[unit] > 0) == (tried[level] == 0)
+        if tried[level] == 0:
+            work.keen[level] = (
+                work.gain[unit]
+                + 1e-9 * work.net[unit]
+                + (pull_of(stars, unit, work) if level < inner else 0.0)
+                > 0
+            )
+        take = level == 0 or work.keen[level] == (tried[level] == 0)
         tried[level] += 1
-        taken[unit] = take
+        taken[unit], work.out[unit] = take, not take
+        reached = work.depth[unit] <= stars.radius or not take
+        if level < inner:
+            measure_depths(stars, size, work)
+            fill_tables(stars, level + 1, size, work)
+            for scale in range(len(SCALES) if level + 1 < inner else 0):
+                work.ahead[level + 1, scale] -= cost_of_reaching(
+                    stars, level + 1, inner, size, SCALES[scale], work
+                )
+            reached, nodes = True, nodes + 4
+            for earlier in units[: level + 1]:
+                reached &= work.depth[earlier] <= stars.radius or not taken[earlier]
 
-        profit, state, alive, lift = work.profit[level], work.state[level], True, 0.0
+        profit, state, alive, lift = work.profit[level], work.state[level], reached, 0.0
         credit = work.credit[level]
         if take:
             profit += stars.value[unit] - terms.prices[unit]
@@ -197,7 +233,7 @@ def _search(stars: Stars, size: int, terms: Terms, work: Work, halt: Flags) -> t
             continue
         if remember and nodes > 2 * size:
             # An earlier partial star with the same supply and tallies, and no less profit, did as well.
-            place_key = units[0] * len(work.units) + below
+            place_key = work.epoch[0] * len(work.units) + below
             mixed = place_key * 0x2545F4914F6CDD1D + state
             for kind in range(kinds):
                 mixed = (mixed ^ mixed >> 29) * 0x2545F4914F6CDD1D + supply[below, kind]

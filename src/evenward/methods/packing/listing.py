@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from evenward.jit import helper, kernel
 from evenward.methods.columns import Columns
-from evenward.methods.jit import kernel
 from evenward.methods.packing.problem import Problem, Stars
 from evenward.model.arrays import Flags, Ints
 
@@ -22,7 +22,7 @@ def list_stars(problem: Problem, halt: Flags) -> tuple[Columns, Ints]:
     stars = problem.stars
     ready = np.flatnonzero(_promising(stars))
     found, done = Columns.of([]), 0
-    small = ready[(stars.last - stars.first)[ready] <= _HUB_LEAVES]
+    small = ready[(stars.last - stars.first)[ready] <= (_HUB_LEAVES if stars.radius == 1 else -1)]
     while done < len(small) and not halt[0]:
         room = max(16 * len(small) + (4 << MOST_LEAVES), found.size)
         starts, members = np.zeros(room + 1, np.int64), np.zeros(6 * room, np.int64)
@@ -44,7 +44,7 @@ def _promising(stars: Stars) -> Flags:
     return np.asarray(enough & (around[:, -1] + stars.value > 0))
 
 
-@kernel
+@helper
 def _touches(stars: Stars, centre: int, unit: int) -> bool:
     low, high = stars.first[centre], stars.last[centre]
     while low < high:

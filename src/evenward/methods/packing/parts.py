@@ -1,11 +1,13 @@
 """Split a problem into parts that share no unit, and so can be solved apart."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from evenward.jit import kernel
 from evenward.methods.columns import Columns
-from evenward.methods.jit import kernel
 from evenward.methods.packing.problem import Problem, Stars
 from evenward.model.arrays import Flags, Ints, offsets
 
@@ -43,24 +45,42 @@ def split(problem: Problem, listed: Columns, hubs: Ints, batch: int) -> list[Par
         if filled + sizes[index] > batch:
             bundles, filled = bundles + 1, 0
         bundle[index], filled = bundles - 1, filled + sizes[index]
-    label, place = np.zeros(len(roots), np.int64), np.zeros(len(roots), np.int64)
+    label = np.full(len(roots), -1)
     label[units] = bundle[component]
+    return [part for part, _ in carve(Part(problem, listed, hubs, contested), label)]
 
-    def groups(labels: Ints) -> list[Ints]:
-        ends = offsets(np.bincount(labels, minlength=bundles))[1:-1]
-        return np.split(np.argsort(labels, kind="stable"), ends)[:bundles]
 
-    parts = []
-    for own, columns, centres in zip(
-        *map(groups, (label[units], label[listed.centres], label[hubs])), strict=True
+def carve(whole: Part, label: Ints) -> list[tuple[Part, Ints]]:
+    """A part for each label from 0 that has any district or hub, with its units. −1 leaves a unit out."""
+    groups, hubs_of = _groups(label, int(label.max()) + 1), _groups(label[whole.hubs], int(label.max()) + 1)
+    place, parts = np.full(len(label), -1), []
+    for kept, own_hubs, (listed, _) in zip(
+        groups, hubs_of, sort_out(whole.listed, groups, len(label)), strict=True
     ):
-        kept, stars = units[own], listed.take(columns)
-        place[kept] = np.arange(len(kept))
-        local = problem.restrict(kept, hubs[centres], place)
-        parts.append(
-            Part(local, Columns(stars.starts, place[stars.members]), place[hubs[centres]], contested[kept])
-        )
+        if listed.size or len(own_hubs):
+            place[kept], hubs = np.arange(len(kept)), whole.hubs[own_hubs]
+            local = whole.problem.restrict(kept, hubs, place)
+            parts.append((Part(local, listed, place[hubs], whole.contested[kept]), kept))
+            place[kept] = -1
     return parts
+
+
+def sort_out(columns: Columns, groups: list[Ints], units: int) -> list[tuple[Columns, Ints]]:
+    """For each group of units, the districts wholly in it, renumbered, and their places in `columns`."""
+    label, place = np.full(units, -1, np.int32), np.zeros(units, np.int64)
+    for number, group in enumerate(groups):
+        label[group], place[group] = number, np.arange(len(group))
+    held = label[columns.members]
+    least = np.minimum.reduceat(held, columns.starts[:-1])
+    least[least != np.maximum.reduceat(held, columns.starts[:-1])] = -1
+    inside = ((columns.take(chosen), chosen) for chosen in _groups(least, len(groups)))
+    return [(Columns(own.starts, place[own.members]), chosen) for own, chosen in inside]
+
+
+def _groups(labels: NDArray[Any], count: int) -> list[Ints]:
+    """The places of each label from 0 to count − 1."""
+    ends = offsets(np.bincount(labels + 1, minlength=count + 1))[1:]
+    return np.split(np.argsort(labels, kind="stable"), ends)[1 : count + 1]
 
 
 @kernel

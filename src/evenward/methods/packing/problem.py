@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenward.errors import InputError
 from evenward.methods.columns import Columns
+from evenward.methods.packing.balls import balls, hops_from_centre
 from evenward.methods.slack import conditions
 from evenward.model.arrays import Exact, Flags, Ints, offsets, spans
 from evenward.model.region import Region
@@ -24,6 +26,9 @@ class Stars(NamedTuple):
     A district is allowed when its units' `supply` adds up to `need` in every column: one for each
     group's balance, and one for the size. Values and supplies that had to be rounded are rounded
     up, so bounds hold; a sum that clears its need by `doubt` is sure to clear it unrounded too.
+
+    With a `radius` over 1, the leaves are the centre's whole ball, and each must be reached within the
+    district. Unit u neighbours adjacent[around[u]:around[u + 1]].
     """
 
     first: Ints
@@ -33,6 +38,9 @@ class Stars(NamedTuple):
     supply: Ints
     need: Ints
     doubt: Ints
+    radius: int
+    around: Ints
+    adjacent: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,18 +74,29 @@ class Problem:
         return value * self.grain.denominator // self.grain.numerator
 
     def restrict(self, kept: Ints, hubs: Ints, place: Ints) -> "Problem":
-        """The problem on the units `kept`, renumbered by `place`, with leaves for `hubs` alone."""
+        """The problem on the units `kept`, with leaves for `hubs` alone. `place` is −1 for the others."""
         stars = self.stars
-        _, entries = spans(stars.first[hubs], stars.last[hubs])
-        sizes = np.zeros(len(kept), np.int64)
-        sizes[place[hubs]] = stars.last[hubs] - stars.first[hubs]
-        starts = offsets(sizes)
-        stars = stars._replace(
-            first=starts[:-1],
-            last=starts[1:],
-            leaves=place[stars.leaves[entries]],
-            value=stars.value[kept],
-            supply=stars.supply[kept],
+
+        def lists(first: Ints, last: Ints, entries: Ints) -> tuple[Ints, Ints]:
+            starts, places = spans(first, last)
+            inside = place[entries[places]]
+            return offsets(inside >= 0)[starts], inside[inside >= 0]
+
+        first, last = np.zeros(len(kept), np.int64), np.zeros(len(kept), np.int64)
+        starts, leaves = lists(stars.first[hubs], stars.last[hubs], stars.leaves)
+        first[place[hubs]], last[place[hubs]] = starts[:-1], starts[1:]
+        around, adjacent = lists(stars.around[kept], stars.around[kept + 1], stars.adjacent)
+        stars = Stars(
+            first,
+            last,
+            leaves,
+            stars.value[kept],
+            stars.supply[kept],
+            stars.need,
+            stars.doubt,
+            stars.radius,
+            around,
+            adjacent,
         )
         picked = {name: getattr(self, name)[kept] for name in ("units", "worth", "supply", "alone")}
         return replace(self, stars=stars, **picked)
@@ -85,7 +104,7 @@ class Problem:
 
 def one_district_will_do(region: Region, rules: Rules) -> bool:
     """On a clique with no limit on size, a plan's districts merge into a single balanced one."""
-    return region.graph.is_clique and (rules.max_units or region.units) >= region.units
+    return region.graph.is_clique and (rules.max_units or region.units) >= region.units and rules.most is None
 
 
 def make_problem(region: Region, rules: Rules) -> Problem:
@@ -94,18 +113,25 @@ def make_problem(region: Region, rules: Rules) -> Problem:
     worth = np.where(alone, 0, region.weights)
     useful = (worth > 0) | (supply > 0).any(axis=1)
 
+    radius, graph = 1, region.graph
     if one_district_will_do(region, rules):
         # An extra, empty unit stands for the centre, so that one search serves instead of one a unit.
         leaves = np.flatnonzero(useful)
         first, last = np.zeros(region.units + 1, np.int64), np.zeros(region.units + 1, np.int64)
         last[-1] = len(leaves)
         supply = np.vstack([supply, np.zeros_like(supply[:1])])
-        worth, alone = np.append(worth, 0), np.append(alone, True)
+        worth, alone = np.append(worth, 0), np.append(alone, False)
     elif region.graph.is_clique:
         # A district's first unit is its centre, so the lists of leaves are tails of one list.
         leaves = np.flatnonzero(useful)
         last = np.full(region.units, len(leaves), np.int64)
         first = np.where(useful, np.cumsum(useful), last)
+    elif not rules.only_stars(region.graph):
+        ball = balls(region, rules, np.arange(region.units))
+        if ball is None:
+            raise InputError("These districts reach too many units for packing. Use --method annealing.")
+        first, last, leaves = ball.starts[:-1], ball.starts[1:], ball.neighbours
+        radius = hops_from_centre(rules, region.units)
     else:
         kept = useful[region.graph.neighbours]
         leaves, starts = region.graph.neighbours[kept], offsets(kept)[region.graph.starts]
@@ -117,8 +143,8 @@ def make_problem(region: Region, rules: Rules) -> Problem:
     value = _divide_up(worth * grain.numerator, grain.denominator)
     shrink = np.array([1 + int(np.abs(column).sum()) // _SLACK_LIMIT for column in supply.T], supply.dtype)
     doubt = np.where(shrink > 1, (last - first).max() + 2, 0)
-    rounded = _divide_up(supply, shrink), (need // shrink).astype(np.int64)
-    stars = Stars(first, last, leaves, value, *rounded, doubt)
+    rounded, least = _divide_up(supply, shrink), (need // shrink).astype(np.int64)
+    stars = Stars(first, last, leaves, value, rounded, least, doubt, radius, graph.starts, graph.neighbours)
     return Problem(stars, np.arange(len(worth), dtype=np.int64), worth, supply, need, alone, grain, step)
 
 

@@ -150,11 +150,12 @@ class Relaxation:
 
         slop = max(scope.tolerance // 4, int(part.problem.grain * 9 / 10)) // max(len(part.hubs), 1)
         banned = Columns.of([*scope.branch.banned, *self._unbalanced])
+        prices += excess
         terms = Terms(prices, scope.blocked, tallies, banned, self.nodes, slop)
         searched, excess[part.hubs], short = search_hubs(self.stars, part.hubs, terms, self.halt)
         bound = int(row_prices @ scope.room) + sum(excess[excess > 0].tolist())
         listed = part.listed.take(paying[rank < 2])
-        return _Priced(bound, prices + excess, listed, self._balanced(searched), short > 0)
+        return _Priced(bound, prices, listed, self._balanced(searched), short > 0)
 
     def complete(self, branch: Branch, preferred: Columns, *, hubs: bool = False) -> Columns:
         """A plan: the branch's fixed districts, then the preferred ones in order, then the heaviest."""

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenward.jit import kernel
 from evenward.methods.columns import Columns
-from evenward.methods.jit import kernel
 from evenward.model.arrays import Flags, Floats, Ints
 
 #: A tally with this price rules a district out.

@@ -5,21 +5,29 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations, count
+from itertools import combinations, count, islice
 
 import numpy as np
 
 from evenward.methods.columns import Columns
 from evenward.methods.packing.cuts import find_cuts
+from evenward.methods.packing.first_order import FirstOrderLp
 from evenward.methods.packing.parts import Part, clusters, split
 from evenward.methods.packing.problem import Stars
 from evenward.methods.packing.relaxation import Branch, Relaxation, Relaxed
+from evenward.methods.packing.rough import improve, settle_prices
 from evenward.methods.task import Budget
-from evenward.model.arrays import Ints
+from evenward.model.arrays import Floats, Ints
 
 #: The rounds of cuts before each dive, how far each round's search walks, and the cuts' divisors.
 _STAGES = ((2, 20, (2,)), (3, 30, (2, 3)), (5, 40, (2, 3, 4)), (8, 60, (2, 3, 4)))
 _BRANCHES_A_STEP = 25
+#: A part with more units starts with first-order prices and windows: for stars, and for wider districts.
+_MOST_FOR_SIMPLEX, _MOST_WIDE_FOR_SIMPLEX = 15_000, 120
+#: A part with more units than this ends with them, too.
+_UTMOST_FOR_SIMPLEX = 100_000
+#: From this many units, a few first-order turns save the simplex method more time than they take.
+_LEAST_FOR_WARMING = 600
 
 
 class Search:
@@ -43,15 +51,25 @@ class Search:
     def done(self) -> bool:
         return self.bound - self.worth <= self.allowance or self.budget.stopped
 
-    def steps(self) -> Iterator[None]:
-        """Work until done, pausing at points that depend on the input alone."""
-        relaxation = Relaxation(self.part, self.budget.halt)
+    def steps(self, warm: Columns | None = None) -> Iterator[None]:
+        """Work until done, pausing at points that depend on the input alone. The LP starts from `warm`."""
+        relaxation, units = Relaxation(self.part, self.budget.halt), len(self.prices)
         self.offer(relaxation.complete(Branch(), Columns.of([]), hubs=True))
         yield
+        if warm is None and not self.part.undivided:
+            lp = FirstOrderLp(self.part, self.budget.halt, self.budget.workers)
+            if units > (_MOST_FOR_SIMPLEX if lp.stars.radius == 1 else _MOST_WIDE_FOR_SIMPLEX):
+                yield from improve(lp, self, solve_window)
+                if self.done or units > _UTMOST_FOR_SIMPLEX:
+                    return
+            elif units > _LEAST_FOR_WARMING:
+                settle_prices(lp, self, 3, 0.002)
+            warm = lp.columns.take(np.flatnonzero(lp.x > 0))
+        if warm is not None:
+            relaxation.enter(warm)
         for attempt in count(1):
             root = self._tighten(relaxation, Branch())
-            if root.prices.sum() < self.prices.sum():
-                self.prices = root.prices
+            self.offer_prices(root.prices)
             if root.settled or self.done:
                 break
             # On a dense graph the LP takes long to settle, and a good plan often ends the search first.
@@ -82,6 +100,12 @@ class Search:
         np.add.at(gain, cluster, np.where(new, worth, -worth))
         kept = np.flatnonzero((gain[cluster] > 0) == new)
         self.plan, self.worth = both.take(kept), int(worth[kept].sum())
+
+    def offer_prices(self, prices: Ints | None) -> None:
+        """Keep these prices, at which no district profits, if they are the lowest yet."""
+        if prices is not None and prices.sum() < self.prices.sum():
+            self.prices = prices
+            self.bound = min(self.bound, self.part.problem.worth_within(int(prices.sum())))
 
     def _tighten(self, relaxation: Relaxation, branch: Branch, *, dive: bool = False) -> Relaxed:
         """Bound a branch, and round its fractional plan."""
@@ -159,6 +183,14 @@ class Search:
                 return
             if visit % _BRANCHES_A_STEP == 0 or relaxed.cut_short:
                 yield
+
+
+def solve_window(part: Part, warm: Columns, x: Floats, prices: Floats, seed: int, budget: Budget) -> Columns:
+    """A window's plan after the first rounds of cuts and a dive."""
+    search = Search(part, replace(budget, gap=max(budget.gap / 4, Fraction(1, 10_000))), Fraction(0))
+    for _ in islice(search.steps(warm.take(np.flatnonzero(x > 0))), 2):
+        pass
+    return search.plan
 
 
 def _likely(relaxed: Relaxed) -> tuple[tuple[int, ...], ...]:

@@ -11,13 +11,13 @@ import numpy as np
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **more: object) -> Function:
     """Compile on first use, release the GIL, and keep the code on disk.
 
     Numba keeps it beside the source or, in a read-only install, in the user's cache folder.
     """
     function.__qualname__ += f"_{_borrowed(function.__module__, function.__globals__):08x}"
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # No folder is writable, so every run compiles.
@@ -52,3 +52,18 @@ def exact_kernel(function: Function) -> Function:
         return (function if long else compiled)(*arguments)
 
     return cast(Function, call)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that makes no array, and so need not count references to those that it is given."""
+    return kernel(function, _nrt=False)
+
+
+def helper(function: Function) -> Function:
+    """A lean kernel that only other kernels call. It needs no entry from Python, which is slow to compile."""
+    return kernel(function, _nrt=False, no_cpython_wrapper=True)
+
+
+def inlined(function: Function) -> Function:
+    """A helper that is copied into its caller, so that a call costs nothing."""
+    return kernel(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)

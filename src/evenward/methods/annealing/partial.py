@@ -1,0 +1,49 @@
+"""Plans that may leave units out. Districts grow from single units; those left unbalanced are dropped."""
+
+import numpy as np
+
+from evenward.methods.annealing.land import PEOPLE, SLACK, WEIGHT, Land
+from evenward.methods.annealing.quest import Found, Pace, Quest
+from evenward.methods.annealing.search import Annealer, Schedule
+from evenward.model.arrays import Ints
+from evenward.model.plan import UNCOVERED
+
+
+def search_partial(quest: Quest, number: int, pace: Pace) -> Found:
+    land, units = quest.land, len(quest.land.table)
+    random, per_unit = np.random.default_rng([quest.seed, number]), land.table[:, WEIGHT].mean()
+    labels, size = np.zeros(units, np.int64), _typical_units(land)
+    if size is None:
+        from evenward.methods.annealing.steiner import backbone
+
+        labels = backbone(land, pace.halt)
+    annealer = Annealer(land, quest.caps, units + 1, per_unit * (size or 1), random, pace.halt)
+    if size is None:
+        # The backbone often needs only a short polish. Longer runs start from the best so far.
+        parts = [0.02, 0.1, 0.3, 1.0] if pace.steps is None else [0.1, 0.3, 0.6]
+        schedule = Schedule.for_polishing()
+    else:
+        parts, schedule = [1.0], Schedule.for_growing()
+    labels, cover = labels if np.isinf(quest.caps[0]) else labels * 0, 0.0
+    for part in parts:
+        state = annealer.cool(labels, schedule, pace.meter(land, part))
+        labels, cover = _kept(land, state.best), state.best_cover[0]
+        if pace.halt[0] or pace.found(land, labels, cover).cover >= pace.enough:
+            break
+    return pace.found(land, np.where(labels, labels, UNCOVERED), cover)
+
+
+def _typical_units(land: Land) -> float | None:
+    """About how many units the rules let a district have, or None if they set no limit."""
+    units, people = len(land.table), land.table[:, PEOPLE]
+    sizes = [land.most_units] if land.most_units < units else []
+    sizes += [max(1, land.most / people.mean())] if land.most < people.sum() else []
+    sizes += [1 + 2 * land.radius * (land.radius + 1)] if land.radius else []
+    return min(*sizes, units) if sizes else None
+
+
+def _kept(land: Land, labels: Ints) -> Ints:
+    """The labels, with 0 for the units of districts that are unbalanced, too small or weightless."""
+    sums = np.column_stack([np.bincount(labels, column) for column in land.table.T])
+    good = (sums[:, SLACK:] >= 0).all(axis=1) & (sums[:, PEOPLE] >= land.least) & (sums[:, WEIGHT] > 0)
+    return np.where(good[labels], labels, 0)

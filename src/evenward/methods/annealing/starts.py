@@ -1,0 +1,153 @@
+"""First drafts of a whole plan: connected districts, of roughly the right size."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from evenward.errors import InputError, counted, shorten, some
+from evenward.jit import kernel
+from evenward.methods.annealing.land import PEOPLE, Land
+from evenward.model.arrays import Flags, Floats, Ints
+from evenward.model.plan import UNCOVERED
+from evenward.model.region import Graph, Region, unscaled
+from evenward.model.rules import Rules
+
+_BISECTIONS = 4
+
+
+def allot(region: Region, rules: Rules) -> tuple[Ints, Ints]:
+    """Each unit's island, and each island's number of districts. Refuse what plainly can't be done."""
+    assert rules.districts and rules.population and rules.most is not None
+    people, wanted, most = rules.population.values, rules.districts, rules.most
+
+    def shown(scaled: int) -> str:
+        assert rules.population
+        return f"{unscaled(int(scaled), rules.population.scale):,}"
+
+    if wanted > region.units:
+        raise InputError(
+            f"{wanted:,} districts can't be made of {counted(region.units, 'unit')}. Ask for fewer."
+        )
+    if people.max() > most:
+        raise InputError(
+            f"Unit {shorten(region.ids[int(np.argmax(people))])} has a population of "
+            f"{shown(people.max())}, larger than a "
+            f"district may be ({shown(most)}). Ask for fewer --districts, raise --tolerance, or use "
+            "smaller units."
+        )
+    _, island, sizes = np.unique(region.graph.pieces(), return_inverse=True, return_counts=True)
+    totals = np.zeros(len(sizes), people.dtype)
+    np.add.at(totals, island, people)
+    fewest, utmost = [], []
+    for place, (total, size) in enumerate(zip(totals.tolist(), sizes.tolist(), strict=True)):
+        fewest.append(max(1, -(-total // max(most, 1)), -(-size // (rules.max_units or size))))
+        utmost.append(min(size, total // rules.least if rules.least else size))
+        if fewest[-1] > utmost[-1] and len(sizes) > 1 and size < region.units / 2:
+            names = [region.ids[unit] for unit in np.flatnonzero(island == place).tolist()]
+            raise InputError(
+                f"An island of {counted(size, 'unit')} ({some(names, 3)}) has a population of "
+                f"{shown(total)}, which makes no whole "
+                f"number of districts of {shown(rules.least)} to {shown(most)}. Join it to the rest, with "
+                "--link-islands or in the neighbour list, or raise --tolerance."
+            )
+    if any(map(int.__gt__, fewest, utmost)) or not sum(fewest) <= wanted <= sum(utmost):
+        raise InputError(
+            f"The region{f', in its {len(sizes):,} islands,' if len(sizes) > 1 else ''} can't make "
+            f"{wanted:,} districts of "
+            f"{shown(rules.least)} to {shown(most)} "
+            f"people{' within --max-units' if rules.max_units else ''}. Change --districts, or raise "
+            "--tolerance."
+        )
+    while sum(fewest) < wanted:
+        roomy = [place for place in range(len(sizes)) if fewest[place] < utmost[place]]
+        fewest[max(roomy, key=lambda place: Fraction(int(totals[place]), 2 * fewest[place] + 1))] += 1
+    return island, np.array(fewest)
+
+
+def draft(land: Land, island: Ints, shares: Ints, random: np.random.Generator) -> Ints:
+    """Halve each island again and again, until every piece is one district."""
+    labels = np.zeros(len(island), np.int64)
+    waiting = [(np.flatnonzero(island == place), int(share)) for place, share in enumerate(shares)]
+    done = 0
+    while waiting:
+        members, districts = waiting.pop()
+        if districts == 1:
+            labels[members], done = done, done + 1
+            continue
+        side, own = _halve(land, members, districts, random)
+        waiting += [(members[side], own), (members[~side], districts - own)]
+    return labels
+
+
+def mend(land: Land, given: Ints, island: Ints, shares: Ints, random: np.random.Generator) -> Ints:
+    """Make a given plan whole and connected, with the right number of districts on each island.
+
+    A district keeps its largest piece and its label. Where there are too many, the smallest go.
+    """
+    graph, people = Graph(land.starts, land.neighbours), land.table[:, PEOPLE] + 1e-6
+    within = given[graph.tails] == given[graph.neighbours]
+    piece = graph.keeping(within).pieces()
+    heft, labels, room = np.bincount(piece, people, len(given)), np.full(len(given), UNCOVERED), shares.copy()
+    label_of, used = np.full(len(given), UNCOVERED), set()
+    for leader in np.argsort(-heft, kind="stable")[: np.count_nonzero(heft)].tolist():
+        if given[leader] != UNCOVERED and given[leader] not in used and room[island[leader]]:
+            used.add(int(given[leader]))
+            label_of[leader], room[island[leader]] = given[leader], room[island[leader]] - 1
+    labels = label_of[piece]
+    spare = (label for label in range(len(given) + 1) if label not in used)
+    for place in np.flatnonzero(room == shares):
+        labels[island == place], room[place] = next(spare), room[place] - 1
+    while (reach := (labels[graph.tails] == UNCOVERED) & (labels[graph.neighbours] != UNCOVERED)).any():
+        labels[graph.tails[reach]] = labels[graph.neighbours[reach]]
+    for place in np.repeat(np.arange(len(room)), room):
+        here = island == place
+        largest = np.argmax(np.bincount(labels[here], people[here]) * (np.bincount(labels[here]) > 1))
+        members = np.flatnonzero(labels == largest)
+        labels[members[_halve(land, members, 2, random)[0]]] = next(spare)
+    # With too many districts given, the labels that stay may be past the last one; they take the gaps.
+    for label in np.unique(labels[labels >= shares.sum()]):
+        labels[labels == label] = np.setdiff1d(np.arange(shares.sum()), labels)[0]
+    return labels
+
+
+def _halve(land: Land, members: Ints, districts: int, random: np.random.Generator) -> tuple[Flags, int]:
+    """The best of a few cuts across connected units: one side, and the districts that it is to hold."""
+    graph = Graph(land.starts, land.neighbours).within(members)
+    people = land.table[members, PEOPLE] + 1e-6
+    best = None
+    for _ in range(_BISECTIONS):
+        side = _cut_across(graph, people, districts // 2 / districts, random)
+        exact, units = districts * people[side].sum() / people.sum(), int(side.sum())
+        own = int(np.clip(round(exact), max(1, districts - (len(side) - units)), min(districts - 1, units)))
+        cut = np.count_nonzero(side[graph.tails] != side[graph.neighbours])
+        cost = (1 + cut) * (1 + 4 * abs(exact - own) / np.sqrt(districts))
+        if best is None or cost < best[0]:
+            best = cost, side, own
+    assert best is not None
+    return best[1], best[2]
+
+
+def _cut_across(graph: Graph, people: Floats, part: float, random: np.random.Generator) -> Flags:
+    """The units nearer to one end than to the other, up to this part of the people. Both sides connect."""
+    near_end = int(np.argmax(_hops(graph.starts, graph.neighbours, int(random.integers(graph.units)))))
+    near = _hops(graph.starts, graph.neighbours, near_end)
+    far_end = int(random.choice(np.flatnonzero(near >= 0.7 * near.max())))
+    order = np.lexsort((near, near - _hops(graph.starts, graph.neighbours, far_end)))
+    taken = np.argmin(np.abs(np.cumsum(people[order]) - part * people.sum())) + 1
+    side = np.zeros(graph.units, np.bool_)
+    side[order[: min(taken, graph.units - 1)]] = True
+    outside = ~side[graph.tails] & ~side[graph.neighbours]
+    piece = graph.keeping(outside).pieces()
+    return np.asarray(piece != np.argmax(np.bincount(piece, people * ~side)))
+
+
+@kernel
+def _hops(starts: Ints, neighbours: Ints, source: int) -> Ints:
+    hops = np.full(len(starts) - 1, -1, np.int64)
+    queue = np.zeros(len(hops), np.int64)
+    queue[0], hops[source], listed = source, 0, 1
+    for place in range(len(hops)):
+        for other in neighbours[starts[queue[place]] : starts[queue[place] + 1]]:
+            if hops[other] < 0:
+                queue[listed], hops[other], listed = other, hops[queue[place]] + 1, listed + 1
+    return hops

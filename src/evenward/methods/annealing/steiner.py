@@ -1,0 +1,82 @@
+"""A near-best plan of connected districts of any size.
+
+At the pooled bound's multipliers each unit has a gain. The pooled plan takes the units that gain, so
+the best connected plan joins those up as cheaply as it can: a prize-collecting Steiner tree.
+"""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, dijkstra, minimum_spanning_tree
+
+from evenward.methods.annealing.land import SLACK, WEIGHT, Land
+from evenward.methods.pooled import multipliers
+from evenward.model.arrays import Flags, Floats, Ints
+from evenward.model.region import Graph
+
+_HALVINGS = 14
+
+
+def backbone(land: Land, halt: Flags) -> Ints:
+    """One balanced district, or none, in each island. Labels are from 1, with 0 for the rest."""
+    graph = Graph(land.starts, land.neighbours)
+    island, labels = graph.pieces(), np.zeros(graph.units, np.int64)
+    order = np.argsort(island, kind="stable")
+    for number, members in enumerate(np.split(order, np.flatnonzero(np.diff(island[order])) + 1), 1):
+        table = land.table[members]
+        if (table[:, SLACK:].sum(axis=0) >= 0).all():
+            labels[members] = number
+        elif len(members) > 20 and not halt[0]:
+            labels[members[_best_district(graph.within(members), table, halt)]] = number
+    return labels
+
+
+def _best_district(graph: Graph, table: Floats, halt: Flags) -> Flags:
+    """Raise the multipliers until the tree is just balanced."""
+    weight, slack = table[:, WEIGHT], table[:, SLACK:]
+    rates, best = multipliers(weight, slack), np.zeros(graph.units, np.bool_)
+    reach = np.full(len(rates), 0.5)
+    short = np.zeros(len(rates), np.bool_)
+    floor = 0.05 * weight.sum() / np.abs(slack).sum(axis=0).clip(1)
+    for turn in range(_HALVINGS * (len(rates) - 1) + 6):
+        chosen = _joined(graph, weight + slack @ rates)
+        lacking = slack[chosen].sum(axis=0) < 0
+        if not lacking.any() and weight[chosen].sum() > weight[best].sum():
+            best = chosen
+        # Each multiplier's step halves when it overshoots.
+        reach = np.where(lacking != short, reach / 2, reach * (1.2 if turn else 1)) if turn else reach
+        rates, short = (
+            np.where(lacking, np.maximum(rates, floor * reach) * (1 + reach), rates / (1 + reach)),
+            lacking,
+        )
+        if halt[0]:
+            break
+    return best
+
+
+def _joined(graph: Graph, gain: Floats) -> Flags:
+    """A connected set of high total gain: link the gaining units by cheapest paths, then prune the tree."""
+    units, tails, heads = graph.units, graph.tails, graph.neighbours
+    gaining, cost = np.flatnonzero(gain > 0), np.maximum(-gain, 0) + 1e-9 * np.abs(gain).mean() + 1e-300
+    if not len(gaining):
+        return np.zeros(units, np.bool_)
+    paths = csr_array(
+        (cost[heads], heads.astype(np.int32), graph.starts.astype(np.int32)), shape=(units, units)
+    )
+    distance, before, _ = dijkstra(paths, indices=gaining, min_only=True, return_predecessors=True)
+    # A unit's own way to the gaining units is free to take; any other edge costs the two ways that it links.
+    length = np.where(
+        (before[tails] == heads) | (before[heads] == tails), 0, distance[tails] + distance[heads]
+    )
+    inner = (gain[tails] > 0) & (gain[heads] > 0)
+    paths.data = length + np.where(inner | (length == 0), 1e-3, 1) * cost.min()
+    order, parent = breadth_first_order(
+        minimum_spanning_tree(paths), gaining[np.argmax(gain[gaining])], directed=False
+    )
+    worth, parents = gain.tolist(), parent.tolist()
+    for unit in order[:0:-1].tolist():
+        worth[parents[unit]] += max(worth[unit], 0)
+    chosen = [False] * units
+    chosen[int(np.argmax(worth))] = True
+    for unit in order[1:].tolist():
+        chosen[unit] |= chosen[parents[unit]] and worth[unit] > 0
+    return np.array(chosen)

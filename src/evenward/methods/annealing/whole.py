@@ -1,0 +1,126 @@
+"""Whole plans: reach a valid one, choose the caps that the user left open, and anneal."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from evenward.errors import NoPlanError
+from evenward.methods.annealing.land import CUTS, MOVED, PEOPLE, SPLITS, WEIGHT
+from evenward.methods.annealing.quest import Found, Pace, Quest
+from evenward.methods.annealing.recom import recombine
+from evenward.methods.annealing.search import Annealer, Schedule
+from evenward.methods.annealing.starts import draft, mend
+from evenward.methods.annealing.state import State, make_state
+from evenward.methods.task import Budget
+from evenward.model.arrays import Flags, Floats
+from evenward.model.region import Region
+
+#: A region this small gets no cap on cut edges unasked: its plans differ too much for one to be typical.
+_UNCAPPED = 64
+#: Each district is redrawn about twice this often to make a typical ReCom plan.
+_MIXING = 6
+#: With a number of steps, so many drafts are tried before giving up.
+_MOST_DRAFTS = 30
+
+
+def choose_caps(quest: Quest, region: Region, budget: Budget, pace: Pace, *, give_up_early: bool) -> Quest:
+    """The quest with a valid plan, and with a typical ReCom plan's cut edges and splits as missing caps."""
+    land, rules, random = quest.land, quest.rules, np.random.default_rng(quest.seed)
+    if budget.max_moved is not None:
+        quest = replace(quest, most_moved=float(int(budget.max_moved * int(land.table[:, PEOPLE].sum()))))
+    state = _valid(
+        quest,
+        random,
+        pace.halt,
+        3 if give_up_early else _MOST_DRAFTS if np.isinf(pace.seconds_left()) else None,
+    )
+    wants_cuts = rules.max_cut_edges is None and region.units > _UNCAPPED and not region.graph.is_clique
+    wants_splits = rules.together is not None and rules.max_splits is None
+    labels = state.best
+    if wants_cuts or wants_splits:
+        mixed = make_state(
+            land, recombine(land, labels, _MIXING, random, pace.halt, mending=False), len(state.size)
+        )
+        aims = mixed.totals if budget.start is None else np.maximum(mixed.totals, state.totals)
+        typical = _capped(quest, aims, wants_cuts, wants_splits)
+        # The caps are raised to the valid plan's own totals only if the typical ones are out of reach.
+        reached = _annealer(typical, random, pace.halt).settle(labels if budget.start else mixed.labels, 300)
+        if reached.best_cover[0] >= 0:
+            quest, labels = typical, reached.best
+        else:
+            quest = _capped(
+                quest,
+                np.maximum(aims, make_state(land, labels, len(state.size)).totals),
+                wants_cuts,
+                wants_splits,
+            )
+    return replace(quest, labels=labels)
+
+
+def search_whole(quest: Quest, number: int, pace: Pace) -> Found:
+    annealer = _annealer(quest, np.random.default_rng([quest.seed, number]), pace.halt)
+    state = annealer.cool(quest.labels, Schedule.for_districts_of(annealer.units), pace.meter(quest.land))
+    return pace.found(quest.land, state.best, state.best_cover[0])
+
+
+def _capped(quest: Quest, totals: Floats, cuts: bool, splits: bool) -> Quest:
+    rules = replace(quest.rules, max_cut_edges=int(totals[CUTS])) if cuts else quest.rules
+    return replace(quest, rules=replace(rules, max_splits=int(totals[SPLITS])) if splits else rules)
+
+
+def _annealer(quest: Quest, random: np.random.Generator, halt: Flags) -> Annealer:
+    districts = quest.rules.districts or 1
+    return Annealer(
+        quest.land, quest.caps, districts, quest.land.table[:, WEIGHT].sum() / districts, random, halt
+    )
+
+
+def _valid(quest: Quest, random: np.random.Generator, halt: Flags, drafts: int | None) -> State:
+    """Draft a plan and settle it; where that sticks, redraw the districts that are stuck, or draft anew."""
+    assert quest.islands is not None
+    land, annealer = quest.land, _annealer(quest, random, halt)
+    given, tried = (land.home >= 0).any(), 0
+    while True:
+        tried += 1
+        labels = (
+            mend(land, land.home, *quest.islands, random) if given else draft(land, *quest.islands, random)
+        )
+        for attempt in range(4 + tried):
+            if (
+                quest.rules.max_splits is not None
+                and not (given and attempt == 0)
+                and np.isinf(quest.most_moved)
+            ):
+                labels = recombine(land, labels, 8 * (attempt + 1), random, halt, mending=False)
+            state = annealer.settle(labels, 150 * (attempt + 1), warmth=4.0 ** (attempt % 3))
+            if state.best_cover[0] >= 0:
+                return state
+            if halt[0]:
+                break
+            labels = recombine(land, state.labels, 3, random, halt, mending=True)
+        if halt[0] or tried == drafts:
+            raise NoPlanError(f"No valid plan was found in time. {_advice(quest, state)}")
+
+
+def _advice(quest: Quest, state: State) -> str:
+    land, people, over = quest.land, state.sums[:, PEOPLE], state.totals > quest.caps
+    if over[MOVED]:
+        return "Too many people would change district: raise --max-moved."
+    if over[SPLITS]:
+        return f"The last try split {state.totals[SPLITS]:,.0f} places: raise --max-splits."
+    if over[CUTS]:
+        return f"The last try had {state.totals[CUTS]:,.0f} cut edges: raise --max-cut-edges."
+    if state.beyond.any():
+        return "The districts reach too far: raise --radius, or use --shape connected."
+    if state.size.max() > land.most_units:
+        return "The districts have too many units: raise --max-units."
+    caps = [
+        flag
+        for flag, cap in zip(("--max-cut-edges", "--max-splits", "--max-moved"), quest.caps, strict=True)
+        if np.isfinite(cap)
+    ]
+    outside = np.count_nonzero((people < land.least) | (people > land.most))
+    return (
+        f"The last try had {outside:,} districts outside the population window: raise "
+        f"{' or '.join(['--tolerance', *caps])}."
+    )

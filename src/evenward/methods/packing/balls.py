@@ -1,0 +1,85 @@
+"""The units that a district with a given centre could reach."""
+
+import numpy as np
+
+from evenward.jit import kernel
+from evenward.model.arrays import Floats, Ints
+from evenward.model.region import Graph, Region
+from evenward.model.rules import Rules
+
+#: Pricing pays while a typical ball has at most this many units, and all of them fit in this many.
+_TYPICAL, _ALL = 75, 30_000_000
+
+
+def hops_from_centre(rules: Rules, units: int) -> int:
+    """Without a radius, the centre is a unit of which no branch holds over half the district."""
+    size = min(rules.max_units or units, units)
+    return min(rules.radius, size - 1) if rules.radius else size // 2 if size < units else units
+
+
+def balls(region: Region, rules: Rules, centres: Ints, most: int = _ALL) -> Graph | None:
+    """For each centre, the others within the hops and the people that the rules leave; None if too many."""
+    graph, hops = region.graph, hops_from_centre(rules, region.units)
+    people, allowed = np.zeros(region.units), np.ones(region.units)
+    if rules.population and rules.most is not None:
+        # Floats can only err towards larger balls here.
+        people = np.asarray(
+            np.minimum(rules.population.values, 2 * rules.most + 1) / max(rules.most, 1), float
+        ) * (1 - 1e-9)
+        allowed = 1 - people if hops < region.units else np.minimum(0.5, 1 - people)
+    starts, members = (
+        np.zeros(len(centres) + 1, np.int64),
+        np.empty(min(most, len(centres) * region.units) + 1, np.int64),
+    )
+    if not _grow(graph.starts, graph.neighbours, centres, hops, people, allowed, starts, members):
+        return None
+    return Graph(starts, members[: starts[-1]].copy())
+
+
+def are_small(region: Region, rules: Rules) -> bool:
+    sample = np.arange(0, region.units, region.units // 300 + 1)
+    return balls(region, rules, sample, min(_TYPICAL, _ALL // 2 // region.units) * len(sample)) is not None
+
+
+@kernel
+def _grow(
+    around: Ints,
+    neighbours: Ints,
+    centres: Ints,
+    hops: int,
+    people: Floats,
+    allowed: Floats,
+    starts: Ints,
+    members: Ints,
+) -> bool:
+    """Bellman-Ford from each centre, a hop a round, on the population along the path."""
+    cost = np.full(len(people), np.inf)
+    frontier, following = np.zeros(len(people), np.int64), np.zeros(len(people), np.int64)
+    queued = np.zeros(len(people), np.bool_)
+    for place in range(len(centres)):
+        centre, end = centres[place], starts[place]
+        frontier[0], cost[centre], size = centre, 0.0, 1
+        for _ in range(hops):
+            found = 0
+            for unit in frontier[:size]:
+                for other in neighbours[around[unit] : around[unit + 1]]:
+                    if (
+                        cost[unit] + people[other] < cost[other]
+                        and cost[unit] + people[other] <= allowed[centre]
+                    ):
+                        if cost[other] == np.inf:
+                            if end + 1 >= len(members):
+                                return False
+                            members[end], end = other, end + 1
+                        cost[other] = cost[unit] + people[other]
+                        if not queued[other]:
+                            following[found], queued[other], found = other, True, found + 1
+            for slot in range(found):
+                frontier[slot], queued[following[slot]] = following[slot], False
+            size = found
+            if size == 0:
+                break
+        starts[place + 1], cost[centre] = end, np.inf
+        for unit in members[starts[place] : end]:
+            cost[unit] = np.inf
+    return True

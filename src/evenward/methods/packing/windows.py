@@ -1,0 +1,34 @@
+"""Cut a part into windows around a plan, so that each can be solved anew by itself."""
+
+import numpy as np
+
+from evenward.methods.columns import Columns
+from evenward.methods.packing.parts import Part, carve
+from evenward.model.arrays import Ints, spans
+
+OUTSIDE = -1
+
+
+def tiles(part: Part, size: int, random: np.random.Generator) -> Ints:
+    """Label each unit by the nearest of some random seeds, one for every `size` units."""
+    stars = part.problem.stars
+    label = np.full(len(stars.value), OUTSIDE)
+    frontier = random.choice(len(label), max(1, len(label) // size), replace=False)
+    label[frontier] = np.arange(len(frontier))
+    while len(frontier):
+        starts, entries = spans(stars.around[frontier], stars.around[frontier + 1])
+        reached, source = stars.adjacent[entries], np.repeat(label[frontier], np.diff(starts))
+        new = label[reached] == OUTSIDE
+        label[reached[new]] = source[new]
+        frontier = np.unique(reached[new])
+    return label.clip(0)
+
+
+def windows(part: Part, plan: Columns, tile: Ints, count: int) -> tuple[Columns, list[tuple[Part, Ints]]]:
+    """The plan's districts that straddle tiles, which stay; and the rest of the units, in `count` windows."""
+    held = tile[plan.members]
+    straddling = np.maximum.reduceat(held, plan.starts[:-1]) != np.minimum.reduceat(held, plan.starts[:-1])
+    staying = plan.take(np.flatnonzero(straddling))
+    label = tile % count
+    label[staying.members] = OUTSIDE
+    return staying, carve(part, label)
