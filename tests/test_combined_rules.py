@@ -11,6 +11,7 @@ import oracle
 import pytest
 
 import evenward
+from evenward.methods import locality
 from evenward.methods.annealing import exhaustive
 from evenward.methods.packing import rough, search
 
@@ -47,6 +48,7 @@ def test_the_optimum_is_found_and_proven(seed, monkeypatch):
     if seed % 8 == 1:
         monkeypatch.setattr(search, "_MOST_WIDE_FOR_SIMPLEX", 0)
         monkeypatch.setattr(search, "_MOST_FOR_SIMPLEX", 0)
+        monkeypatch.setattr(locality, "LARGE", 0)
         monkeypatch.setattr(rough, "_STAR_WINDOW", 4)
     region, best = oracle.region_of(graph), oracle.optimum(graph, **rules)
     result = evenward.solve(region, **rules, gap=0)

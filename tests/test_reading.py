@@ -219,3 +219,9 @@ def test_graphml_and_gal():
     Path("edges.gal").write_text(Path("edges.gal").read_text()[:-8])
     with pytest.raises(evenward.InputError, match="not a whole GAL file"):
         read(adjacency="edges.gal")
+
+
+def test_the_lookup_for_long_lists_agrees(monkeypatch):
+    monkeypatch.setattr("evenward.io.ids._MANY", 0)
+    samples.write(edges=NEIGHBOURS["outsiders"][0])
+    samples.assert_is_the_map(read("dropped 2 ids"))

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from evenward.model.region import Region
     from evenward.results import Result, Verdict
     from evenward.solving import solve
+    from evenward.sweeping import Sweep, sweep
 
 __version__ = "0.1.0"
 __all__ = [
@@ -26,10 +27,12 @@ __all__ = [
     "Progress",
     "Region",
     "Result",
+    "Sweep",
     "Verdict",
     "check",
     "read",
     "solve",
+    "sweep",
 ]
 
 # These load on first use, so that `evenward --help` needs no NumPy.
@@ -42,6 +45,8 @@ _HOMES = {
     "check": "checking",
     "read": "io.reading",
     "solve": "solving",
+    "Sweep": "sweeping",
+    "sweep": "sweeping",
 }
 
 if not TYPE_CHECKING:

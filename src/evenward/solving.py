@@ -1,25 +1,24 @@
 """Find a plan, verify it, and say how good it is."""
 
-import os
 import time
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any, Unpack
 
-from evenward.errors import InputError, warn
 from evenward.io.files import PathLike
 from evenward.io.outputs import check_outputs
-from evenward.io.plans import read_plan
+from evenward.jobs import Job, prepare
+from evenward.methods.cluster import connect
 from evenward.methods.pooled import pooled_certificate
-from evenward.methods.table import choose
-from evenward.methods.task import Budget, Outcome
+from evenward.methods.table import METHODS
+from evenward.methods.task import Outcome
 from evenward.model.certificate import Certificate
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.progress import Progress
 from evenward.model.region import Region
-from evenward.model.requests import RuleWords, make_rules
+from evenward.model.requests import RuleWords
 from evenward.model.rules import Rules
-from evenward.model.settings import Number, fraction, share, whole
+from evenward.model.settings import Number
 from evenward.report.case import Case
 from evenward.results import Result
 from evenward.verify.certificate import make_verifiable
@@ -38,6 +37,7 @@ def solve(
     max_moved: Number | None = None,
     seed: int = 0,
     workers: int | None = None,
+    scheduler: str | None = None,
     certificate: PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
     **rule_words: Unpack[RuleWords],
@@ -47,8 +47,8 @@ def solve(
     The rules are keywords too: `min_share` or `c`, and any of the others in `RuleWords`.
     The search stops at a proven `gap`, after `time_limit` seconds (60, or none with `steps`), or on
     Ctrl-C. Its plan is always valid; if it finds no whole plan, it raises NoPlanError.
-    `certificate` is a path to write the proof to. `progress` is called several times
-    a second.
+    `certificate` is a path to write the proof to. `scheduler` is a Dask cluster's address.
+    `progress` is called several times a second.
 
     >>> import evenward, networkx
     >>> street = networkx.path_graph("abcd")
@@ -58,25 +58,32 @@ def solve(
     >>> result.covered, result.status, result.assignment
     (30, 'optimal', {'a': 1, 'b': 1, 'c': 1})
     """
-    started = time.monotonic()
-    rules = make_rules(region, **rule_words)
-    seconds = _seconds(("inf" if steps else 60) if time_limit is None else time_limit)
-    cores = _cores() if workers is None else whole(workers, "--workers", least=1)
-    budget = Budget(share(gap, "--gap"), whole(seed, "--seed", least=0), cores)
-    # Verifying and writing a large plan takes time too.
-    budget.deadline = started + max(seconds - 8e-6 * region.units, 0.7 * seconds)
-    budget.steps = None if steps is None else whole(steps, "--steps", least=1)
-    budget.start, budget.max_moved = _start(region, rules, start, max_moved)
-    chosen = choose("annealing" if method == "auto" and steps else method, region, rules, budget.gap)
-    if steps and chosen.name != "annealing":
-        raise InputError(
-            f"--steps counts the steps of annealing, not of {chosen.name}. Leave out one of the two flags."
-        )
-    if epsilon is not None:
-        budget.epsilon = _epsilon(epsilon)
-    elif method == "auto":
-        budget.epsilon = float(budget.gap)
+    job = prepare(
+        region,
+        method=method,
+        epsilon=epsilon,
+        gap=gap,
+        time_limit=time_limit,
+        steps=steps,
+        start=start,
+        max_moved=max_moved,
+        seed=seed,
+        workers=workers,
+        **rule_words,
+    )
     check_outputs([] if certificate is None else [certificate])
+    with connect(scheduler) as cluster:
+        job.budget.cluster = cluster
+        result = carry_out(region, job, progress)
+    if certificate is not None:
+        result.write_certificate(certificate)
+    return result
+
+
+def carry_out(region: Region, job: Job, progress: Callable[[Progress], None] | None = None) -> Result:
+    started, rules, budget, chosen = time.monotonic(), job.rules, job.budget, METHODS[job.method]
+    # Verifying and writing a large plan takes time too.
+    budget.deadline = started + max(job.seconds - 8e-6 * region.units, 0.7 * job.seconds)
 
     def tick(compiling: bool) -> None:
         if progress:
@@ -100,7 +107,7 @@ def solve(
     reached = Fraction(bound - covered, bound or 1)
     met = "optimal" if reached == 0 else "gap" if reached <= budget.gap else None
     case = Case(region, rules, outcome.plan, findings)
-    result = Result(
+    return Result(
         case,
         **case.facts(),
         certified_bound=region.number(proof.bound(region)),
@@ -115,9 +122,6 @@ def solve(
         _certificate=proof,
         fractional=outcome.fractional,
     )
-    if certificate is not None:
-        result.write_certificate(certificate)
-    return result
 
 
 def _best_certificate(region: Region, rules: Rules, outcome: Outcome) -> Certificate:
@@ -133,25 +137,6 @@ def _best_certificate(region: Region, rules: Rules, outcome: Outcome) -> Certifi
     return best
 
 
-def _start(
-    region: Region, rules: Rules, start: Any, max_moved: Number | None
-) -> tuple[Plan | None, Fraction | None]:
-    if start is None:
-        if max_moved is not None:
-            raise InputError("--max-moved limits the change from a plan. Give that plan with --start.")
-        return None, None
-    if not rules.districts:
-        raise InputError("--start is for whole plans. Give --districts too, or leave it out.")
-    plan, faults = read_plan(region, start)
-    if not plan.names:
-        raise InputError(
-            "The --start plan puts none of these units in a district. Give a plan with the same ids."
-        )
-    if faults:
-        warn(f"--start: {' '.join(faults[:3])} The rest of it is used.")
-    return plan, None if max_moved is None else share(max_moved, "--max-moved")
-
-
 def _moved(rules: Rules, start: Plan | None, plan: Plan) -> float | None:
     """The share of the population that had a district at the start, and has another now."""
     if start is None or rules.population is None:
@@ -160,23 +145,3 @@ def _moved(rules: Rules, start: Plan | None, plan: Plan) -> float | None:
     return int(people[(start.labels != UNCOVERED) & (start.labels != plan.labels)].sum()) / max(
         1, int(people.sum())
     )
-
-
-def _seconds(time_limit: Number) -> float:
-    if str(time_limit) == "inf":
-        return float("inf")
-    seconds = fraction(time_limit, "--time-limit", "60 or 2.5, in seconds")
-    if seconds < 0:
-        raise InputError(f"--time-limit is {time_limit}. Give a number of seconds, 0 or more.")
-    return float(seconds)
-
-
-def _epsilon(epsilon: Number) -> float:
-    value = fraction(epsilon, "--epsilon", "0.1")
-    if not Fraction(1, 10**6) <= value <= 10:
-        raise InputError(f"--epsilon is {epsilon}. Give a number from 0.000001 to 10, such as 0.1.")
-    return float(value)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,6 +1,7 @@
 """What each command calls."""
 
 import json
+import os
 import shlex
 import sys
 from argparse import Namespace
@@ -10,7 +11,7 @@ from pathlib import Path
 import evenward
 from evenward import export
 from evenward.cli.flags import GENERATE, INPUT, RULES, SEARCH, keywords, parser
-from evenward.errors import InputError, counted, shorten
+from evenward.errors import InputError, counted, shorten, warn
 from evenward.io import regions
 from evenward.io.formats import FORMAT
 from evenward.io.outputs import check_outputs, extension, write_json
@@ -39,6 +40,29 @@ def check(arguments: Namespace) -> int:
     )
     _deliver(verdict, arguments, [])
     return 0 if verdict.valid else 1
+
+
+def sweep(arguments: Namespace) -> int:
+    from evenward.sweeping import SWEEP_EXTENSIONS
+
+    for path in arguments.outputs:
+        extension(path, SWEEP_EXTENSIONS)
+    check_outputs(arguments.outputs, _inputs(arguments, arguments.start))
+    region, line = _region(arguments), ProgressLine(sys.stderr)
+    runs = arguments.runs or Path(*[Path(path).parent for path in arguments.outputs[:1]], "evenward-runs")
+    if not arguments.runs and not os.access(runs.parent, os.W_OK):
+        warn("This folder can't be written to, so finished runs are not saved. Name another with --runs.")
+        runs = None
+    try:
+        results = evenward.sweep(region, **keywords(arguments, RULES, SEARCH), runs=runs, progress=line.count)
+    finally:
+        line.clear()
+    for path in arguments.outputs:
+        results.write(path)
+    print(json.dumps(results.to_list(), indent=2) if arguments.json else results.summary())
+    if not arguments.json and arguments.outputs:
+        print(f"\nWrote {', '.join(arguments.outputs)}")
+    return 130 if results.interrupted else 1 if len(results) < len(results.to_list()) else 0
 
 
 def generate(arguments: Namespace) -> int:
@@ -100,11 +124,19 @@ def _read(arguments: Namespace, writes: list[str], reads: list[str | None]) -> R
     for path, suffix in ((arguments.district_table, ".csv"), (arguments.save_graph, ".json")):
         if path:
             extension(path, [suffix])
-    inputs = [arguments.units, arguments.adjacency, arguments.polygons, *reads]
-    check_outputs([*_outputs(arguments), *writes], filter(None, inputs))
-    region = evenward.read(arguments.units, **keywords(arguments, INPUT))
+    check_outputs([*_outputs(arguments), *writes], _inputs(arguments, *reads))
+    region = _region(arguments)
     for path in arguments.outputs:
         export.require_shapes(region, path)
+    return region
+
+
+def _inputs(arguments: Namespace, *others: str | None) -> list[str]:
+    return list(filter(None, [arguments.units, arguments.adjacency, arguments.polygons, *others]))
+
+
+def _region(arguments: Namespace) -> Region:
+    region = evenward.read(arguments.units, **keywords(arguments, INPUT))
     if arguments.id is None:
         print(f"Ids are from '{shorten(region.id_column)}'; --id names another column.", file=sys.stderr)
     return region
@@ -129,6 +161,7 @@ def _deliver(result: Result | Verdict, arguments: Namespace, written: list[str])
 COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "solve": solve,
     "check": check,
+    "sweep": sweep,
     "generate": generate,
     "demo": demo,
 }

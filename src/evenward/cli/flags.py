@@ -5,6 +5,7 @@ from typing import Any, NoReturn
 
 import evenward
 from evenward.errors import InputError
+from evenward.model.settings import SWEPT
 
 Flags = dict[str, dict[str, Any]]
 
@@ -29,7 +30,7 @@ INPUT: Flags = {
 RULES: Flags = {
     "--min-share": {
         "metavar": "S",
-        "help": "each group's least share of a district: 45%%, 0.45 or 9/20; or one each, as 40%%,20%%",
+        "help": "each group's least share of a district: 45%%, 0.45 or 9/20; or one each, as 40%%:20%%",
     },
     "-c": {"metavar": "C", "help": "the same rule as 1 / share"},
     "--shape": {
@@ -72,6 +73,7 @@ SEARCH: Flags = {
     "--max-moved": {"metavar": "SHARE", "help": "at most this share of the people change district"},
     "--seed": {"metavar": "N", "type": int, "help": "the random seed (default: 0)"},
     "--workers": {"metavar": "N", "type": int, "help": "the cores to use (default: all)"},
+    "--scheduler": {"metavar": "ADDRESS", "help": "send the work to this Dask scheduler"},
 }
 GENERATE: Flags = {
     "--size": {
@@ -99,9 +101,13 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message[0].upper()}{message[1:]}. See '{self.prog} --help'.")
 
 
+def _keyword(flag: str) -> str:
+    return flag.lstrip("-").replace("-", "_")
+
+
 def keywords(arguments: argparse.Namespace, *kinds: Flags) -> dict[str, Any]:
     """The flags of these kinds that were given, as keywords. The library supplies the defaults."""
-    names = [flag.lstrip("-").replace("-", "_") for kind in kinds for flag in kind]
+    names = [_keyword(flag) for kind in kinds for flag in kind]
     return {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
 
 
@@ -162,6 +168,30 @@ def parser() -> argparse.ArgumentParser:
     )
     check.add_argument("units", metavar="UNITS", help=units)
     check.add_argument("plan", metavar="PLAN", help="a file of units and districts, or a column of UNITS")
+
+    def listed(flags: Flags) -> Flags:
+        lists = {"metavar": "LIST", "type": str}
+        return {flag: own | lists if _keyword(flag) in SWEPT else own for flag, own in flags.items()}
+
+    saving: Flags = {
+        "-o": output("")["-o"] | {"help": "write the table as .csv or .json, or the plot as .png or .svg"},
+        "--runs": {
+            "metavar": "FOLDER",
+            "help": "where finished runs are kept, to resume from (default: evenward-runs)",
+        },
+        "--json": output("")["--json"],
+    }
+    usage = "UNITS --groups A,B --min-share 40%%,45%% [options]"
+    sweep = command(
+        "sweep",
+        "solve for every combination in comma lists of rules",
+        usage,
+        input=INPUT,
+        rules=listed(RULES),
+        search=listed(SEARCH),
+        output=saving,
+    )
+    sweep.add_argument("units", metavar="UNITS", help=units)
     generate = command("generate", "write a synthetic region", "KIND [options] -o FILE", settings=GENERATE)
     generate.add_argument(
         "kind",

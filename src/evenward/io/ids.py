@@ -3,8 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from evenward.io.table import Table, blank, plain
 from evenward.model.arrays import Ints
 
 UNKNOWN = -1
+_MANY = 1_000_000
 _SCIENTIFIC = re.compile(r"\d(?:[.,](\d+))?[eE]\+(\d\d)")
 _FLOATED = re.compile(r"(\d+)[.,]0+")
 _CENSUS_PREFIX = re.compile(r"\d{3}[0-9a-z]{2,4}us(?=\w)")
@@ -123,7 +126,7 @@ class Matches:
 def match(index: dict[Hashable, int], names: Sequence[Any], source: str) -> Matches:
     """Find each name among the units: as it is, else as text, else loosely where that is unambiguous."""
     try:
-        units = np.fromiter((index.get(name, UNKNOWN) for name in names), np.int64, len(names))
+        units = _look_up(index, names)
     except TypeError:
         raise InputError(
             f"{source} has a list or an object where an id should be. Export it again."
@@ -162,6 +165,18 @@ def match(index: dict[Hashable, int], names: Sequence[Any], source: str) -> Matc
             f"census prefix, such as {shorten(name)} to {shorten(ids[unit])}."
         )
     return Matches(units, [name for name in strays if name not in found], respelled)
+
+
+def _look_up(index: dict[Hashable, int], names: Sequence[Any]) -> Ints:
+    # A huge dict of strings misses the processor's cache at every step; Arrow's compact table does not.
+    if len(names) > _MANY and {*map(type, index), *map(type, names)} == {str}:
+        import pyarrow as pa
+        import pyarrow.compute as pc
+
+        with suppress(UnicodeError):
+            texts = [pa.array(own, pa.large_string()) for own in (names, list(index))]
+            return np.array(pc.index_in(*texts).fill_null(UNKNOWN), np.int64)
+    return np.fromiter(map(index.get, names, repeat(UNKNOWN)), np.int64, len(names))
 
 
 def restored(ids: list[Hashable], matches: Matches) -> list[Hashable]:

@@ -47,7 +47,9 @@ class Columns(NamedTuple):
 
     def take(self, chosen: Ints) -> "Columns":
         if len(chosen) > _SLAB:
-            return Columns.joined([self.take(slab) for slab in np.array_split(chosen, len(chosen) // _SLAB + 1)])
+            return Columns.joined(
+                [self.take(slab) for slab in np.array_split(chosen, len(chosen) // _SLAB + 1)]
+            )
         starts, places = spans(self.starts[chosen], self.starts[chosen + 1])
         return Columns(starts, self.members[places])
 

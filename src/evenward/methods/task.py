@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from evenward.methods.cluster import Cluster
 from evenward.model.arrays import Flags
 from evenward.model.certificate import Certificate
 from evenward.model.fractional import Fractional
@@ -33,6 +34,7 @@ class Budget:
     max_moved: Fraction | None = None
     deadline: float = float("inf")
     halt: Flags = field(default_factory=lambda: np.zeros(1, np.bool_))
+    cluster: Cluster | None = None
     standing: Callable[[], tuple[int, int]] | None = None
 
     def seconds_left(self) -> float:
@@ -41,14 +43,20 @@ class Budget:
     @property
     def slots(self) -> int:
         """How many tasks can run at once."""
-        return self.workers
+        return self.cluster.slots if self.cluster else self.workers
 
     def portable(self) -> "Budget":
         """The budget for one task."""
-        return Budget(self.gap, self.seed, deadline=self.deadline, halt=self.halt)
+        return Budget(self.gap, self.seed, halt=self.halt)
 
     def spread(self, function: Callable[..., Any], jobs: Sequence[tuple[Any, ...]]) -> list[Any]:
-        """Call a function with each job's arguments, side by side, and return the answers in order."""
+        """Call a function with each job's arguments, side by side, and return the answers in order.
+
+        On a cluster, a job that is halted may give None.
+        """
+        if self.cluster:
+            answers = dict(self.cluster.answers(function, jobs, lambda: self.stopped))
+            return [answers.get(place) for place in range(len(jobs))]
         with ThreadPoolExecutor(self.workers) as pool:
             return list(pool.map(lambda job: function(*job), jobs))
 

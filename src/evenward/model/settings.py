@@ -10,6 +10,21 @@ from evenward.errors import InputError, shorten
 
 Number: TypeAlias = str | int | float | Fraction | Decimal
 
+#: The keywords that a sweep takes lists for.
+SWEPT = (
+    "min_share",
+    "c",
+    "radius",
+    "max_units",
+    "min_population",
+    "max_population",
+    "districts",
+    "tolerance",
+    "max_cut_edges",
+    "max_splits",
+    "seed",
+)
+
 # The exponent is kept short, since Fraction would write out all of 1e999999999.
 _NUMBER = re.compile(r"[+-]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?)")
 

@@ -13,7 +13,7 @@ class ProgressLine:
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
         self._width = 0
-        self._announced = False
+        self._announced = self._counted = False
 
     def __call__(self, progress: Progress) -> None:
         if progress.compiling and not self._announced:
@@ -22,15 +22,23 @@ class ProgressLine:
             print(
                 "First run: compiling for this machine. Later runs skip this.", file=self._stream, flush=True
             )
-        if not self._stream.isatty():
-            return
         line = "compiling" if progress.compiling else "searching"
         if progress.covered is not None and progress.upper_bound is not None:
             line += f"  cover {amount(progress.covered)}  bound {amount(progress.upper_bound)}"
             line += f"  gap {gap_text(progress.gap or 0)}"
-        line = f"{line}  {progress.seconds:.1f} s"[: shutil.get_terminal_size().columns - 1]
-        print(f"\r{line:{self._width}}", end="", file=self._stream, flush=True)
-        self._width = len(line)
+        self._show(f"{line}  {progress.seconds:.1f} s")
+
+    def count(self, done: int, runs: int) -> None:
+        if done and not self._counted:
+            print(f"Resuming: {done:,} of {runs:,} runs were saved.", file=self._stream, flush=True)
+        self._counted = True
+        self._show(f"{done:,} of {runs:,} runs done")
+
+    def _show(self, line: str) -> None:
+        if self._stream.isatty():
+            line = line[: shutil.get_terminal_size().columns - 1]
+            print(f"\r{line:{self._width}}", end="", file=self._stream, flush=True)
+            self._width = len(line)
 
     def clear(self) -> None:
         if self._width:

@@ -1,11 +1,11 @@
 """The few lines that `solve` and `check` print."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from evenward.errors import counted, shorten
 from evenward.model.rules import Rules
-from evenward.report.districts import table_columns
+from evenward.report.districts import Column, table_columns
 from evenward.report.words import amount, gap_text, part_of
 
 _MOST_FAULTS = 20
@@ -70,11 +70,13 @@ def _district_lines(facts: Mapping[str, Any]) -> list[str]:
         return []
     if len(rows) > _MOST_DISTRICTS:
         return ["", "--json or --district-table FILE gives each district's counts and shares."]
-    columns = [
-        [shorten(column.title), *map(column.text, column.values)] for column in table_columns(rows)[:-1]
-    ]
-    widths = [max(map(len, column)) for column in columns]
-    return ["", *("  ".join(map(str.rjust, line, widths)) for line in zip(*columns, strict=True))]
+    return ["", *aligned(table_columns(rows)[:-1])]
+
+
+def aligned(columns: Sequence[Column]) -> list[str]:
+    texts = [[shorten(column.title), *map(column.text, column.values)] for column in columns]
+    widths = [max(map(len, column)) for column in texts]
+    return ["  ".join(map(str.rjust, line, widths)) for line in zip(*texts, strict=True)]
 
 
 def details(facts: Mapping[str, Any], rules: Rules) -> list[str]:

@@ -1,7 +1,5 @@
 """The annealing method: independent searches side by side, of which the best is kept."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from evenward.errors import NoPlanError
@@ -15,7 +13,7 @@ from evenward.methods.annealing.trees import split_connected
 from evenward.methods.annealing.whole import choose_caps, search_whole
 from evenward.methods.pooled import pooled_certificate
 from evenward.methods.task import Budget, Outcome
-from evenward.model.plan import Plan
+from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.region import Region
 from evenward.model.rules import Rules
 
@@ -40,7 +38,8 @@ def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
             quest = choose_caps(quest, region, budget, pace, give_up_early=small)
         search = search_whole if islands else search_partial
         jobs = [(quest, number, pace) for number in range(_SEARCHES if steps else budget.slots)]
-        found = max(budget.spread(search, jobs), key=lambda own: own.cover)
+        fallback = Found(quest.labels if islands else np.full(region.units, UNCOVERED), 0.0, clocked=True)
+        found = max(filter(None, budget.spread(search, jobs)), key=lambda own: own.cover, default=fallback)
     except NoPlanError:
         if not small or budget.stopped:
             raise
@@ -63,4 +62,4 @@ def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
         if budget.start and labels is found.labels
         else Plan.from_labels(labels)
     )
-    return replace(Outcome(plan, bound, [pooled]), rules=quest.rules, clocked=found.clocked)
+    return Outcome(plan, bound, [pooled], rules=quest.rules, clocked=found.clocked)

@@ -104,7 +104,9 @@ class Annealer:
                 return state
 
     def _steps(self, state: State) -> int:
-        return int(min(max(10 * state.totals[CUTS], 3 * self.slots, 20_000), 2_000_000))
+        return int(
+            min(max(10 * state.totals[CUTS], 3 * self.slots, min(20_000, 200 * len(state.labels))), 2_000_000)
+        )
 
     def _set_prices(self, state: State, heat: float) -> None:
         state.prices[:] = np.array([1, 10, self.units / self.people]) * heat * np.isfinite(self.caps)

@@ -32,7 +32,7 @@ def choose_caps(quest: Quest, region: Region, budget: Budget, pace: Pace, *, giv
         quest,
         random,
         pace.halt,
-        3 if give_up_early else _MOST_DRAFTS if np.isinf(pace.seconds_left()) else None,
+        1 if give_up_early else _MOST_DRAFTS if np.isinf(pace.seconds_left()) else None,
     )
     wants_cuts = rules.max_cut_edges is None and region.units > _UNCAPPED and not region.graph.is_clique
     wants_splits = rules.together is not None and rules.max_splits is None

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from evenward.methods import locality
 from evenward.methods.columns import Columns
 from evenward.methods.packing.cuts import find_cuts
 from evenward.methods.packing.first_order import load_kernels
@@ -29,8 +30,14 @@ from evenward.model.rules import Rules
 _BUNDLE = 1000
 
 
-def run(region: Region, rules: Rules, budget: Budget, rounds: int = sys.maxsize) -> Outcome:
-    """Find a plan of balanced stars within `budget.gap` of the best, and prove it."""
+def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
+    """Find a plan within `budget.gap` of the best, and prove it."""
+    if region.units >= locality.LARGE and not region.graph.is_clique:
+        return locality.run_renumbered(_run, region, rules, budget)
+    return _run(region, rules, budget)
+
+
+def _run(region: Region, rules: Rules, budget: Budget, rounds: int = sys.maxsize) -> Outcome:
     problem = make_problem(region, rules)
     pooled = pooled_certificate(region, rules)
     alone = problem.alone[: region.units] & (region.weights > 0)
@@ -110,7 +117,7 @@ def _sampled_plan(region: Region, rules: Rules, budget: Budget) -> Columns:
     graph = Graph.from_pairs(region.units, tails, heads)
     rough = replace(budget, gap=max(budget.gap, Fraction(1, 100)))
     return Columns.of(
-        run(replace(region, graph=graph), replace(rules, radius=1), rough, rounds=2).plan.districts()
+        _run(replace(region, graph=graph), replace(rules, radius=1), rough, rounds=2).plan.districts()
     )
 
 

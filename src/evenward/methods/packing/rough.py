@@ -50,7 +50,7 @@ def improve(lp: FirstOrderLp, keeper: Keeper, solve_window: Callable[..., Column
     """Solve windows anew, a pass a step, until passes stop gaining. `solve_window` is for stars."""
     part, budget, wide = keeper.part, keeper.budget, lp.stars.radius > 1
     random, units, idle = np.random.default_rng(budget.seed), len(lp.prices), 0
-    settle_prices(lp, keeper, 30, 0.001)
+    settle_prices(lp, keeper, 30, max(0.001, float(budget.gap) / 4))
     keeper.offer(
         lp.columns.take(pack(lp.columns, np.argsort(-lp.x, kind="stable"), np.zeros(units, np.bool_)))
     )
@@ -71,7 +71,9 @@ def improve(lp: FirstOrderLp, keeper: Keeper, solve_window: Callable[..., Column
         found = budget.spread(dive if wide else solve_window, jobs)
         before = keeper.worth
         placed = [
-            Columns(plan.starts, own[plan.members]) for plan, (_, own) in zip(found, opened, strict=True)
+            Columns(plan.starts, own[plan.members])
+            for plan, (_, own) in zip(found, opened, strict=True)
+            if plan
         ]
         keeper.offer(Columns.joined([staying, *placed]))
         idle = 0 if keeper.worth > before * (1 + (1e-5 if wide else 1e-4)) else idle + 1
