@@ -70,9 +70,7 @@ def prepare(
         budget.epsilon = _epsilon(epsilon)
     elif method == "auto":
         budget.epsilon = float(budget.gap)
-    return Job(
-        rules, chosen.name, _seconds(("inf" if steps else 60) if time_limit is None else time_limit), budget
-    )
+    return Job(rules, chosen.name, seconds_allowed(time_limit, steps), budget)
 
 
 def _start(
@@ -94,7 +92,9 @@ def _start(
     return plan, None if max_moved is None else share(max_moved, "--max-moved")
 
 
-def _seconds(time_limit: Number) -> float:
+def seconds_allowed(time_limit: Number | None, steps: int | None) -> float:
+    if time_limit is None:
+        return float("inf") if steps else 60.0
     if str(time_limit) == "inf":
         return float("inf")
     seconds = fraction(time_limit, "--time-limit", "60 or 2.5, in seconds")

@@ -4,6 +4,7 @@ import json
 import os
 import shlex
 import sys
+import time
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -15,17 +16,22 @@ from evenward.errors import InputError, counted, shorten, warn
 from evenward.io import regions
 from evenward.io.formats import FORMAT
 from evenward.io.outputs import check_outputs, extension, write_json
+from evenward.jobs import seconds_allowed
 from evenward.model.region import Region
 from evenward.report.progress import ProgressLine
 from evenward.results import Result, Verdict
 
 
 def solve(arguments: Namespace) -> int:
+    started, seconds = time.monotonic(), seconds_allowed(arguments.time_limit, arguments.steps)
     proof = [arguments.certificate] if arguments.certificate else []
     region = _read(arguments, writes=proof, reads=[arguments.start])
     line = ProgressLine(sys.stderr)
     try:
+        # Reading counts against the time limit, but may not take all of it from the search.
+        left = max(seconds - (time.monotonic() - started), seconds / 2)
         options = keywords(arguments, RULES, SEARCH)
+        options["time_limit"] = f"{left:.3f}"
         result = evenward.solve(region, **options, certificate=arguments.certificate, progress=line)
     finally:
         line.clear()

@@ -64,7 +64,11 @@ class Pace:
         span = part * at_first * (1 - _SPARE_PART)
         steps = self.steps or (np.inf if np.isfinite(at_first) else 10**9)
 
-        def progress(done: int, state: State) -> float:
+        done = 0
+
+        def progress(more: int, state: State) -> float:
+            nonlocal done
+            done += more
             own = state.best_cover[0] / total
             self.best = max(self.best, own)
             # With steps, no search may end another, or the result would depend on their speeds.

@@ -82,11 +82,23 @@ class Annealer:
             self._adapt(state, heat, self.caps, 0.1, least_cut_price=heat)
         return state
 
-    def cool(self, labels: Ints, schedule: Schedule, progress: Callable[[int, State], float]) -> State:
-        """Anneal from a valid plan until `progress`, given the steps so far, reaches 1."""
-        state, steps = make_state(self.land, labels, self.slots), 0
+    def cool(
+        self,
+        labels: Ints,
+        schedule: Schedule,
+        progress: Callable[[int, State], float],
+        until: float = 1.0,
+        before: State | None = None,
+    ) -> State:
+        """Anneal until `progress`, given the steps since it was last asked, reaches `until`.
+
+        The search goes on with the prices of the state `before` it, if there was one.
+        """
+        state, batch = make_state(self.land, labels, self.slots), 0
         self._set_prices(state, schedule.temperature[0] * self.typical)
-        done, batch = 0.0, 0
+        if before:
+            state.prices[:], state.sternness[:] = before.prices, before.sternness
+        done = min(progress(0, state), 1.0)
         while True:
 
             def now(pair: tuple[float, float], done: float = done) -> float:
@@ -99,9 +111,9 @@ class Annealer:
             aims = self.caps.copy()
             aims[CUTS] *= 1 + schedule.leeway * max(0.0, 1 - done / 0.8)
             self._adapt(state, heat, aims, 0.03, least_cut_price=heat * 1e-3)
-            steps, batch = steps + batch, self._steps(state)
-            if (done := progress(steps, state)) >= 1 or self.halt[0]:
+            if (done := progress(batch, state)) >= until or self.halt[0]:
                 return state
+            batch = self._steps(state)
 
     def _steps(self, state: State) -> int:
         return int(

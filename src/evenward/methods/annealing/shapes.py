@@ -36,7 +36,7 @@ def holds_together(land: Land, labels: Ints, unit: int, trail: Trail) -> bool:
     base, tail = trail.stamp[0] + 1, 0
     for entry in range(land.starts[unit], land.starts[unit + 1]):
         other = land.neighbours[entry]
-        if labels[other] == district:
+        if labels[other] == district and marks[other] < base:
             queue[tail], marks[other], leader[tail], waiting[tail] = other, base + tail, tail, 1
             tail += 1
     trail.stamp[0], fronts, head = base + tail, tail, 0

@@ -1,10 +1,12 @@
 """Whole plans: reach a valid one, choose the caps that the user left open, and anneal."""
 
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
 from evenward.errors import NoPlanError
+from evenward.methods.annealing.coarse import coarsen
 from evenward.methods.annealing.land import CUTS, MOVED, PEOPLE, SPLITS, WEIGHT
 from evenward.methods.annealing.quest import Found, Pace, Quest
 from evenward.methods.annealing.recom import recombine
@@ -21,6 +23,8 @@ _UNCAPPED = 64
 _MIXING = 6
 #: With a number of steps, so many drafts are tried before giving up.
 _MOST_DRAFTS = 30
+#: Units are merged until a district has at most this many, and that land takes this part of the search.
+_FINE_ENOUGH, _COARSEST_PART = 40, 0.4
 
 
 def choose_caps(quest: Quest, region: Region, budget: Budget, pace: Pace, *, give_up_early: bool) -> Quest:
@@ -58,9 +62,33 @@ def choose_caps(quest: Quest, region: Region, budget: Budget, pace: Pace, *, giv
 
 
 def search_whole(quest: Quest, number: int, pace: Pace) -> Found:
-    annealer = _annealer(quest, np.random.default_rng([quest.seed, number]), pace.halt)
-    state = annealer.cool(quest.labels, Schedule.for_districts_of(annealer.units), pace.meter(quest.land))
-    return pace.found(quest.land, state.best, state.best_cover[0])
+    """Cool on the coarsest land first, and go on with each finer one in turn."""
+    random, labels, districts = (
+        np.random.default_rng([quest.seed, number]),
+        quest.labels,
+        quest.rules.districts or 1,
+    )
+    progress, schedule = pace.meter(quest.land), Schedule.for_districts_of(len(labels) / districts)
+    lands, places = [quest.land], [np.arange(len(labels))]
+    # A radius and a limit on units mean nothing for merged units.
+    while len(labels) > _FINE_ENOUGH * districts and not (
+        quest.rules.radius or quest.rules.max_units or pace.halt[0]
+    ):
+        land, place = coarsen(lands[-1], labels, random)
+        if len(land.table) > 0.8 * len(labels):
+            break
+        labels = labels[np.unique(place, return_index=True)[1]]
+        lands.append(land)
+        places.append(place)
+    best, cover, state = quest.labels, -1.0, None
+    for level, until in reversed(list(enumerate(np.linspace(1, _COARSEST_PART, len(lands))))):
+        state = _annealer(replace(quest, land=lands[level]), random, pace.halt).cool(
+            labels, schedule, progress, until, state
+        )
+        if state.best_cover[0] > cover:
+            best, cover = reduce(np.take, reversed(places[: level + 1]), state.best), state.best_cover[0]
+        labels = state.labels[places[level]]
+    return pace.found(quest.land, best, cover)
 
 
 def _capped(quest: Quest, totals: Floats, cuts: bool, splits: bool) -> Quest:
