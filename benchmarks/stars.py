@@ -32,10 +32,12 @@ def main() -> None:
             "Ratio",
             "MB",
             "check, s",
+            "To 0.01%, s",
         )
         ratios = []
         for case in cases:
             ours = median_run(3, *EVENWARD, "solve", case.table, *case.flags, "-o", plan, *proof)
+            finer = run(*EVENWARD, "solve", case.table, *case.flags, "--gap", "0.01%", "--time-limit", 30)
             checked = run(*EVENWARD, "check", case.table, plan, *case.flags, *proof)
             peer = run(
                 *script("milp_baseline.py"),
@@ -65,6 +67,9 @@ def main() -> None:
                     f"{unfinished}{ratios[-1]:.1f}×",
                     f"{ours.megabytes:.0f}",
                     f"{checked.seconds:.1f}",
+                    f"{finer.seconds:.1f}"
+                    if finer.facts["gap"] <= 1e-4
+                    else f"{finer.facts['gap']:.3%} at 30",
                 ]
             )
         print(f"\nGeometric mean: {geometric_mean(ratios):.1f}×. Least: {min(ratios):.1f}×.")

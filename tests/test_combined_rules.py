@@ -169,3 +169,20 @@ def test_a_real_state(cli, shared, rules, shape, gap):
         json.loads(cli("check", units, "plan.csv", *flags, *proof)[1])["certified_bound"]
         == facts["certified_bound"]
     )
+
+
+@pytest.mark.parametrize("seed", range(500, 650))
+def test_matching_and_greed_keep_their_guarantees_under_windows_and_uneven_shares(seed):
+    graph, rules = random_case(seed)
+    rules.pop("radius", None)
+    method, more = [
+        ("matching", {"max_units": 2}),
+        ("greedy-rank", {"max_units": 4}),
+        ("greedy-degree", {"shape": "star"}),
+    ][seed % 3]
+    result = evenward.solve(oracle.region_of(graph), **rules | more, method=method)
+    covered, best = (
+        oracle.cover(graph, result.assignment, **rules | more),
+        oracle.optimum(graph, **rules | more),
+    )
+    assert best <= covered * Fraction(result.guarantee) * (1 + Fraction(1, 10**14))

@@ -45,3 +45,9 @@ def test_tiny_regions(cli, kind, size):
 def test_bad_requests(cli, words):
     code, _, err = cli("generate", *words, "-o", "made.json")
     assert (code, err.count("\n")) == (2, 1)
+
+
+@pytest.mark.parametrize("kind", ["city", "schools"])
+def test_maps(cli, kind):
+    facts, _ = solved(cli, kind, "--size", 100, "-o", "made.geojson")
+    assert (facts["units"], facts["edges"] > 200, facts["covered"] > 0) == (100, True, True)

@@ -121,11 +121,19 @@ def test_a_broken_start_is_repaired(label):
 
 @pytest.mark.parametrize(
     "more",
-    [{"radius": 7}, {"max_units": 52}, {"min_share": "30%,55%"}, {"tolerance": "0.3%"}, {"districts": 1}],
+    [
+        {"radius": 7},
+        {"max_units": 52},
+        {"min_share": "30%,55%"},
+        {"tolerance": "0.3%"},
+        {"districts": 1},
+        {"tolerance": "100%", "min_population": 400},
+    ],
 )
 def test_other_rules_hold_in_a_whole_plan(more):
     result = evenward.solve(CITY, **RULES | more, steps=100_000)
     assert evenward.check(CITY, result.assignment, **RULES | more).valid
+    assert evenward.check(CITY, result.assignment, **result.rules).rules == result.rules
 
 
 def test_islands_and_complete_graphs_make_whole_plans():

@@ -14,7 +14,6 @@ from evenward import export
 from evenward.cli.flags import GENERATE, INPUT, RULES, SEARCH, keywords, parser
 from evenward.errors import InputError, counted, shorten, warn
 from evenward.io import regions
-from evenward.io.formats import FORMAT
 from evenward.io.outputs import check_outputs, extension, write_json
 from evenward.jobs import seconds_allowed
 from evenward.model.region import Region
@@ -72,10 +71,18 @@ def sweep(arguments: Namespace) -> int:
 
 
 def generate(arguments: Namespace) -> int:
-    from evenward.synthetic.kinds import make
+    from evenward.synthetic.kinds import make, polygons
 
     path = Path(arguments.output)
-    as_table = extension(path, (".json", ".csv")) == ".csv"
+    as_table = extension(path, (".json", ".csv", ".geojson")) == ".csv"
+    if path.suffix.lower() == ".geojson":
+        write_json(path, polygons(arguments.kind, **keywords(arguments, GENERATE)))
+        groups = "orange,purple,green -c 6" if arguments.kind == "schools" else "orange,purple -c 20/9"
+        print(
+            f"Wrote {path}, a synthetic map. To solve it:\n\n  evenward solve "
+            f"{shlex.quote(str(path))} --groups {groups}"
+        )
+        return 0
     edges = path.with_name(f"{path.stem}-edges.csv")
     check_outputs([path, edges] if as_table else [path])
     region, c, max_units, target = make(arguments.kind, **keywords(arguments, GENERATE))
@@ -108,7 +115,7 @@ def demo(arguments: Namespace) -> int:
             f"The folder {folder} can't be made: {error.strerror}. Name another with -o."
         ) from None
     units = folder / "synthetic-city.geojson"
-    write_json(units, {"format": FORMAT, **city_features(1600, seed=0)})
+    write_json(units, city_features(1600, seed=0))
     print(f"A synthetic city, with no real people in it, is in {folder}.")
     rules = ["--id", "id", "--groups", "orange,purple", "--min-share", "45%"]
     plan, proof = str(folder / "plan.csv"), ["--certificate", str(folder / "proof.json")]

@@ -196,7 +196,7 @@ def parser() -> argparse.ArgumentParser:
     generate.add_argument(
         "kind",
         metavar="KIND",
-        help="city, grid, tree, jobs; square-grid, triangular-grid, bipartite, projective-plane, "
+        help="city, schools, grid, tree, jobs; square-grid, triangular-grid, bipartite, projective-plane, "
         "rounding-trap; exact-cover, one-in-three-sat, subset-sum, independent-set",
     )
     generate.add_argument(
@@ -204,7 +204,7 @@ def parser() -> argparse.ArgumentParser:
         dest="output",
         metavar="FILE",
         required=True,
-        help="a graph as .json, or a .csv table beside its edges",
+        help="a graph as .json, a .csv table beside its edges, or a map as .geojson",
     )
     demo = command("demo", "solve and check a synthetic city", "[-o FOLDER]")
     demo.add_argument(

@@ -1,7 +1,7 @@
 """The methods by name, what each needs, and the choice that `auto` makes among them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from importlib import import_module
 from typing import NamedTuple
@@ -17,6 +17,8 @@ from evenward.model.rules import Rules
 _LARGE = 1000
 #: `auto` leaves larger graphs to `packing`, as matching takes more than linear time.
 _MOST_MATCHED_EDGES = 100_000
+#: These methods' connected districts are split afterwards, where that loses nothing.
+_DRAW_LARGE = ("packing", "annealing", "fptas-tree")
 
 
 class Need(NamedTuple):
@@ -88,7 +90,14 @@ class Method:
 
     def run(self, region: Region, rules: Rules, budget: Budget) -> Outcome:
         run: Callable[[Region, Rules, Budget], Outcome] = import_module(f"evenward.methods.{self.module}").run
-        return run(region, rules, budget)
+        outcome = run(region, rules, budget)
+        free = rules.radius is None and not rules.districts and rules.max_cut_edges is None
+        # On a complete graph, only annealing keeps to the sample of edges that the trees are drawn on.
+        if free and self.name in _DRAW_LARGE and not (region.graph.complete and self.name != "annealing"):
+            from evenward.methods.annealing.trees import split_connected
+
+            return replace(outcome, plan=split_connected(region, rules, outcome.plan, budget.seed))
+        return outcome
 
 
 def _from_paper(name: str, *needs: Need) -> Method:

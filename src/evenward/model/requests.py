@@ -124,7 +124,7 @@ def _with_population(region: Region, rules: Rules, words: RuleWords) -> Rules:
             max(least, ideal * (1 - slack)),
             ideal * (1 + slack) if most is None else min(most, ideal * (1 + slack)),
         )
-        rules = replace(rules, tolerance=None if ends else slack)
+        rules = replace(rules, tolerance=slack, narrowed=bool(ends))
     return replace(rules, population=people, least=ceil(least), most=None if most is None else floor(most))
 
 

@@ -30,6 +30,7 @@ class Rules:
     most: int | None = None
     districts: int | None = None
     tolerance: Fraction | None = None
+    narrowed: bool = False  # A whole plan was given a window as well as its tolerance.
     max_cut_edges: int | None = None
     together: Categories | None = None
     max_splits: int | None = None
@@ -69,7 +70,7 @@ class Rules:
         )
         if self.population and self.tolerance is not None:
             parts.append(f"{shorten(self.population.name)} within {percent(self.tolerance)}")
-        elif self.population and self.windowed:
+        if self.population and self.windowed and (self.tolerance is None or self.narrowed):
             least, most = (
                 f"{unscaled(end or 0, self.population.scale):,}" for end in (self.least, self.most)
             )
@@ -85,9 +86,9 @@ class Rules:
     def as_json(self) -> dict[str, object]:
         """The rules that were set, as keywords that `solve` and `check` take."""
         scale = self.population.scale if self.population else 1
-        window = self.windowed and self.tolerance is None
+        window = self.tolerance is None or self.narrowed
         named = {
-            "min_share": ",".join(map(str, self.shares if len(set(self.shares)) > 1 else self.shares[:1])),
+            "min_share": ",".join(map(_ratio, self.shares if len(set(self.shares)) > 1 else self.shares[:1])),
             "shape": "star" if self.radius == 1 else "connected",
             "radius": self.radius if self.radius != 1 else None,
             "max_units": self.max_units,
@@ -97,9 +98,14 @@ class Rules:
             "min_population": unscaled(self.least, scale) if window and self.least else None,
             "max_population": unscaled(self.most, scale) if window and self.most is not None else None,
             "districts": self.districts,
-            "tolerance": None if self.tolerance is None else str(self.tolerance),
+            "tolerance": None if self.tolerance is None else _ratio(self.tolerance),
             "max_cut_edges": self.max_cut_edges,
             "keep_together": self.together.name if self.together else None,
             "max_splits": self.max_splits,
         }
         return {name: value for name, value in named.items() if value is not None}
+
+
+def _ratio(share: Fraction) -> str:
+    """Never a bare 1, which would be refused as a percentage without its sign."""
+    return f"{share.numerator}/{share.denominator}"

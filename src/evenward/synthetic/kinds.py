@@ -92,10 +92,25 @@ KINDS = _RANDOM | {
     "independent-set": _Kind(_independent_set, 12, ("c", "instance")),
 }
 
+#: The kinds that have shapes, and their sizes.
+_DRAWN = {"city": 1600, "schools": 400}
+
+
+def polygons(kind: str, *, size: int | None = None, seed: int = 0, **options: Any) -> dict[str, Any]:
+    """A kind that has shapes, as GeoJSON."""
+    if kind not in _DRAWN or any(options.values()):
+        raise InputError(
+            "Only city and schools can be written as .geojson, and they take just --size and --seed."
+        )
+    units = whole(_DRAWN[kind] if size is None else size, "--size", least=1)
+    return regions.city_features(units, whole(seed, "--seed", least=0), schools=kind == "schools")
+
 
 def make(kind: str, *, size: int | None = None, seed: int = 0, **options: Any) -> Made:
+    if kind == "schools":
+        raise InputError("The kind schools is a map. Write it to a .geojson file.")
     if kind not in KINDS:
-        raise InputError(f"There is no kind '{kind}'. Choose from {', '.join(KINDS)}.")
+        raise InputError(f"There is no kind '{kind}'. Choose from schools, {', '.join(KINDS)}.")
     options = {name: value for name, value in options.items() if value is not False}
     for name in options.keys() - KINDS[kind].options:
         raise InputError(f"The kind {kind} has no {'-' if name == 'c' else '--'}{name}. Leave that flag out.")

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from evenward.io.formats import FORMAT
 from evenward.model.arrays import Floats, Ints
 from evenward.model.region import Graph, Region
 
@@ -27,12 +28,12 @@ def city(units: int, seed: int) -> Region:
     return _region(_people(_lean(points, random), random), graph)
 
 
-def city_features(units: int, seed: int) -> dict[str, Any]:
-    """A city as GeoJSON: Voronoi blocks in metres, inside a wavy boundary."""
+def city_features(units: int, seed: int, *, schools: bool = False) -> dict[str, Any]:
+    """A city as GeoJSON: Voronoi blocks in metres. `schools` adds a third group, and pupils."""
     import shapely
 
     random = np.random.default_rng(seed)
-    points = city_points(2 * units, random)
+    points = city_points(2 * units + 8, random)
     angle = np.arctan2(*points.T)
     reach = np.hypot(*(points * [0.85, 1.1]).T) / (
         1 + 0.09 * np.sin(3 * angle + 1) + 0.05 * np.sin(7 * angle)
@@ -41,17 +42,24 @@ def city_features(units: int, seed: int) -> dict[str, Any]:
     cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(100 * points), ordered=True))[
         inside
     ]
-    cells = shapely.transform(cells, lambda corners: corners.round(3))
-    counts = _people(_lean(points[inside], random), random).tolist()
+    # Far from the origin, the numbers can't be taken for degrees.
+    cells = shapely.transform(cells, lambda corners: (corners + 100_000).round(3))
+    counts = _people(_lean(points[inside], random), random)
+    columns = dict(zip(("orange", "purple"), counts.T, strict=True))
+    if schools:
+        green = random.binomial(counts, 1 / (1 + np.exp(2 - 1.3 * _lean(points[inside], random)))[:, None])
+        columns = dict(zip(("orange", "purple"), (counts - green).T, strict=True))
+        columns |= {"green": green.sum(axis=1), "pupils": random.binomial(counts.sum(axis=1), 0.12)}
     features = [
         {
             "type": "Feature",
-            "properties": {"id": f"synthetic-{unit}", "orange": orange, "purple": purple},
+            "properties": {"id": f"synthetic-{unit}"}
+            | {name: int(own[unit]) for name, own in columns.items()},
             "geometry": cell.__geo_interface__,
         }
-        for unit, (cell, (orange, purple)) in enumerate(zip(cells, counts, strict=True))
+        for unit, cell in enumerate(cells)
     ]
-    return {"type": "FeatureCollection", "name": "a synthetic city", "features": features}
+    return {"format": FORMAT, "type": "FeatureCollection", "name": "a synthetic city", "features": features}
 
 
 def grid(units: int, seed: int, *, binary: bool = False) -> Region:

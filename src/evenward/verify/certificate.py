@@ -23,8 +23,8 @@ _STATES = 2**20
 _SURE_LEAVES = 20
 #: The states that `solve` spends on each hard centre at first, and then on the hardest together.
 _FIRST_STATES, _SHARED_STATES = 1_000, 200_000
-#: Beyond stars, the nodes that `check` and `solve` spend on one centre.
-_NODES, _FIRST_NODES = 5_000_000, 100_000
+#: Beyond stars: the nodes that `check` spends on one centre, and `solve` on each and on the hard ones.
+_NODES, _FIRST_NODES, _SHARED_NODES = 5_000_000, 500, 5_000_000
 _MOST_TURNS = 8
 #: Centres with at most this many leaves have all their stars tried at once, in arrays.
 _BULK_LEAVES = 11
@@ -80,23 +80,27 @@ def _raise_beyond_stars(claim: "_Claim", rules: Rules, prices: list[int]) -> Non
     """Raise each centre's price by what a short search can't rule out, until every search ends at 0."""
     from evenward.verify.reaching import search_around
 
-    waiting, nodes = np.arange(len(prices)), _FIRST_NODES
+    waiting = np.arange(len(prices))
     for turn in count():
         if not len(waiting) or not (claim.profit > 0).any():
             return
         terrain, worth = claim.terrain(rules)
-        with ThreadPoolExecutor() as pool:
-            search = partial(search_around, terrain, nodes=nodes, decide=False)
-            bounds = np.concatenate([found for found, _ in pool.map(search, np.array_split(waiting, 64))])
-        for centre, bound in zip(waiting[bounds > 0].tolist(), bounds[bounds > 0].tolist(), strict=True):
-            rise = ceil(bound * worth / claim.price_scale)
+        # Every centre gets a short search, and those that need more share a budget.
+        for shared in (0, _SHARED_NODES >> turn):
+            nodes = min(_NODES, max(_FIRST_NODES, shared // max(len(waiting), 1)))
+            with ThreadPoolExecutor() as pool:
+                search = partial(search_around, terrain, nodes=nodes, decide=False)
+                bounds = np.concatenate([found for found, _ in pool.map(search, np.array_split(waiting, 64))])
+            waiting, bounds = waiting[bounds > 0], bounds[bounds > 0]
+        for centre, bound in zip(waiting.tolist(), bounds.tolist(), strict=True):
+            rise = ceil(bound * worth / claim.price_scale) << max(0, turn - 2)
             prices[centre] += rise
             claim.profit[centre] -= rise * claim.price_scale
         if turn == _MOST_TURNS:  # Prices that cover each unit's weight are sure to pass.
             for unit in np.flatnonzero(claim.profit > 0).tolist():
                 prices[unit] -= -claim.profit[unit] // claim.price_scale
             return
-        near = np.isin(np.arange(len(prices)), waiting[bounds > 0])
+        near = np.isin(np.arange(len(prices)), waiting)
         for _ in range(terrain.hops):
             if near[claim.graph.neighbours[near[claim.graph.tails]]].all():
                 break

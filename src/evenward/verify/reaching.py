@@ -14,6 +14,8 @@ from evenward.model.arrays import Flags, Ints
 _OPEN, _IN, _OUT = range(3)
 #: A centre that reaches more units than this is not searched.
 _MOST_UNITS = 1500
+#: A node takes time in step with the units in reach, so a larger ball gets fewer.
+_USUAL_UNITS = 50
 
 
 class Terrain(NamedTuple):
@@ -125,7 +127,7 @@ def _search(terrain: Terrain, units: Ints, place: Ints, nodes: int, decide: bool
         for item in range(size):
             profit[item] = terrain.profit[units[item]]
             lift[item] += rates[kind] * terrain.supply[units[item], kind]
-    status[0] = _IN
+    status[0], nodes = _IN, nodes * _USUAL_UNITS // max(size, _USUAL_UNITS)
     best = unsearched = decided = 0
     stale = True
     while True:

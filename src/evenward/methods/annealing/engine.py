@@ -4,12 +4,10 @@ import numpy as np
 
 from evenward.errors import NoPlanError
 from evenward.methods.annealing import exhaustive
-from evenward.methods.annealing.dice import make_dice
 from evenward.methods.annealing.land import make_land
 from evenward.methods.annealing.partial import search_partial
 from evenward.methods.annealing.quest import Found, Pace, Quest
 from evenward.methods.annealing.starts import allot
-from evenward.methods.annealing.trees import split_connected
 from evenward.methods.annealing.whole import choose_caps, search_whole
 from evenward.methods.pooled import pooled_certificate
 from evenward.methods.task import Budget, Outcome
@@ -21,6 +19,8 @@ from evenward.model.rules import Rules
 _SEARCHES = 4
 #: A region this small needs only so many steps for each pair of its units, and then is done.
 _SMALL, _STEPS_A_PAIR = 100, 2000
+#: Even one slow core takes this many.
+_STEPS_A_SECOND = 2_000_000
 
 
 def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
@@ -28,38 +28,39 @@ def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
     pooled = pooled_certificate(region, rules)
     bound, total = pooled.bound(region), max(1, int(region.weights.sum()))
     islands = allot(region, rules) if rules.districts else None
-    steps = budget.steps or (_STEPS_A_PAIR * max(region.units, 8) ** 2 if region.units <= _SMALL else None)
-    pace = Pace(steps, budget.seconds_left, float((1 - budget.gap) * bound / total), budget.halt)
+    pace = Pace(
+        _steps(region, budget), budget.seconds_left, float((1 - budget.gap) * bound / total), budget.halt
+    )
     budget.standing = lambda: (min(bound, int(pace.best * total)), bound)
     quest = Quest(make_land(region, rules, budget.start), rules, islands, budget.seed)
     small = exhaustive.applies(region, budget)
     try:
         if islands:
             quest = choose_caps(quest, region, budget, pace, give_up_early=small)
-        search = search_whole if islands else search_partial
-        jobs = [(quest, number, pace) for number in range(_SEARCHES if steps else budget.slots)]
-        fallback = Found(quest.labels if islands else np.full(region.units, UNCOVERED), 0.0, clocked=True)
-        found = max(filter(None, budget.spread(search, jobs)), key=lambda own: own.cover, default=fallback)
     except NoPlanError:
-        if not small or budget.stopped:
+        if not small or not (exact := exhaustive.solve(region, rules, budget)):
             raise
-        found = Found(np.zeros(0, np.int64), -1.0, clocked=False)
-    labels = found.labels
-    if (
-        small
-        and found.cover < pace.enough * (1 + 1e-12) + (budget.gap == 0)
-        and (exact := exhaustive.solve(region, quest.rules, budget))
-    ):
-        labels, bound = exact
-    elif not len(labels):
-        raise NoPlanError("No valid plan was found. Loosen --tolerance, or the other rules.")
-    if not islands and rules.radius is None and rules.max_cut_edges is None:
-        random = np.random.default_rng(budget.seed)
-        labels = split_connected(quest.land, labels, random, make_dice(random))
+        return Outcome(Plan.from_labels(exact[0]), exact[1], [pooled])
+
+    jobs = [(quest, number, pace) for number in range(_SEARCHES if pace.steps else budget.slots)]
+    answers = budget.spread(search_whole if islands else search_partial, jobs)
+    unsearched = Found(quest.labels if islands else np.full(region.units, UNCOVERED), 0.0, clocked=True)
+    found = max(filter(None, answers), key=lambda own: own.cover, default=unsearched)
+    # Floats can't tell whether a huge cover has reached its bound.
+    open_gap = found.cover < pace.enough or total > 2**50
+    if small and open_gap and (exact := exhaustive.solve(region, quest.rules, budget)):
+        return Outcome(Plan.from_labels(exact[0]), exact[1], [pooled], rules=quest.rules)
     # A plan that began from another keeps that one's numbering.
     plan = (
-        Plan(labels, range(1, int(labels.max()) + 2))
-        if budget.start and labels is found.labels
-        else Plan.from_labels(labels)
+        Plan(found.labels, range(1, (rules.districts or 0) + 1))
+        if budget.start
+        else Plan.from_labels(found.labels)
     )
     return Outcome(plan, bound, [pooled], rules=quest.rules, clocked=found.clocked)
+
+
+def _steps(region: Region, budget: Budget) -> int | None:
+    """The steps asked for; or enough for a small region, if the time limit leaves room for them."""
+    enough = _STEPS_A_PAIR * max(region.units, 8) ** 2
+    roomy = region.units <= _SMALL and _SEARCHES * enough < _STEPS_A_SECOND * budget.seconds_left()
+    return budget.steps or (enough if roomy else None)

@@ -15,7 +15,7 @@ from evenward.model.rules import Rules
 
 _MOST_UNITS = 42
 #: Unless the optimum is asked for, the search gives up after looking at this many sets.
-_PATIENCE, _UTMOST = 400_000, 10**9
+_PATIENCE, _UTMOST = 100_000, 10**9
 
 #: The best cover and its districts, for each outcome that a cap cares about: the number of cut edges,
 #: the set of split places, and the covered units that border those already decided.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from evenward.methods.annealing.land import PEOPLE, SLACK, WEIGHT, Land
+from evenward.methods.annealing.land import CUTS, PEOPLE, SLACK, WEIGHT, Land
 from evenward.methods.annealing.quest import Found, Pace, Quest
 from evenward.methods.annealing.search import Annealer, Schedule
-from evenward.model.arrays import Ints
+from evenward.model.arrays import Flags, Floats, Ints
 from evenward.model.plan import UNCOVERED
 
 
@@ -24,12 +24,17 @@ def search_partial(quest: Quest, number: int, pace: Pace) -> Found:
         schedule = Schedule.for_polishing()
     else:
         parts, schedule = [1.0], Schedule.for_growing()
-    labels, cover = labels if np.isinf(quest.caps[0]) else labels * 0, 0.0
+    labels, cover = labels if np.isinf(quest.caps[CUTS]) else labels * 0, 0.0
     for part in parts:
         state = annealer.cool(labels, schedule, pace.meter(land, part))
         labels, cover = _kept(land, state.best), state.best_cover[0]
         if pace.halt[0] or pace.found(land, labels, cover).cover >= pace.enough:
             break
+    if np.isinf(
+        quest.caps[CUTS]
+    ):  # Only a search that was cut short leaves out units that are districts alone.
+        left = np.flatnonzero((labels == 0) & _are_districts(land, land.table))
+        labels[left], cover = labels.max() + 1 + np.arange(len(left)), cover + land.table[left, WEIGHT].sum()
     return pace.found(land, np.where(labels, labels, UNCOVERED), cover)
 
 
@@ -45,5 +50,9 @@ def _typical_units(land: Land) -> float | None:
 def _kept(land: Land, labels: Ints) -> Ints:
     """The labels, with 0 for the units of districts that are unbalanced, too small or weightless."""
     sums = np.column_stack([np.bincount(labels, column) for column in land.table.T])
-    good = (sums[:, SLACK:] >= 0).all(axis=1) & (sums[:, PEOPLE] >= land.least) & (sums[:, WEIGHT] > 0)
-    return np.where(good[labels], labels, 0)
+    return np.where(_are_districts(land, sums)[labels], labels, 0)
+
+
+def _are_districts(land: Land, sums: Floats) -> Flags:
+    in_window = (land.least <= sums[:, PEOPLE]) & (sums[:, PEOPLE] <= land.most)
+    return np.asarray((sums[:, SLACK:] >= 0).all(axis=1) & in_window & (sums[:, WEIGHT] > 0))

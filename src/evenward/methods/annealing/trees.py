@@ -5,9 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from evenward.jit import kernel
-from evenward.methods.annealing.dice import Dice, roll
-from evenward.methods.annealing.land import PEOPLE, SLACK, WEIGHT, Land
+from evenward.methods.annealing.dice import Dice, make_dice, roll
+from evenward.methods.annealing.land import PEOPLE, SLACK, WEIGHT, Land, make_land
 from evenward.model.arrays import Flags, Floats, Ints, offsets
+from evenward.model.plan import Plan
+from evenward.model.region import Region
+from evenward.model.rules import Rules
 
 
 class Grove(NamedTuple):
@@ -101,9 +104,10 @@ def redraw(land: Land, members: Ints, tries: int, grove: Grove, dice: Dice) -> t
     return side, best_miss
 
 
-def split_connected(land: Land, labels: Ints, random: np.random.Generator, dice: Dice) -> Ints:
+def split_connected(region: Region, rules: Rules, plan: Plan, seed: int) -> Plan:
     """Split balanced districts into smaller ones that keep the rules, as far as random trees find a way."""
-    labels, grove = labels.copy(), make_grove(land)
+    land, labels, random = make_land(region, rules), plan.labels.copy(), np.random.default_rng(seed)
+    grove, dice = make_grove(land), make_dice(random)
     covered = np.flatnonzero(labels >= 0)
     order = covered[np.argsort(labels[covered], kind="stable")]
     waiting = [(members, 0) for members in np.split(order, offsets(np.bincount(labels[covered]))[1:-1])]
@@ -121,7 +125,7 @@ def split_connected(land: Land, labels: Ints, random: np.random.Generator, dice:
         waiting += [(piece, 0 if len(pieces) > 1 else failures + 1) for piece in pieces]
     for number, (members, _) in enumerate(waiting):
         labels[members] = number
-    return labels
+    return Plan.from_labels(labels)
 
 
 @kernel

@@ -53,7 +53,7 @@ class Greedy:
 
     def leaves(self, centre: int) -> Ints:
         around = self.region.graph.around(centre)
-        return np.asarray(around[self.free[around] & (self.table[around, 0] > 0)])
+        return np.asarray(around[self.free[around] & (self.table[around] > 0).any(axis=1)])
 
     def heaviest_star(self, centre: int) -> list[int]:
         """Exactly the heaviest allowed star of free units at this centre, with the centre first."""

@@ -11,7 +11,7 @@ from evenward.methods import locality
 from evenward.methods.columns import Columns
 from evenward.methods.packing.cuts import find_cuts
 from evenward.methods.packing.first_order import load_kernels
-from evenward.methods.packing.hub_bounds import Terms
+from evenward.methods.packing.hub_work import Terms
 from evenward.methods.packing.hubs import search_hubs
 from evenward.methods.packing.listing import MOST_LEAVES, list_stars
 from evenward.methods.packing.parts import split, whole_part

@@ -10,7 +10,7 @@ import numpy as np
 
 from evenward.jit import lean_kernel
 from evenward.methods.columns import Columns
-from evenward.methods.packing.hub_bounds import Terms
+from evenward.methods.packing.hub_work import Terms
 from evenward.methods.packing.hubs import search_hubs
 from evenward.methods.packing.parts import Part
 from evenward.methods.packing.rows import Tallies, profits

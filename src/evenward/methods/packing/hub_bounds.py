@@ -10,71 +10,16 @@ it uses ⌊k / d⌋ ≥ (k − d + 1) / d: each leaf pays a rate, and the star g
 last leaf is decided.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from evenward.jit import helper
-from evenward.methods.columns import Columns
+from evenward.methods.packing.hub_reach import measure_depths, pull_of
+from evenward.methods.packing.hub_work import SCALES, Terms, Work
 from evenward.methods.packing.problem import Stars
-from evenward.methods.packing.rows import Tallies
-from evenward.model.arrays import Flags, Floats, Ints
+from evenward.model.arrays import Floats, Ints
 
-#: The root's multipliers are tried at these scales, as deep nodes favour larger or smaller ones.
-SCALES = (1.0, 0.0, 0.6, 1.6, 5.0)
 #: A memo's key has two bits for each tally, in one word.
 _MEMO_TALLIES = 31
-
-
-class Terms(NamedTuple):
-    """What stars pay and which are ruled out; and how hard to look.
-
-    A search ends after `nodes` nodes, and skips what can't beat its best star by more than `slop`.
-    """
-
-    prices: Ints
-    blocked: Flags
-    tallies: Tallies
-    banned: Columns
-    nodes: int
-    slop: int
-
-
-class Work(NamedTuple):
-    """One hub's search. Level 0 is the centre; level t decides on units[t]."""
-
-    units: Ints
-    depth: Ints  # by unit: hops from the centre past no unit ruled out; −1 outside the ball
-    queue: Ints
-    out: Flags  # by unit: ruled out
-    epoch: Ints  # counts the tables made, as a memo holds for one only
-    net: Floats  # by unit: profit less the rates
-    gain: Floats  # by unit: net + multipliers · supply
-    rate: Floats  # by tally
-    credit: Floats  # by level
-    key: Floats  # by unit: for sorting
-    multipliers: Floats
-    inverse: Floats  # the dual simplex method's basis inverse, and its scratch space
-    basis: Ints
-    lack: Floats
-    side: Ints
-    slope: Floats
-    movers: Ints
-    ahead: Floats  # by level and scale: the most that the levels from here on can add
-    helps: Ints  # by level and kind: the most supply that they can add
-    harms: Ints  # the least
-    supply: Ints
-    profit: Ints
-    tried: Ints
-    keen: Flags  # by level: taking is tried first
-    taken: Flags  # by unit
-    held: Ints  # by tally
-    closes: Ints  # by tally: its last entry in `Tallies.sets` that the search meets
-    slot: Ints  # by tally: its place in a memo's key
-    state: Ints  # by level: the tallies' remainders
-    memo: Ints
-    best: Ints
-    sizes: Ints
 
 
 @helper
@@ -91,21 +36,6 @@ def _sort(items: Ints, keys: Floats) -> None:
         if gap == 1:
             return
         gap = 1 if gap < 5 else (gap * 5 // 11) | 1
-
-
-@helper
-def measure_depths(stars: Stars, size: int, work: Work) -> None:
-    """Walk out from the centre. A unit that is not reached gets a depth over the radius."""
-    depth, queue = work.depth, work.queue
-    for level in range(size):
-        depth[work.units[level]] = stars.radius + 1
-    queue[0], depth[work.units[0]], head, tail = work.units[0], 0, 0, 1
-    while head < tail and depth[queue[head]] < stars.radius:
-        at, head = queue[head], head + 1
-        for entry in range(stars.around[at], stars.around[at + 1]):
-            other = stars.adjacent[entry]
-            if depth[other] > stars.radius and not work.out[other]:
-                depth[other], queue[tail], tail = depth[at] + 1, other, tail + 1
 
 
 @helper
@@ -130,46 +60,7 @@ def fill_tables(stars: Stars, first: int, size: int, work: Work) -> None:
 
 
 @helper
-def cost_of_reaching(stars: Stars, first: int, inner: int, size: int, scale: float, work: Work) -> float:
-    """The least that undecided inner units must lose for the outer ring's gains to be reached.
-
-    An outer unit that gains, and has no inner neighbour taken, charges the same amount to each
-    undecided one, so long as none is charged more than it would lose.
-    """
-    cost, spare, net, gain = 0.0, work.slope, work.net, work.gain
-    for unit in work.units[first:inner]:
-        spare[unit] = max(0.0, scale * (net[unit] - gain[unit]) - net[unit]) * (1 - 1e-6)
-    for unit in work.units[inner:size]:
-        charge = (net[unit] + scale * (gain[unit] - net[unit])) * (1 - 1e-6)
-        if charge <= 0 or work.depth[unit] > stars.radius:
-            continue
-        around = stars.adjacent[stars.around[unit] : stars.around[unit + 1]]
-        for other in around:
-            if 0 <= work.depth[other] < stars.radius:
-                charge = 0.0 if work.taken[other] else min(charge, spare[other])
-        if charge > 0:
-            cost += charge
-            for other in around:
-                spare[other] -= charge
-    return cost
-
-
-@helper
-def pull_of(stars: Stars, unit: int, work: Work) -> float:
-    """An inner unit's part in the gains of the outer units that still need a neighbour."""
-    pull = 0.0
-    for outer in stars.adjacent[stars.around[unit] : stars.around[unit + 1]]:
-        if work.depth[outer] == stars.radius and work.gain[outer] > 0:
-            ways = 0.0
-            for other in stars.adjacent[stars.around[outer] : stars.around[outer + 1]]:
-                if 0 <= work.depth[other] < stars.radius:
-                    ways += np.inf if work.taken[other] else 1.0
-            pull += work.gain[outer] / max(ways, 1.0)
-    return pull
-
-
-@helper
-def gather(stars: Stars, centre: int, terms: Terms, work: Work) -> int:
+def gather(stars: Stars, centre: int, terms: Terms, work: Work, wide: int | None) -> int:
     """Collect the centre and its free leaves, with their net profits; return how many there are."""
     tallies, units = terms.tallies, work.units
     units[0] = centre
@@ -180,7 +71,7 @@ def gather(stars: Stars, centre: int, terms: Terms, work: Work) -> int:
             size += 1
     for level in range(size):
         work.depth[units[level]], work.out[units[level]] = min(level, 1), False
-    if stars.radius > 1:
+    if wide is not None:
         measure_depths(stars, size, work)
         reached = 0
         for level in range(size):
@@ -292,7 +183,7 @@ def choose_multipliers(stars: Stars, size: int, work: Work) -> None:
 
 
 @helper
-def order_leaves(stars: Stars, size: int, work: Work) -> None:
+def order_leaves(stars: Stars, size: int, work: Work, wide: int | None) -> None:
     """Put near leaves first, then clear-cut ones. Among close calls, large units lead."""
     for unit in work.units[1:size]:
         gain = work.net[unit]
@@ -301,7 +192,7 @@ def order_leaves(stars: Stars, size: int, work: Work) -> None:
         work.gain[unit] = gain
     for unit in work.units[1:size]:
         clarity = abs(work.gain[unit]) + 1e-6 * stars.value[unit]
-        if work.depth[unit] < stars.radius:
+        if wide is not None and work.depth[unit] < wide:
             clarity += pull_of(stars, unit, work)
         work.key[unit] = work.depth[unit] - np.log1p(clarity) / 1000
     _sort(work.units[1:size], work.key)

@@ -5,18 +5,14 @@ import numpy as np
 from evenward.jit import helper, lean_kernel
 from evenward.methods.columns import Columns
 from evenward.methods.packing.hub_bounds import (
-    SCALES,
-    Terms,
-    Work,
     choose_multipliers,
-    cost_of_reaching,
     fill_tables,
     gather,
     look_ahead,
-    measure_depths,
     order_leaves,
-    pull_of,
 )
+from evenward.methods.packing.hub_reach import cost_of_reaching, measure_depths, pull_of
+from evenward.methods.packing.hub_work import SCALES, Terms, Work
 from evenward.methods.packing.problem import Stars
 from evenward.methods.packing.rows import FORBIDDEN
 from evenward.model.arrays import Flags, Ints
@@ -75,11 +71,13 @@ def search_hubs(
         best=ints(_KEPT, levels),
         sizes=ints(_KEPT),
     )
+    # Numba drops the branches for wider districts when this is None, so stars need not compile them.
+    wide = stars.radius if stars.radius > 1 else None
     found, done, short = Columns.of([]), 0, 0
     while True:
         starts, members = ints(_KEPT * len(hubs) + 1), ints(_KEPT * (2 * levels + 16 * len(hubs)))
         searched, count, cut = _search_all(
-            stars, hubs[done:], terms, work, disjoint, bounds[done:], Columns(starts, members), halt
+            stars, hubs[done:], terms, work, wide, disjoint, bounds[done:], Columns(starts, members), halt
         )
         found = found.join(Columns(starts[: count + 1], members[: starts[count]]))
         done, short = done + searched, short + cut
@@ -93,6 +91,7 @@ def _search_all(
     hubs: Ints,
     terms: Terms,
     work: Work,
+    wide: int | None,
     disjoint: bool,
     bounds: Ints,
     found: Columns,
@@ -108,10 +107,10 @@ def _search_all(
             return len(hubs), count, short + 1
         if terms.blocked[centre]:
             continue
-        size = gather(stars, centre, terms, work)
+        size = gather(stars, centre, terms, work, wide)
         choose_multipliers(stars, size, work)
-        order_leaves(stars, size, work)
-        bounds[done], improvements, finished = _search(stars, size, terms, work, halt)
+        order_leaves(stars, size, work, wide)
+        bounds[done], improvements, finished = _search(stars, size, terms, work, wide, halt)
         short += not finished
         for unit in work.units[:size]:
             work.depth[unit] = -1
@@ -129,7 +128,9 @@ def _search_all(
 
 
 @helper
-def _search(stars: Stars, size: int, terms: Terms, work: Work, halt: Flags) -> tuple[int, int, bool]:
+def _search(
+    stars: Stars, size: int, terms: Terms, work: Work, wide: int | None, halt: Flags
+) -> tuple[int, int, bool]:
     """Return a bound on the hub's profit, how many times the best star improved, and if the search ended."""
     kinds, tallies, banned = len(stars.need), terms.tallies, terms.banned
     units, supply, taken, tried, memo = work.units, work.supply, work.taken, work.tried, work.memo
@@ -152,17 +153,15 @@ def _search(stars: Stars, size: int, terms: Terms, work: Work, halt: Flags) -> t
             work.out[unit], level = False, level - 1
             continue
         if tried[level] == 0:
-            work.keen[level] = (
-                work.gain[unit]
-                + 1e-9 * work.net[unit]
-                + (pull_of(stars, unit, work) if level < inner else 0.0)
-                > 0
-            )
+            appeal = work.gain[unit] + 1e-9 * work.net[unit]
+            if wide is not None and level < inner:
+                appeal += pull_of(stars, unit, work)
+            work.keen[level] = appeal > 0
         take = level == 0 or work.keen[level] == (tried[level] == 0)
         tried[level] += 1
         taken[unit], work.out[unit] = take, not take
         reached = work.depth[unit] <= stars.radius or not take
-        if level < inner:
+        if wide is not None and level < inner:
             measure_depths(stars, size, work)
             fill_tables(stars, level + 1, size, work)
             for scale in range(len(SCALES) if level + 1 < inner else 0):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenward.methods.columns import Columns, pack
-from evenward.methods.packing.hub_bounds import Terms
+from evenward.methods.packing.hub_work import Terms
 from evenward.methods.packing.hubs import search_hubs
 from evenward.methods.packing.lp import PackingLp
 from evenward.methods.packing.parts import Part

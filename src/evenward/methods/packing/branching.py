@@ -1,0 +1,90 @@
+"""What to decide next about a fractional plan: districts to fix in a dive, or a choice to branch on."""
+
+from collections import defaultdict
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from evenward.methods.columns import Columns
+from evenward.methods.packing.parts import clusters
+from evenward.methods.packing.problem import Stars
+from evenward.methods.packing.relaxation import Branch, Relaxation, Relaxed
+from evenward.model.arrays import Ints
+
+
+def likely(relaxed: Relaxed) -> tuple[tuple[int, ...], ...]:
+    """The fractional districts nearest to whole, far enough apart that fixing one says little of another."""
+    fractional = relaxed.fractional
+    districts = relaxed.support.take(
+        fractional[np.argsort(-relaxed.x[fractional].round(6), kind="stable")]
+    ).lists()
+    near: dict[int, set[int]] = defaultdict(set)
+    for district in districts:
+        for unit in district:
+            near[unit].update(district)
+    shaded: set[int] = set()
+    chosen = []
+    for district in districts:
+        if shaded.isdisjoint(district):
+            chosen.append(tuple(district))
+            shade = set(district)
+            for _ in range(2):
+                shade = shade.union(*(near[unit] for unit in shade))
+            shaded |= shade
+    return tuple(chosen)
+
+
+def _worst_tangle(stars: Stars, relaxed: Relaxed, plan: Columns) -> Ints:
+    """The fractional districts of the cluster where the LP is furthest ahead of the plan."""
+    fractional = relaxed.fractional
+    if not len(fractional):
+        return fractional
+    both = relaxed.support.join(plan)
+    cluster = clusters(stars, both)
+    lead = np.bincount(cluster, both.sums(stars.value) * np.append(relaxed.x, -np.ones(plan.size)))
+    own = cluster[fractional]
+    tangle: Ints = fractional[own == own[np.argmax(lead[own])]]
+    return tangle
+
+
+def children(relaxation: Relaxation, branch: Branch, relaxed: Relaxed, plan: Columns) -> list[Branch]:
+    """Branches that share this one's plans between them. The last is looked at first."""
+    worth = relaxation.stars.value
+    fractional = _worst_tangle(relaxation.stars, relaxed, plan)
+    single: dict[int, float] = defaultdict(float)
+    joint: dict[tuple[int, int], float] = defaultdict(float)
+    for district, x in zip(
+        relaxed.support.take(fractional).lists(), relaxed.x[fractional].tolist(), strict=True
+    ):
+        contested = sorted(unit for unit in district if relaxation.part.contested[unit])
+        for unit in contested:
+            single[unit] += x
+        for both in combinations(contested[:40], 2):
+            joint[both] += x
+
+    def doubt(pair: tuple[int, int]) -> float:
+        alone = single[pair[0]] + single[pair[1]] - 2 * joint[pair]
+        least = min(joint[pair], alone, 1 - joint[pair])
+        return 0.0 if least < 1e-5 else least * (1.0 + worth[pair[0]] + worth[pair[1]])
+
+    pair = max(joint, key=doubt, default=None)
+    if pair is not None and doubt(pair) > 0 and pair not in branch.apart + branch.together:
+        return [
+            replace(branch, apart=(*branch.apart, pair)),
+            replace(branch, together=(*branch.together, pair)),
+        ]
+    if not relaxed.settled:
+        return [branch]
+    if relaxed.cut_short:
+        relaxation.nodes = min(4 * relaxation.nodes, 2**50)
+        return [branch]
+    # The LP is whole, yet its floats can't prove it best. Fixing districts moves them into exact sums.
+    candidates = relaxed.support.join(relaxed.tempting)
+    if not candidates.size:
+        return []
+    chosen = tuple(candidates.units(int(np.argmax(candidates.sums(worth)))))
+    return [
+        replace(branch, banned=(*branch.banned, chosen)),
+        replace(branch, fixed=(*branch.fixed, chosen)),
+    ]
