@@ -8,6 +8,7 @@ district nearest to the band earns partial credit: up to half a mean district's 
 
 import csv
 import json
+import signal
 import sys
 import time
 import warnings
@@ -25,6 +26,7 @@ TOLERANCE = 0.05
 
 def main(table: str, neighbours: str, key: str, groups: str, share: str, people: str, *numbers: str) -> None:
     districts, seconds, seed = int(numbers[0]), float(numbers[1]), int(numbers[2])
+    signal.alarm(int(seconds) + 20)  # GerryChain can loop for ever on a pair that it can't split.
     deadline, least, columns = time.monotonic() + seconds, Fraction(share), [people, *groups.split(",")]
     with open(table, newline="", encoding="utf-8") as file:
         rows = {row[key]: {name: int(row[name]) for name in columns} for row in csv.DictReader(file)}

@@ -36,15 +36,15 @@ def main() -> None:
         else:
             shapes, groups = Path(scratch, "city.geojson"), "orange,purple"
             write_json(shapes, city_features(10_000, seed=0))
-        ours = best_of(3, lambda: evenward.read(shapes, groups=groups))
-        theirs = best_of(3, lambda: Graph.from_file(str(shapes), ignore_errors=True))
+        ours = best_of(2, lambda: evenward.read(shapes, groups=groups))
+        theirs = best_of(2, lambda: Graph.from_file(str(shapes), ignore_errors=True))
         heading("Polygons", "evenward, s", "GerryChain, s", "Ratio")
         row([shapes.name, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}×"])
 
         heading("Rows", "Table and neighbour list, s", "Over the row above")
         last = 0.0
         for units in (10_000, 100_000, 1_000_000):
-            seconds = best_of(2, generated(Path(scratch), units).read)
+            seconds = best_of(3 if units < 10**6 else 1, generated(Path(scratch), units).read)
             row([f"{units:,}", f"{seconds:.2f}", f"{seconds / last:.1f}×" if last else ""])
             last = seconds
 

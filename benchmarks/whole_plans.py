@@ -1,6 +1,7 @@
 """Cover of whole plans beside GerryChain's short bursts: one core each, the same time, no more cut edges."""
 
 import argparse
+import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -18,6 +19,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--cores", type=int, default=1, help="comparisons to run at once, a core each")
+    parser.add_argument("--states", nargs="+", choices=STATES, default=list(STATES))
     options = parser.parse_args()
 
     def ours(case: Case, people: str, districts: int, *more: object) -> int:
@@ -25,22 +27,18 @@ def main() -> None:
         return int(run(*EVENWARD, "solve", case.table, *case.flags, *rules, *more).facts["covered"])
 
     def compare(case: Case, people: str, districts: int, seed: int) -> tuple[int, int, int]:
-        peer = run(
-            *script("bursts_baseline.py"),
-            case.table,
-            case.neighbours,
-            *case[2:],
-            people,
-            districts,
-            options.seconds,
-            seed,
-        ).facts
+        command = [*script("bursts_baseline.py"), case.table, case.neighbours, *case[2:], people, districts]
+        try:
+            peer = run(*command, options.seconds, seed).facts
+        except RuntimeError:
+            print(f"{case.name}: short bursts hung at seed {seed}, and gets another.", file=sys.stderr)
+            peer = run(*command, options.seconds, seed + 1000).facts
         limits = ["--max-cut-edges", peer["cut_edges"], "--time-limit", options.seconds, "--seed", seed]
         return ours(case, people, districts, *limits), peer["covered"], peer["cut_edges"]
 
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(options.cores) as pool:
         if options.data:
-            cases = [(real(options.data, f"precincts/{name}"), "TOTAL_POP", k) for name, k in STATES.items()]
+            cases = [(real(options.data, f"precincts/{name}"), "TOTAL_POP", k) for name, k in STATES.items() if name in options.states]
         else:
             cases = [(generated(Path(scratch), 2500), "people", 25)]
         ours(*cases[0], "--steps", 1)  # Compiles the kernels if need be.

@@ -49,7 +49,7 @@ def _typical_units(land: Land) -> float | None:
 
 def _kept(land: Land, labels: Ints) -> Ints:
     """The labels, with 0 for the units of districts that are unbalanced, too small or weightless."""
-    sums = np.column_stack([np.bincount(labels, column) for column in land.table.T])
+    sums = np.column_stack([np.bincount(labels, column) for column in land.table.T]).astype(np.float64)
     return np.where(_are_districts(land, sums)[labels], labels, 0)
 
 
