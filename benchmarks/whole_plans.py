@@ -38,7 +38,11 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(options.cores) as pool:
         if options.data:
-            cases = [(real(options.data, f"precincts/{name}"), "TOTAL_POP", k) for name, k in STATES.items() if name in options.states]
+            cases = [
+                (real(options.data, f"precincts/{name}"), "TOTAL_POP", k)
+                for name, k in STATES.items()
+                if name in options.states
+            ]
         else:
             cases = [(generated(Path(scratch), 2500), "people", 25)]
         ours(*cases[0], "--steps", 1)  # Compiles the kernels if need be.

@@ -186,3 +186,10 @@ def test_matching_and_greed_keep_their_guarantees_under_windows_and_uneven_share
         oracle.optimum(graph, **rules | more),
     )
     assert best <= covered * Fraction(result.guarantee) * (1 + Fraction(1, 10**14))
+
+
+def test_far_reaching_districts_start_from_an_annealed_plan(monkeypatch):
+    monkeypatch.setattr(search.Search, "steps", lambda _: iter(()))
+    graph = oracle.with_counts(nx.grid_2d_graph(12, 12), [(7, 3)] * 72 + [(3, 7)] * 72)
+    result = evenward.solve(oracle.region_of(graph), min_share="45%", radius=3, method="packing")
+    assert oracle.cover(graph, result.assignment, min_share=Fraction(9, 20), radius=3) == result.covered > 500

@@ -2,11 +2,24 @@
 
 import numpy as np
 
-from evenward.methods.annealing.land import CUTS, PEOPLE, SLACK, WEIGHT, Land
+from evenward.methods.annealing.land import CUTS, PEOPLE, SLACK, WEIGHT, Land, make_land
 from evenward.methods.annealing.quest import Found, Pace, Quest
 from evenward.methods.annealing.search import Annealer, Schedule
+from evenward.methods.task import Budget
 from evenward.model.arrays import Flags, Floats, Ints
-from evenward.model.plan import UNCOVERED
+from evenward.model.plan import UNCOVERED, Plan
+from evenward.model.region import Region
+from evenward.model.rules import Rules
+
+_STEPS_A_UNIT, _MOST_STEPS = 4000, 25_000_000
+
+
+def first_plan(region: Region, rules: Rules, budget: Budget) -> Plan:
+    """A short search, for another method to improve on."""
+    pace = Pace(min(_STEPS_A_UNIT * region.units, _MOST_STEPS), budget.seconds_left, np.inf, budget.halt)
+    return Plan.from_labels(
+        search_partial(Quest(make_land(region, rules), rules, None, budget.seed), 0, pace).labels
+    )
 
 
 def search_partial(quest: Quest, number: int, pace: Pace) -> Found:

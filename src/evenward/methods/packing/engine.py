@@ -14,7 +14,7 @@ from evenward.methods.packing.first_order import load_kernels
 from evenward.methods.packing.hub_work import Terms
 from evenward.methods.packing.hubs import search_hubs
 from evenward.methods.packing.listing import MOST_LEAVES, list_stars
-from evenward.methods.packing.parts import split, whole_part
+from evenward.methods.packing.parts import sort_out, split, whole_part
 from evenward.methods.packing.problem import Problem, make_problem, one_district_will_do
 from evenward.methods.packing.rows import Tallies
 from evenward.methods.packing.search import Search
@@ -28,6 +28,8 @@ from evenward.model.rules import Rules
 
 #: Small components share an LP of about this many units, as each LP has a fixed cost.
 _BUNDLE = 1000
+#: A region this small needs no first plan from annealing.
+_FEW = 120
 
 
 def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
@@ -63,6 +65,8 @@ def _run(region: Region, rules: Rules, budget: Budget, rounds: int = sys.maxsize
     if problem.stars.radius > 1:
         # Making the certificate verifiable takes a search around every centre.
         budget.deadline -= min(0.1 * budget.seconds_left(), 6e-4 * region.units)
+    if problem.stars.radius > 2 and region.units > _FEW:
+        _share_out(_annealed_plan(region, rules, budget), searches)
     # Every open part takes one step a round, so the result does not depend on which thread is quicker.
     running = [search.steps() for search in searches]
     with ThreadPoolExecutor(budget.workers) as pool:
@@ -101,6 +105,20 @@ def _load_kernels(problem: Problem, budget: Budget) -> None:
     search_hubs(problem.stars, none, terms, budget.halt)
     find_cuts(Columns.of([]), np.zeros(0), 0, 2, 0)
     load_kernels(budget.halt)
+
+
+def _annealed_plan(region: Region, rules: Rules, budget: Budget) -> Columns:
+    """A first plan for districts that reach far, where pricing is slow to give a good one."""
+    from evenward.methods.annealing.partial import first_plan
+
+    return Columns.of(first_plan(region, rules, budget).districts())
+
+
+def _share_out(plan: Columns, searches: list[Search]) -> None:
+    parts = [search.part.problem.units for search in searches]
+    units = 1 + max(int(own.max(initial=0)) for own in [plan.members, *parts])
+    for search, (inside, _) in zip(searches, sort_out(plan, parts, units), strict=True):
+        search.offer(inside)
 
 
 def _sampled_plan(region: Region, rules: Rules, budget: Budget) -> Columns:

@@ -37,7 +37,8 @@ class FirstOrderLp:
         self.x: Floats = np.zeros(0)
         self.prices: Floats = value / 2
         self.blocked = np.zeros(len(value), np.bool_)
-        self.nodes, self.cut_short = _NODES, False
+        # A node costs more in a wider ball.
+        self.nodes, self.cut_short = _NODES if self.stars.radius <= 2 else _NODES // 10, False
         self._values, self._centres = part.listed.sums(value), part.listed.centres
         self._scale = 0.6 * (value + value.mean() + 1)
         self._marks = np.random.default_rng(0).integers(-(2**63), 2**63 - 1, len(value))
