@@ -183,8 +183,8 @@ def test_floats_mean_the_decimals_that_they_print_as():
 def test_workbooks():
     samples.write()
     rows = [
-        ["Votes"],
-        [],
+        ["Votes", "", ""],
+        ["", "", ""],
         ["id", "red", "blue"],
         *([int(unit), *own] for unit, own in COUNTS.items()),
         ["Total", 37500, 24500],
