@@ -7,7 +7,7 @@ from pathlib import Path
 from measure import EVENWARD, heading, row, run
 from regions import Case, generated, real
 
-from evenward.io.regions import write_graph
+from evenward.io.outputs.regions import write_graph
 from evenward.synthetic.regions import jobs, tree
 
 

@@ -12,7 +12,7 @@ from measure import heading, row
 from regions import generated
 
 import evenward
-from evenward.io.outputs import write_json
+from evenward.io.outputs.atomic import write_json
 from evenward.synthetic.regions import city_features
 
 

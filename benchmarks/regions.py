@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 import evenward
-from evenward.io.regions import write_table
+from evenward.io.outputs.regions import write_table
 from evenward.synthetic.regions import city
 
 VOTES = "DEM_VOTES,REP_VOTES"

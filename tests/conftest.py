@@ -1,9 +1,21 @@
+import gc
+import json
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 from evenward.cli.main import main
+
+# Numba's cache has no lock, so each test process and the commands that it starts keep their own.
+if worker := os.environ.get("PYTEST_XDIST_WORKER"):
+    os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parents[1] / ".pytest_cache" / "numba" / worker)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # The thousands of tests and their imports need not be scanned again and again.
 
 
 @pytest.fixture(scope="session")
@@ -14,6 +26,18 @@ def shared():
         reason = f"no real data in {folder}; set EVENWARD_SHARED to its folder"
         pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
     return folder
+
+
+@pytest.fixture
+def referee(shared):
+    """The findings of a checker that shares no code with evenward, on a plan that it must accept."""
+
+    def judge(*words):
+        done = subprocess.run([sys.executable, shared / "referee.py", *map(str, words)], capture_output=True)
+        assert done.returncode == 0, done
+        return json.loads(done.stdout)
+
+    return judge
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ import evenward
 def with_counts(graph, counts):
     graph = nx.convert_node_labels_to_integers(graph)
     for unit, own in zip(graph, counts, strict=True):
-        graph.nodes[unit]["counts"] = tuple(own)
+        graph.nodes[unit]["counts"] = tuple(count if type(count) is int else Fraction(count) for count in own)
         graph.nodes[unit].update({f"g{group}": count for group, count in enumerate(own)})
     return graph
 
@@ -24,9 +24,7 @@ def region_of(graph, **options):
 
 
 def totals(graph, units):
-    return [
-        sum(map(Fraction, group)) for group in zip(*(graph.nodes[u]["counts"] for u in units), strict=True)
-    ]
+    return [sum(group) for group in zip(*(graph.nodes[u]["counts"] for u in units), strict=True)]
 
 
 def allowed(
@@ -44,22 +42,35 @@ def allowed(
         return False
     counts = totals(graph, units)
     shares = min_share if isinstance(min_share, list) else [min_share] * len(counts)
-    if any(count < share * sum(counts) for count, share in zip(counts, shares, strict=True)):
+    if any(
+        count * share.denominator < share.numerator * sum(counts)
+        for count, share in zip(counts, shares, strict=True)
+    ):
         return False
     people = sum(graph.nodes[unit][population] for unit in units) if population else sum(counts)
     if people < (min_population or 0) or (max_population is not None and people > max_population):
         return False
     if shape == "connected" or radius:
-        inner = nx.Graph([(u, v) for u in units for v in [u, *graph[u]] if v in units])
-        return nx.is_connected(inner) and (not radius or nx.radius(inner) <= radius)
+        centres = units if radius else list(units)[:1]
+        return any(reaches_all(graph, set(units), centre, radius or len(units)) for centre in centres)
     return any(all(u == centre or u in graph[centre] for u in units) for centre in units)
+
+
+def reaches_all(graph, units, centre, hops):
+    seen = ring = {centre}
+    while ring and hops:
+        ring = {other for unit in ring for other in graph[unit] if other in units} - seen
+        seen, hops = seen | ring, hops - 1
+    return seen == units
 
 
 def districts(graph, **rules):
     """Every allowed district, with its weight."""
     subsets = (units for size in range(1, len(graph) + 1) for units in combinations(graph, size))
     return {
-        frozenset(units): sum(totals(graph, units)) for units in subsets if allowed(graph, units, **rules)
+        frozenset(units): Fraction(sum(totals(graph, units)))
+        for units in subsets
+        if allowed(graph, units, **rules)
     }
 
 
@@ -90,7 +101,7 @@ def grouped(assignment):
 def cover(graph, assignment, **rules):
     """The plan's exact cover, once every district has been found allowed."""
     assert all(allowed(graph, units, **rules) for units in grouped(assignment))
-    return sum(totals(graph, assignment))
+    return Fraction(sum(totals(graph, assignment)))
 
 
 def random_graph(rng, most=10):

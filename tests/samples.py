@@ -1,5 +1,6 @@
 """A six-unit map whose best plan at 45% covers 42,000 of 62,000."""
 
+import time
 from pathlib import Path
 
 COUNTS = {
@@ -26,3 +27,35 @@ def assert_is_the_map(region):
     assert (region.counts / region.scale).tolist() == [list(own) for own in COUNTS.values()]
     found = {(region.ids[u], region.ids[v]) for u in range(6) for v in region.graph.around(u) if u < v}
     assert found == set(EDGES)
+
+
+def the_map():
+    """The six units as two rows of squares."""
+    import geopandas as gpd
+    from shapely import box
+
+    squares = [
+        box(
+            300_000 + 100 * (n % 3),
+            4_600_000 - 100 * (n // 3),
+            300_100 + 100 * (n % 3),
+            4_600_100 - 100 * (n // 3),
+        )
+        for n in range(6)
+    ]
+    rows = [
+        {"OBJECTID": n, "GEOID20": unit, "town": "Côte", "red": red, "blue": blue}
+        for n, (unit, (red, blue)) in enumerate(COUNTS.items())
+    ]
+    return gpd.GeoDataFrame(rows, geometry=squares, crs=26919)
+
+
+def comparable(results):
+    return [(result.to_dict() | {"seconds": 0}, result.assignment, result.certificate) for result in results]
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)

@@ -20,6 +20,12 @@ def test_the_examples_run(cli, page):
         assert cli(*shlex.split(re.sub(r"--time-limit \d+", "--steps 50000", command))[1:])[0] == 0, command
 
 
+def test_the_worked_example_runs():
+    [example] = re.findall(r"```python\n(.*?)```", (ROOT / "docs/method.md").read_text("utf-8"), re.DOTALL)
+    assert "assert" in example
+    exec(example, {})
+
+
 def test_links_lead_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         for target in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text("utf-8")):

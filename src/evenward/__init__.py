@@ -7,18 +7,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from evenward.errors import InputError, InputWarning, NoPlanError
+from evenward.version import VERSION
 
 if TYPE_CHECKING:
-    from evenward.checking import check
+    from evenward.api.checking import check
+    from evenward.api.results import Result, Verdict
+    from evenward.api.solving import solve
+    from evenward.api.sweep_results import Sweep
+    from evenward.api.sweeping import sweep
     from evenward.io.reading import read
     from evenward.model.fractional import Fractional
     from evenward.model.progress import Progress
     from evenward.model.region import Region
-    from evenward.results import Result, Verdict
-    from evenward.solving import solve
-    from evenward.sweeping import Sweep, sweep
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "Fractional",
     "InputError",
@@ -40,13 +42,13 @@ _HOMES = {
     "Fractional": "model.fractional",
     "Progress": "model.progress",
     "Region": "model.region",
-    "Result": "results",
-    "Verdict": "results",
-    "check": "checking",
+    "Result": "api.results",
+    "Verdict": "api.results",
+    "check": "api.checking",
     "read": "io.reading",
-    "solve": "solving",
-    "Sweep": "sweeping",
-    "sweep": "sweeping",
+    "solve": "api.solving",
+    "Sweep": "api.sweep_results",
+    "sweep": "api.sweeping",
 }
 
 if not TYPE_CHECKING:

@@ -1,4 +1,8 @@
-"""What evenward raises and warns with."""
+"""What evenward raises and warns with.
+
+A message names an option as Python does, in backticks: `max_units=`, or `missing='zero'` with a value.
+The command line rewrites those as its flags.
+"""
 
 import warnings
 from collections.abc import Sequence
@@ -14,6 +18,11 @@ class NoPlanError(RuntimeError):
 
 class InputWarning(UserWarning):
     """Input that was understood, though something in it was dropped or repaired."""
+
+
+def keyword(name: str) -> str:
+    """An option, as a message names it. Words that are no keyword stay as they are."""
+    return f"`{name}=`" if name.isidentifier() else name
 
 
 def warn(message: str) -> None:

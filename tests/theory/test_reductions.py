@@ -191,7 +191,7 @@ def test_a_plan_that_lumps_everything_together_is_no_answer():
         (theory.exact_cover, [["ab"], "a"], "lacks b"),
         (theory.exact_cover, [[]], "no elements"),
         (theory.subset_sum, [[3, -1]], "number is -1"),
-        (theory.subset_sum, [[3], 1.5], "target is 1.5"),
+        (theory.subset_sum, [[3], 1.5], "`target=` is 1.5"),
         (theory.independent_set, [nx.Graph([(0, 0)])], "loop at 0"),
         (theory.independent_set, [nx.Graph()], "no nodes"),
         (theory.one_in_three_sat, [[(1, 2)]], "not a clause"),

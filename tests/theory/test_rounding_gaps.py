@@ -4,6 +4,7 @@ import random
 from fractions import Fraction
 from itertools import combinations
 
+import numpy as np
 import pytest
 
 from evenward import InputError, theory
@@ -14,9 +15,7 @@ def gap_by_definition(x):
     return sum(x[a] * x[b] for a, b in combinations(x, 2) if a & b) / (sum(x.values()) or Fraction(1))
 
 
-@pytest.mark.parametrize("block", [7, 10**6])
-def test_gap_and_tau_match_their_definitions(block, monkeypatch):
-    monkeypatch.setattr(rounding, "_BLOCK", block)
+def test_gap_and_tau_match_their_definitions():
     for seed in range(60):
         rng = random.Random(seed)
         weights, most = {unit: rng.randint(0, 3) for unit in range(12)}, rng.choice([9, 10**12])
@@ -26,6 +25,8 @@ def test_gap_and_tau_match_their_definitions(block, monkeypatch):
             )
             for _ in range(rng.randint(0, 25))
         }
+        earlier = [sum(x[other] for other in list(x)[:place] if other & own) for place, own in enumerate(x)]
+        assert rounding.earlier_overlap(list(x), np.array(list(x.values()), object), block=7) == earlier
         heavy = {district: sum(map(weights.get, district)) for district in x}
         tau = max(2 * gap_by_definition({d: x[d] for d in x if heavy[d] >= least}) for least in range(1, 14))
         assert theory.rounding_gap(x) == gap_by_definition(x)

@@ -10,21 +10,24 @@ from collections.abc import Callable
 from pathlib import Path
 
 import evenward
-from evenward import export
+from evenward.api import export
+from evenward.api.request import seconds_allowed
+from evenward.api.results import Result, Verdict
 from evenward.cli.flags import GENERATE, INPUT, RULES, SEARCH, keywords, parser
+from evenward.cli.spelling import with_flags
 from evenward.errors import InputError, counted, shorten, warn
-from evenward.io import regions
-from evenward.io.outputs import check_outputs, extension, write_json
-from evenward.jobs import seconds_allowed
+from evenward.io.outputs import regions
+from evenward.io.outputs.atomic import check_outputs, extension, write_json
+from evenward.model.constraints import RuleKeywords
+from evenward.model.options import options_of
 from evenward.model.region import Region
 from evenward.report.progress import ProgressLine
-from evenward.results import Result, Verdict
 
 
 def solve(arguments: Namespace) -> int:
     started, seconds = time.monotonic(), seconds_allowed(arguments.time_limit, arguments.steps)
     proof = [arguments.certificate] if arguments.certificate else []
-    region = _read(arguments, writes=proof, reads=[arguments.start])
+    region = _read(arguments, writes=proof, reads=[])
     line = ProgressLine(sys.stderr)
     try:
         # Reading counts against the time limit, but may not take all of it from the search.
@@ -48,26 +51,41 @@ def check(arguments: Namespace) -> int:
 
 
 def sweep(arguments: Namespace) -> int:
-    from evenward.sweeping import SWEEP_EXTENSIONS
+    from evenward.api.sweep_results import SWEEP_EXTENSIONS
 
     for path in arguments.outputs:
         extension(path, SWEEP_EXTENSIONS)
-    check_outputs(arguments.outputs, _inputs(arguments, arguments.start))
+    inputs = _inputs(arguments)
+    check_outputs([*arguments.outputs, *_numbered_proofs(arguments, [*inputs, *arguments.outputs])], inputs)
     region, line = _region(arguments), ProgressLine(sys.stderr)
     runs = arguments.runs or Path(*[Path(path).parent for path in arguments.outputs[:1]], "evenward-runs")
     if not arguments.runs and not os.access(runs.parent, os.W_OK):
         warn("This folder can't be written to, so finished runs are not saved. Name another with --runs.")
         runs = None
     try:
-        results = evenward.sweep(region, **keywords(arguments, RULES, SEARCH), runs=runs, progress=line.count)
+        options = keywords(arguments, RULES, SEARCH)
+        results = evenward.sweep(
+            region, **options, runs=runs, certificate=arguments.certificate, progress=line.count
+        )
     finally:
         line.clear()
+    for run in results.to_list():
+        if "reason" in run:  # These are the sweep's own rows, not copies.
+            run["reason"] = with_flags(run["reason"])
     for path in arguments.outputs:
         results.write(path)
     print(json.dumps(results.to_list(), indent=2) if arguments.json else results.summary())
     if not arguments.json and arguments.outputs:
         print(f"\nWrote {', '.join(arguments.outputs)}")
     return 130 if results.interrupted else 1 if len(results) < len(results.to_list()) else 0
+
+
+def _numbered_proofs(arguments: Namespace, paths: list[str]) -> list[Path]:
+    """The files of a sweep's certificates that could be one of these paths."""
+    from evenward.api.sweeping import numbered
+
+    rows = {row for path in paths if (row := Path(path).stem.rpartition("-")[2]).isdecimal()}
+    return [numbered(arguments.certificate, int(row)) for row in rows] if arguments.certificate else []
 
 
 def generate(arguments: Namespace) -> int:
@@ -145,7 +163,8 @@ def _read(arguments: Namespace, writes: list[str], reads: list[str | None]) -> R
 
 
 def _inputs(arguments: Namespace, *others: str | None) -> list[str]:
-    return list(filter(None, [arguments.units, arguments.adjacency, arguments.polygons, *others]))
+    plans = [getattr(arguments, name) for name, option in options_of(RuleKeywords).items() if option.plan]
+    return list(filter(None, [arguments.units, arguments.adjacency, arguments.polygons, *plans, *others]))
 
 
 def _region(arguments: Namespace) -> Region:

@@ -4,8 +4,11 @@ import argparse
 from typing import Any, NoReturn
 
 import evenward
+from evenward.api.keywords import SearchKeywords
+from evenward.cli.spelling import flag_for, with_flags
 from evenward.errors import InputError
-from evenward.model.settings import SWEPT
+from evenward.model.constraints import RuleKeywords
+from evenward.model.options import options_of
 
 Flags = dict[str, dict[str, Any]]
 
@@ -27,54 +30,25 @@ INPUT: Flags = {
     "--missing": {"choices": ["error", "zero"], "help": "what a blank count is (default: error)"},
     "--decimal": {"choices": ["point", "comma"], "help": "the decimal mark, where the file leaves doubt"},
 }
-RULES: Flags = {
-    "--min-share": {
-        "metavar": "S",
-        "help": "each group's least share of a district: 45%%, 0.45 or 9/20; or one each, as 40%%:20%%",
-    },
-    "-c": {"metavar": "C", "help": "the same rule as 1 / share"},
-    "--shape": {
-        "choices": ["star", "connected"],
-        "help": "the districts' shape (default: star; connected with --radius or --districts)",
-    },
-    "--max-units": {"metavar": "K", "type": int, "help": "at most K units in a district"},
-    "--radius": {"metavar": "R", "type": int, "help": "all within R hops of one unit, inside the district"},
-    "--population": {"metavar": "COL", "help": "the population column (default: the weight)"},
-    "--min-population": {"metavar": "N", "help": "at least N people in a district"},
-    "--max-population": {"metavar": "N", "help": "at most N people in a district"},
-    "--districts": {"metavar": "K", "type": int, "help": "a whole plan: every unit in one of K districts"},
-    "--tolerance": {"metavar": "T", "help": "each within T of the ideal population (default: 5%%)"},
-    "--max-cut-edges": {
-        "metavar": "N",
-        "type": int,
-        "help": "at most N cut edges (default for a whole plan: a typical ReCom plan's)",
-    },
-    "--keep-together": {"metavar": "COL", "help": "counties or towns that a whole plan should not split"},
-    "--max-splits": {"metavar": "N", "type": int, "help": "at most N of them lie in several districts"},
-}
-SEARCH: Flags = {
-    "--method": {
-        "metavar": "NAME",
-        "help": (
-            "auto (default), packing, annealing, whack-a-mole, fptas-complete, fptas-tree, matching, "
-            "greedy-rank, "
-            "greedy-degree, binary-matching or binary-local-search"
-        ),
-    },
-    "--epsilon": {"metavar": "E", "help": "the approximation schemes' precision (default: 0.1)"},
-    "--gap": {"metavar": "G", "help": "stop at this proven gap (default: 0.1%%)"},
-    "--time-limit": {"metavar": "SECONDS", "help": "or after this long (default: 60)"},
-    "--steps": {
-        "metavar": "N",
-        "type": int,
-        "help": "anneal for N steps a search, for the same plan on every run",
-    },
-    "--start": {"metavar": "PLAN", "help": "begin a whole plan from this one, a file or a column"},
-    "--max-moved": {"metavar": "SHARE", "help": "at most this share of the people change district"},
-    "--seed": {"metavar": "N", "type": int, "help": "the random seed (default: 0)"},
-    "--workers": {"metavar": "N", "type": int, "help": "the cores to use (default: all)"},
-    "--scheduler": {"metavar": "ADDRESS", "help": "send the work to this Dask scheduler"},
-}
+
+
+def _flags_for(defined: type, *, lists: bool = False) -> Flags:
+    """The library's options as flags. With `lists`, those that a sweep takes a list for stay text."""
+    flags: Flags = {}
+    for name, option in options_of(defined).items():
+        form: dict[str, Any] = {"choices": option.choices} if option.choices else {"metavar": option.metavar}
+        if lists and option.swept:
+            form = {"metavar": "LIST"}
+        kind = int if option.integer and form["metavar"] != "LIST" else str
+        flags[flag_for(name)] = {
+            **form,
+            "type": kind,
+            "help": with_flags(option.full_help).replace("%", "%%"),
+        }
+    return flags
+
+
+RULES, SEARCH = _flags_for(RuleKeywords), _flags_for(SearchKeywords)
 GENERATE: Flags = {
     "--size": {
         "metavar": "N",
@@ -169,12 +143,11 @@ def parser() -> argparse.ArgumentParser:
     check.add_argument("units", metavar="UNITS", help=units)
     check.add_argument("plan", metavar="PLAN", help="a file of units and districts, or a column of UNITS")
 
-    def listed(flags: Flags) -> Flags:
-        lists = {"metavar": "LIST", "type": str}
-        return {flag: own | lists if _keyword(flag) in SWEPT else own for flag, own in flags.items()}
-
     saving: Flags = {
         "-o": output("")["-o"] | {"help": "write the table as .csv or .json, or the plot as .png or .svg"},
+        "--certificate": output("write each row's proof: proof.json makes proof-1.json, ...")[
+            "--certificate"
+        ],
         "--runs": {
             "metavar": "FOLDER",
             "help": "where finished runs are kept, to resume from (default: evenward-runs)",
@@ -187,8 +160,8 @@ def parser() -> argparse.ArgumentParser:
         "solve for every combination in comma lists of rules",
         usage,
         input=INPUT,
-        rules=listed(RULES),
-        search=listed(SEARCH),
+        rules=_flags_for(RuleKeywords, lists=True),
+        search=_flags_for(SearchKeywords, lists=True),
         output=saving,
     )
     sweep.add_argument("units", metavar="UNITS", help=units)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from evenward.cli.flags import parser
+from evenward.cli.spelling import with_flags
 from evenward.errors import InputError, InputWarning, NoPlanError
 
 
@@ -25,13 +26,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
-            warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
+            warnings.showwarning = lambda message, *_, **__: print(
+                f"Warning: {with_flags(message)}", file=sys.stderr
+            )
             return COMMANDS[arguments.command](arguments)
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {with_flags(error)}", file=sys.stderr)
         return 2
     except NoPlanError as error:
-        print(error, file=sys.stderr)
+        print(with_flags(error), file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)

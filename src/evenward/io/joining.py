@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from evenward.errors import InputError, counted, some, warn
-from evenward.io.ids import UNKNOWN, Matches, loose, loose_set, match, read_ids
-from evenward.io.neighbours import Links, connect
-from evenward.io.source import Source
-from evenward.io.table import plain
+from evenward.io.neighbours.lists import build_graph
+from evenward.io.tables.ids import UNKNOWN, Matches, loose, loose_set, match, read_ids
+from evenward.io.tables.source import Links, Source
+from evenward.io.text import plain
 from evenward.model.attributes import Shapes
 from evenward.model.region import Graph
 
@@ -21,7 +21,7 @@ def key_column(other: Source, ids: list[Any], id_name: str, given: str | None) -
     """The cells of `other` that hold these ids: the column `given`, or the one that matches most."""
     table = other.table
     if given:
-        return table.cells(table.find(given, "--polygons-id"))
+        return table.cells(table.find(given, "`polygons_id=`"))
     wanted = loose_set(ids)
     # In a tie, a column with the ids' own name wins, and then a graph's keys.
     namesakes = [
@@ -45,7 +45,7 @@ def own_graph(source: Source) -> Graph:
     """A graph source's edges between its rows."""
     assert source.links is not None and source.keys is not None
     keys = read_ids(source.table, source.keys, keep_type=True)
-    return connect(keys, replace(source.links, names=source.links.names + keys), "its nodes")[0]
+    return build_graph(keys, replace(source.links, names=source.links.names + keys), "its nodes")[0]
 
 
 def node_links(graph: Source, names: list[Any]) -> Links:
@@ -65,7 +65,7 @@ def join_shapes(other: Source, keys: list[Any], ids: list[Hashable], table: str)
     if not found.any():
         raise InputError(
             f"No column of {source} holds the ids of {table}, such as {some(ids, 2)}. Its columns are "
-            f"{some(other.table.names, 40)}. Name the two id columns with --id and --polygons-id."
+            f"{some(other.table.names, 40)}. Name the two id columns with `id=` and `polygons_id=`."
         )
     rows = np.flatnonzero(found).tolist()
     read_ids(other.table.keep(rows), [ids[unit] for unit in matches.units[found].tolist()], keep_type=False)

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from evenward.errors import InputError
-from evenward.io import archives, delimited, files, graphs, neighbours
-from evenward.io.delimited import Rows
-from evenward.io.frames import from_dataframe, read_parquet
-from evenward.io.neighbours import Links
-from evenward.io.source import Source
-from evenward.io.workbooks import read_sheet
+from evenward.io.containers import archives, files
+from evenward.io.neighbours import graphs, lists
+from evenward.io.tables import delimited
+from evenward.io.tables.delimited import Rows
+from evenward.io.tables.frames import from_dataframe, read_parquet
+from evenward.io.tables.source import Links, Source
+from evenward.io.tables.workbooks import read_sheet
 
 #: A file's content, before its role is known: a source, rows, links, or some other JSON.
 Content: TypeAlias = Source | Rows | Links | Any
@@ -37,7 +38,7 @@ def open_file(name: files.PathLike, wanted: Sequence[str] = (), layer: str | Non
 def _content(path: Path, source: str, wanted: Sequence[str], layer: str | None) -> Content:
     start, suffix = files.signature(path), path.suffix.lower()
     if start.startswith((b"SQLite format 3", b"\0\0\x27\x0a")):
-        from evenward.io.polygons import read_layer
+        from evenward.io.shapes.polygons import read_layer
 
         return read_layer(path, source, layer)
     if start.startswith(b"PAR1") and not start[4:5].isalnum():
@@ -54,7 +55,7 @@ def _content(path: Path, source: str, wanted: Sequence[str], layer: str | None) 
         )
     text = files.read_text(path)
     if suffix == ".gal":
-        return neighbours.from_gal(text, source)
+        return lists.from_gal(text, source)
     if suffix == ".graphml" or "<graphml" in text[:2000]:
         return graphs.from_graphml(text, source)
     if suffix not in (".json", ".geojson") and not text[:1000].lstrip().startswith(
@@ -63,7 +64,7 @@ def _content(path: Path, source: str, wanted: Sequence[str], layer: str | None) 
         return delimited.split_rows(text, source, wanted)
     document = files.parse_json(text, source)
     if isinstance(document, dict) and document.get("type") in ("FeatureCollection", "Feature"):
-        from evenward.io.polygons import read_geojson
+        from evenward.io.shapes.polygons import read_geojson
 
         return read_geojson(document, source)
     return graphs.from_json(document, source) if graphs.is_graph_json(document) else document
@@ -88,7 +89,7 @@ def open_units(units: Any, wanted: Sequence[str], layer: str | None, role: str =
     if not isinstance(content, Source):
         raise InputError(
             f"{units} holds no counts: it is no table, GeoJSON or graph with 'nodes'. "
-            "If it is a neighbour list, give the table of counts first and this file with --adjacency."
+            "If it is a neighbour list, give the table of counts first and this file with `adjacency=`."
         )
     return content
 
@@ -105,11 +106,11 @@ def open_adjacency(adjacency: Any, layer: str | None) -> Source | Links:
     if isinstance(adjacency, Source | Links):
         return adjacency
     if isinstance(adjacency, Rows):
-        return neighbours.from_rows(adjacency)
+        return lists.from_rows(adjacency)
     if isinstance(adjacency, Mapping):
-        return neighbours.from_lists(adjacency, source)
+        return lists.from_lists(adjacency, source)
     if isinstance(adjacency, Iterable) and not isinstance(adjacency, str):
-        return neighbours.from_pairs(adjacency, source)
+        return lists.from_pairs(adjacency, source)
     raise InputError(
         f"{source} is not a neighbour list. Map each id to its neighbours, or give pairs of ids."
     )

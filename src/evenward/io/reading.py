@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 
 from evenward.errors import InputError, shorten, some
-from evenward.io.attributes import TableAttributes
-from evenward.io.counts import Spelling, read_counts
-from evenward.io.extra_rows import without_extra_rows
-from evenward.io.ids import guess_column, loose_set, named_like_an_id, read_ids, restored
 from evenward.io.joining import join_shapes, key_column, node_links, own_graph
-from evenward.io.neighbours import Links, connect
+from evenward.io.neighbours.lists import build_graph
 from evenward.io.opening import open_adjacency, open_units
-from evenward.io.source import Source
-from evenward.io.table import Table
+from evenward.io.tables.attributes import TableAttributes
+from evenward.io.tables.counts import NumberFormat, read_counts
+from evenward.io.tables.extra_rows import without_extra_rows
+from evenward.io.tables.ids import guess_column, loose_set, named_like_an_id, read_ids, restored
+from evenward.io.tables.source import Links, Source
+from evenward.io.tables.table import Table
 from evenward.model.arrays import Exact
+from evenward.model.numbers import Number, fraction
 from evenward.model.region import Graph, Region
-from evenward.model.settings import Number, fraction
 
 
 def read(
@@ -56,9 +56,9 @@ def read(
     <Region of 3 units and 2 edges; groups red, blue>
     """
     names = _group_names(groups, total)
-    spelling, how = _spelling(missing, decimal), _contiguity(contiguity, snap, link_islands)
+    number_format, how = _number_format(missing, decimal), _contiguity(contiguity, snap, link_islands)
     if complete and adjacency is not None:
-        raise InputError("--adjacency and --complete both say who neighbours whom. Give one of them.")
+        raise InputError("`adjacency=` and `complete=True` both say who neighbours whom. Give one of them.")
     # With a second file, --layer is for that one.
     joined = polygons is not None or (
         isinstance(adjacency, str | os.PathLike) and str(adjacency).lower().endswith((".gpkg", ".zip"))
@@ -66,7 +66,7 @@ def read(
     source = open_units(units, [*names, *([id] if id else [])], None if joined else layer)
     table = source.table
     _require_rows(table)
-    columns = [table.find(name, "--total" if name == total else "--groups") for name in names]
+    columns = [table.find(name, "`total=`" if name == total else "`groups=`") for name in names]
     if len(set(columns)) < len(columns):
         raise InputError(f"The columns {some(names)} are not all different. Name each group once.")
     links = None if adjacency is None else open_adjacency(adjacency, layer if polygons is None else None)
@@ -75,8 +75,8 @@ def read(
         links, drawn = None, links
     if not (complete or links or drawn or source.links or source.shapes):
         raise InputError(
-            f"{table.source} does not say who neighbours whom. Give --adjacency FILE, --polygons FILE "
-            "or --complete."
+            f"{table.source} does not say who neighbours whom. Give `adjacency=`, `polygons=` "
+            "or `complete=True`."
         )
 
     in_memory = not isinstance(units, str | os.PathLike)
@@ -87,11 +87,13 @@ def read(
         links = node_links(links, key_column(links, cells, id_name, None))
     drawn_keys = key_column(drawn, cells, id_name, polygons_id) if drawn else None
     if source.by_hand and id_column is not None:
-        table = without_extra_rows(table, id_column, columns, links.names if links else drawn_keys, spelling)
+        table = without_extra_rows(
+            table, id_column, columns, links.names if links else drawn_keys, number_format
+        )
         _require_rows(table)
         cells = table.cells(id_column)
     ids = read_ids(table, cells, keep_type=in_memory)
-    counts, scale = read_counts(table, columns, ids, spelling)
+    counts, scale = read_counts(table, columns, ids, number_format)
     labels = [table.names[column] for column in columns]
     if total:
         counts, labels[-1] = _with_remainder(table, ids, counts, scale, labels), f"rest of {labels[-1]}"
@@ -101,18 +103,19 @@ def read(
         shapes, matches = join_shapes(drawn, drawn_keys or [], ids, table.source)
         ids = ids if in_memory else restored(ids, matches)
     if links:
-        graph, matches = connect(ids, links, table.source)
+        graph, matches = build_graph(ids, links, table.source)
         ids = ids if in_memory else restored(ids, matches)
     elif source.links and not complete:
         graph = own_graph(source)
     if graph and how != (False, 0, False):
         raise InputError(
-            "--contiguity, --snap and --link-islands are for neighbours found from polygons. Leave them out."
+            "`contiguity=`, `snap=` and `link_islands=True` are for neighbours found from polygons. "
+            "Leave them out."
         )
     if shapes:
-        from evenward.io.borders import Contiguity, survey
+        from evenward.io.shapes.borders import Contiguity, repair_and_link
 
-        shapes, found = survey(
+        shapes, found = repair_and_link(
             shapes, ids, (drawn or source).table.source, None if graph else Contiguity(*how)
         )
         graph = graph or found
@@ -124,7 +127,7 @@ def read(
         graph,
         scale,
         id_name,
-        TableAttributes(table, ids, spelling),
+        TableAttributes(table, ids, number_format),
         shapes,
     )
 
@@ -133,7 +136,7 @@ def _id_column(source: Source, id: str | None, counts: list[int], known: Collect
     """The id column, or None where the source's keys are the ids."""
     table = source.table
     if id and not (id == "id" and source.links and "id" not in table.names):
-        return table.find(id, "--id")
+        return table.find(id, "`id=`")
     guess = None if source.links else guess_column(table, counts, known)
     # A frame's index is the better id, unless a column is named like one or matches more neighbours.
     if source.keys and guess is not None:
@@ -144,17 +147,17 @@ def _id_column(source: Source, id: str | None, counts: list[int], known: Collect
     if guess is None and source.keys is None:
         raise InputError(
             f"{table.source} has no one column that is clearly the id. Name one of "
-            f"{some(table.names, 80)} with --id."
+            f"{some(table.names, 80)} with `id=`."
         )
     return guess
 
 
 def _contiguity(contiguity: str, snap: Number, link_islands: bool) -> tuple[bool, float, bool]:
     if contiguity not in ("rook", "queen"):
-        raise InputError(f"--contiguity is '{shorten(contiguity)}'. Give rook or queen.")
-    distance = fraction(snap, "--snap", "0.5")
+        raise InputError(f"`contiguity=` is '{shorten(contiguity)}'. Give rook or queen.")
+    distance = fraction(snap, "snap", "0.5")
     if distance < 0:
-        raise InputError(f"--snap is {snap}. Give a distance of 0 or more.")
+        raise InputError(f"`snap=` is {snap}. Give a distance of 0 or more.")
     return contiguity == "queen", float(distance), link_islands
 
 
@@ -162,16 +165,18 @@ def _group_names(groups: str | Sequence[str], total: str | None) -> list[str]:
     listed = groups.split(",") if isinstance(groups, str) else groups
     names = [str(name).strip() for name in [*listed, *([total] if total else [])] if str(name).strip()]
     if len(names) < 2:
-        raise InputError("Balance needs two groups. Name two columns, as --groups A,B, or one and a --total.")
+        raise InputError(
+            "Balance needs two groups. Name two columns in `groups=`, or one there and one in `total=`."
+        )
     return names
 
 
-def _spelling(missing: str, decimal: str | None) -> Spelling:
+def _number_format(missing: str, decimal: str | None) -> NumberFormat:
     if missing not in ("error", "zero"):
-        raise InputError(f"--missing is '{shorten(missing)}'. Give error or zero.")
+        raise InputError(f"`missing=` is '{shorten(missing)}'. Give error or zero.")
     if decimal not in (None, "point", "comma"):
-        raise InputError(f"--decimal is '{shorten(decimal)}'. Give point or comma.")
-    return Spelling(decimal, missing == "zero")
+        raise InputError(f"`decimal=` is '{shorten(decimal)}'. Give point or comma.")
+    return NumberFormat(decimal, missing == "zero")
 
 
 def _require_rows(table: Table) -> None:
@@ -190,6 +195,6 @@ def _with_remainder(table: Table, ids: list[Hashable], counts: Exact, scale: int
         raise InputError(
             f"{table.where(row)} (unit {shorten(ids[row])}): {labels[-1]} is less than "
             f"{' + '.join(labels[:-1])}. "
-            "Give --total a column that includes the named groups."
+            "Give `total=` a column that includes the named groups."
         )
     return np.column_stack([counts[:, :-1], rest])

@@ -1,1 +1,1 @@
-"""Regions, rules, plans and certificates: plain data, with NumPy as the only dependency."""
+"""Regions, problems, plans and certificates: plain data, with NumPy as the only dependency."""

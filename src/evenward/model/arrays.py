@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
-Flags: TypeAlias = NDArray[np.bool_]
+Bools: TypeAlias = NDArray[np.bool_]
 #: Whole numbers that sum without overflow: int64 where that is safe, else Python integers.
 Exact: TypeAlias = NDArray[Any]
 

@@ -1,35 +1,43 @@
 """What a region holds besides its counts: other columns, and shapes."""
 
-from dataclasses import dataclass
-from typing import Any, Protocol
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Protocol, Self
 
-from evenward.model.arrays import Exact, Ints
+if TYPE_CHECKING:  # The constraints import this file, and `--help` imports them.
+    from evenward.model.arrays import Exact, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Amounts:
-    """A column of numbers, each times `scale`."""
+class UnitColumn:
+    """A whole number for each unit."""
 
     name: str
-    values: Exact
+    values: "Exact"
+
+    def take(self, units: "Ints") -> Self:
+        return replace(self, values=self.values[units])
+
+
+@dataclass(frozen=True, eq=False)
+class Amounts(UnitColumn):
+    """A column of numbers, each times `scale`."""
+
     scale: int
 
 
 @dataclass(frozen=True, eq=False)
-class Categories:
+class Categories(UnitColumn):
     """A column of names, each as its place in `names`, or −1 where it is blank."""
 
-    name: str
-    codes: Ints
     names: list[str]
 
 
 class Attributes(Protocol):
-    """The input's columns, read when a rule asks for one. `flag` is that rule, for messages."""
+    """The input's columns, read when a rule asks for one. `asker` is that rule, for messages."""
 
-    def amounts(self, name: str, flag: str) -> Amounts: ...
+    def amounts(self, name: str, asker: str) -> Amounts: ...
 
-    def categories(self, name: str, flag: str) -> Categories: ...
+    def categories(self, name: str, asker: str) -> Categories: ...
 
     def has(self, name: str) -> bool: ...
 

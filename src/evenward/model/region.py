@@ -6,14 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from evenward.model.arrays import Exact, Flags, Ints, offsets, owners, spans
+from evenward.errors import InputError
+from evenward.model.arrays import Bools, Exact, Ints, offsets, owners, spans
 from evenward.model.attributes import Attributes, Shapes
-
-
-def unscaled(scaled: int, scale: int) -> int | float:
-    """A float is used only for a fraction, and only where it has room for one."""
-    whole, rest = divmod(scaled, scale)
-    return whole if not rest or whole >= 2**53 else scaled / scale
+from evenward.model.numbers import unscaled
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +76,7 @@ class Graph:
         heads = place[self.neighbours[entries]]
         return Graph(offsets(heads >= 0)[starts], heads[heads >= 0])
 
-    def keeping(self, entries: Flags) -> "Graph":
+    def keeping(self, entries: Bools) -> "Graph":
         """The graph with just these entries of `neighbours`."""
         return Graph(offsets(entries)[self.starts], self.neighbours[entries])
 
@@ -131,6 +127,13 @@ class Region:
     def number(self, scaled: int) -> int | float:
         """A scaled count as users see it."""
         return unscaled(scaled, self.scale)
+
+    @property
+    def columns(self) -> Attributes:
+        """The input's other columns, for a rule that names one."""
+        if self.attributes is None:
+            raise InputError("This region has no columns but its counts. Read it with evenward.read.")
+        return self.attributes
 
     def __repr__(self) -> str:
         return f"<Region of {self.units:,} units and {self.edges:,} edges; groups {', '.join(self.groups)}>"

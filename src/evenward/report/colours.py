@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.colors import LinearSegmentedColormap, to_rgb
 
 from evenward.model.arrays import Floats
-from evenward.report.case import Case
+from evenward.report.checked_plan import CheckedPlan
 
 #: Purple to orange, and Okabe and Ito's set: both stay distinct with any common colour blindness.
 LEAN = LinearSegmentedColormap.from_list("lean", ["#4b2583", "#9a8cc4", "#f7f3ea", "#f2a541", "#a84c00"])
@@ -21,9 +21,9 @@ def shares_of(counts: Any) -> Floats:
     return np.where(weights > 0, (counts / np.maximum(weights, 1)).astype(np.float64), np.nan)
 
 
-def unit_colours(case: Case) -> Floats:
+def unit_colours(checked: CheckedPlan) -> Floats:
     """Red, green and blue from 0 to 1. With three groups or more, the hue is the largest group's."""
-    shares = shares_of(case.region.counts)
+    shares = shares_of(checked.region.counts)
     empty, shares = np.isnan(shares[:, 0]), np.nan_to_num(shares)
     groups = shares.shape[1]
     if groups == 2:
@@ -35,6 +35,6 @@ def unit_colours(case: Case) -> Floats:
         lead = (0.15 + 0.85 * (shares.max(axis=1, keepdims=True) - 1 / groups) / (1 - 1 / groups)).clip(0, 1)
         colours = lead * hues + (1 - lead)
     colours[empty] = to_rgb(EMPTY)
-    covered = np.append(case.findings.balanced, False)[case.plan.labels]
+    covered = np.append(checked.findings.balanced, False)[checked.plan.labels]
     muted = _MUTING * np.array(to_rgb(MUTED)) + (1 - _MUTING) * colours
     return np.asarray(np.where(covered[:, None], colours, muted))

@@ -17,7 +17,7 @@ class Column(NamedTuple):
 
 
 def table_columns(rows: Sequence[dict[str, Any]]) -> list[Column]:
-    """The columns of `Case.rows`, ending with the faults."""
+    """The columns of `CheckedPlan.rows`, ending with the faults."""
     first = rows[0] if rows else {"district": None, "units": None, "weight": None}
 
     def plain(key: str, title: str, form: Callable[[Any], str]) -> list[Column]:

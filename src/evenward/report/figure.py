@@ -18,7 +18,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from evenward.errors import shorten
-from evenward.report.case import Case
+from evenward.report.checked_plan import CheckedPlan
 from evenward.report.colours import GROUPS, INK, LEAN, MUTED, shares_of, unit_colours
 from evenward.report.geometry import Canvas, Rings, has_shapes
 from evenward.report.summary import headline
@@ -27,9 +27,9 @@ from evenward.report.summary import headline
 _MOST_VECTORS = 5000
 
 
-def plan_figure(case: Case, facts: Mapping[str, Any]) -> Figure:
-    figure = _map(case) if has_shapes(case.region.shapes) else share_figure(case)
-    rules = case.rules.describe()
+def plan_figure(checked: CheckedPlan, facts: Mapping[str, Any]) -> Figure:
+    figure = _map(checked) if has_shapes(checked.region.shapes) else share_figure(checked)
+    rules = checked.problem.describe()
     figure.suptitle(headline(facts), fontsize=11, fontweight="bold")
     figure.axes[0].set_title(fill(f"{rules[0].upper()}{rules[1:]}", 115), fontsize=8.5, color="#444444")
     return figure
@@ -44,13 +44,17 @@ def render(figure: Figure, form: str) -> bytes:
         return buffer.getvalue()
 
 
-def share_figure(case: Case) -> Figure:
+def share_figure(checked: CheckedPlan) -> Figure:
     """Districts in order of the first group's share. With more than two groups, every group's is shown."""
     figure = Figure(figsize=(7.5, 4.2), layout="constrained")
-    axes, groups, least = figure.subplots(), case.region.groups, list(map(float, case.rules.shares))
-    shares = shares_of(case.findings.counts)
+    axes, groups, least = (
+        figure.subplots(),
+        checked.region.groups,
+        list(map(float, checked.problem.balance.shares)),
+    )
+    shares = shares_of(checked.findings.counts)
     order = np.argsort(shares[:, 0])[: np.count_nonzero(~np.isnan(shares[:, 0]))]
-    shares, balanced, rank = shares[order], case.findings.balanced[order], np.arange(1, len(order) + 1)
+    shares, balanced, rank = shares[order], checked.findings.balanced[order], np.arange(1, len(order) + 1)
     size = 26 if len(order) <= 200 else 5
     if len(groups) == 2:
         handles = [axes.axhspan(least[0], 1 - least[1], color="#d8ecf7", label="the band", zorder=0)]
@@ -114,25 +118,25 @@ def share_figure(case: Case) -> Figure:
     return figure
 
 
-def _map(case: Case) -> Figure:
-    shapes, groups = case.region.shapes, case.region.groups
+def _map(checked: CheckedPlan) -> Figure:
+    shapes, groups = checked.region.shapes, checked.region.groups
     assert shapes is not None
     canvas = Canvas(shapes)
     figure = Figure(
         figsize=(7.5, 1.9 + min(7.5, max(1.5, 7.2 * canvas.height / canvas.width))), layout="constrained"
     )
     axes = figure.subplots()
-    colours = unit_colours(case)
+    colours = unit_colours(checked)
     units = PathCollection(
         _paths(canvas.rings(shapes.polygons, 1e-4)),
         facecolors=colours,
         edgecolors=colours * 0.9,
         linewidths=0.15,
     )
-    units.set_rasterized(case.region.units > _MOST_VECTORS)
-    width = 0.9 if len(case.plan.names) <= 100 else 0.55 if len(case.plan.names) <= 1000 else 0.3
+    units.set_rasterized(checked.region.units > _MOST_VECTORS)
+    width = 0.9 if len(checked.plan.names) <= 100 else 0.55 if len(checked.plan.names) <= 1000 else 0.3
     outlines = PathCollection(
-        _paths(canvas.rings(case.outlines, 1e-4)),
+        _paths(canvas.rings(checked.outlines, 1e-4)),
         facecolors="none",
         edgecolors=INK,
         linewidths=width,
@@ -142,7 +146,7 @@ def _map(case: Case) -> Figure:
     axes.add_collection(outlines)
     axes.set(xlim=(-0.01, canvas.width + 0.01), ylim=(-0.01, canvas.height + 0.01), aspect="equal")
     axes.set_axis_off()
-    outside = "in an unbalanced district" if case.rules.districts else "not covered"
+    outside = "in an unbalanced district" if checked.problem.districts else "not covered"
     handles = [
         Patch(facecolor="white", edgecolor=INK, label="district"),
         Patch(facecolor=MUTED, label=outside),
@@ -165,7 +169,7 @@ def _map(case: Case) -> Figure:
             ),
             fontsize=9,
         )
-        for edge in (float(case.rules.shares[0]), 1 - float(case.rules.shares[1])):
+        for edge in (float(checked.problem.balance.shares[0]), 1 - float(checked.problem.balance.shares[1])):
             bar.ax.axvline(edge, color=INK, linewidth=1)
     else:
         handles += [

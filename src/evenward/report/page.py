@@ -13,7 +13,7 @@ import numpy as np
 from matplotlib.colors import to_hex
 
 from evenward.report import summary
-from evenward.report.case import Case
+from evenward.report.checked_plan import CheckedPlan
 from evenward.report.colours import GROUPS, INK, LEAN, MUTED, unit_colours
 from evenward.report.districts import table_columns
 from evenward.report.figure import render, share_figure
@@ -23,14 +23,14 @@ from evenward.report.geometry import Canvas, Rings, has_shapes
 _GRID, _MOST_POINTS = 200_000, 600_000
 
 
-def page(case: Case, facts: Mapping[str, Any], command: str | None) -> str:
+def page(checked: CheckedPlan, facts: Mapping[str, Any], command: str | None) -> str:
     assets = files("evenward.report") / "assets"
     script = "\n".join((assets / name).read_text("utf-8") for name in ("map.js", "table.js"))
     columns = [
-        column for column in table_columns(case.rows) if column.title != "Faults" or any(column.values)
+        column for column in table_columns(checked.rows) if column.title != "Faults" or any(column.values)
     ]
     data = {
-        "map": _map_data(case) if has_shapes(case.region.shapes) else None,
+        "map": _map_data(checked) if has_shapes(checked.region.shapes) else None,
         "columns": [
             {"title": own.title, "values": own.values, "texts": list(map(own.text, own.values))}
             for own in columns
@@ -48,20 +48,20 @@ def page(case: Case, facts: Mapping[str, Any], command: str | None) -> str:
     return Template((assets / "page.html").read_text("utf-8")).substitute(
         headline=escape(summary.headline(facts)),
         verdict=escape(verdict),
-        details=escape("\n".join(summary.details(facts, case.rules))),
+        details=escape("\n".join(summary.details(facts, checked.problem))),
         command=escape(
             command or f"evenward.{'solve(region' if 'status' in facts else 'check(region, plan'}, {call})"
         ),
-        legend=_legend(case),
-        shares=b64encode(render(share_figure(case), "png")).decode(),
+        legend=_legend(checked),
+        shares=b64encode(render(share_figure(checked), "png")).decode(),
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         script=script,
         digest=b64encode(sha256(script.encode()).digest()).decode(),
     )
 
 
-def _map_data(case: Case) -> dict[str, Any]:
-    region = case.region
+def _map_data(checked: CheckedPlan) -> dict[str, Any]:
+    region = checked.region
     assert region.shapes is not None
     canvas, tolerance = Canvas(region.shapes), 1 / _GRID
     while (
@@ -70,15 +70,15 @@ def _map_data(case: Case) -> dict[str, Any]:
         and tolerance < 1e-3
     ):
         tolerance *= 3
-    channels = np.rint(unit_colours(case) * 255).astype(np.int64)
+    channels = np.rint(unit_colours(checked) * 255).astype(np.int64)
     return {
         "width": canvas.width * _GRID,
         "height": canvas.height * _GRID,
         "units": _encode(units, canvas),
-        "outlines": _encode(canvas.rings(case.outlines, tolerance), canvas),
+        "outlines": _encode(canvas.rings(checked.outlines, tolerance), canvas),
         "colours": (channels @ [1 << 16, 1 << 8, 1]).tolist(),
         "ids": [str(unit) for unit in region.ids],
-        "labels": case.plan.labels.tolist(),
+        "labels": checked.plan.labels.tolist(),
         "groups": region.groups,
         "counts": [
             [round(region.number(count), 2) for count in column] for column in region.counts.T.tolist()
@@ -98,11 +98,11 @@ def _encode(rings: Rings, canvas: Canvas) -> dict[str, list[int]]:
     }
 
 
-def _legend(case: Case) -> str:
+def _legend(checked: CheckedPlan) -> str:
     def key(background: str, text: str) -> str:
         return f'<span><i style="background:{background}"></i> {escape(text)}</span>'
 
-    groups = case.region.groups
+    groups = checked.region.groups
     if len(groups) == 2:
         ramp = ",".join(to_hex(LEAN(step)) for step in np.linspace(0, 1, 5))
         bar = f'<i style="width:9em;background:linear-gradient(90deg,{ramp})"></i>'
@@ -111,5 +111,5 @@ def _legend(case: Case) -> str:
         lean = "".join(
             key(GROUPS[place % len(GROUPS)], f"mostly {group}") for place, group in enumerate(groups)
         )
-    outside = "in an unbalanced district" if case.rules.districts else "not covered"
+    outside = "in an unbalanced district" if checked.problem.districts else "not covered"
     return lean + key(MUTED, outside) + key(f"white;outline:1.5px solid {INK}", "district")

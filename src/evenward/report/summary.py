@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from evenward.errors import counted, shorten
-from evenward.model.rules import Rules
+from evenward.model.problem import Problem
 from evenward.report.districts import Column, table_columns
 from evenward.report.words import amount, gap_text, part_of
 
@@ -19,12 +19,13 @@ _ENDINGS = {
 }
 
 
-def solve_summary(facts: Mapping[str, Any], rules: Rules) -> str:
+def solve_summary(facts: Mapping[str, Any], problem: Problem) -> str:
     search = f"{facts['method']}, {_ENDINGS[facts['status']]}, {facts['seconds']:.1f} s"
-    lines = [headline(facts), bound_line(facts), "", *details(facts, rules), f"Search       {search}"]
+    lines = [headline(facts), bound_line(facts), "", *details(facts, problem), f"Search       {search}"]
     if facts["guarantee"] is not None:
         lines.append(f"Guarantee    the optimum is at most {facts['guarantee']:.5g} times this cover")
-    if rules.radius is None and not (rules.districts or rules.max_units or rules.most) and facts["districts"]:
+    limited = problem.radius or problem.districts or problem.max_units or problem.max_population
+    if facts["districts"] and not limited:
         lines.append(
             "Note         connected districts can be huge; --max-population, --max-units and "
             "--radius limit them"
@@ -32,13 +33,13 @@ def solve_summary(facts: Mapping[str, Any], rules: Rules) -> str:
     return "\n".join(lines + _district_lines(facts))
 
 
-def check_summary(facts: Mapping[str, Any], rules: Rules) -> str:
+def check_summary(facts: Mapping[str, Any], problem: Problem) -> str:
     faults = facts["faults"]
     lines = [f"Not valid: {counted(len(faults), 'fault')}." if faults else "Valid."]
     lines += [f"  {fault}" for fault in faults[:_MOST_FAULTS]]
     if len(faults) > _MOST_FAULTS:
         lines.append(f"  ... and {len(faults) - _MOST_FAULTS:,} more; --json lists them all.")
-    return "\n".join([*lines, headline(facts), "", *details(facts, rules), *_district_lines(facts)])
+    return "\n".join([*lines, headline(facts), "", *details(facts, problem), *_district_lines(facts)])
 
 
 def headline(facts: Mapping[str, Any]) -> str:
@@ -79,19 +80,14 @@ def aligned(columns: Sequence[Column]) -> list[str]:
     return ["  ".join(map(str.rjust, line, widths)) for line in zip(*texts, strict=True)]
 
 
-def details(facts: Mapping[str, Any], rules: Rules) -> list[str]:
+def details(facts: Mapping[str, Any], problem: Problem) -> list[str]:
+    plan = [counted(facts["districts"], "district"), f"{facts['balanced_districts']:,} balanced"]
+    plan += filter(None, (own.report(facts) for own in problem.constraints))
     lines = [
         f"Region       {counted(facts['units'], 'unit')}, {counted(facts['edges'], 'edge')}",
-        f"Rules        {rules.describe()}",
-        f"Plan         {counted(facts['districts'], 'district')}, {facts['balanced_districts']:,} balanced, "
-        f"{counted(facts['cut_edges'], 'cut edge')}",
+        f"Rules        {problem.describe()}",
+        f"Plan         {', '.join(plan)}",
     ]
-    if rules.together:
-        lines[-1] += (
-            f", {facts['splits']:,} of {len(rules.together.names):,} in {shorten(rules.together.name)} split"
-        )
-    if facts.get("moved") is not None:
-        lines[-1] += f", {facts['moved']:.2%} of the people moved"
     if facts["certified_bound"] is not None:
         lines.append(f"Certificate  proves that no plan covers more than {amount(facts['certified_bound'])}")
     return lines

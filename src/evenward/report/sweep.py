@@ -5,21 +5,21 @@ from fractions import Fraction
 from typing import Any
 
 from evenward.errors import shorten
-from evenward.model.settings import percent
+from evenward.model.numbers import percent
 from evenward.report.districts import Column
 from evenward.report.words import amount, gap_text
 
 
 def swept_columns(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> list[Column]:
     def value(run: dict[str, Any], name: str) -> Any:
-        rules = run["rules"]
+        rules = run | run["rules"]
         if name == "min_share":
             return ":".join(percent(Fraction(own)) for own in rules[name].split(","))
         if name == "c":
             return float(1 / Fraction(rules["min_share"]))
-        if name == "tolerance" and name in rules:
+        if name in ("tolerance", "max_moved") and name in rules:
             return percent(Fraction(rules[name]))
-        return run["seed"] if name == "seed" else rules.get(name, 1 if name == "radius" else None)
+        return rules.get(name, 1 if name == "radius" else None)
 
     return [
         Column(

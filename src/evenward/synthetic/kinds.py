@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from evenward.errors import InputError
 from evenward.io.reading import read
+from evenward.model.numbers import fraction, whole
 from evenward.model.region import Region
-from evenward.model.settings import fraction, whole
 from evenward.synthetic import regions
 
 
@@ -100,10 +100,10 @@ def polygons(kind: str, *, size: int | None = None, seed: int = 0, **options: An
     """A kind that has shapes, as GeoJSON."""
     if kind not in _DRAWN or any(options.values()):
         raise InputError(
-            "Only city and schools can be written as .geojson, and they take just --size and --seed."
+            "Only city and schools can be written as .geojson, and they take just `size=` and `seed=`."
         )
-    units = whole(_DRAWN[kind] if size is None else size, "--size", least=1)
-    return regions.city_features(units, whole(seed, "--seed", least=0), schools=kind == "schools")
+    units = whole(_DRAWN[kind] if size is None else size, "size", least=1)
+    return regions.city_features(units, whole(seed, "seed", least=0), schools=kind == "schools")
 
 
 def make(kind: str, *, size: int | None = None, seed: int = 0, **options: Any) -> Made:
@@ -115,17 +115,18 @@ def make(kind: str, *, size: int | None = None, seed: int = 0, **options: Any) -
     for name in options.keys() - KINDS[kind].options:
         raise InputError(f"The kind {kind} has no {'-' if name == 'c' else '--'}{name}. Leave that flag out.")
     if "c" in options:
-        options["c"] = fraction(options["c"], "-c", "3 or 5/2")
-    size = whole(KINDS[kind].size if size is None else size, "--size", least=1)
+        options["c"] = fraction(options["c"], "c", "3 or 5/2")
+    size = whole(KINDS[kind].size if size is None else size, "size", least=1)
     try:
         if "instance" in options:
             options["instance"] = list(json.loads(options["instance"]))
-        made = KINDS[kind].make(size, whole(seed, "--seed", least=0), **options)
+        made = KINDS[kind].make(size, whole(seed, "seed", least=0), **options)
     except Exception as error:
         if isinstance(error, InputError) or "instance" not in options:
             raise
         raise InputError(
-            "--instance can't be read. Give a JSON list: of sets, as [[1,2],[3]]; of clauses, as [[1,-2,3]]; "
+            "`instance=` can't be read. Give a JSON list: of sets, as [[1,2],[3]]; "
+            "of clauses, as [[1,-2,3]]; "
             "of numbers, as [3,5,8]; or of edges, as [[1,2],[2,3]]."
         ) from None
     if kind in _RANDOM:

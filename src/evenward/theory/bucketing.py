@@ -9,9 +9,9 @@ import numpy as np
 
 from evenward.errors import InputError, shorten
 from evenward.model.arrays import Exact, Ints, exact
+from evenward.model.numbers import Number, fraction, whole
+from evenward.model.problem import Problem
 from evenward.model.region import Region
-from evenward.model.requests import make_rules
-from evenward.model.settings import Number, fraction, whole
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,9 @@ def bucketed_district(
     >>> sorted(found.units), found.covered, found.min_share
     (['a', 'b', 'c'], 29, Fraction(10, 33))
     """
-    rules = make_rules(region, min_share=min_share, c=c)
-    if len(set(rules.shares)) > 1:
+    given = {name: value for name, value in (("min_share", min_share), ("c", c)) if value is not None}
+    balance = Problem.build(region, given).balance
+    if not balance.uniform:
         raise InputError("Bucketing needs one share for all the groups. Give a single min_share.")
     loosening = fraction(epsilon, "epsilon", "0.1")
     most = whole(max_states, "max_states", least=1)
@@ -57,7 +58,7 @@ def bucketed_district(
         raise InputError(
             "Bucketing needs a complete graph. Read the region with complete=True, or use evenward.solve."
         )
-    share = min(rules.shares) / (1 + loosening)
+    share = min(balance.shares) / (1 + loosening)
     order = np.argsort(-region.weights, kind="stable")[: np.count_nonzero(region.weights)]
     # A group's count and the weight may each drift by half of the allowance. A tenth is kept
     # back for the rounding of logarithms.

@@ -8,7 +8,7 @@ from typing import Any
 import networkx as nx
 
 from evenward.errors import InputError, shorten, some
-from evenward.model.settings import whole
+from evenward.model.numbers import whole
 from evenward.theory.structures import Layering, Minor, Nodes, Separator
 
 

@@ -7,7 +7,7 @@ from itertools import product
 import networkx as nx
 
 from evenward.errors import InputError
-from evenward.model.settings import Number, whole
+from evenward.model.numbers import Number, whole
 from evenward.theory.instances import Construction, hubs_over, read_c, tight_counts
 from evenward.theory.planes import lines
 

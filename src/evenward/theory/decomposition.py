@@ -3,7 +3,7 @@
 from collections import deque
 from typing import Any
 
-from evenward.model.settings import whole
+from evenward.model.numbers import whole
 from evenward.theory import minor_free, planar
 from evenward.theory.structures import Minor, Piece
 from evenward.theory.walks import Adjacency, adjacency_of, components, induced

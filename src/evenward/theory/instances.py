@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeAlias, TypeVar
 import networkx as nx
 
 from evenward.errors import InputError, shorten, some
-from evenward.model.settings import Number, fraction
+from evenward.model.numbers import Number, fraction
 
 Answer = TypeVar("Answer", covariant=True)
 Assignment: TypeAlias = Mapping[Any, Hashable]

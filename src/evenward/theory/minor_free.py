@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evenward.jit import kernel
-from evenward.model.arrays import Flags, Ints, offsets, spans
-from evenward.model.settings import whole
+from evenward.model.arrays import Bools, Ints, offsets, spans
+from evenward.model.numbers import whole
 from evenward.theory.structures import Minor, Nodes, Separator
 from evenward.theory.walks import HOPS, Adjacency, adjacency_of, deal, distances
 
@@ -20,7 +20,7 @@ class _Branch(NamedTuple):
     """A branch set's paths, the subgraph in which they are shortest, and the set's neighbours in order."""
 
     paths: list[Ints]
-    active: Flags
+    active: Bools
     border: Ints
 
 
@@ -98,7 +98,7 @@ def _peel(adjacency: Adjacency, batches: Sequence[list[Hashable]]) -> tuple[Node
     return tuple(classes)
 
 
-def _shortest_path(starts: Ints, neighbours: Ints, active: Flags, source: int, target: int) -> Ints:
+def _shortest_path(starts: Ints, neighbours: Ints, active: Bools, source: int, target: int) -> Ints:
     queue, parent = np.empty((2, len(active)), np.int64)
     _flood(starts, neighbours, active.copy(), target, source, queue, parent)
     path = [source]
@@ -108,7 +108,7 @@ def _shortest_path(starts: Ints, neighbours: Ints, active: Flags, source: int, t
 
 
 @kernel
-def _majority(starts: Ints, neighbours: Ints, allowed: Flags) -> Flags:
+def _majority(starts: Ints, neighbours: Ints, allowed: Bools) -> Bools:
     """The component of allowed nodes that holds over half of all nodes, or no nodes if there is none."""
     unseen, found = allowed.copy(), np.zeros(len(allowed), np.bool_)
     queue, parent = np.empty(len(allowed), np.int64), np.empty(len(allowed), np.int64)
@@ -124,7 +124,7 @@ def _majority(starts: Ints, neighbours: Ints, allowed: Flags) -> Flags:
 
 @kernel
 def _flood(
-    starts: Ints, neighbours: Ints, unseen: Flags, source: int, target: int, queue: Ints, parent: Ints
+    starts: Ints, neighbours: Ints, unseen: Bools, source: int, target: int, queue: Ints, parent: Ints
 ) -> int:
     """Search breadth first until `target` is next in the queue. Return how many nodes were reached."""
     queue[0], unseen[source] = source, False

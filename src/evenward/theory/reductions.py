@@ -8,7 +8,7 @@ from typing import Any
 import networkx as nx
 
 from evenward.errors import InputError, some
-from evenward.model.settings import Number, whole
+from evenward.model.numbers import Number, whole
 from evenward.theory.instances import (
     Assignment,
     Reduction,

@@ -126,7 +126,7 @@ def _largest_gap(x: Solution, districts: list[District], cuts: list[int]) -> flo
         values = exact(np.array([int(Fraction(value) * scale) for value in given], object))
     else:
         values = np.array(given, np.float64)
-    own, earlier = values.tolist(), _earlier_overlap(districts, values)
+    own, earlier = values.tolist(), earlier_overlap(districts, values)
     totals = list(accumulate(own))
     products = list(accumulate(one * two for one, two in zip(own, earlier, strict=True)))
     if rational:
@@ -135,7 +135,7 @@ def _largest_gap(x: Solution, districts: list[District], cuts: list[int]) -> flo
     return max((float(products[cut - 1] / totals[cut - 1]) for cut in cuts), default=0.0)
 
 
-def _earlier_overlap(districts: list[District], values: Any) -> list[Any]:
+def earlier_overlap(districts: list[District], values: Any, block: int = _BLOCK) -> list[Any]:
     """For each district, the sum of the values of the earlier ones that overlap it."""
     if not districts:
         return []
@@ -144,7 +144,7 @@ def _earlier_overlap(districts: list[District], values: Any) -> list[Any]:
     starts = offsets(np.array([len(district) for district in districts]))
     holds = sparse.csr_array((np.ones(len(units), np.bool_), units, starts))
     work = np.cumsum(np.bincount(units)[units])[starts[1:] - 1]
-    edges = [0, *(np.flatnonzero(np.diff(work // _BLOCK)) + 1).tolist(), len(districts)]
+    edges = [0, *(np.flatnonzero(np.diff(work // block)) + 1).tolist(), len(districts)]
     sums: list[Any] = []
     for first, last in pairwise(edges):
         # Every district overlaps itself, so no row is empty, which reduceat needs.

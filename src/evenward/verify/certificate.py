@@ -12,10 +12,12 @@ from typing import Any
 import numpy as np
 
 from evenward.errors import shorten, some
-from evenward.model.arrays import Exact, Ints, exact, offsets
+from evenward.model.arrays import Exact, Ints, offsets
 from evenward.model.certificate import Certificate
+from evenward.model.problem import Problem
 from evenward.model.region import Region
-from evenward.model.rules import Rules
+from evenward.verify.constraints import checker_of
+from evenward.verify.findings import Condition
 from evenward.verify.knapsack import Answer, Item, search
 
 #: The states that `check` spends on one centre. A search over k leaves has fewer than 2^k.
@@ -25,22 +27,28 @@ _SURE_LEAVES = 20
 _FIRST_STATES, _SHARED_STATES = 1_000, 200_000
 #: Beyond stars: the nodes that `check` spends on one centre, and `solve` on each and on the hard ones.
 _NODES, _FIRST_NODES, _SHARED_NODES = 5_000_000, 500, 5_000_000
+#: After so many turns of raising prices, each unit is priced at its weight, which is sure to pass.
 _MOST_TURNS = 8
+#: Centres are searched in this many batches, enough to keep every core busy to the end.
+_BATCHES = 64
 #: Centres with at most this many leaves have all their stars tried at once, in arrays.
 _BULK_LEAVES = 11
 #: The centre of a clique's one search, which starts from no unit at all.
 _NO_CENTRE = -1
 
 
-def find_fault(region: Region, rules: Rules, certificate: Certificate) -> str | None:
+def find_fault(
+    problem: Problem, certificate: Certificate, *, states: int = _STATES, bulk_leaves: int = _BULK_LEAVES
+) -> str | None:
     """Return why the certificate can't be accepted, or None if its claim is true."""
-    if _hint_proves(region, rules, certificate):
+    region = problem.region
+    if _hint_proves(problem, certificate):
         return None
-    claim = _Claim(region, rules, certificate)
-    if not rules.only_stars(region.graph):
-        return _fault_beyond_stars(region, claim, rules)
-    for centre in claim.suspects():
-        answer = claim.examine(centre, _STATES)
+    claim = _Claim(problem, certificate)
+    if not problem.only_stars:
+        return _fault_beyond_stars(region, claim, problem)
+    for centre in claim.suspects(bulk_leaves):
+        answer = claim.examine(centre, states)
         if answer.witness is not None:
             return _false(region, answer.witness if centre == _NO_CENTRE else [centre, *answer.witness])
         if answer.excess:
@@ -61,12 +69,12 @@ def _undecided(region: Region, centre: int) -> str:
     return f"The certificate could not be verified: there are too many districts{where} to rule out."
 
 
-def _fault_beyond_stars(region: Region, claim: "_Claim", rules: Rules) -> str | None:
-    from evenward.verify.reaching import search_around
+def _fault_beyond_stars(region: Region, claim: "_Claim", problem: Problem) -> str | None:
+    from evenward.verify.ball_search import search_around
 
     if not (claim.profit > 0).any():
         return None
-    bounds, witness = search_around(claim.terrain(rules)[0], np.arange(region.units), _NODES, True)
+    bounds, witness = search_around(claim.rounded(problem)[0], np.arange(region.units), _NODES, True)
     if (
         len(witness)
         and claim.profit[witness].sum() > 0
@@ -76,46 +84,48 @@ def _fault_beyond_stars(region: Region, claim: "_Claim", rules: Rules) -> str | 
     return _undecided(region, int(np.argmax(bounds))) if bounds.any() else None
 
 
-def _raise_beyond_stars(claim: "_Claim", rules: Rules, prices: list[int]) -> None:
+def _raise_beyond_stars(claim: "_Claim", problem: Problem, prices: list[int]) -> None:
     """Raise each centre's price by what a short search can't rule out, until every search ends at 0."""
-    from evenward.verify.reaching import search_around
+    from evenward.verify.ball_search import search_around
 
     waiting = np.arange(len(prices))
     for turn in count():
         if not len(waiting) or not (claim.profit > 0).any():
             return
-        terrain, worth = claim.terrain(rules)
+        rounded, worth = claim.rounded(problem)
         # Every centre gets a short search, and those that need more share a budget.
         for shared in (0, _SHARED_NODES >> turn):
             nodes = min(_NODES, max(_FIRST_NODES, shared // max(len(waiting), 1)))
             with ThreadPoolExecutor() as pool:
-                search = partial(search_around, terrain, nodes=nodes, decide=False)
-                bounds = np.concatenate([found for found, _ in pool.map(search, np.array_split(waiting, 64))])
+                search = partial(search_around, rounded, nodes=nodes, decide=False)
+                bounds = np.concatenate(
+                    [found for found, _ in pool.map(search, np.array_split(waiting, _BATCHES))]
+                )
             waiting, bounds = waiting[bounds > 0], bounds[bounds > 0]
         for centre, bound in zip(waiting.tolist(), bounds.tolist(), strict=True):
             rise = ceil(bound * worth / claim.price_scale) << max(0, turn - 2)
             prices[centre] += rise
             claim.profit[centre] -= rise * claim.price_scale
-        if turn == _MOST_TURNS:  # Prices that cover each unit's weight are sure to pass.
+        if turn == _MOST_TURNS:
             for unit in np.flatnonzero(claim.profit > 0).tolist():
                 prices[unit] -= -claim.profit[unit] // claim.price_scale
             return
         near = np.isin(np.arange(len(prices)), waiting)
-        for _ in range(terrain.hops):
+        for _ in range(rounded.hops):
             if near[claim.graph.neighbours[near[claim.graph.tails]]].all():
                 break
             near[claim.graph.neighbours[near[claim.graph.tails]]] = True
         waiting = np.flatnonzero(near)
 
 
-def make_verifiable(region: Region, rules: Rules, certificate: Certificate) -> Certificate:
+def make_verifiable(problem: Problem, certificate: Certificate) -> Certificate:
     """Raise a true certificate's prices until `find_fault` is sure to finish within its budget."""
-    if _hint_proves(region, rules, certificate):
+    if _hint_proves(problem, certificate):
         return certificate
-    claim = _Claim(region, rules, certificate)
+    claim = _Claim(problem, certificate)
     prices = list(certificate.prices)
-    if not rules.only_stars(region.graph):
-        _raise_beyond_stars(claim, rules, prices)
+    if not problem.only_stars:
+        _raise_beyond_stars(claim, problem, prices)
         return replace(certificate, prices=prices)
     hard = waiting = claim.crowded()
     shared = _SHARED_STATES
@@ -140,12 +150,13 @@ def make_verifiable(region: Region, rules: Rules, certificate: Certificate) -> C
     return replace(certificate, prices=prices)
 
 
-def _hint_proves(region: Region, rules: Rules, certificate: Certificate) -> bool:
+def _hint_proves(problem: Problem, certificate: Certificate) -> bool:
     """Whether every price covers weight + Σ multiplier × (count − share × weight), which proves the claim."""
+    region = problem.region
     multipliers = certificate.multipliers
     if len(multipliers) != len(region.groups) or min(multipliers) < 0:
         return False
-    charge = sum(map(mul, multipliers, rules.shares))
+    charge = sum(map(mul, multipliers, problem.balance.shares))
     factors = [1 + multiplier - charge for multiplier in multipliers]
     common = lcm(*(factor.denominator for factor in factors))
     owed = region.counts.astype(object) @ np.array([int(factor * common) for factor in factors], object)
@@ -157,26 +168,21 @@ def _hint_proves(region: Region, rules: Rules, certificate: Certificate) -> bool
 class _Claim:
     """The claim as knapsacks: no allowed star has a positive profit, which is weight less price."""
 
-    def __init__(self, region: Region, rules: Rules, certificate: Certificate) -> None:
+    def __init__(self, problem: Problem, certificate: Certificate) -> None:
+        region = problem.region
         self.graph = region.graph
         common = gcd(region.scale, certificate.scale)
         self.price_scale = region.scale // common
         self.profit: Exact = region.weights.astype(object) * (certificate.scale // common)
         self.heaviest = int(self.profit.max())
         self.profit -= np.array(certificate.prices, object) * self.price_scale
-        counts = exact(region.counts, room=2 * rules.denominator * len(region.groups))
-        kinds = [
-            (counts[:, g] * rules.denominator - counts.sum(axis=1) * own, 0)
-            for g, own in enumerate(rules.numerators)
-        ]
-        if rules.max_units and rules.max_units < region.units:
-            kinds.append((np.full(region.units, -1), rules.max_units))
-        if rules.population:
-            people, ceiling = rules.population.values, int(rules.population.values.sum()) + 1
-            kinds += [(people, -min(rules.least, ceiling))] if rules.least else []
-            kinds += [] if rules.most is None else [(-people, min(rules.most, ceiling))]
-        self.supply = np.column_stack([column for column, _ in kinds])
-        self.spare: tuple[int, ...] = tuple(spare for _, spare in kinds)
+        # A rule with no conditions is left out, which only adds districts that the claim must hold for.
+        kinds: list[Condition] = []
+        for constraint in sorted(problem.constraints, key=lambda own: own is not problem.balance):
+            if conditions := getattr(checker_of(type(constraint)), "conditions", None):
+                kinds += conditions(constraint, problem)
+        self.supply = np.column_stack([kind.supply for kind in kinds])
+        self.spare = tuple(kind.spare for kind in kinds)
         # A leaf that neither profits nor supplies anything can be left out of any false district.
         helpful = (self.profit > 0) | (self.supply > 0).any(axis=1)
         self.useful = np.flatnonzero(helpful)
@@ -199,23 +205,24 @@ class _Claim:
         spare = tuple(a + b for a, b in zip(self.spare, self.supply[centre].tolist(), strict=True))
         return search(items, self.profit[centre], spare, states)
 
-    def terrain(self, rules: Rules) -> tuple[Any, Fraction]:
+    def rounded(self, problem: Problem) -> tuple[Any, Fraction]:
         """The claim in 64 bits for districts beyond stars, and what one unit of its profit is worth.
 
         A district without a radius has a unit of which no branch holds over half its units, and one
         of which no branch holds over half its people.
         """
-        from evenward.verify.reaching import Terrain
+        from evenward.verify.ball_search import RoundedClaim
 
         units = self.graph.units
-        size = min(rules.max_units or units, units)
-        hops = min(rules.radius or (size // 2 if size < units else units), size)
+        size = min(problem.max_units or units, units)
+        hops = min(problem.radius or (size // 2 if size < units else units), size)
         load, path_load = np.zeros(units, object), 0
-        if rules.population and rules.most is not None:
-            by = 1 + rules.most // 2**40
-            load = np.minimum(rules.population.values.astype(object) // by, 2**41)
-            path_load = rules.most // by // (1 if rules.radius or size < units else 2)
+        if problem.population and problem.max_population is not None:
+            by = 1 + problem.max_population // 2**40
+            load = np.minimum(problem.population.people.values.astype(object) // by, 2**41)
+            path_load = problem.max_population // by // (1 if problem.radius or size < units else 2)
         # The scale comes from the weights, so that raising a price changes no other unit's numbers.
+        # Profits get 44 bits and supplies 28, which leaves room for multipliers and a ball's sums.
         worth = Fraction(2) ** (self.heaviest.bit_length() - 44)
         profit = np.maximum(-(-self.profit * worth.denominator // worth.numerator), -(2**50))
         shrink = np.array([1 + int(np.abs(column).max()) // 2**28 for column in self.supply.T], object)
@@ -224,7 +231,7 @@ class _Claim:
             np.ascontiguousarray(array, np.int64)
             for array in (profit, supply, spare.clip(-(2**50), 2**50), load)
         ]
-        return Terrain(
+        return RoundedClaim(
             self.graph.starts, self.graph.neighbours, profit, supply, spare, hops, load, path_load
         ), worth
 
@@ -234,7 +241,7 @@ class _Claim:
             return [_NO_CENTRE] if len(self.useful) > _SURE_LEAVES else []
         return np.flatnonzero(np.diff(self.starts) > _SURE_LEAVES).tolist()
 
-    def suspects(self) -> list[int]:
+    def suspects(self, bulk_leaves: int) -> list[int]:
         """The centres that need a search of their own, after trying the small ones' stars in bulk."""
         if self.graph.is_clique:
             return [_NO_CENTRE]
@@ -244,8 +251,8 @@ class _Claim:
         table = (-(-table // shrink)).astype(np.int64)
         floor = np.array([1] + [-amount // by for amount, by in zip(self.spare, shrink[1:], strict=True)])
         degrees = np.diff(self.starts)
-        suspect = degrees > _BULK_LEAVES
-        for degree in range(_BULK_LEAVES + 1):
+        suspect = degrees > bulk_leaves
+        for degree in range(bulk_leaves + 1):
             centres = np.flatnonzero(degrees == degree)
             for batch in np.array_split(centres, 1 + (len(centres) << degree >> 16)):
                 sums = np.empty((table.shape[1], 1 << degree, len(batch)), np.int64)

@@ -14,6 +14,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+#: Up to this many items, searching with weak multipliers is quicker than solving an LP for good ones.
+_FEW_ITEMS = 12
+
 
 class Item(NamedTuple):
     unit: int
@@ -37,24 +40,24 @@ def search(items: list[Item], profit: int, spare: tuple[int, ...], states: int) 
     # Profits are scaled so that the multipliers, and their halves, are whole.
     scale = 2 * lcm(*(multiplier.denominator for multiplier in multipliers))
     rates = [int(multiplier * scale) // 2 for multiplier in multipliers]
-    lifted = [(item, scale * item.profit, sum(map(mul, rates, item.supply))) for item in items]
-    lifted.sort(key=lambda entry: -abs(entry[1] + 2 * entry[2]))
+    priced = [(item, scale * item.profit, sum(map(mul, rates, item.supply))) for item in items]
+    priced.sort(key=lambda entry: -abs(entry[1] + 2 * entry[2]))
 
     # What the items still undecided can add: to the bound at 0, ½, 1 and 2 times the multipliers,
     # and to each kind's supply at most and at least.
     halves = (2, 0, 1, 4)
-    ahead = [sum(max(0, gain + half * lift) for _, gain, lift in lifted) for half in halves]
-    helps = [sum(max(0, item.supply[kind]) for item in items) for kind in range(len(spare))]
-    harms = [sum(max(0, -item.supply[kind]) for item in items) for kind in range(len(spare))]
+    ahead = [sum(max(0, gain + half * priced_supply) for _, gain, priced_supply in priced) for half in halves]
+    most_gained = [sum(max(0, item.supply[kind]) for item in items) for kind in range(len(spare))]
+    most_lost = [sum(max(0, -item.supply[kind]) for item in items) for kind in range(len(spare))]
 
     # Each spare maps to the best profit that leaves it, with its choice as a linked list.
     level: dict[tuple[int, ...], tuple[int, Any]] = {spare: (scale * profit, None)}
-    for item, gain, lift in lifted:
+    for item, gain, priced_supply in priced:
         alive, highest = [], 0
         for left, (earned, choice) in level.items():
             room = sum(map(mul, rates, left))
             bound = earned + 2 * room + ahead[0]
-            if bound >= scale and min(map(add, left, helps)) >= 0:
+            if bound >= scale and min(map(add, left, most_gained)) >= 0:
                 bound = min(bound, earned + ahead[1], earned + room + ahead[2], earned + 4 * room + ahead[3])
                 if bound >= scale:
                     alive.append((left, earned, choice))
@@ -63,9 +66,9 @@ def search(items: list[Item], profit: int, spare: tuple[int, ...], states: int) 
         if not alive or states < 0:
             return Answer(excess=highest // scale)
 
-        ahead = [most - max(0, gain + half * lift) for most, half in zip(ahead, halves, strict=True)]
-        helps = [most - max(0, amount) for most, amount in zip(helps, item.supply, strict=True)]
-        harms = [most - max(0, -amount) for most, amount in zip(harms, item.supply, strict=True)]
+        ahead = [most - max(0, gain + half * priced_supply) for most, half in zip(ahead, halves, strict=True)]
+        most_gained = [most - max(0, amount) for most, amount in zip(most_gained, item.supply, strict=True)]
+        most_lost = [most - max(0, -amount) for most, amount in zip(most_lost, item.supply, strict=True)]
         level = {}
         for left, earned, choice in alive:
             taken = (tuple(map(add, left, item.supply)), earned + gain, (item.unit, choice))
@@ -73,7 +76,7 @@ def search(items: list[Item], profit: int, spare: tuple[int, ...], states: int) 
                 return Answer(_unlink(taken[2]))
             for after, total, chosen in ((left, earned, choice), taken):
                 # Spare that the remaining items can't use up makes no difference.
-                key = tuple(map(min, after, harms))
+                key = tuple(map(min, after, most_lost))
                 if key not in level or level[key][0] < total:
                     level[key] = (total, chosen)
     return Answer()
@@ -90,7 +93,7 @@ def _unlink(choice: Any) -> list[int]:
 def _multipliers(items: list[Item], spare: tuple[int, ...]) -> list[Fraction]:
     """The dual of the problem in which items may be split. With two kinds, only one can bind."""
     found = [Fraction(0)] * len(spare)
-    if len(spare) > 2 and len(items) > 12:
+    if len(spare) > 2 and len(items) > _FEW_ITEMS:
         return _dual_by_lp(items, spare)
     for kind, start in enumerate(spare):
         lack = -start - sum(item.supply[kind] for item in items if item.profit > 0)

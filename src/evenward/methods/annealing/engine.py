@@ -1,5 +1,7 @@
 """The annealing method: independent searches side by side, of which the best is kept."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from evenward.errors import NoPlanError
@@ -9,11 +11,12 @@ from evenward.methods.annealing.partial import search_partial
 from evenward.methods.annealing.quest import Found, Pace, Quest
 from evenward.methods.annealing.starts import allot
 from evenward.methods.annealing.whole import choose_caps, search_whole
-from evenward.methods.pooled import pooled_certificate
-from evenward.methods.task import Budget, Outcome
+from evenward.methods.common.budget import Budget, Outcome
+from evenward.methods.common.pooled import pooled_certificate
+from evenward.model.constraints.moved import Moved
 from evenward.model.plan import UNCOVERED, Plan
+from evenward.model.problem import Problem
 from evenward.model.region import Region
-from evenward.model.rules import Rules
 
 #: With a number of steps, this many searches run, however many workers there are.
 _SEARCHES = 4
@@ -23,40 +26,49 @@ _SMALL, _STEPS_A_PAIR = 100, 2000
 _STEPS_A_SECOND = 2_000_000
 
 
-def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
+@dataclass(frozen=True)
+class Tuning:
+    exhaustive_units: int = exhaustive.MOST_UNITS
+
+
+_USUAL = Tuning()
+
+
+def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
     """Search until the budget ends, or the plan is within the gap of the pooled bound."""
-    pooled = pooled_certificate(region, rules)
+    region = problem.region
+    pooled = pooled_certificate(problem)
     bound, total = pooled.bound(region), max(1, int(region.weights.sum()))
-    islands = allot(region, rules) if rules.districts else None
+    islands = allot(problem) if problem.districts else None
     pace = Pace(
         _steps(region, budget), budget.seconds_left, float((1 - budget.gap) * bound / total), budget.halt
     )
     budget.standing = lambda: (min(bound, int(pace.best * total)), bound)
-    quest = Quest(make_land(region, rules, budget.start), rules, islands, budget.seed)
-    small = exhaustive.applies(region, budget)
+    quest = Quest(make_land(problem), problem, islands, budget.seed)
+    small = region.units <= tuning.exhaustive_units and not problem.get(Moved)
     try:
         if islands:
             quest = choose_caps(quest, region, budget, pace, give_up_early=small)
     except NoPlanError:
-        if not small or not (exact := exhaustive.solve(region, rules, budget)):
+        if not small or not (exact := exhaustive.solve(problem, budget)):
             raise
         return Outcome(Plan.from_labels(exact[0]), exact[1], [pooled])
 
     jobs = [(quest, number, pace) for number in range(_SEARCHES if pace.steps else budget.slots)]
-    answers = budget.spread(search_whole if islands else search_partial, jobs)
+    answers = budget.map(search_whole if islands else search_partial, jobs)
     unsearched = Found(quest.labels if islands else np.full(region.units, UNCOVERED), 0.0, clocked=True)
     found = max(filter(None, answers), key=lambda own: own.cover, default=unsearched)
     # Floats can't tell whether a huge cover has reached its bound.
     open_gap = found.cover < pace.enough or total > 2**50
-    if small and open_gap and (exact := exhaustive.solve(region, quest.rules, budget)):
-        return Outcome(Plan.from_labels(exact[0]), exact[1], [pooled], rules=quest.rules)
+    if small and open_gap and (exact := exhaustive.solve(quest.problem, budget)):
+        return Outcome(Plan.from_labels(exact[0]), exact[1], [pooled], caps=quest.problem.constraints)
     # A plan that began from another keeps that one's numbering.
     plan = (
-        Plan(found.labels, range(1, (rules.districts or 0) + 1))
-        if budget.start
+        Plan(found.labels, range(1, (problem.districts or 0) + 1))
+        if problem.get(Moved)
         else Plan.from_labels(found.labels)
     )
-    return Outcome(plan, bound, [pooled], rules=quest.rules, clocked=found.clocked)
+    return Outcome(plan, bound, [pooled], caps=quest.problem.constraints, timed=found.clocked)
 
 
 def _steps(region: Region, budget: Budget) -> int | None:

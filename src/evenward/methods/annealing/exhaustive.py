@@ -6,14 +6,15 @@ from typing import TypeAlias
 import numpy as np
 
 from evenward.errors import NoPlanError
-from evenward.methods.slack import slacks
-from evenward.methods.task import Budget
+from evenward.methods.common.budget import Budget
+from evenward.methods.common.conditions import slacks
 from evenward.model.arrays import Ints
+from evenward.model.constraints.cut_edges import CutEdges
+from evenward.model.constraints.places import Places
 from evenward.model.plan import UNCOVERED
-from evenward.model.region import Region
-from evenward.model.rules import Rules
+from evenward.model.problem import Problem
 
-_MOST_UNITS = 42
+MOST_UNITS = 42
 #: Unless the optimum is asked for, the search gives up after looking at this many sets.
 _PATIENCE, _UTMOST = 100_000, 10**9
 
@@ -26,22 +27,18 @@ class _OutOfPatienceError(Exception):
     pass
 
 
-def applies(region: Region, budget: Budget) -> bool:
-    return region.units <= _MOST_UNITS and budget.start is None
-
-
-def solve(region: Region, rules: Rules, budget: Budget) -> tuple[Ints, int] | None:
+def solve(problem: Problem, budget: Budget) -> tuple[Ints, int] | None:
     """The best plan's labels and its cover, or None if the search was too long."""
     try:
-        options = _Search(region, rules, budget).best((1 << region.units) - 1, rules.districts or 0)
+        options = _Search(problem, budget).best((1 << problem.region.units) - 1, problem.districts or 0)
     except _OutOfPatienceError:
         return None
     if not options:
         raise NoPlanError(
-            "No plan keeps these rules: all were tried. Loosen --tolerance, or the other rules."
+            "No plan keeps these rules: all were tried. Loosen `tolerance=`, or the other rules."
         )
     cover, districts = max(options.values())
-    labels = np.full(region.units, UNCOVERED, np.int64)
+    labels = np.full(problem.region.units, UNCOVERED, np.int64)
     for label, district in enumerate(districts):
         labels[list(_units(district))] = label
     return labels, cover
@@ -54,15 +51,18 @@ def _units(mask: int) -> Iterator[int]:
 
 
 class _Search:
-    def __init__(self, region: Region, rules: Rules, budget: Budget) -> None:
-        self.rules, self.budget, self.work = rules, budget, _PATIENCE if budget.gap else _UTMOST
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        region = problem.region
+        self.problem, self.budget, self.work = problem, budget, _PATIENCE if budget.gap else _UTMOST
         self.around = [
             sum(1 << other for other in region.graph.around(unit).tolist()) for unit in range(region.units)
         ]
-        self.weights, self.slacks = region.weights.tolist(), slacks(region, rules).T.tolist()
-        self.people = (rules.population.values if rules.population else region.weights).tolist()
-        self.most = sum(self.people) if rules.most is None else rules.most
-        codes = rules.together.codes.tolist() if rules.together and rules.max_splits is not None else []
+        self.weights, self.slacks = region.weights.tolist(), slacks(problem).T.tolist()
+        self.people = (problem.population.people.values if problem.population else region.weights).tolist()
+        self.most = sum(self.people) if problem.max_population is None else problem.max_population
+        places = problem.get(Places)
+        self.max_splits = (places and places.max_splits) or 0
+        codes = places.places.values.tolist() if places and places.max_splits is not None else []
         self.places = [
             sum(1 << unit for unit, own in enumerate(codes) if own == code) for code in set(codes) - {-1}
         ]
@@ -70,17 +70,17 @@ class _Search:
 
     def best(self, free: int, left: int) -> Options:
         """The ways to finish with these units, in `left` more districts if the plan is whole."""
-        rules = self.rules
-        if not free or (rules.districts and not left):
+        problem = self.problem
+        if not free or (problem.districts and not left):
             return {} if free or left else {(0, 0, 0): (0, ())}
         if (free, left) in self.known:
             return self.known[free, left]
         first, options = free & -free, {}
-        if not rules.districts:
+        if not problem.districts:
             options = dict(self.best(free ^ first, 0))
         elif not self._could_make(free, left):
             return self.known.setdefault((free, left), {})
-        rim = 0 if rules.max_cut_edges is None else self._beside(~free & (1 << len(self.around)) - 1)
+        rim = 0 if problem.the(CutEdges).cap is None else self._beside(~free & (1 << len(self.around)) - 1)
         for district in (
             [free]
             if left == 1
@@ -90,18 +90,18 @@ class _Search:
         ):
             balanced = all(self._sum(slack, district) >= 0 for slack in self.slacks)
             cover = self._sum(self.weights, district) * balanced
-            if not (cover or rules.districts) or not self._allowed(district):
+            if not (cover or problem.districts) or not self._allowed(district):
                 continue
             split = sum(
                 1 << number for number, place in enumerate(self.places) if 0 != place & district != place
             )
             for (cuts, splits, _), (later, others) in self.best(free ^ district, max(left - 1, 0)).items():
-                if rules.max_cut_edges is not None:
+                if problem.the(CutEdges).cap is not None:
                     # An edge to one of the later districts has been counted with that one.
                     outside = ~(district | sum(others))
                     cuts += sum((self.around[unit] & outside).bit_count() for unit in _units(district))
                 key = (cuts, splits | split, (district | sum(others)) & rim)
-                within = cuts <= (rules.max_cut_edges or 0) and key[1].bit_count() <= (rules.max_splits or 0)
+                within = cuts <= (problem.the(CutEdges).cap or 0) and key[1].bit_count() <= (self.max_splits)
                 if within and (key not in options or options[key][0] < cover + later):
                     options[key] = (cover + later, (district, *others))
         self.known[free, left] = options
@@ -112,9 +112,9 @@ class _Search:
         self.work -= 1
         if self.work < 0 or self.budget.stopped or len(self.known) > 5_000_000:
             raise _OutOfPatienceError
-        if people >= self.rules.least:
+        if people >= self.problem.min_population:
             yield district
-        for unit in _units(next_to if district.bit_count() != self.rules.max_units else 0):
+        for unit in _units(next_to if district.bit_count() != self.problem.max_units else 0):
             free, next_to = free ^ 1 << unit, next_to ^ 1 << unit
             if people + self.people[unit] <= self.most:
                 yield from self._connected(
@@ -122,13 +122,13 @@ class _Search:
                 )
 
     def _allowed(self, district: int) -> bool:
-        rules = self.rules
-        fits = rules.least <= self._sum(self.people, district) <= self.most and district.bit_count() <= (
-            rules.max_units or _MOST_UNITS
-        )
-        centres = _units(district if rules.radius else district & -district)
+        problem = self.problem
+        fits = problem.min_population <= self._sum(
+            self.people, district
+        ) <= self.most and district.bit_count() <= (problem.max_units or MOST_UNITS)
+        centres = _units(district if problem.radius else district & -district)
         return fits and any(
-            self._reach(1 << centre, district, rules.radius) == district for centre in centres
+            self._reach(1 << centre, district, problem.radius) == district for centre in centres
         )
 
     def _could_make(self, free: int, left: int) -> bool:
@@ -139,7 +139,7 @@ class _Search:
             people, free = self._sum(self.people, piece), free ^ piece
             low, high = (
                 max(1, -(-people // max(self.most, 1))),
-                people // self.rules.least if self.rules.least else piece.bit_count(),
+                people // self.problem.min_population if self.problem.min_population else piece.bit_count(),
             )
             if low > high:
                 return False
@@ -148,7 +148,7 @@ class _Search:
 
     def _reach(self, seen: int, inside: int, hops: int | None) -> int:
         ring = seen
-        for _ in range(min(hops or _MOST_UNITS, _MOST_UNITS)):
+        for _ in range(min(hops or MOST_UNITS, MOST_UNITS)):
             if not (ring := self._beside(ring) & inside & ~seen):
                 break
             seen |= ring

@@ -4,18 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenward.methods.slack import slacks
+from evenward.methods.common.complete_graphs import searched_graph
+from evenward.methods.common.conditions import slacks
 from evenward.model.arrays import Exact, Floats, Ints
-from evenward.model.plan import Plan
-from evenward.model.region import Graph, Region
-from evenward.model.rules import Rules
+from evenward.model.constraints.moved import Moved
+from evenward.model.constraints.places import Places
+from evenward.model.problem import Problem
 
 #: The columns of `Land.table`; each group's slack follows.
 WEIGHT, PEOPLE, SLACK = range(3)
 #: The totals that a rule can cap.
 CUTS, SPLITS, MOVED = range(3)
-#: A complete graph with more units than this is searched along a sample of its edges.
-MOST_JOINED = 400
 _EXACT_IN_FLOATS = 2**51
 
 
@@ -43,27 +42,21 @@ class Land(NamedTuple):
     whole: bool
 
 
-def searched_graph(graph: Graph) -> Graph:
-    if not graph.complete:
-        return graph
-    units = np.arange(graph.units, dtype=np.int64)
-    if graph.units <= MOST_JOINED:
-        return Graph.from_pairs(graph.units, *np.triu_indices(graph.units, 1))
-    hops = np.append(1, np.geomspace(2, graph.units / 2.3, 11).astype(np.int64))
-    return Graph.from_pairs(
-        graph.units, np.tile(units, len(hops)), (hops[:, None] + units).ravel() % graph.units
-    )
-
-
-def make_land(region: Region, rules: Rules, start: Plan | None = None) -> Land:
+def make_land(problem: Problem) -> Land:
+    region = problem.region
     graph, units = searched_graph(region.graph), region.units
     keys = np.minimum(graph.tails, graph.neighbours) * units + np.maximum(graph.tails, graph.neighbours)
     unique, edge = np.unique(keys, return_inverse=True)
     weight, by_weight = _shrunk(region.weights)
-    slack, by_slack = _shrunk(slacks(region, rules))
-    people, by_people = _shrunk(rules.population.values if rules.population else region.weights)
-    most = np.inf if rules.most is None else rules.most // by_people - (units if by_people > 1 else 0)
-    town = rules.together.codes if rules.together else np.full(units, -1, np.int64)
+    slack, by_slack = _shrunk(slacks(problem))
+    people, by_people = _shrunk(problem.population.people.values if problem.population else region.weights)
+    most = (
+        np.inf
+        if problem.max_population is None
+        else problem.max_population // by_people - (units if by_people > 1 else 0)
+    )
+    places, moved = problem.get(Places), problem.get(Moved)
+    town = places.places.values if places else np.full(units, -1, np.int64)
     return Land(
         graph.starts,
         graph.neighbours,
@@ -72,13 +65,13 @@ def make_land(region: Region, rules: Rules, start: Plan | None = None) -> Land:
         np.ascontiguousarray(np.column_stack([weight, people, slack])),
         town,
         np.bincount(town[town >= 0]),
-        start.labels if start else np.full(units, -1, np.int64),
-        float(min(-(-rules.least // by_people), 2**62)),
+        moved.start.values if moved else np.full(units, -1, np.int64),
+        float(min(-(-problem.min_population // by_people), 2**62)),
         float(min(most, 2**62)),
-        rules.max_units or units,
-        0 if region.graph.is_clique else min(rules.radius or 0, units),
-        by_slack / (by_weight * rules.denominator),
-        bool(rules.districts),
+        problem.max_units or units,
+        0 if region.graph.is_clique else min(problem.radius or 0, units),
+        by_slack / (by_weight * problem.balance.denominator),
+        bool(problem.districts),
     )
 
 

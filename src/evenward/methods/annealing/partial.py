@@ -5,20 +5,21 @@ import numpy as np
 from evenward.methods.annealing.land import CUTS, PEOPLE, SLACK, WEIGHT, Land, make_land
 from evenward.methods.annealing.quest import Found, Pace, Quest
 from evenward.methods.annealing.search import Annealer, Schedule
-from evenward.methods.task import Budget
-from evenward.model.arrays import Flags, Floats, Ints
+from evenward.methods.common.budget import Budget
+from evenward.model.arrays import Bools, Floats, Ints
 from evenward.model.plan import UNCOVERED, Plan
-from evenward.model.region import Region
-from evenward.model.rules import Rules
+from evenward.model.problem import Problem
 
 _STEPS_A_UNIT, _MOST_STEPS = 4000, 25_000_000
 
 
-def first_plan(region: Region, rules: Rules, budget: Budget) -> Plan:
+def first_plan(problem: Problem, budget: Budget) -> Plan:
     """A short search, for another method to improve on."""
-    pace = Pace(min(_STEPS_A_UNIT * region.units, _MOST_STEPS), budget.seconds_left, np.inf, budget.halt)
+    pace = Pace(
+        min(_STEPS_A_UNIT * problem.region.units, _MOST_STEPS), budget.seconds_left, np.inf, budget.halt
+    )
     return Plan.from_labels(
-        search_partial(Quest(make_land(region, rules), rules, None, budget.seed), 0, pace).labels
+        search_partial(Quest(make_land(problem), problem, None, budget.seed), 0, pace).labels
     )
 
 
@@ -66,6 +67,6 @@ def _kept(land: Land, labels: Ints) -> Ints:
     return np.where(_are_districts(land, sums)[labels], labels, 0)
 
 
-def _are_districts(land: Land, sums: Floats) -> Flags:
+def _are_districts(land: Land, sums: Floats) -> Bools:
     in_window = (land.least <= sums[:, PEOPLE]) & (sums[:, PEOPLE] <= land.most)
     return np.asarray((sums[:, SLACK:] >= 0).all(axis=1) & in_window & (sums[:, WEIGHT] > 0))

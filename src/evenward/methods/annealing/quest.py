@@ -9,8 +9,10 @@ import numpy as np
 
 from evenward.methods.annealing.land import WEIGHT, Land
 from evenward.methods.annealing.state import State
-from evenward.model.arrays import Flags, Floats, Ints
-from evenward.model.rules import Rules
+from evenward.model.arrays import Bools, Floats, Ints
+from evenward.model.constraints.cut_edges import CutEdges
+from evenward.model.constraints.places import Places
+from evenward.model.problem import Problem
 
 #: A timed search ends this part of its time early, so that it cools fully before it is halted.
 _SPARE_PART = 0.01
@@ -21,7 +23,7 @@ class Quest:
     """`islands` is from `allot`, for a whole plan; `labels` is a valid one, and `most_moved` a population."""
 
     land: Land
-    rules: Rules
+    problem: Problem
     islands: tuple[Ints, Ints] | None
     seed: int
     labels: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
@@ -29,7 +31,8 @@ class Quest:
 
     @property
     def caps(self) -> Floats:
-        limits = self.rules.max_cut_edges, self.rules.max_splits
+        places = self.problem.get(Places)
+        limits = self.problem.the(CutEdges).cap, places and places.max_splits
         return np.array([*(np.inf if limit is None else limit for limit in limits), self.most_moved], float)
 
 
@@ -51,7 +54,7 @@ class Pace:
     steps: int | None
     seconds_left: Callable[[], float]
     enough: float
-    halt: Flags
+    halt: Bools
     best: float = 0.0
 
     def __reduce__(self) -> tuple[object, ...]:

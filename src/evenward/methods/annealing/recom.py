@@ -5,13 +5,13 @@ import numpy as np
 from evenward.methods.annealing.dice import make_dice
 from evenward.methods.annealing.land import PEOPLE, Land
 from evenward.methods.annealing.trees import make_grove, redraw
-from evenward.model.arrays import Flags, Ints
+from evenward.model.arrays import Bools, Ints
 
 _TRIES = 12
 
 
 def recombine(
-    land: Land, labels: Ints, rounds: int, random: np.random.Generator, halt: Flags, *, mending: bool
+    land: Land, labels: Ints, rounds: int, random: np.random.Generator, halt: Bools, *, mending: bool
 ) -> Ints:
     """Redraw about `rounds` pairs for each district, never leaving a pair further from the window.
 

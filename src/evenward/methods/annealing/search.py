@@ -9,7 +9,7 @@ from evenward.methods.annealing.dice import make_dice
 from evenward.methods.annealing.land import CUTS, MOVED, PEOPLE, SPLITS, WEIGHT, Land
 from evenward.methods.annealing.moves import Climate, sweep
 from evenward.methods.annealing.state import State, make_state
-from evenward.model.arrays import Flags, Floats, Ints
+from evenward.model.arrays import Bools, Floats, Ints
 
 #: What a district outside the window pays for each part of a typical population, in typical weights.
 _STERNNESS = (5.0, 15.0)
@@ -51,7 +51,7 @@ class Annealer:
     """`caps` limit CUTS, SPLITS and MOVED. `typical` is a typical district's weight."""
 
     def __init__(
-        self, land: Land, caps: Floats, slots: int, typical: float, random: np.random.Generator, halt: Flags
+        self, land: Land, caps: Floats, slots: int, typical: float, random: np.random.Generator, halt: Bools
     ) -> None:
         self.land, self.caps, self.slots, self.typical, self.halt = (
             land,

@@ -7,22 +7,24 @@ import numpy as np
 from evenward.errors import InputError, counted, shorten, some
 from evenward.jit import kernel
 from evenward.methods.annealing.land import PEOPLE, Land
-from evenward.model.arrays import Flags, Floats, Ints
+from evenward.model.arrays import Bools, Floats, Ints
+from evenward.model.numbers import unscaled
 from evenward.model.plan import UNCOVERED
-from evenward.model.region import Graph, Region, unscaled
-from evenward.model.rules import Rules
+from evenward.model.problem import Problem
+from evenward.model.region import Graph
 
 _BISECTIONS = 4
 
 
-def allot(region: Region, rules: Rules) -> tuple[Ints, Ints]:
+def allot(problem: Problem) -> tuple[Ints, Ints]:
     """Each unit's island, and each island's number of districts. Refuse what plainly can't be done."""
-    assert rules.districts and rules.population and rules.most is not None
-    people, wanted, most = rules.population.values, rules.districts, rules.most
+    region = problem.region
+    assert problem.districts and problem.population and problem.max_population is not None
+    people, wanted, most = problem.population.people.values, problem.districts, problem.max_population
 
     def shown(scaled: int) -> str:
-        assert rules.population
-        return f"{unscaled(int(scaled), rules.population.scale):,}"
+        assert problem.population
+        return f"{unscaled(int(scaled), problem.population.people.scale):,}"
 
     if wanted > region.units:
         raise InputError(
@@ -32,7 +34,7 @@ def allot(region: Region, rules: Rules) -> tuple[Ints, Ints]:
         raise InputError(
             f"Unit {shorten(region.ids[int(np.argmax(people))])} has a population of "
             f"{shown(people.max())}, larger than a "
-            f"district may be ({shown(most)}). Ask for fewer --districts, raise --tolerance, or use "
+            f"district may be ({shown(most)}). Ask for fewer `districts=`, raise `tolerance=`, or use "
             "smaller units."
         )
     _, island, sizes = np.unique(region.graph.pieces(), return_inverse=True, return_counts=True)
@@ -40,23 +42,24 @@ def allot(region: Region, rules: Rules) -> tuple[Ints, Ints]:
     np.add.at(totals, island, people)
     fewest, utmost = [], []
     for place, (total, size) in enumerate(zip(totals.tolist(), sizes.tolist(), strict=True)):
-        fewest.append(max(1, -(-total // max(most, 1)), -(-size // (rules.max_units or size))))
-        utmost.append(min(size, total // rules.least if rules.least else size))
+        fewest.append(max(1, -(-total // max(most, 1)), -(-size // (problem.max_units or size))))
+        utmost.append(min(size, total // problem.min_population if problem.min_population else size))
         if fewest[-1] > utmost[-1] and len(sizes) > 1 and size < region.units / 2:
             names = [region.ids[unit] for unit in np.flatnonzero(island == place).tolist()]
             raise InputError(
                 f"An island of {counted(size, 'unit')} ({some(names, 3)}) has a population of "
                 f"{shown(total)}, which makes no whole "
-                f"number of districts of {shown(rules.least)} to {shown(most)}. Join it to the rest, with "
-                "--link-islands or in the neighbour list, or raise --tolerance."
+                f"number of districts of {shown(problem.min_population)} to {shown(most)}. "
+                "Join it to the rest, with "
+                "`link_islands=True` or in the neighbour list, or raise `tolerance=`."
             )
     if any(map(int.__gt__, fewest, utmost)) or not sum(fewest) <= wanted <= sum(utmost):
         raise InputError(
             f"The region{f', in its {len(sizes):,} islands,' if len(sizes) > 1 else ''} can't make "
             f"{wanted:,} districts of "
-            f"{shown(rules.least)} to {shown(most)} "
-            f"people{' within --max-units' if rules.max_units else ''}. Change --districts, or raise "
-            "--tolerance."
+            f"{shown(problem.min_population)} to {shown(most)} "
+            f"people{' within `max_units=`' if problem.max_units else ''}. Change `districts=`, or raise "
+            "`tolerance=`."
         )
     while sum(fewest) < wanted:
         roomy = [place for place in range(len(sizes)) if fewest[place] < utmost[place]]
@@ -110,7 +113,7 @@ def mend(land: Land, given: Ints, island: Ints, shares: Ints, random: np.random.
     return labels
 
 
-def _halve(land: Land, members: Ints, districts: int, random: np.random.Generator) -> tuple[Flags, int]:
+def _halve(land: Land, members: Ints, districts: int, random: np.random.Generator) -> tuple[Bools, int]:
     """The best of a few cuts across connected units: one side, and the districts that it is to hold."""
     graph = Graph(land.starts, land.neighbours).within(members)
     people = land.table[members, PEOPLE] + 1e-6
@@ -127,7 +130,7 @@ def _halve(land: Land, members: Ints, districts: int, random: np.random.Generato
     return best[1], best[2]
 
 
-def _cut_across(graph: Graph, people: Floats, part: float, random: np.random.Generator) -> Flags:
+def _cut_across(graph: Graph, people: Floats, part: float, random: np.random.Generator) -> Bools:
     """The units nearer to one end than to the other, up to this part of the people. Both sides connect."""
     near_end = int(np.argmax(_hops(graph.starts, graph.neighbours, int(random.integers(graph.units)))))
     near = _hops(graph.starts, graph.neighbours, near_end)

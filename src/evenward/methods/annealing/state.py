@@ -6,7 +6,7 @@ import numpy as np
 
 from evenward.methods.annealing.land import CUTS, MOVED, PEOPLE, SPLITS, Land
 from evenward.methods.annealing.shapes import Trail, best_centre
-from evenward.model.arrays import Flags, Floats, Ints
+from evenward.model.arrays import Bools, Floats, Ints
 
 #: The entries of `State.counters`.
 FREE_SLOTS, CHANGED = range(2)
@@ -31,11 +31,11 @@ class State(NamedTuple):
     totals: Floats  # CUTS, SPLITS and MOVED
     prices: Floats
     free_slots: Ints
-    pinned: Flags  # the unit was found to hold its district together, and its neighbours have not moved
+    pinned: Bools  # the unit was found to hold its district together, and its neighbours have not moved
     best: Ints
     best_cover: Floats
     changed: Ints
-    is_changed: Flags
+    is_changed: Bools
     counters: Ints
     trail: Trail
 

@@ -9,14 +9,14 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, dijkstra, minimum_spanning_tree
 
 from evenward.methods.annealing.land import SLACK, WEIGHT, Land
-from evenward.methods.pooled import multipliers
-from evenward.model.arrays import Flags, Floats, Ints
+from evenward.methods.common.pooled import multipliers
+from evenward.model.arrays import Bools, Floats, Ints
 from evenward.model.region import Graph
 
 _HALVINGS = 14
 
 
-def backbone(land: Land, halt: Flags) -> Ints:
+def backbone(land: Land, halt: Bools) -> Ints:
     """One balanced district, or none, in each island. Labels are from 1, with 0 for the rest."""
     graph = Graph(land.starts, land.neighbours)
     island, labels = graph.pieces(), np.zeros(graph.units, np.int64)
@@ -30,7 +30,7 @@ def backbone(land: Land, halt: Flags) -> Ints:
     return labels
 
 
-def _best_district(graph: Graph, table: Floats, halt: Flags) -> Flags:
+def _best_district(graph: Graph, table: Floats, halt: Bools) -> Bools:
     """Raise the multipliers until the tree is just balanced."""
     weight, slack = table[:, WEIGHT], table[:, SLACK:]
     rates, best = multipliers(weight, slack), np.zeros(graph.units, np.bool_)
@@ -53,7 +53,7 @@ def _best_district(graph: Graph, table: Floats, halt: Flags) -> Flags:
     return best
 
 
-def _joined(graph: Graph, gain: Floats) -> Flags:
+def _joined(graph: Graph, gain: Floats) -> Bools:
     """A connected set of high total gain: link the gaining units by cheapest paths, then prune the tree."""
     units, tails, heads = graph.units, graph.tails, graph.neighbours
     gaining, cost = np.flatnonzero(gain > 0), np.maximum(-gain, 0) + 1e-9 * np.abs(gain).mean() + 1e-300

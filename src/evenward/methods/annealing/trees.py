@@ -7,10 +7,9 @@ import numpy as np
 from evenward.jit import kernel
 from evenward.methods.annealing.dice import Dice, make_dice, roll
 from evenward.methods.annealing.land import PEOPLE, SLACK, WEIGHT, Land, make_land
-from evenward.model.arrays import Flags, Floats, Ints, offsets
+from evenward.model.arrays import Bools, Floats, Ints, offsets
 from evenward.model.plan import Plan
-from evenward.model.region import Region
-from evenward.model.rules import Rules
+from evenward.model.problem import Problem
 
 
 class Grove(NamedTuple):
@@ -20,8 +19,8 @@ class Grove(NamedTuple):
     parent: Ints
     below: Floats
     edges: Ints
-    in_tree: Flags
-    inside: Flags
+    in_tree: Bools
+    inside: Bools
 
 
 def make_grove(land: Land) -> Grove:
@@ -76,7 +75,7 @@ def span(land: Land, members: Ints, grove: Grove, dice: Dice) -> None:
 
 
 @kernel
-def redraw(land: Land, members: Ints, tries: int, grove: Grove, dice: Dice) -> tuple[Flags, float]:
+def redraw(land: Land, members: Ints, tries: int, grove: Grove, dice: Dice) -> tuple[Bools, float]:
     """Cut these units in two along a tree edge; return one side, and how far the two miss the window.
 
     A cut between towns is preferred. Trees are drawn until one has such a cut that fits, or `tries` run out.
@@ -104,9 +103,9 @@ def redraw(land: Land, members: Ints, tries: int, grove: Grove, dice: Dice) -> t
     return side, best_miss
 
 
-def split_connected(region: Region, rules: Rules, plan: Plan, seed: int) -> Plan:
+def split_connected(problem: Problem, plan: Plan, seed: int) -> Plan:
     """Split balanced districts into smaller ones that keep the rules, as far as random trees find a way."""
-    land, labels, random = make_land(region, rules), plan.labels.copy(), np.random.default_rng(seed)
+    land, labels, random = make_land(problem), plan.labels.copy(), np.random.default_rng(seed)
     grove, dice = make_grove(land), make_dice(random)
     covered = np.flatnonzero(labels >= 0)
     order = covered[np.argsort(labels[covered], kind="stable")]

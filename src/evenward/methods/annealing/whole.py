@@ -13,8 +13,11 @@ from evenward.methods.annealing.recom import recombine
 from evenward.methods.annealing.search import Annealer, Schedule
 from evenward.methods.annealing.starts import draft, mend
 from evenward.methods.annealing.state import State, make_state
-from evenward.methods.task import Budget
-from evenward.model.arrays import Flags, Floats
+from evenward.methods.common.budget import Budget
+from evenward.model.arrays import Bools, Floats
+from evenward.model.constraints.cut_edges import CutEdges
+from evenward.model.constraints.moved import Moved
+from evenward.model.constraints.places import Places
 from evenward.model.region import Region
 
 #: A region this small gets no cap on cut edges unasked: its plans differ too much for one to be typical.
@@ -29,26 +32,27 @@ _FINE_ENOUGH, _COARSEST_PART = 40, 0.4
 
 def choose_caps(quest: Quest, region: Region, budget: Budget, pace: Pace, *, give_up_early: bool) -> Quest:
     """The quest with a valid plan, and with a typical ReCom plan's cut edges and splits as missing caps."""
-    land, rules, random = quest.land, quest.rules, np.random.default_rng(quest.seed)
-    if budget.max_moved is not None:
-        quest = replace(quest, most_moved=float(int(budget.max_moved * int(land.table[:, PEOPLE].sum()))))
+    land, problem, random = quest.land, quest.problem, np.random.default_rng(quest.seed)
+    moved, places = problem.get(Moved), problem.get(Places)
+    if moved and moved.cap is not None:
+        quest = replace(quest, most_moved=float(int(moved.cap * int(land.table[:, PEOPLE].sum()))))
     state = _valid(
         quest,
         random,
         pace.halt,
         1 if give_up_early else _MOST_DRAFTS if np.isinf(pace.seconds_left()) else None,
     )
-    wants_cuts = rules.max_cut_edges is None and region.units > _UNCAPPED and not region.graph.is_clique
-    wants_splits = rules.together is not None and rules.max_splits is None
+    wants_cuts = problem.the(CutEdges).cap is None and region.units > _UNCAPPED and not region.graph.is_clique
+    wants_splits = places is not None and places.max_splits is None
     labels = state.best
     if wants_cuts or wants_splits:
         mixed = make_state(
             land, recombine(land, labels, _MIXING, random, pace.halt, mending=False), len(state.size)
         )
-        aims = mixed.totals if budget.start is None else np.maximum(mixed.totals, state.totals)
+        aims = mixed.totals if moved is None else np.maximum(mixed.totals, state.totals)
         typical = _capped(quest, aims, wants_cuts, wants_splits)
         # The caps are raised to the valid plan's own totals only if the typical ones are out of reach.
-        reached = _annealer(typical, random, pace.halt).settle(labels if budget.start else mixed.labels, 300)
+        reached = _annealer(typical, random, pace.halt).settle(labels if moved else mixed.labels, 300)
         if reached.best_cover[0] >= 0:
             quest, labels = typical, reached.best
         else:
@@ -66,13 +70,13 @@ def search_whole(quest: Quest, number: int, pace: Pace) -> Found:
     random, labels, districts = (
         np.random.default_rng([quest.seed, number]),
         quest.labels,
-        quest.rules.districts or 1,
+        quest.problem.districts or 1,
     )
     progress, schedule = pace.meter(quest.land), Schedule.for_districts_of(len(labels) / districts)
     lands, places = [quest.land], [np.arange(len(labels))]
     # A radius and a limit on units mean nothing for merged units.
     while len(labels) > _FINE_ENOUGH * districts and not (
-        quest.rules.radius or quest.rules.max_units or pace.halt[0]
+        quest.problem.radius or quest.problem.max_units or pace.halt[0]
     ):
         land, place = coarsen(lands[-1], labels, random)
         if len(land.table) > 0.8 * len(labels):
@@ -92,18 +96,20 @@ def search_whole(quest: Quest, number: int, pace: Pace) -> Found:
 
 
 def _capped(quest: Quest, totals: Floats, cuts: bool, splits: bool) -> Quest:
-    rules = replace(quest.rules, max_cut_edges=int(totals[CUTS])) if cuts else quest.rules
-    return replace(quest, rules=replace(rules, max_splits=int(totals[SPLITS])) if splits else rules)
+    problem = quest.problem.having(CutEdges(int(totals[CUTS]))) if cuts else quest.problem
+    if splits:
+        problem = problem.having(replace(problem.the(Places), max_splits=int(totals[SPLITS])))
+    return replace(quest, problem=problem)
 
 
-def _annealer(quest: Quest, random: np.random.Generator, halt: Flags) -> Annealer:
-    districts = quest.rules.districts or 1
+def _annealer(quest: Quest, random: np.random.Generator, halt: Bools) -> Annealer:
+    districts = quest.problem.districts or 1
     return Annealer(
         quest.land, quest.caps, districts, quest.land.table[:, WEIGHT].sum() / districts, random, halt
     )
 
 
-def _valid(quest: Quest, random: np.random.Generator, halt: Flags, drafts: int | None) -> State:
+def _valid(quest: Quest, random: np.random.Generator, halt: Bools, drafts: int | None) -> State:
     """Draft a plan and settle it; where that sticks, redraw the districts that are stuck, or draft anew."""
     assert quest.islands is not None
     land, annealer = quest.land, _annealer(quest, random, halt)
@@ -115,7 +121,7 @@ def _valid(quest: Quest, random: np.random.Generator, halt: Flags, drafts: int |
         )
         for attempt in range(4 + tried):
             if (
-                quest.rules.max_splits is not None
+                np.isfinite(quest.caps[SPLITS])
                 and not (given and attempt == 0)
                 and np.isinf(quest.most_moved)
             ):
@@ -133,22 +139,22 @@ def _valid(quest: Quest, random: np.random.Generator, halt: Flags, drafts: int |
 def _advice(quest: Quest, state: State) -> str:
     land, people, over = quest.land, state.sums[:, PEOPLE], state.totals > quest.caps
     if over[MOVED]:
-        return "Too many people would change district: raise --max-moved."
+        return "Too many people would change district: raise `max_moved=`."
     if over[SPLITS]:
-        return f"The last try split {state.totals[SPLITS]:,.0f} places: raise --max-splits."
+        return f"The last try split {state.totals[SPLITS]:,.0f} places: raise `max_splits=`."
     if over[CUTS]:
-        return f"The last try had {state.totals[CUTS]:,.0f} cut edges: raise --max-cut-edges."
+        return f"The last try had {state.totals[CUTS]:,.0f} cut edges: raise `max_cut_edges=`."
     if state.beyond.any():
-        return "The districts reach too far: raise --radius, or use --shape connected."
+        return "The districts reach too far: raise `radius=`, or use `shape='connected'`."
     if state.size.max() > land.most_units:
-        return "The districts have too many units: raise --max-units."
+        return "The districts have too many units: raise `max_units=`."
     caps = [
         flag
-        for flag, cap in zip(("--max-cut-edges", "--max-splits", "--max-moved"), quest.caps, strict=True)
+        for flag, cap in zip(("`max_cut_edges=`", "`max_splits=`", "`max_moved=`"), quest.caps, strict=True)
         if np.isfinite(cap)
     ]
     outside = np.count_nonzero((people < land.least) | (people > land.most))
     return (
         f"The last try had {outside:,} districts outside the population window: raise "
-        f"{' or '.join(['--tolerance', *caps])}."
+        f"{' or '.join(['`tolerance=`', *caps])}."
     )

@@ -10,14 +10,13 @@ from math import ceil
 import numpy as np
 
 from evenward.jit import kernel
-from evenward.methods.task import Budget, Outcome
-from evenward.model.arrays import Flags, Ints
+from evenward.methods.common.budget import Budget, Outcome
+from evenward.model.arrays import Bools, Ints
 from evenward.model.plan import UNCOVERED, Plan
-from evenward.model.region import Region
-from evenward.model.rules import Rules
+from evenward.model.problem import Problem
 
 
-def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
+def run(problem: Problem, budget: Budget) -> Outcome:
     """Cover at least 1/c of the optimum if c is whole or under 3, and 1/⌈c⌉ otherwise.
 
     Take a star of the optimum. If all its units of one group are covered, so is 1/c of it. If not,
@@ -25,7 +24,8 @@ def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
     most ⌈c⌉ units, so at most ⌈c⌉ − 1 are free; for c < 3, the star that it could build is too large
     to decline.
     """
-    graph, c = region.graph, rules.c
+    region = problem.region
+    graph, c = region.graph, problem.balance.c
     starts, neighbours = graph.starts, graph.neighbours
     if graph.complete:  # The first move reaches the optimum, so only the first unit needs its list.
         starts, neighbours = np.append(0, np.full(region.units, region.units - 1)), graph.around(0)
@@ -42,7 +42,7 @@ def _largest(zeros: int, ones: int, most: Ints) -> tuple[int, int]:
 
 
 @kernel
-def _search(starts: Ints, neighbours: Ints, group: Ints, most: Ints, halt: Flags) -> Ints:
+def _search(starts: Ints, neighbours: Ints, group: Ints, most: Ints, halt: Bools) -> Ints:
     centre_of = np.full(len(group), UNCOVERED, np.int64)
     held = np.zeros((len(group), 2), np.int64)
     counts = np.zeros(2, np.int64)
@@ -50,6 +50,7 @@ def _search(starts: Ints, neighbours: Ints, group: Ints, most: Ints, halt: Flags
     while improved and not halt[0]:
         improved = False
         for unit in range(len(group)):
+            # Price the move: the largest star here, less what the old district would lose.
             old, own = centre_of[unit], group[unit]
             counts[0], counts[1] = held[unit, 0], held[unit, 1]
             counts[own] += old != unit
@@ -63,6 +64,7 @@ def _search(starts: Ints, neighbours: Ints, group: Ints, most: Ints, halt: Flags
                 gain -= held[old, 0] + held[old, 1] - shrunk[0] - shrunk[1]
             if gain <= 0:
                 continue
+            # Build the star.
             improved = True
             centre_of[unit] = unit
             held[unit, own] += old != unit
@@ -70,6 +72,7 @@ def _search(starts: Ints, neighbours: Ints, group: Ints, most: Ints, halt: Flags
                 if centre_of[other] == UNCOVERED and held[unit, group[other]] < wanted[group[other]]:
                     centre_of[other] = unit
                     held[unit, group[other]] += 1
+            # Shrink the old district until it is balanced again.
             if old != UNCOVERED and old != unit:
                 held[old, own] -= 1
                 for other in neighbours[starts[old] : starts[old + 1]]:

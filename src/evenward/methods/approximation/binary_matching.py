@@ -4,14 +4,14 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
-from evenward.methods.task import Budget, Outcome
+from evenward.methods.common.budget import Budget, Outcome
 from evenward.model.plan import Plan
-from evenward.model.region import Region
-from evenward.model.rules import Rules
+from evenward.model.problem import Problem
 
 
-def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
+def run(problem: Problem, budget: Budget) -> Outcome:
     """Cover at least 2 / (Δ + 1) of the optimum: each of its stars holds an opposite pair of neighbours."""
+    region = problem.region
     graph, first = region.graph, region.counts[:, 0] > 0
     if graph.complete:
         pairs = list(zip(np.flatnonzero(first).tolist(), np.flatnonzero(~first).tolist(), strict=False))

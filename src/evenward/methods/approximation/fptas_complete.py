@@ -1,32 +1,44 @@
 """The FPTAS for complete graphs, where the best plan is one district."""
 
+from dataclasses import dataclass
 from math import exp
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from evenward.methods.approximation.trimming import VALUE, Trimmed, Trimmer, best_balanced, sums
-from evenward.methods.pooled import best_step
-from evenward.methods.slack import slack_states
-from evenward.methods.splitting import split_stars
-from evenward.methods.task import Budget, Outcome
-from evenward.model.arrays import Exact, Flags, Floats, Ints
+from evenward.methods.common.budget import Budget, Outcome
+from evenward.methods.common.conditions import slack_states
+from evenward.methods.common.pooled import best_step
+from evenward.methods.common.splitting import split_stars
+from evenward.model.arrays import Bools, Exact, Floats, Ints
 from evenward.model.plan import Plan
-from evenward.model.region import Region
-from evenward.model.rules import Rules
+from evenward.model.problem import Problem
 
-_FIRST_CAP = 128
 #: A greedy answer that is proven this close, and within ε, is not worth improving.
 _NEGLIGIBLE = 0.001
+#: Sums of two lists are made this many at a time, to keep memory small.
+_SLAB = 2**20
 
 
-def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
+@dataclass(frozen=True)
+class Tuning:
+    #: Lists start this short, as a bound often proves the ratio before they need to be long.
+    first_cap: int = 128
+    #: Whether a greedy answer comes first, to prune by or even to settle for.
+    greedy_start: bool = True
+
+
+_USUAL = Tuning()
+
+
+def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
     """Cover at least e^(−ε) of the optimum, in time polynomial in the units and 1/ε."""
-    states = slack_states(region, rules)
-    chosen = heaviest_subset(states, np.zeros_like(states[0]), budget.epsilon, budget.halt)
+    states = slack_states(problem)
+    chosen = heaviest_subset(states, np.zeros_like(states[0]), budget.epsilon, budget.halt, tuning)
     guarantee = None if budget.stopped else exp(budget.epsilon)
-    districts = split_stars(region, rules, [] if chosen is None or not len(chosen) else [chosen.tolist()])
-    return Outcome(Plan.from_districts(region.units, districts), guarantee=guarantee)
+    districts = split_stars(problem, [] if chosen is None or not len(chosen) else [chosen.tolist()])
+    return Outcome(Plan.from_districts(problem.region.units, districts), guarantee=guarantee)
 
 
 class _Branch(NamedTuple):
@@ -38,7 +50,9 @@ class _Branch(NamedTuple):
     faithful: bool = True
 
 
-def heaviest_subset(units: Exact, base: Exact, epsilon: float, halt: Flags) -> Ints | None:
+def heaviest_subset(
+    units: Exact, base: Exact, epsilon: float, halt: Bools, tuning: Tuning = _USUAL
+) -> Ints | None:
     """Units that are balanced together with `base`, and weigh within e^ε of the most that any do.
 
     Lists start short, and double until none has to be cut or the pooled bound proves the ratio.
@@ -46,7 +60,10 @@ def heaviest_subset(units: Exact, base: Exact, epsilon: float, halt: Flags) -> I
     whole = units.sum(axis=0) + base
     if whole[0] >= 0 and whole[1] >= 0:
         return np.flatnonzero(units[:, VALUE] > 0)
-    search, cap = _Search(units, base, scarce=int(whole[1] < 0)), _FIRST_CAP
+    search, cap = (
+        _Search(units, base, scarce=int(whole[1] < 0), greedy_start=tuning.greedy_start),
+        tuning.first_cap,
+    )
     if search.bound <= exp(min(epsilon, _NEGLIGIBLE)) * search.reached:
         return search.best
     while not (
@@ -59,14 +76,14 @@ def heaviest_subset(units: Exact, base: Exact, epsilon: float, halt: Flags) -> I
 class _Search:
     """The best choice so far. `bound` and `reached` are weights as fractions of `size`."""
 
-    def __init__(self, units: Exact, base: Exact, scarce: int) -> None:
+    def __init__(self, units: Exact, base: Exact, scarce: int, greedy_start: bool) -> None:
         self.units, self.base, self.scarce = units, base, scarce
         self.size = int(np.abs(units).sum() + np.abs(base).sum())
         scaled = (units / self.size).astype(np.float64)
         self.rate = best_step(scaled[:, VALUE], scaled[:, scarce], base[scarce] / self.size)
         self.gains = self.merit(units)
         self.bound = np.maximum(self.gains, 0).sum() + self.merit(base[None])[0] + 1e-12 * (1 + self.rate)
-        self.best, self.weight = _greedy(units, base, scarce)
+        self.best, self.weight = _greedy(units, base, scarce) if greedy_start else (None, 0)
 
     @property
     def reached(self) -> float:
@@ -78,7 +95,7 @@ class _Search:
             states[:, VALUE] / self.size + self.rate * (states[:, self.scarce] / self.size), np.float64
         )
 
-    def improve(self, epsilon: float, cap: int, halt: Flags) -> bool:
+    def improve(self, epsilon: float, cap: int, halt: Bools) -> bool:
         """Run the programme once; return whether every list stayed faithful.
 
         Lists are merged in a balanced tree, so that the error builds up over log n levels and not n.
@@ -119,7 +136,7 @@ class _Search:
         ours, theirs = self.merit(left.states), self.merit(right.states)
         floor, width = ours.max() + theirs.max() - allowance, len(theirs)
         found, faithful = [], left.faithful and right.faithful
-        height = max(1, 2**20 // width)
+        height = max(1, _SLAB // width)
         for top in range(0, len(ours), height):
             rows = np.flatnonzero((ours[top : top + height, None] + theirs).ravel() >= floor)
             slab = trimmer.trim(

@@ -16,16 +16,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evenward.methods.approximation.trimming import VALUE, Trimmer, best_balanced, sums
-from evenward.methods.slack import slack_states
-from evenward.methods.task import Budget, Outcome
+from evenward.methods.common.budget import Budget, Outcome
+from evenward.methods.common.conditions import slack_states
 from evenward.model.arrays import Exact, Floats, Ints
 from evenward.model.plan import UNCOVERED, Plan
-from evenward.model.region import Graph, Region
-from evenward.model.rules import Rules
+from evenward.model.problem import Problem
+from evenward.model.region import Graph
 
-_FIRST_CAP = 24
-#: Lists never grow past this, so that the sums of two of them fit in memory.
-_LAST_CAP = 3072
 #: The multipliers tried in the bound, on either group's slack per unit of weight.
 _RATES = np.append(0, np.geomspace(0.05, 200, 60))
 
@@ -58,22 +55,33 @@ class _Subtree:
     hull: Any = None
 
 
-def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
+@dataclass(frozen=True)
+class Tuning:
+    #: Lists start this short, as a bound often proves the ratio before they need to be long.
+    first_cap: int = 24
+    #: They never grow past this, so that the sums of two of them fit in memory.
+    last_cap: int = 3072
+
+
+_USUAL = Tuning()
+
+
+def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
     """Cover at least e^(−ε) of the optimum. Nothing recurses, so depth is no limit."""
-    forest = _Forest(region, rules)
+    forest = _Forest(problem)
     labels, covered, bound = (
-        np.where(forest.alone, np.arange(region.units), UNCOVERED),
+        np.where(forest.alone, np.arange(problem.region.units), UNCOVERED),
         -1,
-        int(region.weights.sum()),
+        int(problem.region.weights.sum()),
     )
-    cap, proven = _FIRST_CAP, False
-    while not proven and cap <= _LAST_CAP:
-        trees = forest.climb(Trimmer(budget.epsilon, forest.levels, forest.size, budget.halt, cap))
+    cap, proven = tuning.first_cap, False
+    while not proven and cap <= tuning.last_cap:
+        trees = forest.bottom_up(Trimmer(budget.epsilon, forest.levels, forest.size, budget.halt, cap))
         if trees is None:
             break
         tops = [trees[root] for root in forest.roots]
         if sum(top.closed for top in tops) > covered:
-            labels, covered = forest.descend(trees), sum(top.closed for top in tops)
+            labels, covered = forest.top_down(trees), sum(top.closed for top in tops)
         above, below = (sum(top.bound for top in tops) * (1 + 1e-9)).as_integer_ratio()
         bound = min(bound, forest.size * above // below)
         budget.report(covered, bound)
@@ -104,9 +112,10 @@ def _rooted(graph: Graph) -> tuple[list[int], list[int], list[list[int]]]:
 
 
 class _Forest:
-    def __init__(self, region: Region, rules: Rules) -> None:
-        self.stars = rules.radius == 1
-        self.own = slack_states(region, rules)
+    def __init__(self, problem: Problem) -> None:
+        region = problem.region
+        self.stars = problem.radius == 1
+        self.own = slack_states(problem)
         self.size = max(1, int(np.abs(self.own).sum()))
         self.alone = (self.own[:, :VALUE] >= 0).all(axis=1) & (region.weights > 0)
         self.roots, self.order, self.children = _rooted(region.graph)
@@ -117,7 +126,7 @@ class _Forest:
                 depth[unit] = max(depth[unit], depth[child]) + 1
         self.levels = max(depth)
         self._scaled = (self.own / self.size).astype(np.float64)
-        self._rates = _RATES / rules.denominator
+        self._rates = _RATES / problem.balance.denominator
 
     def merit(self, unit: int) -> Floats:
         """The unit's weight plus each multiple of either slack, as a fraction of `size`."""
@@ -125,7 +134,7 @@ class _Forest:
             self._scaled[unit, VALUE] + np.outer(self._scaled[unit, :VALUE], self._rates).ravel()
         )
 
-    def climb(self, trimmer: Trimmer) -> dict[int, _Subtree] | None:
+    def bottom_up(self, trimmer: Trimmer) -> dict[int, _Subtree] | None:
         trees: dict[int, _Subtree] = {}
         for unit in reversed(self.order):
             own = self.own[unit : unit + 1]
@@ -196,7 +205,7 @@ class _Forest:
         if tree.faithful:
             tree.bound = min(tree.bound, tree.closed / self.size * loss)
 
-    def descend(self, trees: dict[int, _Subtree]) -> Ints:
+    def top_down(self, trees: dict[int, _Subtree]) -> Ints:
         """Follow the choices back down. Each district is labelled by its top unit."""
         labels = np.full(len(self.own), UNCOVERED, np.int64)
         closed = list(self.roots)

@@ -6,12 +6,11 @@ from collections.abc import Callable
 import numpy as np
 
 from evenward.jit import exact_kernel
-from evenward.methods.slack import conditions
-from evenward.methods.task import Budget
-from evenward.model.arrays import Exact, Flags, Ints
+from evenward.methods.common.budget import Budget
+from evenward.methods.common.conditions import conditions
+from evenward.model.arrays import Bools, Exact, Ints
 from evenward.model.plan import UNCOVERED, Plan
-from evenward.model.region import Region
-from evenward.model.rules import Rules
+from evenward.model.problem import Problem
 
 
 class Greedy:
@@ -19,15 +18,16 @@ class Greedy:
     taken, so a root is asked again only when its old answer comes up and no longer fits.
     """
 
-    def __init__(self, region: Region, rules: Rules, budget: Budget) -> None:
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        region = problem.region
         self.region, self.budget = region, budget
-        supply, need = conditions(region, rules)
+        supply, need = conditions(problem)
         #: A row for each unit: its weight, then its supplies. `need` has a 0 for the weight.
         self.table = np.ascontiguousarray(np.column_stack([region.weights, supply]))
         self.need = np.append(0, need).astype(self.table.dtype)
         self.alone = (self.table >= self.need).all(axis=1) & (region.weights > 0)
         self.free = np.ones(region.units, np.bool_)
-        self.most_units = min(rules.max_units or region.units, region.units)
+        self.most_units = min(problem.max_units or region.units, region.units)
 
     def pack(
         self, heaviest: Callable[[int], list[int]], choose: Callable[[list[int]], list[int]] = list
@@ -65,9 +65,10 @@ class Greedy:
 
 
 @exact_kernel
-def _heaviest_choice(rows: Exact, start: Exact, room: int, halt: Flags) -> tuple[bool, Flags]:
+def _heaviest_choice(rows: Exact, start: Exact, room: int, halt: Bools) -> tuple[bool, Bools]:
     """The heaviest choice of at most `room` rows, given heaviest first, that leaves no column under 0."""
     count, kinds = rows.shape
+    # What the rows from each one on can add to each column: all together, and any one of them.
     ahead = np.zeros((count + 1, kinds), rows.dtype)
     most = np.zeros((count + 1, kinds), rows.dtype)
     for row in range(count - 1, -1, -1):
@@ -79,6 +80,7 @@ def _heaviest_choice(rows: Exact, start: Exact, room: int, halt: Flags) -> tuple
     best = np.zeros(count, np.bool_)
     best_weight, depth, row = -1, 0, 0
     while not halt[0]:
+        # Test this choice, and whether more rows could make a better one.
         left = min(room - depth, count - row)
         allowed = total[0] > best_weight
         hopeful = left > 0 and total[0] + ahead[row, 0] - ahead[row + left, 0] > best_weight
@@ -95,6 +97,7 @@ def _heaviest_choice(rows: Exact, start: Exact, room: int, halt: Flags) -> tuple
             best[:] = False
             for place in range(depth):
                 best[stack[place]] = True
+        # Take the next row, or put back the last one taken.
         if hopeful:
             stack[depth], sign = row, 1
         elif depth:

@@ -1,36 +1,43 @@
 """Greedy stars at bounded degree, with the FPTAS at centres too large to search."""
 
+from dataclasses import dataclass
 from math import exp
 
 import numpy as np
 
 from evenward.methods.approximation.fptas_complete import heaviest_subset
 from evenward.methods.approximation.greedy import Greedy
-from evenward.methods.slack import slack_states
-from evenward.methods.task import Budget, Outcome
-from evenward.model.region import Region
-from evenward.model.rules import Rules
-
-#: A centre with more free leaves than this goes to the FPTAS, where that applies.
-_MOST_SEARCHED = 18
+from evenward.methods.common.budget import Budget, Outcome
+from evenward.methods.common.conditions import slack_states
+from evenward.model.problem import Problem
 
 
-def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
+@dataclass(frozen=True)
+class Tuning:
+    #: A centre with more free leaves than this goes to the FPTAS, where that applies.
+    searched_leaves: int = 18
+
+
+_USUAL = Tuning()
+
+
+def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
     """Cover at least 1 / (Δ + 1/Δ) of the optimum, or e^(−ε) times that if the FPTAS was used."""
-    greedy, degree = Greedy(region, rules, budget), max(1, region.graph.degree)
+    region = problem.region
+    greedy, degree = Greedy(problem, budget), max(1, region.graph.degree)
     trimmable = (
         len(region.groups) == 2
-        and not rules.windowed
-        and len(set(rules.shares)) == 1
-        and rules.c > 2
-        and (rules.max_units or degree + 1) > degree
+        and not (problem.population and problem.population.binds(problem))
+        and problem.balance.uniform
+        and problem.balance.c > 2
+        and (problem.max_units or degree + 1) > degree
     )
-    states = slack_states(region, rules)
+    states = slack_states(problem)
     factor = 1.0
 
     def heaviest(centre: int) -> list[int]:
         nonlocal factor
-        if not trimmable or len(leaves := greedy.leaves(centre)) <= _MOST_SEARCHED:
+        if not trimmable or len(leaves := greedy.leaves(centre)) <= tuning.searched_leaves:
             return greedy.heaviest_star(centre)
         factor = exp(budget.epsilon)
         chosen = heaviest_subset(states[leaves], states[centre], budget.epsilon, budget.halt)

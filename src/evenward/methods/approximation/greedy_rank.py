@@ -4,16 +4,16 @@ import numpy as np
 
 from evenward.jit import exact_kernel
 from evenward.methods.approximation.greedy import Greedy
-from evenward.methods.task import Budget, Outcome
-from evenward.model.arrays import Exact, Flags, Ints
-from evenward.model.region import Region
-from evenward.model.rules import Rules
+from evenward.methods.common.budget import Budget, Outcome
+from evenward.model.arrays import Bools, Exact, Ints
+from evenward.model.problem import Problem
 
 
-def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
+def run(problem: Problem, budget: Budget) -> Outcome:
     """Cover at least 1/k of the optimum: a district that is taken blocks k others at most, none heavier."""
-    greedy, graph = Greedy(region, rules, budget), region.graph
-    if rules.radius == 1 or graph.complete:
+    region = problem.region
+    greedy, graph = Greedy(problem, budget), region.graph
+    if problem.radius == 1 or graph.complete:
         plan = greedy.pack(greedy.heaviest_star)
     else:
         # A district's root is its heaviest unit, so no later member outweighs it.
@@ -28,7 +28,7 @@ def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
             return list(found.tolist())
 
         plan = greedy.pack(heaviest)
-    return Outcome(plan, guarantee=None if budget.stopped else float(rules.max_units or region.units))
+    return Outcome(plan, guarantee=None if budget.stopped else float(problem.max_units or region.units))
 
 
 @exact_kernel
@@ -40,10 +40,10 @@ def _heaviest_connected(
     starts: Ints,
     neighbours: Ints,
     rank: Ints,
-    free: Flags,
-    reached: Flags,
+    free: Bools,
+    reached: Bools,
     queue: Ints,
-    halt: Flags,
+    halt: Bools,
 ) -> Ints:
     """Visit once each connected set of free units in which `root` ranks first; return the heaviest allowed.
 
@@ -60,6 +60,7 @@ def _heaviest_connected(
     while depth or place == 0:
         hopeful = depth < most_units and (best_weight - total[0]) // (most_units - depth) < table[root, 0]
         if hopeful and place < end and not (halt[0] and depth):
+            # Add the next unit in the queue, and keep the set if it is the best.
             unit = queue[place]
             chosen[depth], ends[depth] = place, end
             allowed = total[0] + table[unit, 0] > best_weight
@@ -71,12 +72,14 @@ def _heaviest_connected(
                 best_weight, best_size = total[0], depth
                 for member in range(depth):
                     best[member] = queue[chosen[member]]
+            # Queue its new neighbours.
             for entry in range(starts[unit], starts[unit + 1] if depth < most_units else 0):
                 other = neighbours[entry]
                 if free[other] and not reached[other] and rank[other] > rank[root]:
                     queue[end], reached[other] = other, True
                     end += 1
         elif depth:
+            # Take the last unit out again, with the neighbours that it queued.
             depth -= 1
             place = chosen[depth]
             for kind in range(len(total)):

@@ -4,26 +4,34 @@ import pickle
 import subprocess
 import sys
 from contextlib import suppress
+from dataclasses import dataclass
 from tempfile import TemporaryFile
 
 import numpy as np
 
 from evenward.methods.approximation import blossom
-from evenward.methods.slack import conditions
-from evenward.methods.task import Budget, Outcome
+from evenward.methods.common.budget import Budget, Outcome
+from evenward.methods.common.conditions import conditions
 from evenward.model.arrays import Exact, Ints
 from evenward.model.certificate import Certificate
 from evenward.model.plan import Plan
+from evenward.model.problem import Problem
 from evenward.model.region import Graph, Region
-from evenward.model.rules import Rules
-
-#: A component whose nodes × edges exceed this may take seconds, so it runs where it can be stopped.
-_QUICK = 10**7
 
 
-def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
+@dataclass(frozen=True)
+class Tuning:
+    #: A component whose nodes × edges exceed this may take seconds, so it runs where it can be stopped.
+    quick_size: int = 10**7
+
+
+_USUAL = Tuning()
+
+
+def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
     """The optimum. Units that are balanced alone are a constant; an edge is worth what it adds to that."""
-    supply, need = conditions(region, rules)
+    region = problem.region
+    supply, need = conditions(problem)
     alone = (supply >= need).all(axis=1) & (region.weights > 0)
     worth = np.where(alone, 0, region.weights)
     tails, heads = _balanced_pairs(region, supply, need, worth)
@@ -32,7 +40,9 @@ def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
     order = np.argsort(component, kind="stable")
     for own in sorted(np.split(order, np.flatnonzero(np.diff(component[order])) + 1), key=len):
         gains = (worth[tails[own]] + worth[heads[own]]).tolist()
-        pairs += _match(list(zip(tails[own].tolist(), heads[own].tolist(), gains, strict=True)), budget)
+        pairs += _match(
+            list(zip(tails[own].tolist(), heads[own].tolist(), gains, strict=True)), budget, tuning
+        )
     constant = region.weights * alone
     covered = int(constant.sum()) + sum(int(worth[one] + worth[other]) for one, other in pairs)
     alone[np.array(pairs, np.int64).ravel()] = False
@@ -50,9 +60,12 @@ def _balanced_pairs(region: Region, supply: Exact, need: Exact, worth: Exact) ->
     return tails[useful], heads[useful]
 
 
-def _match(edges: list[tuple[int, int, int]], budget: Budget) -> list[tuple[int, int]]:
+def _match(edges: list[tuple[int, int, int]], budget: Budget, tuning: Tuning) -> list[tuple[int, int]]:
     """A best matching or, once the budget has run out, a greedy one."""
-    if len(edges) * len({unit for edge in edges for unit in edge[:2]}) <= _QUICK and not budget.stopped:
+    if (
+        len(edges) * len({unit for edge in edges for unit in edge[:2]}) <= tuning.quick_size
+        and not budget.stopped
+    ):
         return blossom.best_matching(edges)
     if not budget.stopped:
         with TemporaryFile() as question:

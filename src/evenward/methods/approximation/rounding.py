@@ -4,8 +4,8 @@ from math import sqrt
 
 import numpy as np
 
-from evenward.methods.columns import Columns, pack
-from evenward.methods.task import Budget
+from evenward.methods.common.budget import Budget
+from evenward.methods.common.columns import Columns, pack
 from evenward.model.arrays import Exact, Floats
 
 #: Draws for each τ. The best of several is no worse in expectation than one.
@@ -20,15 +20,15 @@ def round_stars(stars: Columns, x: Floats, weights: Exact, budget: Budget) -> tu
     """
     if not stars.size:
         return 0, []
-    random, heft = np.random.default_rng(budget.seed), stars.sums(weights)
-    order = np.argsort(-heft, kind="stable")
+    random, star_weights = np.random.default_rng(budget.seed), stars.sums(weights)
+    order = np.argsort(-star_weights, kind="stable")
     best, tau = order[:0], 1.0
     while tau <= 2 * sqrt(len(weights)) * (1 + budget.epsilon):
         for _ in range(_DRAWS):
             drawn = order[random.random(len(order)) < x[order] / tau]
             chosen = pack(stars, drawn, np.zeros(len(weights), np.bool_))
-            best = chosen if heft[chosen].sum() > heft[best].sum() else best
+            best = chosen if star_weights[chosen].sum() > star_weights[best].sum() else best
         tau *= np.inf if budget.stopped else 1 + budget.epsilon
     likeliest = np.argsort(-x, kind="stable")
     filled = pack(stars, np.append(best, likeliest), np.zeros(len(weights), np.bool_))
-    return int(heft[best].sum()), stars.take(filled).lists()
+    return int(star_weights[best].sum()), stars.take(filled).lists()

@@ -10,50 +10,53 @@ from typing import NamedTuple
 import numpy as np
 
 from evenward.jit import exact_kernel
-from evenward.model.arrays import Exact, Flags, Floats, Ints
+from evenward.model.arrays import Bools, Exact, Floats, Ints
 
 #: Once a list is this long, any violated star will do.
 _LONG = 64
+#: The states that a search has room for at first, and the factor by which that grows when they run out.
+_FIRST_ROOM, _ROOM_GROWTH = 4096, 8
 #: The second slack that trimming may use up, as a part of the mean slack.
 _GIVE = 0.5
 #: The multipliers of the bound that drops hopeless states. Negative ones weigh the second slack.
 _RATES = (0.0, 0.1, 0.3, 1.0, 3.0, 10.0, -0.3, -1.0, -3.0)
 #: The columns of a state in floats. The slacks are per unit of weight: count − share × weight.
-FIRST, SECOND, WEIGHT, PRICE = range(4)
+FIRST, SECOND, SCALED_WEIGHT, PRICE = range(4)
 
 
 class Neighbourhood(NamedTuple):
     """A centre, then its leaves, heaviest first: their exact slacks, and their rows of floats."""
 
     slack: Exact
-    rough: Floats
+    scaled: Floats
 
 
-def violated_stars(around: Neighbourhood, strong: float, weak: float, halt: Flags) -> list[Ints]:
+def violated_stars(around: Neighbourhood, strong: float, weak: float, halt: Bools) -> list[Ints]:
     """The heaviest and the cheapest violated stars found, as places in the neighbourhood."""
-    room = 4096
+    room = _FIRST_ROOM
     while True:
-        found = [_search(around.slack, around.rough, side, strong, weak, room, halt) for side in (0, 1)]
+        found = [_search(around.slack, around.scaled, side, strong, weak, room, halt) for side in (0, 1)]
         if all(fits for fits, _ in found):
             return [np.flatnonzero(star) for _, stars in found for star in stars if star[0]]
-        room *= 8
+        room *= _ROOM_GROWTH
 
 
 @exact_kernel
 def _search(
-    slack: Exact, rough: Floats, side: int, strong: float, weak: float, room: int, halt: Flags
-) -> tuple[bool, Flags]:
+    slack: Exact, scaled: Floats, side: int, strong: float, weak: float, room: int, halt: Bools
+) -> tuple[bool, Bools]:
     """Return whether `room` states were enough, and two rows that mark the stars found."""
-    size = len(rough)
+    size = len(scaled)
     found = np.zeros((2, size), np.bool_)
+    # Bound what the units from each one on can add, at each rate. Most centres are ruled out here.
     ahead = np.zeros((size + 1, len(_RATES)))
     for unit in range(size - 1, -1, -1):
-        own, other = rough[unit, side], rough[unit, 1 - side]
+        own, other = scaled[unit, side], scaled[unit, 1 - side]
         for rate in range(len(_RATES)):
-            lift = _RATES[rate] * (own if _RATES[rate] >= 0 else _GIVE * (own + other) / 2 - other)
-            gain = strong * rough[unit, WEIGHT] - rough[unit, PRICE] + lift
+            priced_slack = _RATES[rate] * (own if _RATES[rate] >= 0 else _GIVE * (own + other) / 2 - other)
+            gain = strong * scaled[unit, SCALED_WEIGHT] - scaled[unit, PRICE] + priced_slack
             ahead[unit, rate] = ahead[unit + 1, rate] + (max(gain, 0.0) if unit else gain)
-    margin = 1e-12 * rough[:, WEIGHT].sum()
+    margin = 1e-12 * scaled[:, SCALED_WEIGHT].sum()
     if ahead[0].min() < -margin:
         return True, found
 
@@ -73,6 +76,7 @@ def _search(
             return False, found
         give, step = _GIVE * (size - unit) / (size + 1), (weak - strong) / (size + 1)
         theta = strong + (unit + 1) * step
+        # Merge the list without this unit and the list with it, in order.
         without, within, end = (first if unit else last), first, last
         while (without < last or within < last) and not halt[0]:
             take = without == last or (
@@ -81,35 +85,38 @@ def _search(
             origin = within if take else without
             within, without = within + take, without + (not take)
             for column in range(4):
-                state[end, column] = state[origin, column] + take * rough[unit, column]
-            own, other, weight = state[end, side], state[end, 1 - side], state[end, WEIGHT]
+                state[end, column] = state[origin, column] + take * scaled[unit, column]
+            own, other, weight = state[end, side], state[end, 1 - side], state[end, SCALED_WEIGHT]
             offers[end], pays[end] = other - give * (own + other) / 2, theta * weight - state[end, PRICE]
             asks, costs = offers[end] - _GIVE / (size + 1) * (own + other) / 2, pays[end] - step * weight
+            # Drop the state if the bound rules it out, or a kept one stands in for it.
             alive = True
             for rate in range(len(_RATES)):
-                lift = _RATES[rate] * (own if _RATES[rate] >= 0 else -asks)
-                alive = alive and costs + lift + ahead[unit + 1, rate] >= -margin
+                priced_slack = _RATES[rate] * (own if _RATES[rate] >= 0 else -asks)
+                alive = alive and costs + priced_slack + ahead[unit + 1, rate] >= -margin
             kept = end - 1
             while alive and kept >= last:
                 alive = offers[kept] < asks or pays[kept] < costs
                 kept -= 1
             if not alive:
                 continue
+            # Keep it, and note it if it is a violated star.
             for group in range(2):
                 exact[end, group] = exact[origin, group] + (slack[unit, group] if take else 0)
             source[end], added[end] = origin, (unit if take else -1)
             if exact[end, 0] >= 0 and exact[end, 1] >= 0 and state[end, PRICE] < weak * weight:
-                if heaviest < 0 or weight > state[heaviest, WEIGHT]:
+                if heaviest < 0 or weight > state[heaviest, SCALED_WEIGHT]:
                     heaviest = end
                 if (
                     cheapest < 0
-                    or state[end, PRICE] / weight < state[cheapest, PRICE] / state[cheapest, WEIGHT]
+                    or state[end, PRICE] / weight < state[cheapest, PRICE] / state[cheapest, SCALED_WEIGHT]
                 ):
                     cheapest = end
             end += 1
         first, last = last, end
         if heaviest >= 0 and last - first > _LONG:
             break
+    # Trace the two stars back.
     for row in range(2):
         at = cheapest if row else heaviest
         while at > 0:

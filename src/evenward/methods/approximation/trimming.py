@@ -24,7 +24,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenward.jit import kernel
-from evenward.model.arrays import Exact, Flags, Floats, Ints
+from evenward.model.arrays import Bools, Exact, Floats, Ints
 
 #: A state's columns: the two groups' slacks, and its value.
 VALUE = 2
@@ -44,7 +44,7 @@ class Trimmer:
     epsilon: float
     levels: int
     size: int
-    halt: Flags
+    halt: Bools
     cap: int | None = None
 
     def trim(self, states: Exact, side: int, level: int) -> Trimmed:
@@ -83,7 +83,7 @@ def best_balanced(states: Exact) -> int | None:
 
 
 @kernel
-def _survivors(offers: Floats, asks: Floats, pays: Floats, costs: Floats, most: int, halt: Flags) -> Ints:
+def _survivors(offers: Floats, asks: Floats, pays: Floats, costs: Floats, most: int, halt: Bools) -> Ints:
     """In order, keep each state unless a kept one offers what it asks and pays what it costs.
 
     Stops once more than `most` are kept. Only the staircase of the kept states matters: by rising
@@ -93,6 +93,7 @@ def _survivors(offers: Floats, asks: Floats, pays: Floats, costs: Floats, most: 
     stairs = np.zeros(len(offers) + 1, np.int64)
     count = height = 0
     for state in range(len(offers)):
+        # Find the first stair that offers enough; it pays the most of those that do.
         low, high = 0, height
         while low < high:
             middle = (low + high) // 2
@@ -106,6 +107,7 @@ def _survivors(offers: Floats, asks: Floats, pays: Floats, costs: Floats, most: 
         count += 1
         if count > most or halt[0]:
             break
+        # Put the state on the staircase, in place of the stairs that it dominates.
         while high < height and offers[stairs[high]] <= offers[state]:
             high += 1
         while low and pays[stairs[low - 1]] <= pays[state]:

@@ -8,31 +8,34 @@ import numpy as np
 
 from evenward.jit import kernel
 from evenward.methods.approximation.rounding import round_stars
-from evenward.methods.approximation.star_oracle import PRICE, WEIGHT, Neighbourhood, violated_stars
-from evenward.methods.columns import Columns
-from evenward.methods.slack import slacks
-from evenward.methods.task import Budget, Outcome
-from evenward.model.arrays import Flags, Floats, Ints, owners
+from evenward.methods.approximation.star_oracle import PRICE, SCALED_WEIGHT, Neighbourhood, violated_stars
+from evenward.methods.common.budget import Budget, Outcome
+from evenward.methods.common.columns import Columns
+from evenward.methods.common.conditions import slacks
+from evenward.model.arrays import Bools, Floats, Ints, owners
 from evenward.model.certificate import Certificate
 from evenward.model.fractional import Fractional
 from evenward.model.plan import Plan
-from evenward.model.region import Region
-from evenward.model.rules import Rules
+from evenward.model.problem import Problem
 
+#: The certificate's prices are in this part of a count.
 _PRECISION = 10**6
 #: Prices of units that are never whacked shrink every phase; they stop here instead of at 0.
 _LEAST_PRICE = 1e-200
+#: The kernel returns after this many phases, so that a primal which is good enough ends the guess early.
+_PHASES_A_CALL = 100
 
 
-def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
+def run(problem: Problem, budget: Budget) -> Outcome:
     """Solve the LP within 1 − ε, and round it.
 
     In expectation the plan is within O(√n) of the optimum; O(log n) on planar graphs, O(h² log n)
     without a K_h minor, O(1) on outerplanar graphs and 4 + ε on trees.
     """
-    lp = _Lp(region, rules, budget.halt)
+    region = problem.region
+    lp = _Lp(problem, budget.halt)
     # Weights are fractions of the total here. A unit's own weight is a feasible price.
-    primal, low, dual = np.zeros(0), 0.0, lp.rough[:, WEIGHT].copy()
+    primal, low, dual = np.zeros(0), 0.0, lp.scaled[:, SCALED_WEIGHT].copy()
     if lp.ask(np.zeros(region.units), 0.5, 1.0):
         primal = np.ones(lp.stars.size) / lp.load(np.ones(lp.stars.size)).max()
         low = float(primal @ lp.weights)
@@ -75,31 +78,32 @@ class _Guess:
 class _Lp:
     """The stars that the oracle has named so far. It is asked only when none of them is violated."""
 
-    def __init__(self, region: Region, rules: Rules, halt: Flags) -> None:
+    def __init__(self, problem: Problem, halt: Bools) -> None:
+        region = problem.region
         self.graph, self.halt, self.total = region.graph, halt, max(1, int(region.weights.sum()))
-        self.slack = slacks(region, rules)
-        per_weight = self.slack.astype(object) / (self.total * rules.denominator)
+        self.slack = slacks(problem)
+        per_weight = self.slack.astype(object) / (self.total * problem.balance.denominator)
         columns = [per_weight, region.weights / self.total, np.zeros(region.units)]
-        self.rough = np.column_stack(columns).astype(np.float64)
+        self.scaled = np.column_stack(columns).astype(np.float64)
         self.stars, self.weights = Columns.of([]), np.zeros(0)
         self._known: set[frozenset[int]] = set()
         self._around: dict[int, Ints] = {}
 
     def load(self, x: Floats) -> Floats:
-        return np.bincount(self.stars.members, x[owners(self.stars.starts)], len(self.rough)).astype(
+        return np.bincount(self.stars.members, x[owners(self.stars.starts)], len(self.scaled)).astype(
             np.float64
         )
 
     def ask(self, prices: Floats, strong: float, weak: float) -> bool:
         """Ask every centre for stars that cost under `weak` times their weight; return if any is new."""
-        self.rough[:, PRICE] = prices
+        self.scaled[:, PRICE] = prices
         found = []
         for centre in range(len(prices)):
             if self.halt[0]:
                 break
             units = self._neighbourhood(centre)
             for places in violated_stars(
-                Neighbourhood(self.slack[units], self.rough[units]), strong, weak, self.halt
+                Neighbourhood(self.slack[units], self.scaled[units]), strong, weak, self.halt
             ):
                 star = units[places].tolist()
                 if frozenset(star) not in self._known:
@@ -107,25 +111,27 @@ class _Lp:
                     found.append(star)
         if found:
             self.stars = self.stars.join(Columns.of(found))
-            self.weights = np.add.reduceat(self.rough[self.stars.members, WEIGHT], self.stars.starts[:-1])
+            self.weights = np.add.reduceat(
+                self.scaled[self.stars.members, SCALED_WEIGHT], self.stars.starts[:-1]
+            )
         return bool(found)
 
     def _neighbourhood(self, centre: int) -> Ints:
         if centre in self._around:
             return self._around[centre]
         leaves = self.graph.around(centre)
-        leaves = leaves[self.rough[leaves, WEIGHT] > 0]
-        units = np.append(centre, leaves[np.argsort(-self.rough[leaves, WEIGHT], kind="stable")])
+        leaves = leaves[self.scaled[leaves, SCALED_WEIGHT] > 0]
+        units = np.append(centre, leaves[np.argsort(-self.scaled[leaves, SCALED_WEIGHT], kind="stable")])
         if not self.graph.complete:
             self._around[centre] = units
         return units
 
     def attempt(self, mu: float, e: float) -> _Guess:
         """Play the game for the guess μ of the LP's value."""
-        units = len(self.rough)
+        units = len(self.scaled)
         prices, whacks = np.full(units, mu / units), np.zeros(0)
         # The paper's T rounds, in units of the lightest star's weight.
-        lightest = float(self.rough[self.rough[:, WEIGHT] > 0, WEIGHT].min())
+        lightest = float(self.scaled[self.scaled[:, SCALED_WEIGHT] > 0, SCALED_WEIGHT].min())
         rounds = mu / lightest * log(max(units, 2)) / e**2
         dual = None
         while not self.halt[0]:
@@ -146,30 +152,32 @@ class _Lp:
 def _whack(
     stars: Columns,
     weights: Floats,
-    heft: Floats,
+    relative_weights: Floats,
     prices: Floats,
     whacks: Floats,
     mu: float,
     e: float,
     rounds: float,
-    halt: Flags,
+    halt: Bools,
 ) -> bool:
     """Whack violated stars for some phases. Return True if none is left, at prices that sum to about μ.
 
-    One whack multiplies a star's prices by 1 + e / heft. All the whacks that a star takes in a row,
-    until it is satisfied or the phase ends, are applied at once.
+    One whack multiplies a star's prices by 1 + e / its relative weight. All the whacks that a star takes in
+    a row, until it is satisfied or the phase ends, are applied at once.
     """
     rounds -= whacks.sum()
     total, phases, quiet, star = prices.sum(), 0, 0, 0
     while quiet < len(weights):
+        # Find the next violated star.
         star, quiet = (star + 1) % len(weights), quiet + 1
         price = 0.0
         for place in range(stars.starts[star], stars.starts[star + 1]):
             price += prices[stars.members[place]]
         if price >= (1 - e / 2) * weights[star]:
             continue
+        # Whack it until it is satisfied, or the phase ends.
         target = min(weights[star], price + max((1 + e) * mu - total, 1e-9 * price))
-        each = np.log1p(e / heft[star])
+        each = np.log1p(e / relative_weights[star])
         times = max(1.0, min(np.ceil(np.log(target / price) / each), np.ceil(rounds)))
         growth = np.exp(times * each)
         for place in range(stars.starts[star], stars.starts[star + 1]):
@@ -178,11 +186,12 @@ def _whack(
         total, rounds, quiet = total + price * (growth - 1), rounds - times, 0
         if rounds <= 0:
             return False
+        # A phase ends when the prices have grown by 1 + e. Scale them back to μ.
         if total >= (1 + e) * mu * (1 - 1e-12):
             shrink = mu / prices.sum()
             for unit in range(len(prices)):
                 prices[unit] = max(prices[unit] * shrink, _LEAST_PRICE)
             total, phases = mu, phases + 1
-            if phases == 100 or halt[0]:
+            if phases == _PHASES_A_CALL or halt[0]:
                 return False
     return True

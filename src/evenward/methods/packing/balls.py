@@ -4,27 +4,32 @@ import numpy as np
 
 from evenward.jit import kernel
 from evenward.model.arrays import Floats, Ints
-from evenward.model.region import Graph, Region
-from evenward.model.rules import Rules
+from evenward.model.problem import Problem
+from evenward.model.region import Graph
 
 #: Pricing pays while a typical ball has at most this many units, and all of them fit in this many.
 _TYPICAL, _ALL = 75, 30_000_000
+#: So many centres are sampled to judge a typical ball.
+_SAMPLE = 300
 
 
-def hops_from_centre(rules: Rules, units: int) -> int:
+def hops_from_centre(problem: Problem, units: int) -> int:
     """Without a radius, the centre is a unit of which no branch holds over half the district."""
-    size = min(rules.max_units or units, units)
-    return min(rules.radius, size - 1) if rules.radius else size // 2 if size < units else units
+    size = min(problem.max_units or units, units)
+    return min(problem.radius, size - 1) if problem.radius else size // 2 if size < units else units
 
 
-def balls(region: Region, rules: Rules, centres: Ints, most: int = _ALL) -> Graph | None:
+def balls(problem: Problem, centres: Ints, most: int = _ALL) -> Graph | None:
     """For each centre, the others within the hops and the people that the rules leave; None if too many."""
-    graph, hops = region.graph, hops_from_centre(rules, region.units)
+    region = problem.region
+    graph, hops = region.graph, hops_from_centre(problem, region.units)
     people, allowed = np.zeros(region.units), np.ones(region.units)
-    if rules.population and rules.most is not None:
+    if problem.population and problem.max_population is not None:
         # Floats can only err towards larger balls here.
         people = np.asarray(
-            np.minimum(rules.population.values, 2 * rules.most + 1) / max(rules.most, 1), float
+            np.minimum(problem.population.people.values, 2 * problem.max_population + 1)
+            / max(problem.max_population, 1),
+            float,
         ) * (1 - 1e-9)
         allowed = 1 - people if hops < region.units else np.minimum(0.5, 1 - people)
     starts, members = (
@@ -36,9 +41,10 @@ def balls(region: Region, rules: Rules, centres: Ints, most: int = _ALL) -> Grap
     return Graph(starts, members[: starts[-1]].copy())
 
 
-def are_small(region: Region, rules: Rules) -> bool:
-    sample = np.arange(0, region.units, region.units // 300 + 1)
-    return balls(region, rules, sample, min(_TYPICAL, _ALL // 2 // region.units) * len(sample)) is not None
+def are_small(problem: Problem) -> bool:
+    region = problem.region
+    sample = np.arange(0, region.units, region.units // _SAMPLE + 1)
+    return balls(problem, sample, min(_TYPICAL, _ALL // 2 // region.units) * len(sample)) is not None
 
 
 @kernel
@@ -58,6 +64,7 @@ def _grow(
     queued = np.zeros(len(people), np.bool_)
     for place in range(len(centres)):
         centre, end = centres[place], starts[place]
+        # Relax the edges out of the frontier; a unit joins the ball when it is first reached.
         frontier[0], cost[centre], size = centre, 0.0, 1
         for _ in range(hops):
             found = 0
@@ -74,11 +81,13 @@ def _grow(
                         cost[other] = cost[unit] + people[other]
                         if not queued[other]:
                             following[found], queued[other], found = other, True, found + 1
+            # The units whose cost fell are the next frontier.
             for slot in range(found):
                 frontier[slot], queued[following[slot]] = following[slot], False
             size = found
             if size == 0:
                 break
+        # Clear the costs for the next centre.
         starts[place + 1], cost[centre] = end, np.inf
         for unit in members[starts[place] : end]:
             cost[unit] = np.inf

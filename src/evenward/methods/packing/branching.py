@@ -6,11 +6,18 @@ from itertools import combinations
 
 import numpy as np
 
-from evenward.methods.columns import Columns
-from evenward.methods.packing.parts import clusters
-from evenward.methods.packing.problem import Stars
-from evenward.methods.packing.relaxation import Branch, Relaxation, Relaxed
+from evenward.methods.common.columns import Columns
+from evenward.methods.packing.formulation import Candidates
+from evenward.methods.packing.parts import components
+from evenward.methods.packing.relaxation import NODE_GROWTH, Branch, Relaxation, Relaxed
 from evenward.model.arrays import Ints
+
+#: A dive fixes no two districts at once that are within this many overlapping districts of each other.
+_SEPARATION = 2
+#: Pairs to branch on come from this many of a district's units, as their number is quadratic.
+_MOST_PAIRED = 40
+#: A pair that is together or apart to within this is decided already, but for the LP's rounding.
+_DECIDED = 1e-5
 
 
 def likely(relaxed: Relaxed) -> tuple[tuple[int, ...], ...]:
@@ -23,35 +30,35 @@ def likely(relaxed: Relaxed) -> tuple[tuple[int, ...], ...]:
     for district in districts:
         for unit in district:
             near[unit].update(district)
-    shaded: set[int] = set()
+    excluded: set[int] = set()
     chosen = []
     for district in districts:
-        if shaded.isdisjoint(district):
+        if excluded.isdisjoint(district):
             chosen.append(tuple(district))
-            shade = set(district)
-            for _ in range(2):
-                shade = shade.union(*(near[unit] for unit in shade))
-            shaded |= shade
+            nearby = set(district)
+            for _ in range(_SEPARATION):
+                nearby = nearby.union(*(near[unit] for unit in nearby))
+            excluded |= nearby
     return tuple(chosen)
 
 
-def _worst_tangle(stars: Stars, relaxed: Relaxed, plan: Columns) -> Ints:
-    """The fractional districts of the cluster where the LP is furthest ahead of the plan."""
+def _worst_component(candidates: Candidates, relaxed: Relaxed, plan: Columns) -> Ints:
+    """The fractional districts of the component where the LP is furthest ahead of the plan."""
     fractional = relaxed.fractional
     if not len(fractional):
         return fractional
     both = relaxed.support.join(plan)
-    cluster = clusters(stars, both)
-    lead = np.bincount(cluster, both.sums(stars.value) * np.append(relaxed.x, -np.ones(plan.size)))
-    own = cluster[fractional]
-    tangle: Ints = fractional[own == own[np.argmax(lead[own])]]
-    return tangle
+    component = components(candidates, both)
+    lead = np.bincount(component, both.sums(candidates.value) * np.append(relaxed.x, -np.ones(plan.size)))
+    own = component[fractional]
+    worst: Ints = fractional[own == own[np.argmax(lead[own])]]
+    return worst
 
 
 def children(relaxation: Relaxation, branch: Branch, relaxed: Relaxed, plan: Columns) -> list[Branch]:
     """Branches that share this one's plans between them. The last is looked at first."""
-    worth = relaxation.stars.value
-    fractional = _worst_tangle(relaxation.stars, relaxed, plan)
+    worth = relaxation.candidates.value
+    fractional = _worst_component(relaxation.candidates, relaxed, plan)
     single: dict[int, float] = defaultdict(float)
     joint: dict[tuple[int, int], float] = defaultdict(float)
     for district, x in zip(
@@ -60,16 +67,16 @@ def children(relaxation: Relaxation, branch: Branch, relaxed: Relaxed, plan: Col
         contested = sorted(unit for unit in district if relaxation.part.contested[unit])
         for unit in contested:
             single[unit] += x
-        for both in combinations(contested[:40], 2):
+        for both in combinations(contested[:_MOST_PAIRED], 2):
             joint[both] += x
 
-    def doubt(pair: tuple[int, int]) -> float:
+    def fractionality(pair: tuple[int, int]) -> float:
         alone = single[pair[0]] + single[pair[1]] - 2 * joint[pair]
         least = min(joint[pair], alone, 1 - joint[pair])
-        return 0.0 if least < 1e-5 else least * (1.0 + worth[pair[0]] + worth[pair[1]])
+        return 0.0 if least < _DECIDED else least * (1.0 + worth[pair[0]] + worth[pair[1]])
 
-    pair = max(joint, key=doubt, default=None)
-    if pair is not None and doubt(pair) > 0 and pair not in branch.apart + branch.together:
+    pair = max(joint, key=fractionality, default=None)
+    if pair is not None and fractionality(pair) > 0 and pair not in branch.apart + branch.together:
         return [
             replace(branch, apart=(*branch.apart, pair)),
             replace(branch, together=(*branch.together, pair)),
@@ -77,10 +84,10 @@ def children(relaxation: Relaxation, branch: Branch, relaxed: Relaxed, plan: Col
     if not relaxed.settled:
         return [branch]
     if relaxed.cut_short:
-        relaxation.nodes = min(4 * relaxation.nodes, 2**50)
+        relaxation.nodes = min(NODE_GROWTH * relaxation.nodes, 2**50)
         return [branch]
     # The LP is whole, yet its floats can't prove it best. Fixing districts moves them into exact sums.
-    candidates = relaxed.support.join(relaxed.tempting)
+    candidates = relaxed.support.join(relaxed.profitable)
     if not candidates.size:
         return []
     chosen = tuple(candidates.units(int(np.argmax(candidates.sums(worth)))))

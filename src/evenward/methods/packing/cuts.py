@@ -8,23 +8,44 @@ plus Σ x × (|district ∩ T| mod d).
 
 import numpy as np
 
-from evenward.jit import kernel
-from evenward.methods.columns import Columns
+from evenward.jit import inlined, kernel
+from evenward.methods.common.columns import Columns
 from evenward.model.arrays import Floats, Ints, owners
 
+#: A search looks at this many units around its seed; a longer reach finds only dense, weak cuts.
 _MOST_CANDIDATES = 300
-_LEAST_BREACH = 0.02
+#: A cut that is broken by less would barely move the LP.
+_LEAST_VIOLATION = 0.02
+#: A unit that is uncovered by more than this wastes too much to seed a cut.
+_MOST_UNUSED = 0.3
+#: A violation is divided by the set's size to this power, as small sets make sparse rows.
+_SIZE_PENALTY = 0.3
+#: A unit that moved is tabu for this many steps, and one more for each so many steps taken.
+_TENURE = 4
 
 
 def find_cuts(support: Columns, x: Floats, units: int, divisor: int, steps: int) -> list[tuple[int, ...]]:
     """Sets of units whose cuts the fractional districts `support` break, each found once."""
     unused = np.maximum(0.0, 1 - np.bincount(support.members, x[owners(support.starts)], units))
     holders = support.by_unit(units)
-    seeds = np.flatnonzero((np.diff(holders.starts) > 1) & (unused < 0.3))
+    seeds = np.flatnonzero((np.diff(holders.starts) > 1) & (unused < _MOST_UNUSED))
     found = Columns(np.zeros(len(seeds) + 1, np.int64), np.zeros(len(seeds) * steps * divisor, np.int64))
     count = _search(support, holders, x, unused, seeds, divisor, steps, found)
     sets = Columns(found.starts[: count + 1], found.members[: found.starts[count]]).lists()
     return list(dict.fromkeys(tuple(sorted(units)) for units in sets))
+
+
+@inlined
+def _added_waste(
+    holders: Columns, x: Floats, held: Ints, unit: int, move: int, divisor: int, unused: float
+) -> float:
+    """What it wastes to count this unit `move` more times. `held` is each district's remainder."""
+    change = move * unused
+    for entry in range(holders.starts[unit], holders.starts[unit + 1]):
+        column = holders.members[entry]
+        after = held[column] + move
+        change += x[column] * (move + divisor * (int(after < 0) - int(after >= divisor)))
+    return change
 
 
 @kernel
@@ -43,50 +64,49 @@ def _search(
     held = np.zeros(len(x), np.int64)
     times = np.zeros(units, np.int64)
     seen_from = np.zeros(units, np.int64)
-    frozen_until = np.zeros(units, np.int64)
+    tabu_until = np.zeros(units, np.int64)
     cuts_through = np.zeros(units, np.int64)
     candidates = np.zeros(_MOST_CANDIDATES, np.int64)
     count = 0
     for seed in seeds:
         if cuts_through[seed] >= divisor:
             continue
-        candidates[0], seen_from[seed], frozen_until[seed] = seed, seed + 1, 0
-        known, size, waste, best, end = 1, 0, 0.0, _LEAST_BREACH, found.starts[count]
+        candidates[0], seen_from[seed], tabu_until[seed] = seed, seed + 1, 0
+        known, size, waste, best, end = 1, 0, 0.0, _LEAST_VIOLATION, found.starts[count]
         for step in range(steps):
+            # Choose the move that adds the least waste.
             mover, shift, least = -1, 0, np.inf
             for place in range(1 if step else 0, known):
                 unit = candidates[place]
-                for wanted in range(divisor if frozen_until[unit] <= step else 0):
+                for wanted in range(divisor if tabu_until[unit] <= step else 0):
                     move = wanted - times[unit]
                     if move == 0:
                         continue
-                    change = move * unused[unit]
-                    for entry in range(holders.starts[unit], holders.starts[unit + 1]):
-                        column = holders.members[entry]
-                        after = held[column] + move
-                        change += x[column] * (move + divisor * (int(after < 0) - int(after >= divisor)))
+                    change = _added_waste(holders, x, held, unit, move, divisor, unused[unit])
                     if change < least:
                         mover, shift, least = unit, move, change
             if mover < 0:
                 break
+            # Make it, and add the units of the districts that it touches to the candidates.
             times[mover] += shift
-            size, waste, frozen_until[mover] = size + shift, waste + least, step + 4 + step // 4
+            size, waste, tabu_until[mover] = size + shift, waste + least, step + _TENURE + step // _TENURE
             for entry in range(holders.starts[mover], holders.starts[mover + 1]):
                 column = holders.members[entry]
                 held[column] = (held[column] + shift) % divisor
                 for place in range(support.starts[column], support.starts[column + 1]):
                     unit = support.members[place]
                     if seen_from[unit] != seed + 1 and known < _MOST_CANDIDATES:
-                        seen_from[unit], frozen_until[unit], candidates[known] = seed + 1, 0, unit
+                        seen_from[unit], tabu_until[unit], candidates[known] = seed + 1, 0, unit
                         known += 1
-            # Small sets make sparse rows, so they are preferred.
-            breach = (size % divisor - waste) / divisor / size**0.3
-            if breach > best + 1e-6:
-                best, end = breach, found.starts[count]
+            # Record the most violated set so far.
+            violation = (size % divisor - waste) / divisor / size**_SIZE_PENALTY
+            if violation > best + 1e-6:
+                best, end = violation, found.starts[count]
                 for place in range(known):
                     for _ in range(times[candidates[place]]):
                         found.members[end] = candidates[place]
                         end += 1
+        # Clear the counts, and keep the set if there is one.
         for place in range(known):
             unit = candidates[place]
             times[unit] = 0

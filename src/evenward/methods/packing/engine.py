@@ -1,150 +1,170 @@
 """The packing method: list, split into parts, and close the parts' gaps side by side."""
 
-import sys
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
+from itertools import count, islice
 
 import numpy as np
 
-from evenward.methods import locality
-from evenward.methods.columns import Columns
+from evenward.methods.common.budget import Budget, Outcome
+from evenward.methods.common.columns import Columns
+from evenward.methods.common.pooled import pooled_certificate
+from evenward.methods.common.renumbering import run_renumbered
+from evenward.methods.common.splitting import split_stars
 from evenward.methods.packing.cuts import find_cuts
 from evenward.methods.packing.first_order import load_kernels
-from evenward.methods.packing.hub_work import Terms
-from evenward.methods.packing.hubs import search_hubs
-from evenward.methods.packing.listing import MOST_LEAVES, list_stars
-from evenward.methods.packing.parts import sort_out, split, whole_part
-from evenward.methods.packing.problem import Problem, make_problem, one_district_will_do
-from evenward.methods.packing.rows import Tallies
-from evenward.methods.packing.search import Search
-from evenward.methods.pooled import pooled_certificate
-from evenward.methods.splitting import split_stars
-from evenward.methods.task import Budget, Outcome
+from evenward.methods.packing.formulation import Formulation, formulate, one_district_will_do
+from evenward.methods.packing.listing import list_stars
+from evenward.methods.packing.parts import distribute, split, whole_part
+from evenward.methods.packing.pricing.knapsack import search_hubs
+from evenward.methods.packing.pricing.workspace import PricingTerms
+from evenward.methods.packing.rows import SubsetRows
+from evenward.methods.packing.search import PartSearch
+from evenward.methods.packing.tuning import MOST_LEAVES, Tuning
 from evenward.model.certificate import Certificate
+from evenward.model.constraints.shape import Shape
 from evenward.model.plan import Plan
+from evenward.model.problem import Problem
 from evenward.model.region import Graph, Region
-from evenward.model.rules import Rules
 
 #: Small components share an LP of about this many units, as each LP has a fixed cost.
 _BUNDLE = 1000
-#: A region this small needs no first plan from annealing.
+#: A region this small needs no first plan from a heuristic.
 _FEW = 120
+#: Making a certificate for wide districts verifiable takes a search around every centre. The engine ends
+#: early by this many seconds for each, up to this part of its time.
+_SECONDS_TO_VERIFY, _MOST_PART_TO_VERIFY = 6e-4, 0.1
+#: A clique's sample of edges gives only a first plan, so it gets a loose gap and no more than its first dive.
+_SAMPLE_GAP, _SAMPLE_ROUNDS = Fraction(1, 100), 2
+#: Multiples of this, taken modulo 1, are spread as evenly as those of any number.
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
+_USUAL = Tuning()
 
 
-def run(region: Region, rules: Rules, budget: Budget) -> Outcome:
-    """Find a plan within `budget.gap` of the best, and prove it."""
-    if region.units >= locality.LARGE and not region.graph.is_clique:
-        return locality.run_renumbered(_run, region, rules, budget)
-    return _run(region, rules, budget)
+def run(
+    problem: Problem, budget: Budget, first_plan: Callable[[Problem, Budget], Plan], tuning: Tuning = _USUAL
+) -> Outcome:
+    """Find a plan within `budget.gap` of the best, and prove it.
+
+    `first_plan` is a heuristic for districts that reach far, where pricing is slow to give a good plan.
+    """
+    solve = partial(_run, budget=budget, first_plan=first_plan, tuning=tuning)
+    if problem.region.units >= tuning.renumbered_units and not problem.region.graph.is_clique:
+        return run_renumbered(solve, problem)
+    return solve(problem)
 
 
-def _run(region: Region, rules: Rules, budget: Budget, rounds: int = sys.maxsize) -> Outcome:
-    problem = make_problem(region, rules)
-    pooled = pooled_certificate(region, rules)
-    alone = problem.alone[: region.units] & (region.weights > 0)
+def _run(
+    problem: Problem, budget: Budget, first_plan: Callable[[Problem, Budget], Plan] | None, tuning: Tuning
+) -> Outcome:
+    region, formulation, pooled = problem.region, formulate(problem, tuning), pooled_certificate(problem)
+    alone = formulation.alone[: region.units] & (region.weights > 0)
     constant, ceiling = int(region.weights[alone].sum()), pooled.bound(region)
-    _load_kernels(problem, budget)
-    listed, hubs = list_stars(problem, budget.halt)
+    _load_kernels(formulation, budget)
+    listed, hubs = list_stars(formulation, budget.halt)
     parts = (
-        [whole_part(problem, listed, hubs)]
+        [whole_part(formulation, listed, hubs)]
         if region.graph.is_clique
-        else split(problem, listed, hubs, _BUNDLE)
+        else split(formulation, listed, hubs, _BUNDLE)
     )
     del listed  # The parts have their own copies, and a large region's list takes much memory.
-    stake = sum(int(part.problem.worth.sum()) for part in parts)
-    searches = [Search(part, budget, Fraction(constant, problem.step * max(stake, 1))) for part in parts]
+    all_worth = sum(int(part.formulation.worth.sum()) for part in parts)
+    searches = [
+        PartSearch(part, budget, Fraction(constant, formulation.step * max(all_worth, 1))) for part in parts
+    ]
 
     def standing() -> tuple[int, int]:
-        covered = constant + problem.step * sum(search.worth for search in searches)
-        return covered, min(ceiling, constant + problem.step * sum(search.bound for search in searches))
+        covered = constant + formulation.step * sum(search.worth for search in searches)
+        return covered, min(ceiling, constant + formulation.step * sum(search.bound for search in searches))
 
     budget.standing = standing
-    if region.graph.is_clique and not one_district_will_do(region, rules) and region.units > 2 * MOST_LEAVES:
-        searches[0].offer(_sampled_plan(region, rules, budget))
-    if problem.stars.radius > 1:
-        # Making the certificate verifiable takes a search around every centre.
-        budget.deadline -= min(0.1 * budget.seconds_left(), 6e-4 * region.units)
-    if problem.stars.radius > 2 and region.units > _FEW:
-        _share_out(_annealed_plan(region, rules, budget), searches)
+    if region.graph.is_clique and not one_district_will_do(problem) and region.units > 2 * MOST_LEAVES:
+        searches[0].offer(_sampled_plan(problem, budget, tuning))
+    if formulation.candidates.radius > 1:
+        budget.deadline -= min(
+            _MOST_PART_TO_VERIFY * budget.seconds_left(), _SECONDS_TO_VERIFY * region.units
+        )
+    if first_plan and formulation.candidates.radius > 2 and region.units > _FEW:
+        _offer_to_parts(Columns.of(first_plan(problem, budget).districts()), searches)
     # Every open part takes one step a round, so the result does not depend on which thread is quicker.
     running = [search.steps() for search in searches]
     with ThreadPoolExecutor(budget.workers) as pool:
-        for _ in range(rounds):
+        for _ in islice(count(), tuning.rounds):
             going = pool.map(lambda steps: next(steps, False) is None, running)
             running = [steps for steps, goes in zip(running, list(going), strict=True) if goes]
             covered, bound = standing()
             if not running or budget.stopped or bound - covered <= budget.gap * bound:
                 break
 
+    proofs = [] if one_district_will_do(problem) else [_certificate(region, formulation, searches)]
+    return Outcome(_plan(problem, formulation, searches), standing()[1], [pooled, *proofs])
+
+
+def _plan(problem: Problem, formulation: Formulation, searches: list[PartSearch]) -> Plan:
+    """The parts' districts, split where they may be reducible, and the units that are districts alone."""
+    region = problem.region
+    alone = formulation.alone[: region.units] & (region.weights > 0)
     irreducible, suspect = [], []
     for search in searches:
-        found = Columns(search.plan.starts, search.part.problem.units[search.plan.members])
+        found = Columns(search.plan.starts, search.part.formulation.units[search.plan.members])
         alone[found.members[found.members < region.units]] = False
         unsure = (
             np.isin(search.plan.centres, search.part.hubs)
             | region.graph.is_clique
-            | problem.stars.doubt.any()
+            | formulation.candidates.rounding_error.any()
         )
         irreducible += found.take(np.flatnonzero(~unsure)).lists()
         suspect += [
             [u for u in units if u < region.units] for units in found.take(np.flatnonzero(unsure)).lists()
         ]
-    suspect = split_stars(region, rules, suspect) if problem.stars.radius == 1 else suspect
+    suspect = split_stars(problem, suspect) if formulation.candidates.radius == 1 else suspect
     districts = irreducible + suspect + np.flatnonzero(alone)[:, None].tolist()
-    certificates = (
-        [pooled] if one_district_will_do(region, rules) else [pooled, _certificate(region, problem, searches)]
-    )
-    return Outcome(Plan.from_districts(region.units, districts), standing()[1], certificates)
+    return Plan.from_districts(region.units, districts)
 
 
-def _load_kernels(problem: Problem, budget: Budget) -> None:
+def _load_kernels(formulation: Formulation, budget: Budget) -> None:
     """Call the kernels that only some regions need, so that one first run compiles them all."""
     none, no_flags = np.zeros(0, np.int64), np.zeros(0, np.bool_)
-    terms = Terms(none, no_flags, Tallies(none, none, none, none, no_flags), Columns.of([]), 0, 0)
-    search_hubs(problem.stars, none, terms, budget.halt)
+    terms = PricingTerms(none, no_flags, SubsetRows(none, none, none, none, no_flags), Columns.of([]), 0, 0)
+    search_hubs(formulation.candidates, none, terms, budget.halt)
     find_cuts(Columns.of([]), np.zeros(0), 0, 2, 0)
     load_kernels(budget.halt)
 
 
-def _annealed_plan(region: Region, rules: Rules, budget: Budget) -> Columns:
-    """A first plan for districts that reach far, where pricing is slow to give a good one."""
-    from evenward.methods.annealing.partial import first_plan
-
-    return Columns.of(first_plan(region, rules, budget).districts())
-
-
-def _share_out(plan: Columns, searches: list[Search]) -> None:
-    parts = [search.part.problem.units for search in searches]
+def _offer_to_parts(plan: Columns, searches: list[PartSearch]) -> None:
+    parts = [search.part.formulation.units for search in searches]
     units = 1 + max(int(own.max(initial=0)) for own in [plan.members, *parts])
-    for search, (inside, _) in zip(searches, sort_out(plan, parts, units), strict=True):
+    for search, (inside, _) in zip(searches, distribute(plan, parts, units), strict=True):
         search.offer(inside)
 
 
-def _sampled_plan(region: Region, rules: Rules, budget: Budget) -> Columns:
+def _sampled_plan(problem: Problem, budget: Budget, tuning: Tuning) -> Columns:
     """A first plan for a clique, where every centre is a hub: solve a sparse sample of its edges.
 
     The units that the pooled bound has a use for are put in a row in which every stretch holds the
     whole range of leans, and each is joined to its nearest few. So narrow a graph keeps the LP quick.
     """
-    wanted = np.flatnonzero(np.array(pooled_certificate(region, rules).prices, object) > 0)
+    region = problem.region
+    wanted = np.flatnonzero(np.array(pooled_certificate(problem).prices, object) > 0)
     ranked = wanted[np.argsort(region.counts[wanted, 0] / region.weights[wanted], kind="stable")]
-    row = ranked[np.argsort(np.arange(len(ranked)) * (5**0.5 - 1) / 2 % 1)]
+    row = ranked[np.argsort(np.arange(len(ranked)) * _GOLDEN_RATIO % 1)]
     hops = range(1, MOST_LEAVES // 2 + 1)
     tails, heads = np.concatenate([row[:-hop] for hop in hops]), np.concatenate([row[hop:] for hop in hops])
     graph = Graph.from_pairs(region.units, tails, heads)
-    rough = replace(budget, gap=max(budget.gap, Fraction(1, 100)))
-    return Columns.of(
-        _run(replace(region, graph=graph), replace(rules, radius=1), rough, rounds=2).plan.districts()
-    )
+    sample = replace(problem, region=replace(region, graph=graph)).having(Shape(radius=1))
+    loose = replace(budget, gap=max(budget.gap, _SAMPLE_GAP))
+    return Columns.of(_run(sample, loose, None, replace(tuning, rounds=_SAMPLE_ROUNDS)).plan.districts())
 
 
-def _certificate(region: Region, problem: Problem, searches: list[Search]) -> Certificate:
+def _certificate(region: Region, formulation: Formulation, searches: list[PartSearch]) -> Certificate:
     """A unit's price is its row's price, plus its weight if the search counted that as a constant."""
     prices = np.zeros(region.units, object)
     for search in searches:
-        prices[search.part.problem.units] = search.prices.astype(object)
-    fine = problem.grain.numerator
-    prices *= problem.step * problem.grain.denominator
-    prices += np.where(problem.alone, region.weights, 0).astype(object) * fine
+        prices[search.part.formulation.units] = search.prices.astype(object)
+    fine = formulation.resolution.numerator
+    prices *= formulation.step * formulation.resolution.denominator
+    prices += np.where(formulation.alone, region.weights, 0).astype(object) * fine
     return Certificate(region.scale * fine, prices.tolist())

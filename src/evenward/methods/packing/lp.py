@@ -3,9 +3,9 @@
 import highspy
 import numpy as np
 
-from evenward.methods.columns import Columns
+from evenward.methods.common.columns import Columns
 from evenward.methods.packing.rows import coefficients
-from evenward.model.arrays import Flags, Floats, Ints, offsets, owners
+from evenward.model.arrays import Bools, Floats, Ints, offsets, owners
 
 _OPTIONS = {
     "output_flag": False,
@@ -15,6 +15,10 @@ _OPTIONS = {
     "simplex_iteration_limit": 1500,  # The halt flag is looked at this often.
 }
 _DUAL, _PRIMAL = 1, 4
+#: Costs are scaled so that the largest unit's is this, which suits HiGHS's absolute tolerances.
+_LARGEST_COST = 1e3
+#: A cut with more room than this is slack, and not just rounded.
+_SLACK = 1e-3
 
 
 class PackingLp:
@@ -24,7 +28,7 @@ class PackingLp:
     units; the rest are cuts.
     """
 
-    def __init__(self, contested: Flags, largest_value: int, halt: Flags) -> None:
+    def __init__(self, contested: Bools, largest_value: int, halt: Bools) -> None:
         self.units = np.flatnonzero(contested)
         self.sets = Columns(np.arange(len(self.units) + 1, dtype=np.int64), self.units)
         self.divisor = np.ones(len(self.units), np.int64)
@@ -33,7 +37,7 @@ class PackingLp:
         self._room = self.limit
         self._unit_count = len(contested)
         self._rows_of = self.sets.by_unit(self._unit_count)
-        self._cost_scale = 1e3 / max(largest_value, 1)
+        self._cost_scale = _LARGEST_COST / max(largest_value, 1)
         self._halt = halt
         self._strategy = _DUAL
         self._highs = highspy.Highs()
@@ -70,14 +74,14 @@ class PackingLp:
 
     def drop_slack_cuts(self) -> None:
         """Delete the cuts that the last solution leaves room in."""
-        loose = np.array(self._highs.getSolution().row_value) < self._room - 1e-3
+        loose = np.array(self._highs.getSolution().row_value) < self._room - _SLACK
         loose[: len(self.units)] = False
         self._highs.deleteRows(int(loose.sum()), np.flatnonzero(loose))
         self.sets = self.sets.take(np.flatnonzero(~loose))
         self.divisor, self.limit, self._room = self.divisor[~loose], self.limit[~loose], self._room[~loose]
         self._rows_of = self.sets.by_unit(self._unit_count)
 
-    def allow(self, columns: Ints, allowed: Flags) -> None:
+    def allow(self, columns: Ints, allowed: Bools) -> None:
         high = np.where(allowed, np.inf, 0.0)
         self._highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), high)
         self._strategy = _DUAL

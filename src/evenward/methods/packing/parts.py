@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evenward.jit import kernel
-from evenward.methods.columns import Columns
-from evenward.methods.packing.problem import Problem, Stars
-from evenward.model.arrays import Flags, Ints, offsets
+from evenward.methods.common.columns import Columns
+from evenward.methods.packing.formulation import Candidates, Formulation
+from evenward.model.arrays import Bools, Ints, offsets
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,24 +19,24 @@ class Part:
     Only `contested` units need a row in the LP: the centres, and the units that two centres want.
     """
 
-    problem: Problem
+    formulation: Formulation
     listed: Columns
     hubs: Ints
-    contested: Flags
+    contested: Bools
     undivided: bool = False
 
 
-def whole_part(problem: Problem, listed: Columns, hubs: Ints) -> Part:
+def whole_part(formulation: Formulation, listed: Columns, hubs: Ints) -> Part:
     """The problem undivided, without a walk over the leaves, which on a clique would be quadratic."""
     centres = np.union1d(listed.centres, hubs)
-    contested = np.full(len(problem.units), len(centres) > 1)
+    contested = np.full(len(formulation.units), len(centres) > 1)
     contested[centres] = True
-    return Part(problem, listed, hubs, contested, undivided=True)
+    return Part(formulation, listed, hubs, contested, undivided=True)
 
 
-def split(problem: Problem, listed: Columns, hubs: Ints, batch: int) -> list[Part]:
+def split(formulation: Formulation, listed: Columns, hubs: Ints, batch: int) -> list[Part]:
     """The connected components, largest first; small ones are bundled up to about `batch` units."""
-    roots, wanted, contested = _link(problem.stars, listed, hubs)
+    roots, wanted, contested = _link(formulation.candidates, listed, hubs)
     units = np.flatnonzero(wanted)
     _, component, sizes = np.unique(roots[units], return_inverse=True, return_counts=True)
     bundle = np.zeros(len(sizes), np.int64)
@@ -47,25 +47,25 @@ def split(problem: Problem, listed: Columns, hubs: Ints, batch: int) -> list[Par
         bundle[index], filled = bundles - 1, filled + sizes[index]
     label = np.full(len(roots), -1)
     label[units] = bundle[component]
-    return [part for part, _ in carve(Part(problem, listed, hubs, contested), label)]
+    return [part for part, _ in subdivide(Part(formulation, listed, hubs, contested), label)]
 
 
-def carve(whole: Part, label: Ints) -> list[tuple[Part, Ints]]:
+def subdivide(whole: Part, label: Ints) -> list[tuple[Part, Ints]]:
     """A part for each label from 0 that has any district or hub, with its units. −1 leaves a unit out."""
     groups, hubs_of = _groups(label, int(label.max()) + 1), _groups(label[whole.hubs], int(label.max()) + 1)
     place, parts = np.full(len(label), -1), []
     for kept, own_hubs, (listed, _) in zip(
-        groups, hubs_of, sort_out(whole.listed, groups, len(label)), strict=True
+        groups, hubs_of, distribute(whole.listed, groups, len(label)), strict=True
     ):
         if listed.size or len(own_hubs):
             place[kept], hubs = np.arange(len(kept)), whole.hubs[own_hubs]
-            local = whole.problem.restrict(kept, hubs, place)
+            local = whole.formulation.restrict(kept, hubs, place)
             parts.append((Part(local, listed, place[hubs], whole.contested[kept]), kept))
             place[kept] = -1
     return parts
 
 
-def sort_out(columns: Columns, groups: list[Ints], units: int) -> list[tuple[Columns, Ints]]:
+def distribute(columns: Columns, groups: list[Ints], units: int) -> list[tuple[Columns, Ints]]:
     """For each group of units, the districts wholly in it, renumbered, and their places in `columns`."""
     label, place = np.full(units, -1, np.int32), np.zeros(units, np.int64)
     for number, group in enumerate(groups):
@@ -84,9 +84,9 @@ def _groups(labels: NDArray[Any], count: int) -> list[Ints]:
 
 
 @kernel
-def _link(stars: Stars, listed: Columns, hubs: Ints) -> tuple[Ints, Ints, Flags]:
+def _link(candidates: Candidates, listed: Columns, hubs: Ints) -> tuple[Ints, Ints, Bools]:
     """Union-find. Return each unit's root, 1 + a centre that wants it or 0, and whether it is contested."""
-    units = len(stars.value)
+    units = len(candidates.value)
     parent = np.zeros(units, np.int64)
     wanted = np.zeros(units, np.int64)
     contested = np.zeros(units, np.bool_)
@@ -94,29 +94,32 @@ def _link(stars: Stars, listed: Columns, hubs: Ints) -> tuple[Ints, Ints, Flags]
         parent[unit] = unit
     columns = len(listed.starts) - 1
     for index in range(columns + len(hubs)):
+        # A listed star joins its units, and a hub all its leaves.
         if index < columns:
             centre = listed.members[listed.starts[index]]
             leaves = listed.members[listed.starts[index] + 1 : listed.starts[index + 1]]
         else:
             centre = hubs[index - columns]
-            leaves = stars.leaves[stars.first[centre] : stars.last[centre]]
+            leaves = candidates.leaves[candidates.first[centre] : candidates.last[centre]]
         wanted[centre], contested[centre] = centre + 1, True
         for leaf in leaves:
             if wanted[leaf] == centre + 1:
                 continue
             contested[leaf] |= wanted[leaf] > 0
             wanted[leaf] = centre + 1
+            # Find both roots, halving the paths, and keep the lower.
             one, other = centre, leaf
             while parent[one] != one or parent[other] != other:
                 parent[one], parent[other] = parent[parent[one]], parent[parent[other]]
                 one, other = parent[one], parent[other]
             parent[max(one, other)] = min(one, other)
+    # A parent is never after its child, so one pass in order reaches the roots.
     for unit in range(units):
         parent[unit] = parent[parent[unit]]
     return parent, wanted, contested
 
 
-def clusters(stars: Stars, columns: Columns) -> Ints:
+def components(candidates: Candidates, columns: Columns) -> Ints:
     """Label the districts so that two that share a unit share a label, which is one of their units."""
-    roots, _, _ = _link(stars, columns, np.zeros(0, np.int64))
+    roots, _, _ = _link(candidates, columns, np.zeros(0, np.int64))
     return roots[columns.centres]

@@ -10,18 +10,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenward.methods.columns import Columns, pack
-from evenward.methods.packing.hub_work import Terms
-from evenward.methods.packing.hubs import search_hubs
+from evenward.methods.common.columns import Columns, pack
 from evenward.methods.packing.lp import PackingLp
 from evenward.methods.packing.parts import Part
-from evenward.methods.packing.rows import FORBIDDEN, Tallies, profits
-from evenward.model.arrays import Flags, Floats, Ints
+from evenward.methods.packing.pricing.knapsack import search_hubs
+from evenward.methods.packing.pricing.workspace import PricingTerms
+from evenward.methods.packing.rows import FORBIDDEN, SubsetRows, profits, ranked_by_centre
+from evenward.model.arrays import Bools, Floats, Ints
 
 District = tuple[int, ...]
-_FIRST_NODES = 3_000
-_PATIENT_NODES = 500_000
-_RESTLESS, _MOST_TURNS = 20, 60
+#: Hubs' searches that were cut short get this many times the nodes, so that repeats cost little in all.
+NODE_GROWTH = 4
+#: The LP's prices around a large hub swing from turn to turn, and their running mean settles far sooner.
+#: It is priced too from this turn on, and moves this part of the way to each new turn's.
+_SMOOTHED_FROM, _SMOOTHING = 20, 0.15
+#: After so many turns of pricing the caller gets control back, to dive or to branch.
+_MOST_TURNS = 60
+#: Each centre enters this many of its listed stars a turn. More would only swell the LP.
+_ENTERING = 2
+#: A fraction this near to 0 or 1 is whole, but for the LP's rounding.
 _TINY = 1e-6
 
 
@@ -42,7 +49,7 @@ class Branch:
 class Relaxed:
     """A branch's bound as worth, and the fractional plan on the units that are not fixed.
 
-    `prices`, by unit, prove the bound when there are no cuts. `tempting` are districts that still
+    `prices`, by unit, prove the bound when there are no cuts. `profitable` are districts that still
     profit. Unless `settled`, more turns might lower the bound; if `cut_short`, longer searches might.
     """
 
@@ -50,7 +57,7 @@ class Relaxed:
     support: Columns
     x: Floats
     prices: Ints
-    tempting: Columns
+    profitable: Columns
     settled: bool
     cut_short: bool
 
@@ -63,7 +70,7 @@ class _Scope(NamedTuple):
     """A branch as the pricing sees it. `tolerance` is a value."""
 
     branch: Branch
-    blocked: Flags
+    blocked: Bools
     room: Ints
     banned_listed: Ints
     tolerance: int
@@ -80,56 +87,58 @@ class _Priced(NamedTuple):
 class Relaxation:
     """One part's LP, with the columns and cuts that it has gathered."""
 
-    def __init__(self, part: Part, halt: Flags) -> None:
+    def __init__(self, part: Part, halt: Bools) -> None:
         self.part, self.halt = part, halt
-        self.stars = part.problem.stars
-        self.units = len(self.stars.value)
-        self.values = part.listed.sums(self.stars.value)
+        self.candidates = part.formulation.candidates
+        self.units = len(self.candidates.value)
+        self.values = part.listed.sums(self.candidates.value)
         self.centres = part.listed.centres
-        self.lp = PackingLp(part.contested, int(self.stars.value.max()), halt)
-        self.nodes = _FIRST_NODES
-        # A district's name is the sum of its units' marks. A clash would only keep a column out of the LP.
-        self._marks = np.random.default_rng(0).integers(-(2**63), 2**63 - 1, self.units)
+        self.lp = PackingLp(part.contested, int(self.candidates.value.max()), halt)
+        self.tuning = part.formulation.tuning
+        self.nodes = self.tuning.first_nodes
+        # A district's hash is the sum of its units' hashes. A clash would only keep a column out of the LP.
+        self._hashes = np.random.default_rng(0).integers(-(2**63), 2**63 - 1, self.units)
         self._entered: set[int] = set()
         self._unbalanced: list[District] = []
         self._disabled = np.zeros(0, np.int64)
 
     def tighten(self, branch: Branch, cutoff: int, tolerance: int) -> Relaxed:
         """Add columns until the bound is down to `cutoff`, or within `tolerance` of the LP, in worth."""
-        problem, lp = self.part.problem, self.lp
-        scope = self._enter_branch(branch, int(tolerance * problem.grain))
-        banked = int(problem.worth[scope.blocked].sum())
-        own_values = np.where(scope.blocked, 0, self.stars.value)
+        formulation, lp = self.part.formulation, self.lp
+        scope = self._enter_branch(branch, int(tolerance * formulation.resolution))
+        fixed_worth = int(formulation.worth[scope.blocked].sum())
+        own_values = np.where(scope.blocked, 0, self.candidates.value)
         best = last = _Priced(
             int(own_values.sum()), own_values, Columns.of([]), Columns.of([]), cut_short=False
         )
         x, duals = lp.solve()
-        calm, patience = duals, max(self.nodes, _PATIENT_NODES)
+        smoothed, patience = duals, max(self.nodes, self.tuning.patient_nodes)
         settled = False
         for turn in range(_MOST_TURNS):
             known_bad = len(self._unbalanced)
             tries = [self._price(duals, scope)]
-            # The LP's prices around a large hub swing from turn to turn; their mean settles far sooner.
-            calm = duals if turn < _RESTLESS else 0.85 * calm + 0.15 * duals
-            if turn >= _RESTLESS and tries[0].searched.size:
-                tries.append(self._price(calm, scope))
+            smoothed = duals if turn < _SMOOTHED_FROM else (1 - _SMOOTHING) * smoothed + _SMOOTHING * duals
+            if turn >= _SMOOTHED_FROM and tries[0].searched.size:
+                tries.append(self._price(smoothed, scope))
             if self.halt[0]:
                 break
             last, best = tries[0], min(best, *tries, key=lambda priced: priced.bound)
-            reached = float(x @ lp.columns.sums(self.stars.value))
+            reached = float(x @ lp.columns.sums(self.candidates.value))
             near = scope.tolerance > 0 and best.bound - reached <= scope.tolerance
-            if settled := near or banked + problem.worth_within(best.bound) <= cutoff:
+            if settled := near or fixed_worth + formulation.worth_within(best.bound) <= cutoff:
                 break
             if sum(self.enter(priced.listed.join(priced.searched)) for priced in tries):
                 x, duals = lp.solve()
             elif last.cut_short and self.nodes < patience:
-                self.nodes *= 4
+                self.nodes *= NODE_GROWTH
             elif settled := len(self._unbalanced) == known_bad:
                 break
         used = np.flatnonzero(x > _TINY)
-        bound = banked + problem.worth_within(best.bound)
-        tempting = last.listed.join(last.searched)
-        return Relaxed(bound, lp.columns.take(used), x[used], best.prices, tempting, settled, last.cut_short)
+        bound = fixed_worth + formulation.worth_within(best.bound)
+        profitable = last.listed.join(last.searched)
+        return Relaxed(
+            bound, lp.columns.take(used), x[used], best.prices, profitable, settled, last.cut_short
+        )
 
     def _price(self, duals: Floats, scope: _Scope) -> _Priced:
         """The bound that these row prices prove, and the stars that profit most at them."""
@@ -137,24 +146,24 @@ class Relaxation:
         row_prices = self._whole(duals, scope.room)
         prices = np.zeros(self.units, np.int64)
         prices[lp.units] = row_prices[: len(lp.units)]
-        tallies = self._tallies(row_prices, scope.branch)
+        rows = self._subset_rows(row_prices, scope.branch)
         excess = np.zeros(self.units, np.int64)
 
-        profit = profits(part.listed, self.values, prices, scope.blocked, tallies)
+        profit = profits(part.listed, self.values, prices, scope.blocked, rows)
         profit[scope.banned_listed] = 0
-        paying = np.flatnonzero(profit)
-        paying = paying[np.lexsort((-profit[paying], self.centres[paying]))]
-        centres = self.centres[paying]
-        rank = np.arange(len(paying)) - np.searchsorted(centres, centres)
-        excess[centres[rank == 0]] = profit[paying[rank == 0]]
+        paying, rank = ranked_by_centre(profit, self.centres)
+        excess[self.centres[paying[rank == 0]]] = profit[paying[rank == 0]]
 
-        slop = max(scope.tolerance // 4, int(part.problem.grain * 9 / 10)) // max(len(part.hubs), 1)
+        # Together the hubs may leave a quarter of the tolerance unsearched, or just under one step.
+        tolerance = max(scope.tolerance // 4, int(part.formulation.resolution * 9 / 10)) // max(
+            len(part.hubs), 1
+        )
         banned = Columns.of([*scope.branch.banned, *self._unbalanced])
         prices += excess
-        terms = Terms(prices, scope.blocked, tallies, banned, self.nodes, slop)
-        searched, excess[part.hubs], short = search_hubs(self.stars, part.hubs, terms, self.halt)
+        terms = PricingTerms(prices, scope.blocked, rows, banned, self.nodes, tolerance)
+        searched, excess[part.hubs], short = search_hubs(self.candidates, part.hubs, terms, self.halt)
         bound = int(row_prices @ scope.room) + sum(excess[excess > 0].tolist())
-        listed = part.listed.take(paying[rank < 2])
+        listed = part.listed.take(paying[rank < _ENTERING])
         return _Priced(bound, prices, listed, self._balanced(searched), short > 0)
 
     def complete(self, branch: Branch, preferred: Columns, *, hubs: bool = False) -> Columns:
@@ -162,48 +171,50 @@ class Relaxation:
         taken = np.zeros(self.units, np.bool_)
         first = Columns.of(branch.fixed).join(preferred)
         plan = first.take(pack(first, np.arange(first.size, dtype=np.int64), taken))
-        free, plain = np.zeros(self.units, np.int64), self._tallies(None, Branch())
+        free, plain = np.zeros(self.units, np.int64), self._subset_rows(None, Branch())
         fitting = np.flatnonzero(profits(self.part.listed, self.values, free, taken, plain))
         order = fitting[np.argsort(-self.values[fitting], kind="stable")]
         plan = plan.join(self.part.listed.take(pack(self.part.listed, order, taken)))
-        if hubs:
-            terms = Terms(free, taken, plain, Columns.of(self._unbalanced), _FIRST_NODES // 10, 0)
-            found, _, _ = search_hubs(self.stars, self.part.hubs, terms, self.halt, disjoint=True)
+        if hubs:  # Any good star will do here, so the searches are short.
+            terms = PricingTerms(
+                free, taken, plain, Columns.of(self._unbalanced), self.tuning.first_nodes // 10, 0
+            )
+            found, _, _ = search_hubs(self.candidates, self.part.hubs, terms, self.halt, disjoint=True)
             plan = plan.join(self._balanced(found))
         return plan
 
     def enter(self, columns: Columns) -> int:
         """Put in the LP those of these districts that it does not have, and return their number."""
         fresh = []
-        for place, name in enumerate(columns.sums(self._marks).tolist()):
-            if name not in self._entered:
-                self._entered.add(name)
+        for place, key in enumerate(columns.sums(self._hashes).tolist()):
+            if key not in self._entered:
+                self._entered.add(key)
                 fresh.append(place)
         if fresh:
             columns = columns.take(np.array(fresh))
-            self.lp.add_columns(columns, columns.sums(self.stars.value))
+            self.lp.add_columns(columns, columns.sums(self.candidates.value))
         return len(fresh)
 
     def _balanced(self, columns: Columns) -> Columns:
         """Keep the districts that are allowed unrounded, and ban the others for good."""
-        allowed = self.part.problem.allows(columns)
+        allowed = self.part.formulation.allows(columns)
         self._unbalanced += map(tuple, columns.take(np.flatnonzero(~allowed)).lists())
         return columns.take(np.flatnonzero(allowed))
 
     def _whole(self, duals: Floats, room: Ints) -> Ints:
         """Round the LP's prices, and rein in any so wild that sums of them could overflow."""
-        total = float(self.stars.value.sum())
+        total = float(self.candidates.value.sum())
         duals = np.minimum(duals, total)
         return np.asarray(np.rint(duals * min(1.0, 8 * total / max(float(duals @ room), 1.0))), np.int64)
 
-    def _tallies(self, row_prices: Ints | None, branch: Branch) -> Tallies:
+    def _subset_rows(self, row_prices: Ints | None, branch: Branch) -> SubsetRows:
         """The cuts that have a price, and the branch's pairs."""
         lp = self.lp
         row_prices = np.zeros(0, np.int64) if row_prices is None else row_prices
         priced = len(lp.units) + np.flatnonzero(row_prices[len(lp.units) :])
         sets = lp.sets.take(priced).join(Columns.of(branch.apart + branch.together))
         pair_prices = np.array([FORBIDDEN] * len(branch.apart) + [0] * len(branch.together), np.int64)
-        return Tallies(
+        return SubsetRows(
             *sets.by_unit(self.units),
             divisor=np.append(lp.divisor[priced], np.full(len(pair_prices), 2, np.int64)),
             price=np.append(row_prices[priced], pair_prices),
@@ -221,7 +232,7 @@ class Relaxation:
         disabled = _matching(columns, branch.banned)
         if branch.apart or branch.together:
             ones, free = np.ones(columns.size, np.int64), np.zeros(self.units, np.int64)
-            allowed = profits(columns, ones, free, free > 0, self._tallies(None, branch))
+            allowed = profits(columns, ones, free, free > 0, self._subset_rows(None, branch))
             disabled = np.union1d(disabled, np.flatnonzero(allowed == 0))
         changed = np.setxor1d(disabled, self._disabled)
         if len(changed):

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from evenward.jit import kernel
-from evenward.methods.columns import Columns
-from evenward.model.arrays import Flags, Floats, Ints
+from evenward.methods.common.columns import Columns
+from evenward.model.arrays import Bools, Floats, Ints
 
-#: A tally with this price rules a district out.
+#: A set with this price rules a district out.
 FORBIDDEN = -1
 
 
-class Tallies(NamedTuple):
+class SubsetRows(NamedTuple):
     """Sets of units that a district pays for entering: the cuts, and the rules of a branch.
 
     A district pays `price` for every `divisor` units that it takes from a set. From a set marked
@@ -23,16 +23,24 @@ class Tallies(NamedTuple):
     sets: Ints
     divisor: Ints
     price: Ints
-    even: Flags
+    even: Bools
+
+
+def ranked_by_centre(profit: Ints, centres: Ints) -> tuple[Ints, Ints]:
+    """The districts that profit, and the rank of each among those of its centre, from 0 for the best."""
+    paying = np.flatnonzero(profit)
+    paying = paying[np.lexsort((-profit[paying], centres[paying]))]
+    return paying, np.arange(len(paying)) - np.searchsorted(centres[paying], centres[paying])
 
 
 @kernel
-def profits(columns: Columns, values: Ints, prices: Ints, blocked: Flags, tallies: Tallies) -> Ints:
+def profits(columns: Columns, values: Ints, prices: Ints, blocked: Bools, rows: SubsetRows) -> Ints:
     """Each district's value less what it pays, where that is positive and allowed; else 0."""
     found = np.zeros(len(values), np.int64)
-    held = np.zeros(len(tallies.price), np.int64)
+    held = np.zeros(len(rows.price), np.int64)
     for column in range(len(values)):
         first, last = columns.starts[column], columns.starts[column + 1]
+        # Pay for the units. Most districts are out of profit after that.
         profit = values[column]
         for place in range(first, last):
             unit = columns.members[place]
@@ -41,19 +49,20 @@ def profits(columns: Columns, values: Ints, prices: Ints, blocked: Flags, tallie
                 break
         if profit <= 0:
             continue
+        # Count the units taken from each set, then pay for each set once, clearing its count.
         for place in range(first, last):
             unit = columns.members[place]
-            for entry in range(tallies.starts[unit], tallies.starts[unit + 1]):
-                held[tallies.sets[entry]] += 1
+            for entry in range(rows.starts[unit], rows.starts[unit + 1]):
+                held[rows.sets[entry]] += 1
         for place in range(first, last):
             unit = columns.members[place]
-            for entry in range(tallies.starts[unit], tallies.starts[unit + 1]):
-                tally = tallies.sets[entry]
-                times = held[tally] // tallies.divisor[tally]
-                if (times and tallies.price[tally] == FORBIDDEN) or (tallies.even[tally] and held[tally] % 2):
+            for entry in range(rows.starts[unit], rows.starts[unit + 1]):
+                subset = rows.sets[entry]
+                times = held[subset] // rows.divisor[subset]
+                if (times and rows.price[subset] == FORBIDDEN) or (rows.even[subset] and held[subset] % 2):
                     profit = 0
-                profit = max(0, profit - times * tallies.price[tally])
-                held[tally] = 0
+                profit = max(0, profit - times * rows.price[subset])
+                held[subset] = 0
         found[column] = profit
     return found
 
@@ -70,6 +79,7 @@ def coefficients(columns: Columns, rows: Columns, divisor: Ints) -> tuple[Ints, 
     held = np.zeros(len(divisor), np.int64)
     used = 0
     for column in range(len(starts) - 1):
+        # A row gets an entry when the district has taken `divisor` of its units.
         for place in range(columns.starts[column], columns.starts[column + 1]):
             unit = columns.members[place]
             for entry in range(rows.starts[unit], rows.starts[unit + 1]):
@@ -78,6 +88,7 @@ def coefficients(columns: Columns, rows: Columns, divisor: Ints) -> tuple[Ints, 
                 if held[row] == divisor[row]:
                     indices[used] = row
                     used += 1
+        # Fill in the entries, and clear the counts.
         for entry in range(starts[column], used):
             entries[entry] = held[indices[entry]] // divisor[indices[entry]]
         for place in range(columns.starts[column], columns.starts[column + 1]):

@@ -8,28 +8,30 @@ from itertools import count, islice
 
 import numpy as np
 
-from evenward.methods.columns import Columns
+from evenward.methods.common.budget import Budget
+from evenward.methods.common.columns import Columns
 from evenward.methods.packing.branching import children, likely
 from evenward.methods.packing.cuts import find_cuts
 from evenward.methods.packing.first_order import FirstOrderLp
-from evenward.methods.packing.parts import Part, clusters, split
+from evenward.methods.packing.neighbourhood_search import improve, settle_prices
+from evenward.methods.packing.parts import Part, components, split
 from evenward.methods.packing.relaxation import Branch, Relaxation, Relaxed
-from evenward.methods.packing.rough import improve, settle_prices
-from evenward.methods.task import Budget
+from evenward.methods.packing.tuning import CutStage
 from evenward.model.arrays import Floats, Ints
 
-#: The rounds of cuts before each dive, how far each round's search walks, and the cuts' divisors.
-_STAGES = ((2, 20, (2,)), (3, 30, (2, 3)), (5, 40, (2, 3, 4)), (8, 60, (2, 3, 4)))
+#: Branching pauses, and dives for a better plan, after this many nodes.
 _BRANCHES_A_STEP = 25
-#: A part with more units starts with first-order prices and windows: for stars, and for wider districts.
-_MOST_FOR_SIMPLEX, _MOST_WIDE_FOR_SIMPLEX = 15_000, 120
-#: A part with more units than this ends with them, too.
+#: A part with more units than this never gets to the simplex method, which would not end in any usual time.
 _UTMOST_FOR_SIMPLEX = 100_000
+#: A bound may stop short of the LP's by one part in this many of the gap allowed. A dive's need only steer.
+_BOUND_PRECISION, _DIVE_PRECISION = 10, 3
+#: A window is solved this much closer than the whole, so that the windows' losses fit in its gap.
+_WINDOW_PRECISION, _LEAST_WINDOW_GAP = 4, Fraction(1, 10_000)
 #: From this many units, a few first-order turns save the simplex method more time than they take.
-_LEAST_FOR_WARMING = 600
+_LEAST_FOR_WARMING, _WARMING_TURNS, _WARMING_CLOSENESS = 600, 3, 0.002
 
 
-class Search:
+class PartSearch:
     """The best plan, bound and prices for one part. Worth is counted in the problem's steps.
 
     `bonus` is the covered weight that comes for free with each step of this part's worth: the gap
@@ -38,9 +40,10 @@ class Search:
 
     def __init__(self, part: Part, budget: Budget, bonus: Fraction) -> None:
         self.part, self.budget, self.bonus = part, budget, bonus
+        self.tuning = part.formulation.tuning
         self.plan, self.worth = Columns.of([]), 0
-        self.prices = part.problem.stars.value
-        self.bound = self._all = int(part.problem.worth.sum())
+        self.prices = part.formulation.candidates.value
+        self.bound = self._all = int(part.formulation.worth.sum())
 
     @property
     def allowance(self) -> int:
@@ -57,12 +60,14 @@ class Search:
         yield
         if warm is None and not self.part.undivided:
             lp = FirstOrderLp(self.part, self.budget.halt, self.budget.workers)
-            if units > (_MOST_FOR_SIMPLEX if lp.stars.radius == 1 else _MOST_WIDE_FOR_SIMPLEX):
+            if units > (
+                self.tuning.simplex_units if lp.candidates.radius == 1 else self.tuning.wide_simplex_units
+            ):
                 yield from improve(lp, self, solve_window)
                 if self.done or units > _UTMOST_FOR_SIMPLEX:
                     return
             elif units > _LEAST_FOR_WARMING:
-                settle_prices(lp, self, 3, 0.002)
+                settle_prices(lp, self, _WARMING_TURNS, _WARMING_CLOSENESS)
             warm = lp.columns.take(np.flatnonzero(lp.x > 0))
         if warm is not None:
             relaxation.enter(warm)
@@ -75,14 +80,16 @@ class Search:
             if attempt.bit_count() == 1:
                 self._dive(relaxation, Branch(), root)
             yield
-        for stage in _STAGES:
-            root = self._cut(relaxation, Branch(), root, *stage)
+        for stage in self.tuning.root_cuts:
+            root = self._cut(relaxation, Branch(), root, stage)
             self._dive(relaxation, Branch(), root)
             if self.done:
                 return
             yield
             root = self._tighten(relaxation, Branch())
-        pieces = [] if self.part.undivided else split(self.part.problem, self.part.listed, self.part.hubs, 1)
+        pieces = (
+            [] if self.part.undivided else split(self.part.formulation, self.part.listed, self.part.hubs, 1)
+        )
         if len(pieces) > 1:
             del relaxation
             yield from self._solve_apart(pieces)
@@ -92,48 +99,42 @@ class Search:
     def offer(self, plan: Columns) -> None:
         """Wherever this plan and the best one differ, keep the better of the two."""
         both = self.plan.join(plan)
-        worth = both.sums(self.part.problem.worth)
+        worth = both.sums(self.part.formulation.worth)
         new = np.arange(both.size) >= self.plan.size
-        cluster = clusters(self.part.problem.stars, both)
+        component = components(self.part.formulation.candidates, both)
         gain = np.zeros(len(self.part.contested), worth.dtype)
-        np.add.at(gain, cluster, np.where(new, worth, -worth))
-        kept = np.flatnonzero((gain[cluster] > 0) == new)
+        np.add.at(gain, component, np.where(new, worth, -worth))
+        kept = np.flatnonzero((gain[component] > 0) == new)
         self.plan, self.worth = both.take(kept), int(worth[kept].sum())
 
     def offer_prices(self, prices: Ints | None) -> None:
         """Keep these prices, at which no district profits, if they are the lowest yet."""
         if prices is not None and prices.sum() < self.prices.sum():
             self.prices = prices
-            self.bound = min(self.bound, self.part.problem.worth_within(int(prices.sum())))
+            self.bound = min(self.bound, self.part.formulation.worth_within(int(prices.sum())))
 
     def _tighten(self, relaxation: Relaxation, branch: Branch, *, dive: bool = False) -> Relaxed:
         """Bound a branch, and round its fractional plan."""
         cutoff = -1 if dive else self.worth
-        relaxed = relaxation.tighten(branch, cutoff, self.allowance // (3 if dive else 10))
+        relaxed = relaxation.tighten(
+            branch, cutoff, self.allowance // (_DIVE_PRECISION if dive else _BOUND_PRECISION)
+        )
         if branch == Branch():
             self.bound = min(self.bound, relaxed.bound)
         likeliest = relaxed.support.take(np.argsort(-relaxed.x.round(6), kind="stable"))
-        self.offer(relaxation.complete(branch, likeliest.join(relaxed.tempting)))
+        self.offer(relaxation.complete(branch, likeliest.join(relaxed.profitable)))
         return relaxed
 
-    def _cut(
-        self,
-        relaxation: Relaxation,
-        branch: Branch,
-        relaxed: Relaxed,
-        rounds: int,
-        walk: int,
-        divisors: tuple[int, ...],
-    ) -> Relaxed:
-        for _ in range(rounds):
+    def _cut(self, relaxation: Relaxation, branch: Branch, relaxed: Relaxed, stage: CutStage) -> Relaxed:
+        for _ in range(stage.rounds):
             fractional = relaxed.fractional
             if self.done or not len(fractional) or relaxed.bound <= self.worth:
                 break
             support, x = relaxed.support.take(fractional), relaxed.x[fractional]
             cuts = [
                 (units, divisor)
-                for divisor in divisors
-                for units in find_cuts(support, x, relaxation.units, divisor, walk)
+                for divisor in stage.divisors
+                for units in find_cuts(support, x, relaxation.units, divisor, stage.steps)
             ]
             if not cuts:
                 break
@@ -143,20 +144,20 @@ class Search:
         return relaxed
 
     def _dive(self, relaxation: Relaxation, branch: Branch, relaxed: Relaxed) -> None:
-        """Fix likely districts, a few in every tangle at a time, until the LP is whole."""
+        """Fix likely districts, a few in every component at a time, until the LP is whole."""
         while len(relaxed.fractional) and not self.done:
             branch = replace(branch, fixed=branch.fixed + likely(relaxed))
             relaxed = self._tighten(relaxation, branch, dive=True)
 
     def _solve_apart(self, pieces: list[Part]) -> Iterator[None]:
         """Branch in each component by itself, so that their trees add up instead of multiplying."""
-        searches = [Search(piece, self.budget, self.bonus) for piece in pieces]
+        searches = [PartSearch(piece, self.budget, self.bonus) for piece in pieces]
         running = [search.steps() for search in searches]
         while running and not self.done:
             running = [steps for steps in running if next(steps, False) is None]
             found = Columns.of([])
             for search in searches:
-                own = np.searchsorted(self.part.problem.units, search.part.problem.units)
+                own = np.searchsorted(self.part.formulation.units, search.part.formulation.units)
                 found = found.join(Columns(search.plan.starts, own[search.plan.members]))
             self.offer(found)
             self.bound = min(self.bound, sum(search.bound for search in searches))
@@ -168,7 +169,9 @@ class Search:
         heap = [(-self.bound, 0, Branch())]
         for visit in count(1):
             inherited, _, branch = heapq.heappop(heap)
-            relaxed = self._cut(relaxation, branch, self._tighten(relaxation, branch), 1, 20, (2, 3))
+            relaxed = self._tighten(relaxation, branch)
+            for stage in self.tuning.branch_cuts:
+                relaxed = self._cut(relaxation, branch, relaxed, stage)
             if visit % _BRANCHES_A_STEP == 0:
                 self._dive(relaxation, branch, relaxed)
             if self.budget.stopped:
@@ -186,7 +189,9 @@ class Search:
 
 def solve_window(part: Part, warm: Columns, x: Floats, prices: Floats, seed: int, budget: Budget) -> Columns:
     """A window's plan after the first rounds of cuts and a dive."""
-    search = Search(part, replace(budget, gap=max(budget.gap / 4, Fraction(1, 10_000))), Fraction(0))
+    search = PartSearch(
+        part, replace(budget, gap=max(budget.gap / _WINDOW_PRECISION, _LEAST_WINDOW_GAP)), Fraction(0)
+    )
     for _ in islice(search.steps(warm.take(np.flatnonzero(x > 0))), 2):
         pass
     return search.plan

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from evenward.methods.columns import Columns
-from evenward.methods.packing.parts import Part, carve
+from evenward.methods.common.columns import Columns
+from evenward.methods.packing.parts import Part, subdivide
 from evenward.model.arrays import Ints, spans
 
 OUTSIDE = -1
@@ -11,13 +11,13 @@ OUTSIDE = -1
 
 def tiles(part: Part, size: int, random: np.random.Generator) -> Ints:
     """Label each unit by the nearest of some random seeds, one for every `size` units."""
-    stars = part.problem.stars
-    label = np.full(len(stars.value), OUTSIDE)
+    candidates = part.formulation.candidates
+    label = np.full(len(candidates.value), OUTSIDE)
     frontier = random.choice(len(label), max(1, len(label) // size), replace=False)
     label[frontier] = np.arange(len(frontier))
     while len(frontier):
-        starts, entries = spans(stars.around[frontier], stars.around[frontier + 1])
-        reached, source = stars.adjacent[entries], np.repeat(label[frontier], np.diff(starts))
+        starts, entries = spans(candidates.around[frontier], candidates.around[frontier + 1])
+        reached, source = candidates.adjacent[entries], np.repeat(label[frontier], np.diff(starts))
         new = label[reached] == OUTSIDE
         label[reached[new]] = source[new]
         frontier = np.unique(reached[new])
@@ -31,4 +31,4 @@ def windows(part: Part, plan: Columns, tile: Ints, count: int) -> tuple[Columns,
     staying = plan.take(np.flatnonzero(straddling))
     label = tile % count
     label[staying.members] = OUTSIDE
-    return staying, carve(part, label)
+    return staying, subdivide(part, label)

@@ -1,0 +1,1 @@
+"""`solve`, `check`, `sweep` and their results: the only place that joins the layers."""

@@ -1,0 +1,44 @@
+"""Judge a plan, and a certificate, that anyone made."""
+
+from collections.abc import Mapping
+from typing import Any, Never, Unpack
+
+from evenward.api.keywords import given_in, shows
+from evenward.api.request import make_problem
+from evenward.api.results import Verdict
+from evenward.io.containers.files import PathLike
+from evenward.io.plans.assignments import read_plan
+from evenward.io.plans.certificates import read_certificate
+from evenward.model.constraints import RuleKeywords
+from evenward.model.region import Region
+from evenward.report.checked_plan import CheckedPlan
+from evenward.verify.certificate import find_fault
+from evenward.verify.plan import check_plan
+
+
+@shows(RuleKeywords)
+def check(
+    region: Region,
+    plan: PathLike | Mapping[Any, Any],
+    *,
+    certificate: PathLike | Mapping[str, Any] | None = None,
+    **rules: Unpack[RuleKeywords[Never]],
+) -> Verdict:
+    """Check a plan, given as a file, a column's name or a mapping from unit id to district, exactly.
+
+    With a `certificate`, as a file or its JSON, its claim is verified too.
+    """
+    problem = make_problem(region, given_in(rules, RuleKeywords))
+    given, faults = read_plan(region, plan)
+    proof = None if certificate is None else read_certificate(region, certificate)
+    checked = CheckedPlan(problem, given, check_plan(problem, given))
+    faults += [fault for _, fault in checked.findings.faults]
+    bound = None
+    if isinstance(proof, str):
+        faults.append(proof)
+    elif proof is not None:
+        if fault := find_fault(problem, proof):
+            faults.append(fault)
+        else:
+            bound = region.number(proof.bound(region))
+    return Verdict(checked, **checked.facts(), certified_bound=bound, valid=not faults, faults=faults)

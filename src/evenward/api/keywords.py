@@ -1,0 +1,75 @@
+"""The keywords of `solve`, `check` and `sweep`, which are also the command line's flags."""
+
+import inspect
+import re
+from collections.abc import Callable, Mapping
+from textwrap import fill
+from typing import Annotated, Any, Generic, TypedDict, TypeVar
+
+from evenward.model.constraints import RuleKeywords
+from evenward.model.numbers import Number
+from evenward.model.options import Option, Several, options_of
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+#: These hold only where nothing else decides: `steps` lifts the time limit, and `auto` takes ε from the gap.
+USUAL_SECONDS, USUAL_EPSILON = 60, 0.1
+
+
+class SearchKeywords(TypedDict, Generic[Several], total=False):
+    method: Annotated[
+        str | None,
+        Option(
+            "NAME",
+            "auto, packing, annealing, whack-a-mole, fptas-complete, fptas-tree, matching, greedy-rank, "
+            "greedy-degree, binary-matching or binary-local-search",
+            default="auto",
+        ),
+    ]
+    epsilon: Annotated[
+        Number | None, Option("E", f"the approximation schemes' precision (default: {USUAL_EPSILON})")
+    ]
+    gap: Annotated[Number | None, Option("G", "stop at this proven gap", default="0.1%")]
+    time_limit: Annotated[Number | None, Option("SECONDS", f"or after this long (default: {USUAL_SECONDS})")]
+    steps: Annotated[
+        int | None, Option("N", "anneal for N steps a search, for the same plan on every run", integer=True)
+    ]
+    seed: Annotated[int | Several | None, Option("N", "the random seed", default=0, integer=True)]
+    workers: Annotated[int | None, Option("N", "the cores to use (default: all)", integer=True)]
+    scheduler: Annotated[str | None, Option("ADDRESS", "send the work to this Dask scheduler")]
+
+
+class SolveKeywords(RuleKeywords[Several], SearchKeywords[Several], Generic[Several], total=False):
+    pass
+
+
+def given_in(keywords: Mapping[str, Any], defined: type) -> dict[str, Any]:
+    """The keywords that are not None, and the defaults of the others."""
+    options = options_of(defined)
+    for name in keywords.keys() - options.keys():
+        raise TypeError(f"unexpected keyword argument '{name}'")
+    defaults = {name: option.default for name, option in options.items() if option.default is not None}
+    return defaults | {name: value for name, value in keywords.items() if value is not None}
+
+
+def shows(defined: type) -> Callable[[Function], Function]:
+    """Spell out a function's `**keywords` in its signature and its docstring, for `help` and notebooks."""
+
+    def decorate(function: Function) -> Function:
+        options, signature = options_of(defined), inspect.signature(function)
+        own = [one for one in signature.parameters.values() if one.kind is not one.VAR_KEYWORD]
+        first = [one for one in own if one.kind is not one.KEYWORD_ONLY]
+        listed = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=option.default)
+            for name, option in options.items()
+        ]
+        function.__dict__["__signature__"] = signature.replace(parameters=first + listed + own[len(first) :])
+        lines = [
+            fill(f"{name}: {option.full_help}", 104, initial_indent=" " * 8, subsequent_indent=" " * 12)
+            for name, option in options.items()
+        ]
+        listing = re.sub(r"`(\w+)=`", r"`\1`", "\n".join(lines))
+        function.__doc__ = f"{(function.__doc__ or '').rstrip()}\n\n    Keywords:\n{listing}\n"
+        return function
+
+    return decorate

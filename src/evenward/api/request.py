@@ -1,0 +1,105 @@
+"""A user's keywords, checked and turned into a problem and a search."""
+
+import os
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from evenward.api.keywords import USUAL_EPSILON, USUAL_SECONDS
+from evenward.errors import InputError, keyword, shorten, warn
+from evenward.io.plans.assignments import read_plan
+from evenward.methods.common.budget import Budget
+from evenward.methods.registry import choose
+from evenward.model.arrays import Bools
+from evenward.model.constraints import RuleKeywords
+from evenward.model.constraints.base import Given
+from evenward.model.numbers import Number, fraction, share, whole
+from evenward.model.options import options_of
+from evenward.model.plan import Plan
+from evenward.model.problem import Problem, require_region
+from evenward.model.region import Region
+
+
+@dataclass(frozen=True)
+class Search:
+    """How a problem is to be solved. `tuning`, if set, replaces the method's own."""
+
+    method: str
+    seconds: float
+    budget: Budget
+    tuning: object = None
+
+    @property
+    def halt(self) -> Bools:
+        return self.budget.halt
+
+    def on_one_core(self) -> "Search":
+        return replace(self, budget=replace(self.budget, workers=1))
+
+    def settings(self) -> dict[str, Any]:
+        """All that decides the result, besides the problem."""
+        chosen = {name: getattr(self.budget, name) for name in ("gap", "seed", "epsilon", "steps")}
+        return chosen | {"method": self.method, "seconds": self.seconds}
+
+
+def make_problem(region: Region, given: Given) -> Problem:
+    """Read the plans that the keywords name, and fit the rules to the region."""
+    region, read = require_region(region), dict(given)
+    for name, option in options_of(RuleKeywords).items():
+        if name in given and option.choices and given[name] not in option.choices:
+            raise InputError(
+                f"{keyword(name)} is '{shorten(given[name])}'. Give {' or '.join(option.choices)}."
+            )
+        if name in given and option.plan:
+            read[name] = _read_named_plan(region, name, given[name])
+    return Problem.build(region, read)
+
+
+def make_search(problem: Problem, given: Given) -> Search:
+    cores = whole(given["workers"], "workers", least=1) if "workers" in given else _cores()
+    steps = whole(given["steps"], "steps", least=1) if "steps" in given else None
+    gap, method = share(given["gap"], "gap"), given["method"]
+    chosen = choose("annealing" if method == "auto" and steps else method, problem, gap)
+    if steps and chosen.name != "annealing":
+        raise InputError(
+            f"`steps=` counts the steps of annealing, not of {chosen.name}. Leave it out, or `method=`."
+        )
+    if "epsilon" in given:
+        epsilon = _epsilon(given["epsilon"])
+    else:
+        epsilon = float(gap) if method == "auto" else USUAL_EPSILON
+    budget = Budget(gap, whole(given["seed"], "seed", least=0), cores, epsilon, steps)
+    return Search(chosen.name, seconds_allowed(given.get("time_limit"), steps), budget)
+
+
+def _read_named_plan(region: Region, name: str, given: Any) -> Plan:
+    plan, faults = read_plan(region, given)
+    if not plan.names:
+        raise InputError(
+            f"The {keyword(name)} plan puts none of these units in a district. Give a plan with the same ids."
+        )
+    if faults:
+        warn(f"{keyword(name)}: {' '.join(faults[:3])} The rest of it is used.")
+    return plan
+
+
+def seconds_allowed(time_limit: Number | None, steps: int | None) -> float:
+    if time_limit is None:
+        return float("inf") if steps else float(USUAL_SECONDS)
+    if str(time_limit) == "inf":
+        return float("inf")
+    seconds = fraction(time_limit, "time_limit", "60 or 2.5, in seconds")
+    if seconds < 0:
+        raise InputError(f"`time_limit=` is {time_limit}. Give a number of seconds, 0 or more.")
+    return float(seconds)
+
+
+def _epsilon(epsilon: Number) -> float:
+    value = fraction(epsilon, "epsilon", "0.1")
+    if not Fraction(1, 10**6) <= value <= 10:
+        raise InputError(f"`epsilon=` is {epsilon}. Give a number from 0.000001 to 10, such as 0.1.")
+    return float(value)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,106 @@
+"""What `solve` and `check` return."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any
+
+from evenward.api import export
+from evenward.io.containers.files import PathLike
+from evenward.io.formats import FORMAT
+from evenward.io.outputs.atomic import write_json
+from evenward.io.plans import certificates
+from evenward.model.certificate import Certificate
+from evenward.model.fractional import Fractional
+from evenward.report.checked_plan import CheckedPlan
+from evenward.report.summary import check_summary, solve_summary
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Judged:
+    _checked: CheckedPlan = field(repr=False, kw_only=False)
+    covered: int | float
+    total: int | float
+    units: int
+    edges: int
+    districts: int
+    balanced_districts: int
+    cut_edges: int
+    splits: int | None = None
+    moved: float | None = None
+    max_moved: str | None = None
+    certified_bound: int | float | None
+
+    @cached_property
+    def assignment(self) -> dict[Hashable, Any]:
+        """Each unit that is in a district, and that district's label."""
+        return self._checked.assignment()
+
+    @property
+    def rules(self) -> dict[str, object]:
+        """The rules as keywords for `check`, with any cap that the search chose."""
+        return self._checked.problem.as_json()
+
+    @property
+    def by_district(self) -> list[dict[str, Any]]:
+        """Each district's units, counts, shares, balance, population, compactness and faults."""
+        return self._checked.rows
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        facts = {own.name: getattr(self, own.name) for own in fields(self) if own.repr}
+        few = self._checked.problem.districts or isinstance(self, Verdict)
+        return {"format": FORMAT, **facts, "rules": self.rules} | (
+            {"by_district": self.by_district} if few else {}
+        )
+
+    def write(self, path: PathLike, *, command: str | None = None) -> None:
+        """Write the plan, whole or not at all, in the format that the extension names.
+
+        An HTML page shows `command` as what made it.
+        """
+        export.write_plan(self._checked, self.to_dict(), path, command)
+
+    def write_district_table(self, path: PathLike) -> None:
+        export.write_district_table(self._checked, path)
+
+    def write_graph(self, path: PathLike) -> None:
+        """Write the region, with all its columns, as GerryChain JSON."""
+        export.write_graph(self._checked.region, path)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result(_Judged):
+    """A verified plan and its proof. Always: covered ≤ optimum ≤ upper_bound ≤ certified_bound."""
+
+    upper_bound: int | float
+    gap: float
+    status: str
+    method: str
+    guarantee: float | None
+    seed: int
+    seconds: float
+    _certificate: Certificate = field(repr=False)
+    fractional: Fractional | None = field(repr=False)
+
+    @property
+    def certificate(self) -> dict[str, Any]:
+        """The certificate as it is written to a file. `check` takes it as it is."""
+        return certificates.to_json(self._checked.region, self._certificate)
+
+    def write_certificate(self, path: PathLike) -> None:
+        write_json(path, self.certificate)
+
+    def summary(self) -> str:
+        return solve_summary(self.to_dict(), self._checked.problem)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Verdict(_Judged):
+    """Whether a plan, and its certificate if one was given, keep the rules."""
+
+    valid: bool
+    faults: list[str]
+
+    def summary(self) -> str:
+        return check_summary(self.to_dict(), self._checked.problem)

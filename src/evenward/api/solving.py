@@ -1,0 +1,120 @@
+"""Find a plan, verify it, and say how good it is."""
+
+import time
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Never, Unpack
+
+from evenward.api.keywords import SolveKeywords, given_in, shows
+from evenward.api.request import Search, make_problem, make_search
+from evenward.api.results import Result
+from evenward.io.containers.files import PathLike
+from evenward.io.outputs.atomic import check_outputs
+from evenward.methods.common.budget import Outcome
+from evenward.methods.common.cluster import connect
+from evenward.methods.common.pooled import pooled_certificate
+from evenward.methods.registry import METHODS
+from evenward.model.certificate import Certificate
+from evenward.model.problem import Problem
+from evenward.model.progress import Progress
+from evenward.model.region import Region
+from evenward.report.checked_plan import CheckedPlan
+from evenward.verify.certificate import make_verifiable
+from evenward.verify.plan import check_plan
+
+#: The search ends early by what verifying and writing take for each unit, but keeps most of its time.
+_SECONDS_A_UNIT, _LEAST_PART_FOR_SEARCH = 8e-6, 0.7
+
+
+@shows(SolveKeywords)
+def solve(
+    region: Region,
+    *,
+    certificate: PathLike | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **keywords: Unpack[SolveKeywords[Never]],
+) -> Result:
+    """Cover as much of the region's weight as possible with disjoint balanced districts.
+
+    One of `min_share` and `c` is required. The search stops at a proven `gap`, at the `time_limit`, or on
+    Ctrl-C. Its plan is always valid; if it finds no whole plan, it raises NoPlanError.
+    `certificate` is a path to write the proof to. `progress` is called several times a second.
+
+    >>> import evenward, networkx
+    >>> street = networkx.path_graph("abcd")
+    >>> for house, red in zip(street, (9, 1, 9, 9)):
+    ...     street.nodes[house].update(red=red, blue=10 - red)
+    >>> result = solve(evenward.read(street, groups=["red", "blue"]), min_share="35%")
+    >>> result.covered, result.status, result.assignment
+    (30, 'optimal', {'a': 1, 'b': 1, 'c': 1})
+    """
+    given = given_in(keywords, SolveKeywords)
+    problem = make_problem(region, given)
+    search = make_search(problem, given)
+    check_outputs([] if certificate is None else [certificate])
+    with connect(given.get("scheduler")) as cluster:
+        search.budget.cluster = cluster
+        result = run_search(problem, search, progress)
+    if certificate is not None:
+        result.write_certificate(certificate)
+    return result
+
+
+def run_search(
+    problem: Problem, search: Search, progress: Callable[[Progress], None] | None = None
+) -> Result:
+    started, region, budget, chosen = time.monotonic(), problem.region, search.budget, METHODS[search.method]
+    seconds = search.seconds
+    budget.deadline = started + max(
+        seconds - _SECONDS_A_UNIT * region.units, _LEAST_PART_FOR_SEARCH * seconds
+    )
+
+    def tick(compiling: bool) -> None:
+        if progress:
+            standing = map(region.number, budget.standing()) if budget.standing else ()
+            progress(Progress(time.monotonic() - started, compiling, *standing))
+
+    from evenward.methods.common.clock import supervise  # Numba loads only once the input has passed.
+
+    outcome, ending = supervise(lambda: chosen.run(problem, budget, search.tuning), budget, tick)
+    proof, problem = _best_certificate(problem, outcome), problem.having(*outcome.caps)
+    findings = check_plan(problem, outcome.plan)
+    covered, bound = findings.covered, proof.bound(region)
+    if outcome.bound is not None:
+        bound = min(bound, outcome.bound)
+    if outcome.guarantee is not None and outcome.guarantee != 1:
+        bound = min(bound, int(Fraction(outcome.guarantee * (1 + 1e-12)) * covered))
+    if findings.faults or covered > bound:
+        raise AssertionError(
+            f"{chosen.name} gave a wrong answer, which is a bug: {findings.faults[:3] or 'a false bound'}"
+        )
+    reached = Fraction(bound - covered, bound or 1)
+    met = "optimal" if reached == 0 else "gap" if reached <= budget.gap else None
+    checked = CheckedPlan(problem, outcome.plan, findings)
+    return Result(
+        checked,
+        **checked.facts(),
+        certified_bound=region.number(proof.bound(region)),
+        upper_bound=region.number(bound),
+        gap=float(reached),
+        status=ending if ending == "interrupted" else met or ending,
+        method=chosen.name,
+        guarantee=outcome.guarantee,
+        seed=budget.seed,
+        seconds=round(time.monotonic() - started, 3),
+        _certificate=proof,
+        fractional=outcome.fractional,
+    )
+
+
+def _best_certificate(problem: Problem, outcome: Outcome) -> Certificate:
+    """The lowest certificate that `check` will accept. Making one verifiable may raise it."""
+    region, proofs = problem.region, list(outcome.certificates)
+    if not any(proof.multipliers for proof in proofs):
+        proofs.append(pooled_certificate(problem))
+    first, *others = sorted(proofs, key=lambda proof: proof.bound(region))
+    best = make_verifiable(problem, first)
+    for other in others:
+        if other.bound(region) < best.bound(region):
+            best = min(best, make_verifiable(problem, other), key=lambda proof: proof.bound(region))
+    return best

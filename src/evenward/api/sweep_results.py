@@ -1,0 +1,66 @@
+"""What `sweep` returns."""
+
+from collections.abc import Sequence
+from typing import Any, overload
+
+from evenward.api.results import Result
+from evenward.io.containers.files import PathLike
+from evenward.io.outputs.atomic import extension, write_json, write_text, write_whole
+from evenward.io.outputs.spreadsheets import csv_text
+from evenward.report.summary import aligned
+from evenward.report.sweep import sweep_columns, sweep_figure
+
+SWEEP_EXTENSIONS = (".csv", ".json", ".png", ".svg")
+
+
+class Sweep(Sequence[Result]):
+    """The results of the runs that found a plan, in the order of the lists that were swept.
+
+    `to_list()` has the others too, with the status "no-plan". `interrupted` says that Ctrl-C ended it.
+    """
+
+    def __init__(self, runs: list[Result | dict[str, Any]], swept: list[str], *, interrupted: bool) -> None:
+        self._runs, self._swept, self.interrupted = runs, swept, interrupted
+        self._results = [run for run in runs if isinstance(run, Result)]
+
+    @overload
+    def __getitem__(self, place: int) -> Result: ...
+    @overload
+    def __getitem__(self, place: slice) -> list[Result]: ...
+    def __getitem__(self, place: int | slice) -> Result | list[Result]:
+        return self._results[place]
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def to_list(self) -> list[dict[str, Any]]:
+        """What `--json` prints."""
+        return [run.to_dict() if isinstance(run, Result) else run for run in self._runs]
+
+    def summary(self) -> str:
+        runs = self.to_list()
+        return "\n".join(
+            [
+                *aligned(sweep_columns(runs, self._swept)),
+                *dict.fromkeys(run["reason"] for run in runs if "reason" in run),
+            ]
+        )
+
+    def write(self, path: PathLike) -> None:
+        """Write the table as .csv or .json, or the plot as .png or .svg."""
+        suffix, runs = extension(path, SWEEP_EXTENSIONS), self.to_list()
+        if suffix == ".json":
+            write_json(path, runs)
+        elif suffix == ".csv":
+            write_text(
+                path,
+                csv_text(
+                    zip(*([own.title, *own.values] for own in sweep_columns(runs, self._swept)), strict=True)
+                ),
+            )
+        else:
+            from evenward.report.figure import render
+
+            write_whole(
+                path, lambda draft: draft.write_bytes(render(sweep_figure(runs, self._swept), suffix[1:]))
+            )

@@ -1,0 +1,199 @@
+"""Solve one region under many rules."""
+
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import closing
+from dataclasses import replace
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any, NamedTuple, Unpack
+
+from evenward.api.keywords import SolveKeywords, given_in, shows
+from evenward.api.request import Search, make_problem, make_search
+from evenward.api.results import Result
+from evenward.api.solving import run_search
+from evenward.api.sweep_results import Sweep
+from evenward.errors import InputError, NoPlanError
+from evenward.io.containers.files import PathLike
+from evenward.io.formats import FORMAT
+from evenward.io.outputs.atomic import check_outputs
+from evenward.io.plans.assignments import read_plan
+from evenward.io.plans.certificates import read_certificate
+from evenward.io.plans.saved_runs import SavedRuns, region_digest, run_keys
+from evenward.methods.common.cluster import Cluster, connect
+from evenward.model.constraints.base import Constraint
+from evenward.model.options import options_of
+from evenward.model.plan import Plan
+from evenward.model.problem import Problem
+from evenward.model.region import Region
+from evenward.report.checked_plan import CheckedPlan
+from evenward.verify.plan import check_plan
+
+#: More runs than this are surely a slip, and their problems alone would fill the memory.
+_MOST_RUNS = 10_000
+#: The keys of a result that only its search knows. The others come from checking its plan again.
+_SOLVED = ("certified_bound", "upper_bound", "gap", "status", "method", "guarantee", "seed", "seconds")
+
+
+class _Run(NamedTuple):
+    problem: Problem
+    search: Search
+
+
+@shows(SolveKeywords)
+def sweep(
+    region: Region,
+    *,
+    runs: PathLike | None = None,
+    certificate: PathLike | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    **keywords: Unpack[SolveKeywords[str | Iterable[Any]]],
+) -> Sweep:
+    """Solve for every combination of the keywords that are lists, or text with commas.
+
+    Lists are for the rules' numbers and the seed. Shares per group are joined by colons, as
+    "40%:20%,35%:25%". Finished runs are saved in the folder `runs`, if given, and not repeated. With
+    `certificate="proof.json"`, the proof of row 1 goes to proof-1.json, and so on. `progress` is told
+    how many runs are done, and of how many.
+    """
+    given = given_in(keywords, SolveKeywords)
+    swept = [name for name, option in options_of(SolveKeywords).items() if option.swept and name in given]
+    lists = {name: _values(given[name]) for name in swept}
+    if not 0 < prod(map(len, lists.values())) <= _MOST_RUNS:
+        raise InputError(f"A sweep takes from 1 to {_MOST_RUNS:,} runs. Change the lists' lengths.")
+    asked = [_prepare(region, given | dict(zip(lists, row, strict=True))) for row in product(*lists.values())]
+    proofs = [] if certificate is None else [numbered(certificate, row + 1) for row in range(len(asked))]
+    check_outputs(proofs)
+
+    saved, keys = None if runs is None else SavedRuns(runs), []
+    finished: dict[int, Result | dict[str, Any]] = {}
+    if saved:
+        digest = region_digest(region)
+        keys = [run_keys(digest, run.problem, run.search.settings()) for run in asked]
+        for row, run in enumerate(asked):
+            for document in saved.load(keys[row]):
+                if row not in finished and (result := _restore(run.problem, document)):
+                    finished[row] = result
+    waiting, interrupted = [row for row in range(len(asked)) if row not in finished], False
+    with (
+        connect(given.get("scheduler")) as cluster,
+        closing(_answers(region, [asked[row] for row in waiting], cluster)) as answers,
+    ):
+        try:
+            if progress:
+                progress(len(finished), len(asked))
+            for number, answer in answers:
+                row = waiting[number]
+                if isinstance(answer, str):
+                    finished[row] = _failure(asked[row], answer)
+                else:
+                    result = _restore(asked[row].problem, answer)
+                    finished[row] = result or _failure(asked[row], "A worker's plan failed the check.")
+                    if saved:
+                        saved.save(keys[row][0], answer)
+                if progress:
+                    progress(len(finished), len(asked))
+        except KeyboardInterrupt:
+            interrupted = True
+    for row, path in enumerate(proofs):
+        if isinstance(done := finished.get(row), Result):
+            done.write_certificate(path)
+    varied = [name for name, values in lists.items() if len(values) > 1] or swept[:1]
+    return Sweep([finished[row] for row in sorted(finished)], varied, interrupted=interrupted)
+
+
+def numbered(path: PathLike, row: int) -> Path:
+    named = Path(path)
+    return named.parent / f"{named.stem}-{row}{named.suffix}"
+
+
+def _values(given: Any) -> list[Any]:
+    values = (
+        given.split(",") if isinstance(given, str) else list(given) if hasattr(given, "__iter__") else [given]
+    )
+    return [
+        int(value) if isinstance(value, str) and value.strip().isdecimal() and len(value) < 99 else value
+        for value in values
+    ]
+
+
+def _prepare(region: Region, keywords: dict[str, Any]) -> _Run:
+    given = given_in(keywords, SolveKeywords)  # A list may hold None, for a run without that rule.
+    problem = make_problem(region, given)
+    return _Run(problem, make_search(problem, given))
+
+
+def _answers(
+    region: Region, runs: list[_Run], cluster: Cluster | None
+) -> Generator[tuple[int, Any], None, None]:
+    """Each run's place and answer, as they end."""
+    bare = replace(region, attributes=None, shapes=None)
+    if cluster:
+        shared = cluster.share(bare)
+        tasks = [(shared, problem.constraints, search.on_one_core()) for problem, search in runs]
+        yield from cluster.answers(_solve, tasks, lambda: False)
+        return
+    # Exact searches mostly keep one core busy, so they run side by side, a core each.
+    together = min(len(runs), runs[0].search.budget.workers) if runs else 1
+    with ThreadPoolExecutor(together) as pool:
+        places = {
+            pool.submit(
+                _solve, bare, problem.constraints, search.on_one_core() if together > 1 else search
+            ): place
+            for place, (problem, search) in enumerate(runs)
+        }
+        try:
+            for future in as_completed(places):
+                yield places[future], future.result()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            for run in runs:
+                run.search.halt[0] = True
+
+
+def _solve(region: Region, constraints: tuple[Constraint, ...], search: Search) -> dict[str, Any] | str:
+    """A run as it is saved, or why it found no plan. The region comes apart, as a cluster shares it."""
+    try:
+        result = run_search(Problem(region, constraints), search)
+    except (NoPlanError, InputError) as error:
+        return str(error)
+    assignment = {str(unit): label for unit, label in result.assignment.items()}
+    facts = {name: value for name, value in result.to_dict().items() if name != "by_district"}
+    return facts | {"assignment": assignment, "certificate": result.certificate}
+
+
+def _restore(asked: Problem, saved: dict[str, Any]) -> Result | None:
+    """A saved run as a result, if its plan passes the check again, with the caps that its search chose."""
+    region = asked.region
+    try:
+        problem = asked.having(*make_problem(region, saved["rules"] | asked.as_json()).constraints)
+        plan, faults = read_plan(region, saved["assignment"])
+        plan = Plan(plan.labels, range(1, len(plan.names) + 1))
+        proof = read_certificate(region, saved["certificate"])
+        checked = CheckedPlan(problem, plan, check_plan(problem, plan))
+        facts, solved = checked.facts(), {key: saved[key] for key in _SOLVED}
+        if (
+            faults
+            or checked.findings.faults
+            or isinstance(proof, str)
+            or facts["covered"] != saved["covered"]
+        ):
+            return None
+        return Result(checked, **facts, **solved, _certificate=proof, fractional=None)
+    except (KeyError, TypeError, InputError):
+        return None
+
+
+def _failure(run: _Run, reason: str) -> dict[str, Any]:
+    unknown = ("covered", "total", "districts", "balanced_districts", "cut_edges", "moved", *_SOLVED)
+    beside_rules = [own.as_json() for own in run.problem.constraints if not own.in_rules]
+    return {
+        "format": FORMAT,
+        **dict.fromkeys(unknown),
+        **{name: value for own in beside_rules for name, value in own.items()},
+        "status": "no-plan",
+        "seed": run.search.budget.seed,
+        "rules": run.problem.as_json(),
+        "reason": reason,
+    }

@@ -1,0 +1,17 @@
+"""The library's messages name keywords. On the command line they name flags."""
+
+import re
+
+_KEYWORD = re.compile(r"`([a-z][a-z_]*)=(?:True|'?([\w-]+)'?)?`")
+
+
+def flag_for(keyword: str) -> str:
+    return f"{'-' if len(keyword) == 1 else '--'}{keyword.replace('_', '-')}"
+
+
+def with_flags(message: object) -> str:
+    """
+    >>> with_flags("Give `c=`, `link_islands=True` or `missing='zero'`, not `id`.")
+    'Give -c, --link-islands or --missing zero, not `id`.'
+    """
+    return _KEYWORD.sub(lambda found: f"{flag_for(found[1])} {found[2] or ''}".rstrip(), str(message))

@@ -1,0 +1,1 @@
+"""Who neighbours whom, from lists and graphs."""

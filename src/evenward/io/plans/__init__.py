@@ -1,0 +1,1 @@
+"""Plans, certificates and saved runs."""

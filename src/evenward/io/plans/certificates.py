@@ -1,0 +1,61 @@
+"""Certificates as JSON."""
+
+import re
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from evenward.errors import InputError, counted, shorten, some
+from evenward.io.containers import files
+from evenward.io.formats import FORMAT, check_format
+from evenward.io.tables.ids import match
+from evenward.model.certificate import Certificate
+from evenward.model.region import Region
+
+
+def to_json(region: Region, certificate: Certificate) -> dict[str, Any]:
+    document: dict[str, Any] = {"format": FORMAT, "scale": certificate.scale}
+    if certificate.multipliers:
+        document["multipliers"] = [str(multiplier) for multiplier in certificate.multipliers]
+    prices = zip(region.ids, certificate.prices, strict=True)
+    return document | {"prices": {str(unit): price for unit, price in prices if price}}
+
+
+def read_certificate(region: Region, given: files.PathLike | Mapping[str, Any]) -> Certificate | str:
+    """The certificate or, if it is one but breaks the format's rules on prices, the fault."""
+    if isinstance(given, Mapping):
+        source, document = "the certificate", dict(given)
+    else:
+        path = files.local_file(given)
+        source, document = str(path), files.parse_json(files.read_text(path), path)
+    check_format(document, source, "certificate", "prices")
+    scale, listed = document.get("scale"), document["prices"]
+    if type(scale) is not int or scale < 1 or not isinstance(listed, Mapping):
+        raise InputError(
+            f"{source} needs a whole 'scale' of 1 or more, and 'prices' by unit id. Write it again "
+            "with solve."
+        )
+    matches = match(region.index, list(listed), source)
+    if matches.unknown:
+        return (
+            "The certificate is for another region: it prices "
+            f"{counted(len(matches.unknown), 'unknown unit')} ({some(matches.unknown)})."
+        )
+    prices = [0] * region.units
+    for unit, (name, price) in zip(matches.units.tolist(), listed.items(), strict=True):
+        if type(price) is not int or price < 0:
+            return (
+                f"The certificate prices unit {shorten(name)} at {shorten(price)}, which is not a whole "
+                "number ≥ 0."
+            )
+        prices[unit] += price
+    return Certificate(scale, prices, _hint(document.get("multipliers")))
+
+
+def _hint(given: Any) -> tuple[Fraction, ...]:
+    """The multipliers, if they can be read. A hint is never needed, so a bad one is no fault."""
+    ratio = re.compile(r"\d{1,1000}(/[1-9]\d{0,1000})?", re.ASCII)
+    readable = isinstance(given, list) and all(
+        isinstance(text, str) and ratio.fullmatch(text) for text in given
+    )
+    return tuple(map(Fraction, given)) if readable else ()

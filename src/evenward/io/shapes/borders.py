@@ -1,0 +1,160 @@
+"""Who neighbours whom, from the units' shapes."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from evenward.errors import InputError, counted, some, warn
+from evenward.model.arrays import Bools, Ints
+from evenward.model.attributes import Shapes
+from evenward.model.region import Graph
+
+_METRES_A_DEGREE = 111_195
+_CHUNK = 2000
+
+
+@dataclass(frozen=True)
+class Contiguity:
+    queen: bool = False
+    snap: float = 0
+    link_islands: bool = False
+
+
+def repair_and_link(
+    shapes: Shapes, ids: Sequence[object], source: str, how: Contiguity | None
+) -> tuple[Shapes, Graph | None]:
+    """Repair the shapes and, if asked `how`, find their neighbours. One warning says all that was amiss."""
+    polygons, repaired = _repair(shapes.polygons)
+    absent = shapely.is_missing(polygons)
+    if absent.all() and how is not None:
+        raise InputError(
+            f"{source} holds no polygons. Give a file of areas, or neighbours with `adjacency=`."
+        )
+    shapes = replace(shapes, polygons=polygons)
+    notes = []
+
+    def note(text: str, which: Bools) -> None:
+        if which.any():
+            names = [ids[unit] for unit in np.flatnonzero(which).tolist()]
+            notes.append(f"{text.format(counted(len(names), 'unit'))} ({some(names)})")
+
+    note("repaired the invalid shape of {}", repaired & ~absent)
+    note("no shape for {}", absent)
+    graph = None
+    if how is not None:
+        tails, heads, overlapping = _touching(polygons, queen=how.queen)
+        note(
+            "overlaps count as borders for {}",
+            np.isin(np.arange(len(ids)), [tails[overlapping], heads[overlapping]]),
+        )
+        if how.snap:
+            tails, heads = np.hstack([[tails, heads], _nearly_touching(_flat(shapes), how)])
+        graph = Graph.from_pairs(len(ids), tails, heads)
+        if how.link_islands:
+            bridges = _bridges(_flat(shapes), graph)
+            note("linked the islands, through {}", np.isin(np.arange(len(ids)), bridges))
+            graph = Graph.from_pairs(len(ids), *np.hstack([[tails, heads], bridges]))
+        elif len(ids) > 1:
+            note(
+                "no neighbours for {}, which `snap=` or `link_islands=True` can join",
+                (np.diff(graph.starts) == 0) & ~absent,
+            )
+    if notes:
+        warn(f"{source}: {'; '.join(notes)}.")
+    return shapes, graph
+
+
+def _repair(geometries: Any) -> tuple[Any, Bools]:
+    """Valid polygons in two dimensions, or None where there is no area; and which were changed."""
+    polygons = shapely.force_2d(np.asarray(geometries, object))
+    points, owner = shapely.get_coordinates(polygons, return_index=True)
+    polygons[owner[~np.isfinite(points).all(axis=1)]] = None
+    broken = ~shapely.is_valid(polygons) & ~shapely.is_missing(polygons)
+    mixed = shapely.get_type_id(polygons) == shapely.GeometryType.GEOMETRYCOLLECTION
+    for unit in np.flatnonzero(broken | mixed):
+        parts = shapely.get_parts(
+            shapely.make_valid(polygons[unit], method="structure", keep_collapsed=False)
+        )
+        polygons[unit] = shapely.union_all(parts[shapely.get_dimensions(parts) == 2])
+    polygons[shapely.is_empty(polygons) | (shapely.get_dimensions(polygons) != 2)] = None
+    return polygons, broken
+
+
+def _touching(polygons: Any, *, queen: bool) -> tuple[Ints, Ints, Bools]:
+    """The pairs that share a line or overlap, or for a queen even a point; and which of them overlap."""
+    tails, heads = shapely.STRtree(polygons).query(polygons)
+    # Each pair is tested from its larger shape, whose prepared index then serves all its neighbours.
+    rank = np.argsort(np.argsort(shapely.get_num_coordinates(polygons), kind="stable"))
+    tails, heads = tails[rank[tails] > rank[heads]], heads[rank[tails] > rank[heads]]
+    shapely.prepare(polygons)
+    meet = shapely.intersects(polygons[tails], polygons[heads])
+    shapely.destroy_prepared(polygons)
+    tails, heads = tails[meet], heads[meet]
+
+    def relate(start: int) -> Any:
+        return shapely.relate(
+            polygons[tails[start : start + _CHUNK]], polygons[heads[start : start + _CHUNK]]
+        )
+
+    with ThreadPoolExecutor() as pool:
+        matrices = np.concatenate([np.zeros(0, object), *pool.map(relate, range(0, len(tails), _CHUNK))])
+    # In the DE-9IM matrix, entry 0 is where the interiors meet, and entry 4 the boundaries.
+    entries = matrices.astype("U9").view("U1").reshape(-1, 9)
+    overlapping = entries[:, 0] == "2"
+    kept = overlapping | (entries[:, 4] == "1") | queen
+    return tails[kept], heads[kept], overlapping[kept]
+
+
+def _flat(shapes: Shapes) -> Any:
+    """The shapes where distances mean something: as they are or, if in degrees, in metres."""
+    if not shapes.degrees:
+        return shapes.polygons
+    middle = np.nanquantile(shapely.bounds(shapes.polygons)[:, 0], 0.5, method="lower")
+
+    def sinusoidal(points: Any) -> Any:
+        east = (points[:, 0] - middle + 180) % 360 - 180
+        return np.column_stack([east * np.cos(np.radians(points[:, 1])), points[:, 1]]) * _METRES_A_DEGREE
+
+    return shapely.transform(shapes.polygons, sinusoidal)
+
+
+def _nearly_touching(polygons: Any, how: Contiguity) -> Ints:
+    """The pairs within the snapping distance; for a rook, those that stay so close along a stretch."""
+    pairs: Ints = shapely.STRtree(polygons).query(polygons, "dwithin", distance=how.snap)
+    pairs = pairs[:, pairs[0] < pairs[1]]
+    if how.queen:
+        return pairs
+    near = shapely.intersection(
+        shapely.boundary(polygons)[pairs[0]], shapely.buffer(polygons, how.snap, quad_segs=4)[pairs[1]]
+    )
+    # Two sides that only meet at a corner stay within the distance for about twice its length.
+    return pairs[:, shapely.length(near) > 5 * how.snap]
+
+
+def _bridges(polygons: Any, graph: Graph) -> Ints:
+    """Join the smallest piece of the map to the unit nearest to it, until the map is one piece."""
+    piece = graph.pieces()
+    present = ~shapely.is_missing(polygons)
+    tree, bridges = shapely.STRtree(polygons), []
+    left, bottom, right, top = shapely.total_bounds(polygons)
+    while len(sizes := np.flatnonzero(counts := np.bincount(piece[present]))) > 1:
+        smallest = sizes[np.argmin(counts[sizes])]
+        members = np.flatnonzero((piece == smallest) & present)
+        box, reach = shapely.total_bounds(polygons[members]), max(right - left, top - bottom) / 4096
+        while True:
+            near = tree.query(shapely.box(*(box + np.array([-reach, -reach, reach, reach]))))
+            near = near[piece[near] != smallest]
+            if len(near):
+                (own, other), gaps = shapely.STRtree(polygons[near]).query_nearest(
+                    polygons[members], return_distance=True
+                )
+                if gaps.min() <= reach:
+                    break
+            reach *= 2
+        bridges.append((members[own[np.argmin(gaps)]], near[other[np.argmin(gaps)]]))
+        piece[members] = piece[bridges[-1][1]]
+    return np.array(bridges, np.int64).reshape(-1, 2).T

@@ -1,0 +1,1 @@
+"""Tables of units: their rows, ids and counts."""

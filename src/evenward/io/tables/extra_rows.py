@@ -1,0 +1,102 @@
+"""Rows of a table that are no unit: a second header, notes at the foot, and totals."""
+
+import re
+from collections.abc import Collection, Sequence
+from fractions import Fraction
+from typing import Any
+
+from evenward.errors import InputError, shorten, warn
+from evenward.io.tables.counts import MISSING_WORDS, NumberFormat, number, read_counts
+from evenward.io.tables.ids import as_text, loose, loose_set
+from evenward.io.tables.table import Table
+from evenward.io.text import blank, plain
+
+_TOTAL = re.compile(
+    r"((grand|state|county|city|sub) ?-?)?(totals?|sum|summe|gesamt|totale)\b[^\d]*|all|(state|city)wide"
+)
+_NOTE = re.compile(r"[#*(©]|(source|note|data|generated|exported|printed|updated|page|end of)s?\b")
+_ID_LABELS = {"geography", "id", "id2", "geoid", "geo_id", "geographic identifier"}
+
+
+def without_extra_rows(
+    table: Table,
+    id_column: int,
+    counts: Sequence[int],
+    known: Collection[Any] | None,
+    number_format: NumberFormat,
+) -> Table:
+    """Drop the rows that are no unit. A row whose id is `known` to the neighbour list always stays."""
+    ids = table.cells(id_column)
+    rows = list(range(len(ids)))
+    columns = [table.cells(column) for column in counts]
+
+    def listed(row: int) -> bool:
+        return known is not None and (as_text(ids[row]) in known or loose(ids[row]) in loose_set(known))
+
+    if len(rows) > 1 and _labels(ids, [column[0] for column in columns]) and not listed(0):
+        del rows[0]
+    while rows and all(blank(column[rows[-1]]) for column in columns) and not listed(rows[-1]):
+        filled = [
+            cell for column in range(len(table.names)) if not blank(cell := table.cells(column)[rows[-1]])
+        ]
+        if len(filled) > 1 or (filled and not _note(filled[0], ids[rows[0]])):
+            break
+        if filled:
+            warn(f"{table.where(rows[-1])}: left out a note, '{shorten(filled[0])}'.")
+        del rows[-1]
+
+    for row in dict.fromkeys([*rows[-1:], *rows[:1]] if len(rows) > 1 else []):
+        called_total = _TOTAL.fullmatch(plain(ids[row])) is not None
+        if len(rows) < 2 or not (
+            called_total or blank(ids[row]) or (len(rows) > 4 and _largest(columns, row))
+        ):
+            continue
+        if listed(row):
+            continue
+        values, scale = read_counts(table.keep(rows), counts, [ids[kept] for kept in rows], number_format)
+        own = values[rows.index(row)]
+        # Decimals that were rounded for display may add up to a little more or less than their total.
+        adds_up = abs(values.sum(axis=0) - 2 * own).max() <= (0 if scale == 1 else len(rows) // 2 + 1)
+        name = "a row with no id" if blank(ids[row]) else f"the row '{shorten(ids[row])}'"
+        if adds_up and (called_total or blank(ids[row]) or known):
+            warn(f"{table.where(row)}: left out {name}, which holds the totals of the others.")
+            rows.remove(row)
+        elif adds_up and own.all():
+            warn(f"{table.where(row)}: {name} equals the sum of all the others. If it is a total, delete it.")
+        elif called_total and plain(ids[row]) != "all":
+            raise InputError(
+                f"{table.where(row)}: {name} looks like a total, but is not the sum of the others. "
+                "Delete it or, if it is a unit, rename it."
+            )
+    return table if len(rows) == len(ids) else table.keep(rows)
+
+
+def _labels(ids: list[Any], counts: list[Any]) -> bool:
+    """Whether the first row describes the columns, as in a census download."""
+    if blank(ids[0]) and not any(map(str.isdigit, "".join(map(str, counts)))):
+        return True  # A row of units of measure.
+    worded = all(
+        isinstance(cell, str) and re.search(r"[^\W\d]", cell) and plain(cell) not in MISSING_WORDS
+        for cell in counts
+    )
+    if not worded or any(number(cell, "point") is not None for cell in counts):
+        return False
+    numbered = [any(map(str.isdigit, as_text(cell))) for cell in ids[:50]]
+    return plain(ids[0]) in _ID_LABELS or (not numbered[0] and all(numbered[1:-1] or numbered[1:]))
+
+
+def _note(cell: object, an_id: object) -> bool:
+    return _NOTE.match(plain(cell)) is not None or plain(cell).count(" ") > plain(an_id).count(" ") + 2
+
+
+def _largest(columns: list[list[Any]], row: int) -> bool:
+    """A quick test that a total must pass: in a sample, no row's counts are as large."""
+
+    def size(place: int) -> Fraction:
+        return sum(
+            (number(c[place], "point") or number(c[place], "comma") or Fraction(0) for c in columns),
+            Fraction(0),
+        )
+
+    own = size(row)
+    return all(size(other) < own for other in range(1, len(columns[0]) - 1, len(columns[0]) // 200 + 1))

@@ -1,0 +1,195 @@
+"""Unit ids: which column holds them, how they are cleaned, and how two files' ids are matched."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Hashable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+
+from evenward.errors import InputError, counted, shorten, some, warn
+from evenward.io.tables.counts import unguarded
+from evenward.io.tables.table import Table
+from evenward.io.text import blank, plain
+from evenward.model.arrays import Ints
+
+UNKNOWN = -1
+#: A dict of strings misses the processor's cache at every step of a longer look-up; Arrow's table does not.
+_MANY = 1_000_000
+_SCIENTIFIC = re.compile(r"\d(?:[.,](\d+))?[eE]\+(\d\d)")
+_FLOATED = re.compile(r"(\d+)[.,]0+")
+_CENSUS_PREFIX = re.compile(r"\d{3}[0-9a-z]{2,4}us(?=\w)")
+#: Names of id columns, from the surest to the least sure.
+_ID_NAMES = [
+    re.compile(r"id|geo_?id(\d\d)?|geocode|unit(_?id)?"),
+    re.compile(r"(?!(object|f|o|ogc_f|feature )id$).*(id|fips|key|code|path)_?(\d\d)?"),
+    re.compile(r"(name|precinct|block|tract|county|job|school|ward)_?(\d\d)?"),
+    re.compile(r"(object|f|feature )id"),
+]
+
+
+def as_text(cell: object) -> str:
+    """An id as text. A whole float, which is how spreadsheets hold numbers, loses its '.0'."""
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53:
+        return str(int(cell))
+    return unguarded(str(cell))
+
+
+def loose(name: object) -> str:
+    """An id without what programs add or strip: case, leading zeros, '.0', a quote, a census prefix.
+
+    >>> {loose(name) for name in ("01001", 1001.0, "1001.0", "0500000US01001", "'01001")}
+    {'1001'}
+    """
+    text = plain(as_text(name)).removeprefix("'")
+    if prefix := _CENSUS_PREFIX.match(text):
+        text = text[prefix.end() :]
+    if floated := _FLOATED.fullmatch(text):
+        text = floated[1]
+    return (text.lstrip("0") or "0") if text.isdigit() else text
+
+
+def loose_set(names: Collection[object]) -> set[str]:
+    return set(map(loose, {name if isinstance(name, str) else as_text(name) for name in names}))
+
+
+def named_like_an_id(name: str) -> bool:
+    return any(names.fullmatch(plain(name)) for names in _ID_NAMES)
+
+
+def guess_column(table: Table, counts: Collection[int], known: Collection[object] = ()) -> int | None:
+    """The one column that clearly holds ids: it matches the `known` ones, or its name says so."""
+    others = [column for column in range(len(table.names)) if column not in counts]
+    named = [
+        [column for column in others if names.fullmatch(plain(table.names[column]))] for names in _ID_NAMES
+    ]
+    if known:
+        wanted = loose_set(known)
+        # A sample is enough to rank the columns; a well-named one wins a tie.
+        ranked = [*named[0], *named[1], *named[2], *others]
+        hits = {column: len(wanted.intersection(map(loose, table.cells(column)[:2000]))) for column in ranked}
+        best = max(hits, key=hits.__getitem__, default=None)
+        if best is not None and 2 * hits[best] > min(len(wanted), len(table.places), 2000):
+            return best
+    if len(named[0]) == 1:
+        return named[0][0]
+    for columns in [*named, others[:1]]:
+        cells = {tuple(map(as_text, table.cells(column))): column for column in reversed(columns)}
+        distinct = [column for texts, column in cells.items() if len(set(texts)) == len(texts)]
+        if distinct:
+            return distinct[0] if len(distinct) == 1 else None
+    return others[0] if len(others) == 1 else None
+
+
+def read_ids(table: Table, cells: list[Any], *, keep_type: bool) -> list[Hashable]:
+    """Clean the ids, and refuse blank, damaged or repeated ones."""
+    texts = list(map(as_text, cells))
+    if "" in texts or any(map(blank, cells)):
+        row = next(row for row, cell in enumerate(cells) if blank(cell) or not texts[row])
+        raise InputError(f"{table.where(row)}: the id is blank. Fill it in, or delete the row.")
+    if all(map(_FLOATED.fullmatch, texts)):
+        texts = [re.split("[.,]", text)[0] for text in texts]
+    for row in [row for row, text in enumerate(texts) if "+" in text and isinstance(cells[row], str | float)]:
+        if found := _SCIENTIFIC.fullmatch(texts[row]):
+            if len(found[1] or "") < int(found[2]) or isinstance(cells[row], float):
+                raise InputError(
+                    f"{table.where(row)}: the id {texts[row]} was rounded, most likely by a "
+                    "spreadsheet, and its "
+                    "digits are lost. Import the original again with that column as text."
+                )
+            texts[row] = as_text(float(Decimal(texts[row].replace(",", "."))))
+    if len(set(texts)) < len(texts):
+        first: dict[str, int] = {}
+        row = next(row for row, text in enumerate(texts) if first.setdefault(text, row) != row)
+        raise InputError(
+            f"{table.where(row)}: the id {shorten(texts[row])} is repeated from {table.row_word} "
+            f"{table.places[first[texts[row]]]}. Give each unit one row, or name another column with `id=`."
+        )
+    return (
+        [cell if isinstance(cell, Hashable) else text for cell, text in zip(cells, texts, strict=True)]
+        if keep_type
+        else list(texts)
+    )
+
+
+@dataclass(frozen=True)
+class Matches:
+    """Each name's unit or UNKNOWN; the names that are no unit; and the units matched only loosely."""
+
+    units: Ints
+    unknown: list[Any]
+    respelled: dict[int, Any]
+
+
+def match(index: dict[Hashable, int], names: Sequence[Any], source: str, many: int = _MANY) -> Matches:
+    """Find each name among the units: as it is, else as text, else loosely where that is unambiguous."""
+    try:
+        units = _look_up(index, names, many)
+    except TypeError:
+        raise InputError(
+            f"{source} has a list or an object where an id should be. Export it again."
+        ) from None
+    missed = np.flatnonzero(units == UNKNOWN).tolist()
+    if not missed:
+        return Matches(units, [], {})
+    strays = dict.fromkeys(names[place] for place in missed)
+    found = {name: index[as_text(name)] for name in strays if as_text(name) in index}
+    # A unit that the file names exactly is not also what some other spelling there means.
+    named = np.zeros(len(index), np.bool_)
+    named[units[units != UNKNOWN]] = named[list(found.values())] = True
+    ids = list(index)
+    respelled: dict[int, Any] = {}
+    unnamed = np.flatnonzero(~named).tolist()
+    by_text = {as_text(ids[unit]): unit for unit in unnamed}
+    keys = [loose(ids[unit]) for unit in unnamed]
+    by_key, times = dict(zip(keys, unnamed, strict=True)), Counter(keys)
+    for name in strays:
+        if name in found or not unnamed:
+            continue
+        if as_text(name) in by_text:
+            found[name] = by_text[as_text(name)]
+        elif times[loose(name)] == 1:
+            found[name] = by_key[loose(name)]
+            if as_text(respelled.setdefault(found[name], name)) != as_text(name):
+                raise InputError(
+                    f"{source}: both {some([respelled[found[name]], name])} could mean the unit "
+                    f"{shorten(ids[found[name]])}. Spell the ids alike in both files."
+                )
+    units[missed] = [found.get(names[place], UNKNOWN) for place in missed]
+    if respelled:
+        unit, name = next(iter(respelled.items()))
+        warn(
+            f"{source}: matched {counted(len(respelled), 'id')} by ignoring leading zeros, case, '.0' or a "
+            f"census prefix, such as {shorten(name)} to {shorten(ids[unit])}."
+        )
+    return Matches(units, [name for name in strays if name not in found], respelled)
+
+
+def _look_up(index: dict[Hashable, int], names: Sequence[Any], many: int) -> Ints:
+    if len(names) > many and {*map(type, index), *map(type, names)} == {str}:
+        import pyarrow as pa
+        import pyarrow.compute as pc
+
+        with suppress(UnicodeError):
+            texts = [pa.array(own, pa.large_string()) for own in (names, list(index))]
+            return np.array(pc.index_in(*texts).fill_null(UNKNOWN), np.int64)
+    return np.fromiter(map(index.get, names, repeat(UNKNOWN)), np.int64, len(names))
+
+
+def restored(ids: list[Hashable], matches: Matches) -> list[Hashable]:
+    """Give back the leading zeros that a spreadsheet took from ids, and the other file kept."""
+    ids = list(ids)
+    for unit, name in matches.respelled.items():
+        own = ids[unit]
+        if (
+            isinstance(own, str)
+            and isinstance(name, str)
+            and name.isdigit()
+            and (len(name) > len(own) or not own.isdigit())
+        ):
+            ids[unit] = name
+    return ids

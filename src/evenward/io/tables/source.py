@@ -1,0 +1,47 @@
+"""What any reader hands back."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from evenward.io.tables.table import Table
+from evenward.model.arrays import Ints
+from evenward.model.attributes import Shapes
+
+
+@dataclass(frozen=True)
+class Links:
+    """Edges between named units: names[tails[i]] neighbours names[heads[i]].
+
+    If `maybe_header`, the first edge may be a pair of column names.
+    """
+
+    source: str
+    names: list[Any]
+    tails: Ints
+    heads: Ints
+    maybe_header: bool = False
+
+
+@dataclass(frozen=True)
+class Source:
+    """A row for each unit and, where the input has them, shapes, or `keys` and `links` between those.
+
+    `by_hand` marks a sheet, which may hold rows that are no unit.
+    """
+
+    table: Table
+    keys: list[Any] | None = None
+    links: Links | None = None
+    shapes: Shapes | None = None
+    by_hand: bool = False
+
+
+def as_shapes(geometries: Any, crs: Any) -> Shapes:
+    """Without a coordinate system that can be understood, the numbers are taken as they are."""
+    import pyproj
+
+    try:
+        system = None if crs is None else pyproj.CRS.from_user_input(crs)
+    except pyproj.exceptions.CRSError:
+        system = None
+    return Shapes(geometries, system, system is not None and system.is_geographic)

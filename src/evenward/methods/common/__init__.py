@@ -1,0 +1,1 @@
+"""What the engines share. No engine imports another."""

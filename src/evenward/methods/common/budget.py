@@ -1,0 +1,83 @@
+"""What a method is given, and what it hands back."""
+
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from evenward.methods.common.cluster import Cluster
+from evenward.model.arrays import Bools
+from evenward.model.certificate import Certificate
+from evenward.model.constraints.base import Constraint
+from evenward.model.fractional import Fractional
+from evenward.model.plan import Plan
+
+
+@dataclass(eq=False)
+class Budget:
+    """When a method should stop, and what it may use.
+
+    The caller keeps the clock and raises `halt[0]`, which kernels can see too. A method sets
+    `standing` to a function that gives its cover and bound so far, as scaled counts.
+    """
+
+    gap: Fraction = Fraction(0)
+    seed: int = 0
+    workers: int = 1
+    epsilon: float = 0.1
+    steps: int | None = None
+    deadline: float = float("inf")
+    halt: Bools = field(default_factory=lambda: np.zeros(1, np.bool_))
+    cluster: Cluster | None = None
+    standing: Callable[[], tuple[int, int]] | None = None
+
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    @property
+    def slots(self) -> int:
+        """How many tasks can run at once."""
+        return self.cluster.slots if self.cluster else self.workers
+
+    def portable(self) -> "Budget":
+        """The budget for one task."""
+        return Budget(self.gap, self.seed, halt=self.halt)
+
+    def map(self, function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]]) -> list[Any]:
+        """Call a function with each task's arguments, side by side, and return the answers in order.
+
+        On a cluster, a task that is halted may give None.
+        """
+        if self.cluster:
+            answers = dict(self.cluster.answers(function, tasks, lambda: self.stopped))
+            return [answers.get(place) for place in range(len(tasks))]
+        with ThreadPoolExecutor(self.workers) as pool:
+            return list(pool.map(lambda task: function(*task), tasks))
+
+    def report(self, covered: int, bound: int) -> None:
+        self.standing = lambda: (covered, bound)
+
+    @property
+    def stopped(self) -> bool:
+        return bool(self.halt[0])
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A plan, and whatever the method proved beyond the pooled bound.
+
+    `bound` is a scaled count. `guarantee` bounds optimum / covered. `caps` are constraints in which the
+    method chose a limit that the user left open. `timed` says that it paced itself to the time limit.
+    """
+
+    plan: Plan
+    bound: int | None = None
+    certificates: Sequence[Certificate] = ()
+    guarantee: float | None = None
+    fractional: Fractional | None = None
+    caps: Sequence[Constraint] = ()
+    timed: bool = False

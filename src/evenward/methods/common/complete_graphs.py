@@ -1,0 +1,20 @@
+"""Edges for a search that needs them listed, where the region is complete and lists none."""
+
+import numpy as np
+
+from evenward.model.region import Graph
+
+#: A complete graph with more units than this is searched along a sample of its edges.
+MOST_JOINED = 400
+
+
+def searched_graph(graph: Graph) -> Graph:
+    if not graph.complete:
+        return graph
+    units = np.arange(graph.units, dtype=np.int64)
+    if graph.units <= MOST_JOINED:
+        return Graph.from_pairs(graph.units, *np.triu_indices(graph.units, 1))
+    hops = np.append(1, np.geomspace(2, graph.units / 2.3, 11).astype(np.int64))
+    return Graph.from_pairs(
+        graph.units, np.tile(units, len(hops)), (hops[:, None] + units).ravel() % graph.units
+    )

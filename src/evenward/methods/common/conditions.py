@@ -1,0 +1,36 @@
+"""The rules that judge one district at a time, as linear conditions on its units."""
+
+import numpy as np
+
+from evenward.model.arrays import Exact, exact
+from evenward.model.problem import Problem
+
+
+def slacks(problem: Problem) -> Exact:
+    """What each unit holds of each group beyond the minimum share, times the share's denominator.
+
+    A district is balanced exactly when its units' slacks add up to 0 or more in every group.
+    """
+    balance = problem.balance
+    counts = exact(problem.region.counts, room=balance.denominator * len(balance.shares))
+    owed = counts.sum(axis=1, keepdims=True) * np.array(balance.numerators, counts.dtype)
+    slack: Exact = counts * balance.denominator - owed
+    return slack
+
+
+def conditions(problem: Problem) -> tuple[Exact, Exact]:
+    """Balance, size and population: a district's `supply`, summed over its units, must reach `need`."""
+    kinds, units = [(column, 0) for column in slacks(problem).T], problem.region.units
+    if problem.max_units and problem.max_units < units:
+        kinds.append((np.full(units, -1), -problem.max_units))
+    if window := problem.population:
+        people, everyone = window.people.values, int(window.people.values.sum())
+        kinds += [(people, min(window.least, everyone + 1))] if window.least else []
+        kinds += [(-people, -window.most)] if window.most is not None and window.most < everyone else []
+    supply = exact(np.column_stack([column for column, _ in kinds]))
+    return supply, np.array([need for _, need in kinds], supply.dtype)
+
+
+def slack_states(problem: Problem) -> Exact:
+    """A row for each unit: its slacks, then its weight."""
+    return exact(np.column_stack([slacks(problem), problem.region.weights]), room=2)

@@ -1,0 +1,1 @@
+"""The pricing problem of a hub: find the centre's most profitable district."""

@@ -1,0 +1,32 @@
+"""The rules, one a file. None needs NumPy to be imported, since `--help` lists their keywords."""
+
+from typing import Generic
+
+from evenward.model.constraints.balance import Balance, BalanceKeywords
+from evenward.model.constraints.base import Constraint
+from evenward.model.constraints.cut_edges import CutEdges, CutEdgesKeywords
+from evenward.model.constraints.moved import Moved, MovedKeywords
+from evenward.model.constraints.places import Places, PlacesKeywords
+from evenward.model.constraints.population import Population, PopulationKeywords
+from evenward.model.constraints.shape import Shape, ShapeKeywords
+from evenward.model.constraints.size import Size, SizeKeywords
+from evenward.model.constraints.whole_plan import WholePlan, WholePlanKeywords
+from evenward.model.options import Several
+
+#: In the order in which they are built and described. A kind may look at those before it.
+KINDS: tuple[type[Constraint], ...] = (WholePlan, Shape, Size, Balance, Population, CutEdges, Places, Moved)
+
+
+class RuleKeywords(
+    BalanceKeywords[Several],
+    ShapeKeywords[Several],
+    SizeKeywords[Several],
+    PopulationKeywords[Several],
+    WholePlanKeywords[Several],
+    CutEdgesKeywords[Several],
+    PlacesKeywords[Several],
+    MovedKeywords[Several],
+    Generic[Several],
+    total=False,
+):
+    """Every rule's keywords. Their order is that of `--help`, and of a sweep's rows."""

@@ -1,0 +1,43 @@
+"""A plan has at most a given number of cut edges."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, Generic, Self, TypedDict
+
+from evenward.errors import counted
+from evenward.model.constraints.base import Constraint, Given, cap_in
+from evenward.model.options import Option, Several
+
+if TYPE_CHECKING:
+    from evenward.model.problem import Problem
+
+
+class CutEdgesKeywords(TypedDict, Generic[Several], total=False):
+    max_cut_edges: Annotated[
+        int | Several | None,
+        Option("N", "at most N cut edges (default for a whole plan: a typical ReCom plan's)", integer=True),
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class CutEdges(Constraint):
+    """Every problem has it, since cut edges are counted with or without a `cap`."""
+
+    title = "`max_cut_edges=`"
+    cap: int | None
+
+    @classmethod
+    def build(cls, problem: "Problem", given: Given) -> Self:
+        return cls(cap_in(given, "max_cut_edges"))
+
+    def binds(self, problem: "Problem") -> bool:
+        return self.cap is not None
+
+    def as_json(self) -> dict[str, object]:
+        return {"max_cut_edges": self.cap}
+
+    def describe(self, problem: "Problem") -> str:
+        return "" if self.cap is None else f"at most {self.cap:,} cut edges"
+
+    def report(self, measures: Mapping[str, Any]) -> str:
+        return counted(measures["cut_edges"], "cut edge")

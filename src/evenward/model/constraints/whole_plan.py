@@ -1,0 +1,48 @@
+"""Every unit lies in one of a given number of districts."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Annotated, Generic, Self, TypedDict
+
+from evenward.model.constraints.base import Constraint, Given
+from evenward.model.numbers import Number, ratio, share, whole
+from evenward.model.options import Option, Several
+
+if TYPE_CHECKING:
+    from evenward.model.problem import Problem
+
+
+_USUAL_TOLERANCE = "5%"
+
+
+class WholePlanKeywords(TypedDict, Generic[Several], total=False):
+    districts: Annotated[
+        int | Several | None, Option("K", "a whole plan: every unit in one of K districts", integer=True)
+    ]
+    tolerance: Annotated[
+        Number | Several | None,
+        Option("T", f"each within T of the ideal population (default: {_USUAL_TOLERANCE})"),
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class WholePlan(Constraint):
+    """`Population` turns the `tolerance` into its window."""
+
+    title = "`districts=`"
+    districts: int
+    tolerance: Fraction
+
+    @classmethod
+    def build(cls, problem: "Problem", given: Given) -> Self | None:
+        if "districts" not in given:
+            problem.require_whole(given, "tolerance")
+            return None
+        tolerance = share(given.get("tolerance", _USUAL_TOLERANCE), "tolerance")
+        return cls(whole(given["districts"], "districts", least=1), tolerance)
+
+    def as_json(self) -> dict[str, object]:
+        return {"districts": self.districts, "tolerance": ratio(self.tolerance)}
+
+    def describe(self, problem: "Problem") -> str:
+        return f"a whole plan of {self.districts:,}"

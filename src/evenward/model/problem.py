@@ -1,0 +1,118 @@
+"""A region and the rules that its plans must keep."""
+
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from evenward.errors import InputError, keyword
+from evenward.model.arrays import Ints
+from evenward.model.constraints import KINDS
+from evenward.model.constraints.balance import Balance
+from evenward.model.constraints.base import Constraint, Given
+from evenward.model.constraints.population import Population
+from evenward.model.constraints.shape import Shape
+from evenward.model.constraints.size import Size
+from evenward.model.constraints.whole_plan import WholePlan
+from evenward.model.region import Graph, Region
+
+Kind = TypeVar("Kind", bound=Constraint)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """At most one constraint of each kind, in the order of `KINDS`. `get` finds any of them."""
+
+    region: Region
+    constraints: tuple[Constraint, ...] = ()
+
+    @classmethod
+    def build(cls, region: Region, given: Given) -> "Problem":
+        """Fit the rules that these keywords ask for to the region, or say what is wrong with them."""
+        problem = cls(require_region(region))
+        for kind in KINDS:
+            if constraint := kind.build(problem, given):
+                problem = problem.having(constraint)
+        return problem
+
+    def get(self, kind: type[Kind]) -> Kind | None:
+        return next((own for own in self.constraints if isinstance(own, kind)), None)
+
+    def the(self, kind: type[Kind]) -> Kind:
+        """A constraint that this problem is sure to have."""
+        found = self.get(kind)
+        assert found is not None, kind
+        return found
+
+    def having(self, *constraints: Constraint) -> "Problem":
+        """The problem with these constraints, in place of any of their kinds."""
+        by_kind = {type(own): own for own in (*self.constraints, *constraints)}
+        return replace(self, constraints=tuple(by_kind.values()))
+
+    def renumbered(self, order: Ints) -> "Problem":
+        """The same problem, with unit order[i] as its unit i."""
+        region, graph, place = self.region, self.region.graph, np.argsort(order)
+        ids = tuple(map(region.ids.__getitem__, order.tolist()))
+        if not graph.complete:
+            graph = Graph.from_pairs(graph.units, place[graph.tails], place[graph.neighbours])
+        return replace(
+            self,
+            region=Region(ids, region.groups, region.counts[order], graph, region.scale),
+            constraints=tuple(own.take(order) for own in self.constraints),
+        )
+
+    def require_whole(self, given: Given, name: str) -> None:
+        if name in given and not self.districts:
+            raise InputError(f"{keyword(name)} is for whole plans. Give `districts=` too, or leave it out.")
+
+    def describe(self) -> str:
+        phrases = [(own.separator, words) for own in self.constraints if (words := own.describe(self))]
+        return "".join(separator + words for separator, words in phrases).lstrip(", ")
+
+    def as_json(self) -> dict[str, object]:
+        """The rules that were set, as keywords that `solve` and `check` take."""
+        named = [own.as_json() for own in self.constraints if own.in_rules]
+        return {name: value for own in named for name, value in own.items() if value is not None}
+
+    # Short cuts to the rules that nearly every method needs.
+
+    @property
+    def balance(self) -> Balance:
+        return self.the(Balance)
+
+    @property
+    def radius(self) -> int | None:
+        return self.the(Shape).radius
+
+    @property
+    def max_units(self) -> int | None:
+        return size.max_units if (size := self.get(Size)) else None
+
+    @property
+    def population(self) -> Population | None:
+        return self.get(Population)
+
+    @property
+    def min_population(self) -> int:
+        return self.population.least if self.population else 0
+
+    @property
+    def max_population(self) -> int | None:
+        return self.population.most if self.population else None
+
+    @property
+    def districts(self) -> int | None:
+        """The number of districts in a whole plan, and None for a partial one."""
+        return plan.districts if (plan := self.get(WholePlan)) else None
+
+    @property
+    def only_stars(self) -> bool:
+        """Whether every district that the rules allow on this graph is a star."""
+        graph = self.region.graph
+        return self.radius == 1 or graph.is_clique or min(self.max_units or graph.units, graph.units) <= 3
+
+
+def require_region(region: object) -> Region:
+    if not isinstance(region, Region):
+        raise InputError(f"A region is needed, not a {type(region).__name__}. Make one with evenward.read.")
+    return region

@@ -1,0 +1,77 @@
+"""A plan, all that it was judged by, and what was found."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from evenward.model.plan import UNCOVERED, Plan
+from evenward.model.problem import Problem
+from evenward.model.region import Region
+from evenward.verify.plan import Findings
+
+
+@dataclass(frozen=True, eq=False)
+class CheckedPlan:
+    problem: Problem
+    plan: Plan
+    findings: Findings
+
+    @property
+    def region(self) -> Region:
+        return self.problem.region
+
+    def facts(self) -> dict[str, Any]:
+        region, findings = self.region, self.findings
+        return {
+            "covered": region.number(findings.covered),
+            "total": region.total,
+            "units": region.units,
+            "edges": region.edges,
+            "districts": len(findings.sizes),
+            "balanced_districts": int(findings.balanced.sum()),
+            **findings.measures,
+        }
+
+    def assignment(self) -> dict[Hashable, Any]:
+        labels = zip(self.region.ids, self.plan.labels.tolist(), strict=True)
+        return {unit: self.plan.names[label] for unit, label in labels if label != UNCOVERED}
+
+    @cached_property
+    def outlines(self) -> Any:
+        """Each district's shape, or None for a region without shapes."""
+        if not self.region.shapes:
+            return None
+        from evenward.report.geometry import dissolve
+
+        return dissolve(self.region.shapes, self.plan)
+
+    @cached_property
+    def rows(self) -> list[dict[str, Any]]:
+        region, findings = self.region, self.findings
+        faults = defaultdict(list)
+        for district, fault in findings.faults:
+            faults[district].append(fault)
+        rows = []
+        for district, counts in enumerate(findings.counts.tolist()):
+            by_group, weight = dict(zip(region.groups, counts, strict=True)), sum(counts)
+            row = {
+                "district": self.plan.names[district],
+                "units": int(findings.sizes[district]),
+                "weight": region.number(weight),
+                "counts": {group: region.number(count) for group, count in by_group.items()},
+                "shares": {group: count / weight if weight else None for group, count in by_group.items()},
+                "balanced": bool(findings.balanced[district]),
+                "faults": faults.get(district, []),
+                **{name: values[district] for name, values in findings.by_district.items()},
+            }
+            rows.append(row)
+        if region.shapes:
+            from evenward.report.geometry import polsby_popper
+
+            for row, score in zip(
+                rows, polsby_popper(self.outlines, degrees=region.shapes.degrees), strict=True
+            ):
+                row["polsby_popper"] = score
+        return rows

@@ -1,0 +1,19 @@
+"""The share of the people who changed district."""
+
+from fractions import Fraction
+
+from evenward.model.constraints.moved import Moved
+from evenward.model.constraints.population import Population
+from evenward.model.numbers import percent
+from evenward.model.plan import UNCOVERED
+from evenward.verify.findings import Districts, Finding
+
+
+def check(rule: Moved, districts: Districts) -> Finding:
+    people, start = districts.problem.the(Population).people.values, rule.start.values
+    changed = (start != UNCOVERED) & (start != districts.plan.labels)
+    moved, faults = Fraction(int(people[changed].sum()), max(1, int(people.sum()))), []
+    if rule.cap is not None and moved > rule.cap:
+        amount = "just" if percent(moved) == percent(rule.cap) else f"{percent(moved)} of the people,"
+        faults.append(f"The plan moves {amount} over the limit of {percent(rule.cap)}.")
+    return Finding(plan_faults=faults, measures={"moved": float(moved), **rule.as_json()})

@@ -1,0 +1,63 @@
+"""Whether each district is connected, and lies within the radius."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from evenward.model.arrays import Ints
+from evenward.model.constraints.shape import Shape
+from evenward.model.plan import UNCOVERED, Plan
+from evenward.model.region import Graph
+from evenward.verify.findings import Districts, Finding
+
+
+def check(rule: Shape, districts: Districts) -> Finding:
+    return Finding(
+        list(_faults(districts.problem.region.graph, rule.radius, districts.plan, districts.sizes))
+    )
+
+
+def _faults(graph: Graph, radius: int | None, plan: Plan, sizes: Ints) -> Iterator[tuple[int, str]]:
+    if graph.complete:
+        return
+    labels = plan.labels
+    within = labels[graph.tails] == labels[graph.neighbours]
+    inner_degree = np.bincount(graph.tails[within], minlength=graph.units)
+    widest = np.zeros(len(sizes), np.int64)
+    np.maximum.at(widest, labels[labels != UNCOVERED], inner_degree[labels != UNCOVERED])
+    # A star passes every test of shape, so only the other districts are looked at.
+    doubtful = np.flatnonzero(widest < sizes - 1)
+    if not len(doubtful):
+        return
+    inner = graph.keeping(within)
+    piece = inner.pieces()
+    leaders = (piece == np.arange(graph.units)) & (labels != UNCOVERED)
+    pieces = np.bincount(labels[leaders], minlength=len(sizes))
+    members = plan.districts() if (radius or 1) > 1 else []
+    for district in doubtful.tolist():
+        if pieces[district] > 1:
+            yield district, f"is not connected: it falls into {pieces[district]:,} pieces"
+        elif radius == 1:
+            yield district, "is not a star: none of its units neighbours all the others"
+        elif radius and not _has_centre(inner, members[district], radius):
+            yield district, f"has no unit within {radius} hops of all its others"
+
+
+def _has_centre(inner: Graph, members: list[int], radius: int) -> bool:
+    """Each unit that fails is far from another, and the centre must be near both."""
+    around = {unit: inner.around(unit).tolist() for unit in members}
+
+    def near(centre: int) -> set[int]:
+        seen = ring = {centre}
+        for _ in range(min(radius, len(members))):
+            ring = {other for unit in ring for other in around[unit]} - seen
+            seen = seen | ring
+        return seen
+
+    candidates = set(members)
+    while candidates:
+        missed = around.keys() - near(candidates.pop())
+        if not missed:
+            return True
+        candidates &= near(missed.pop())
+    return False

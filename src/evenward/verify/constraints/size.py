@@ -1,0 +1,17 @@
+"""How many units each district has."""
+
+import numpy as np
+
+from evenward.model.constraints.size import Size
+from evenward.model.problem import Problem
+from evenward.verify.findings import Condition, Districts, Finding
+
+
+def check(rule: Size, districts: Districts) -> Finding:
+    sizes, limit = districts.sizes, rule.max_units
+    over = np.flatnonzero(sizes > limit).tolist()
+    return Finding([(own, f"has {sizes[own]:,} units, over the limit of {limit:,}") for own in over])
+
+
+def conditions(rule: Size, problem: Problem) -> list[Condition]:
+    return [Condition(np.full(problem.region.units, -1), rule.max_units)] if rule.binds(problem) else []

@@ -1,0 +1,17 @@
+"""Whether a plan has the right number of districts, and holds every unit."""
+
+import numpy as np
+
+from evenward.errors import counted, some
+from evenward.model.constraints.whole_plan import WholePlan
+from evenward.model.plan import UNCOVERED
+from evenward.verify.findings import Districts, Finding
+
+
+def check(rule: WholePlan, districts: Districts) -> Finding:
+    plan, ids, faults = districts.plan, districts.problem.region.ids, []
+    if (drawn := int(np.count_nonzero(districts.sizes))) != rule.districts:
+        faults.append(f"The plan has {counted(drawn, 'district')}, not {rule.districts:,}.")
+    if left := [ids[unit] for unit in np.flatnonzero(plan.labels == UNCOVERED).tolist()]:
+        faults.append(f"The plan leaves {counted(len(left), 'unit')} in no district: {some(left)}.")
+    return Finding(plan_faults=faults)

@@ -1,0 +1,58 @@
+"""What a constraint's check is given, and what it hands back."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evenward.model.arrays import Bools, Exact, Ints
+from evenward.model.plan import UNCOVERED, Plan
+from evenward.model.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Districts:
+    """A plan for a problem, with the totals that several checks need."""
+
+    problem: Problem
+    plan: Plan
+
+    @cached_property
+    def covered_units(self) -> Ints:
+        return np.flatnonzero(self.plan.labels != UNCOVERED)
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.bincount(self.plan.labels[self.covered_units], minlength=len(self.plan.names))
+
+    @cached_property
+    def counts(self) -> Exact:
+        return self.sums(self.problem.region.counts)
+
+    def sums(self, by_unit: Exact) -> Exact:
+        sums = np.zeros((len(self.plan.names), *by_unit.shape[1:]), by_unit.dtype)
+        np.add.at(sums, self.plan.labels[self.covered_units], by_unit[self.covered_units])
+        return sums
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """A district's fault is the end of a sentence that begins with its name; a plan's is a sentence.
+
+    `measures` are keys of the result, and `by_district` keys of its districts' rows. A district that is
+    not `balanced` scores nothing.
+    """
+
+    district_faults: list[tuple[int, str]] = field(default_factory=list)
+    plan_faults: list[str] = field(default_factory=list)
+    measures: dict[str, Any] = field(default_factory=dict)
+    by_district: dict[str, list[Any]] = field(default_factory=dict)
+    balanced: Bools | bool = True
+
+
+class Condition(NamedTuple):
+    """In every district that scores, `spare` plus its units' `supply` is 0 or more."""
+
+    supply: Exact
+    spare: int

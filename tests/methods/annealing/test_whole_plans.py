@@ -1,0 +1,220 @@
+import json
+import random
+from fractions import Fraction
+from itertools import product
+
+import gerrychain
+import networkx as nx
+import oracle
+import pandas as pd
+import pytest
+import tuned
+
+import evenward
+from evenward.methods.annealing.engine import Tuning
+
+
+def grid(rows, columns, seed=0):
+    rng, graph = random.Random(seed), nx.grid_2d_graph(rows, columns)
+    for row, column in graph:
+        graph.nodes[row, column].update(people=rng.randint(5, 15), county=f"{row // 5}-{column // 5}")
+    leans = [min(0.95, max(0.05, rng.gauss(0.25 + 0.7 * column / columns, 0.2))) for _, column in graph]
+    return oracle.with_counts(graph, [(round(40 * lean), round(40 - 40 * lean)) for lean in leans])
+
+
+def best_whole_plan(graph, districts, share, tolerance, cuts):
+    """Try every labelling."""
+    ideal, best = Fraction(sum(dict(graph.nodes(data="people")).values()), districts), None
+    sizes = [graph.nodes[unit]["people"] for unit in graph]
+    for labels in product([0], *[range(districts)] * (len(graph) - 1)):
+        people = [0] * districts
+        for label, size in zip(labels, sizes, strict=True):
+            people[label] += size
+        if min(people) < ideal * (1 - tolerance) or max(people) > ideal * (1 + tolerance):
+            continue
+        members = oracle.grouped(dict(enumerate(labels)))
+        if sum(labels[u] != labels[v] for u, v in graph.edges) <= cuts and all(
+            nx.is_connected(graph.subgraph(m)) for m in members
+        ):
+            counts = [oracle.totals(graph, units) for units in members]
+            best = max(best or 0, sum(sum(own) for own in counts if min(own) >= share * sum(own)))
+    return best
+
+
+@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("exact", [False, True])
+def test_small_grids_reach_the_exhaustive_optimum(seed, exact):
+    rng = random.Random(seed)
+    (rows, columns, districts), cuts = rng.choice([(3, 3, 3), (3, 4, 2), (2, 5, 3)]), rng.choice([7, 99])
+    graph, share, tolerance = grid(rows, columns, seed), Fraction(9, 20), Fraction(rng.choice([5, 20]), 100)
+    tuning = None if exact else Tuning(exhaustive_units=0)
+    rules = {
+        "min_share": share,
+        "districts": districts,
+        "tolerance": tolerance,
+        "population": "people",
+        "max_cut_edges": cuts,
+    }
+    best = best_whole_plan(graph, districts, share, tolerance, cuts)
+    if best is None:
+        with pytest.raises(evenward.NoPlanError, match="=`"):
+            tuned.solve(oracle.region_of(graph), tuning, **rules, time_limit=0.5 if not exact else 60)
+        return
+    result = tuned.solve(oracle.region_of(graph), tuning, **rules, gap=0)
+    assert result.covered == best <= result.upper_bound
+    assert result.status == "optimal" or not exact
+
+
+CITY = oracle.region_of(grid(20, 20))
+RULES = {"min_share": "45%", "districts": 8, "population": "people"}
+
+
+def test_steps_give_one_plan_whatever_the_workers():
+    one, three, other = (
+        evenward.solve(CITY, **RULES, steps=200_000, workers=w, seed=s) for w, s in ((1, 0), (3, 0), (1, 1))
+    )
+    assert one.assignment == three.assignment != other.assignment
+    assert one.status == "finished"
+    assert one.cut_edges <= one.rules["max_cut_edges"] < 200
+    assert "loose" in one.summary() and f"at most {one.rules['max_cut_edges']} cut edges" in one.summary()
+    assert evenward.check(CITY, one.assignment, **one.rules, certificate=one.certificate).valid
+
+
+def test_places_are_kept_together():
+    result = evenward.solve(CITY, **RULES, keep_together="county", max_splits=4, steps=200_000)
+    counties = CITY.attributes.categories("county", "").values
+    split = pd.Series(result.assignment).groupby(counties).nunique().gt(1).sum()
+    assert result.splits == split <= 4
+    free = evenward.solve(CITY, **RULES, steps=200_000).assignment
+    assert (
+        "over the limit of 4"
+        in evenward.check(CITY, free, **RULES, keep_together="county", max_splits=4).faults[0]
+    )
+
+
+def test_a_start_is_improved_within_the_moves_allowed():
+    start = evenward.solve(CITY, **RULES, steps=1)
+    result = evenward.solve(CITY, **RULES, start=start.assignment, max_moved="10%", steps=500_000)
+    people = CITY.attributes.amounts("people", "").values
+    moved = (
+        sum(people[unit] for unit in CITY.ids if start.assignment[unit] != result.assignment[unit])
+        / people.sum()
+    )
+    assert 0 < moved == pytest.approx(result.moved) and moved <= 0.1
+    assert result.covered > start.covered
+    assert (
+        evenward.solve(CITY, **RULES, start=start.assignment, max_moved=0, steps=50_000).assignment
+        == start.assignment
+    )
+
+
+@pytest.mark.parametrize(
+    "label", [lambda u: u % 8, lambda u: u // 100, lambda u: u // 20, lambda u: u // 30 if u < 150 else None]
+)
+def test_a_broken_start_is_repaired(label):
+    result = evenward.solve(CITY, **RULES, start={unit: label(unit) for unit in CITY.ids}, steps=20_000)
+    assert set(result.assignment.values()) == set(range(1, 9))
+    assert evenward.check(CITY, result.assignment, **RULES).valid
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"radius": 7},
+        {"max_units": 52},
+        {"min_share": "30%,55%"},
+        {"tolerance": "0.3%"},
+        {"districts": 1},
+        {"tolerance": "100%", "min_population": 400},
+    ],
+)
+def test_other_rules_hold_in_a_whole_plan(more):
+    result = evenward.solve(CITY, **RULES | more, steps=100_000)
+    assert evenward.check(CITY, result.assignment, **RULES | more).valid
+    assert evenward.check(CITY, result.assignment, **result.rules).rules == result.rules
+
+
+def test_islands_and_complete_graphs_make_whole_plans():
+    islands = oracle.region_of(nx.disjoint_union(grid(10, 10), grid(10, 5)))
+    assert (
+        evenward.solve(islands, **RULES | {"districts": 6, "tolerance": "15%"}, steps=50_000).districts == 6
+    )
+    assert evenward.solve(oracle.region_of(grid(25, 20), complete=True), **RULES, steps=50_000).districts == 8
+
+
+@pytest.mark.parametrize(
+    ("graph", "more", "reason"),
+    [
+        (grid(2, 2), {"districts": 5}, "5 districts can't be made of 4 units"),
+        (grid(3, 3), {"districts": 8}, "Unit .* larger than a district may be"),
+        (
+            nx.disjoint_union(grid(9, 9), grid(1, 2)),
+            {},
+            r"An island of 2 units \(81, 82\).*`link_islands=True`",
+        ),
+        (grid(9, 9), {"max_units": 3}, "within `max_units=`"),
+        (grid(9, 9), {"max_moved": "1%"}, "`start=`"),
+        (grid(9, 9), {"max_splits": 1}, "`keep_together=`"),
+        (grid(9, 9), {"method": "packing"}, "use `method='annealing'`"),
+    ],
+)
+def test_impossible_requests_fail_at_once(graph, more, reason):
+    with pytest.raises(evenward.InputError, match=reason):
+        evenward.solve(oracle.region_of(graph), **RULES | more)
+
+
+def test_without_a_valid_plan_it_names_the_rule_and_writes_nothing(cli, tmp_path):
+    cli("generate", "grid", "-o", "grid.json")
+    flags = ["--groups", "orange,purple", "-c", 3, "--districts", 8, "--max-cut-edges", 20, "--time-limit", 1]
+    code, _, err = cli("solve", "grid.json", *flags, "-o", "plan.csv")
+    assert (code, "--max-cut-edges" in err, (tmp_path / "plan.csv").exists()) == (1, True, False)
+
+
+@pytest.mark.parametrize(
+    ("name", "districts", "tolerance"),
+    [
+        ("precincts/MA", 40, 0.05),
+        ("precincts/NC", 120, 0.05),
+        ("precincts/TX", 150, 0.05),
+        ("precincts/NC", 14, 0.005),
+        ("precincts/PA", 17, 0.005),
+        ("blocks/RI", 38, 0.05),
+    ],
+)
+@pytest.mark.filterwarnings("ignore")
+def test_hard_starts_satisfy_the_referee_and_gerrychain(cli, shared, referee, name, districts, tolerance):
+    units = shared / "data" / f"{name}.csv"
+    groups, people = (
+        ("DEM_VOTES,REP_VOTES", "TOTAL_POP") if "precincts" in name else ("vap_white,vap_hisp", "pop")
+    )
+    flags = [
+        "--adjacency",
+        units.with_suffix(".json"),
+        "--id",
+        "GEOID",
+        "--groups",
+        groups,
+        "--min-share",
+        "0.45",
+    ]
+    flags += ["--population", people, "--districts", str(districts), "--tolerance", str(tolerance)]
+    facts = json.loads(
+        cli(
+            "solve", units, *flags, "--steps", 10**6, "-o", "plan.csv", "--save-graph", "graph.json", "--json"
+        )[1]
+    )
+    judged = referee(units, "plan.csv", *flags)
+    assert [judged[key] for key in ("covered", "cut_edges")] == [
+        facts["covered"],
+        facts["cut_edges"],
+    ]
+
+    plan = pd.read_csv("plan.csv", dtype={"GEOID": str}).set_index("GEOID")["District"]
+    partition = gerrychain.Partition(
+        gerrychain.Graph.from_json("graph.json"),
+        plan,
+        {"people": gerrychain.updaters.Tally(people, alias="people")},
+    )
+    assert gerrychain.constraints.contiguous(partition)
+    assert len(partition["cut_edges"]) == facts["cut_edges"]
+    assert partition["people"] == {row["district"]: row["population"] for row in facts["by_district"]}
