@@ -26,7 +26,7 @@ def keywords_of(function):
 def test_help_shows_every_rule_and_each_is_a_flag(name, cli, capsys):
     function = getattr(evenward, name)
     assert keywords_of(function) > RULES
-    assert all(f"{rule}: " in pydoc.render_doc(function, renderer=pydoc.plaintext) for rule in RULES)
+    assert all(f"\n        {rule}=" in pydoc.render_doc(function, renderer=pydoc.plaintext) for rule in RULES)
     with pytest.raises(SystemExit):
         cli(name, "--help")
     flags = set(re.findall(r"^  (--?[a-z-]+)", capsys.readouterr().out, re.MULTILINE))

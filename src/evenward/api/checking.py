@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Never, Unpack
 
 from evenward.api.keywords import given_in, shows
-from evenward.api.request import make_problem
+from evenward.api.request import make_problem, warn_if_no_population
 from evenward.api.results import Verdict
 from evenward.io.containers.files import PathLike
 from evenward.io.plans.assignments import read_plan
@@ -13,6 +13,7 @@ from evenward.model.constraints import RuleKeywords
 from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
 from evenward.verify.certificate import find_fault
+from evenward.verify.count_bound import most_balanced
 from evenward.verify.plan import check_plan
 
 
@@ -28,12 +29,14 @@ def check(
 
     With a `certificate`, as a file or its JSON, its claim is verified too.
     """
-    problem = make_problem(region, given_in(rules, RuleKeywords))
+    named = given_in(rules, RuleKeywords)
+    problem = make_problem(region, named)
     given, faults = read_plan(region, plan)
     proof = None if certificate is None else read_certificate(region, certificate)
     checked = CheckedPlan(problem, given, check_plan(problem, given))
     faults += [fault for _, fault in checked.findings.faults]
-    bound = None
+    warn_if_no_population(named)
+    bound = count_bound = None
     if isinstance(proof, str):
         faults.append(proof)
     elif proof is not None:
@@ -41,4 +44,12 @@ def check(
             faults.append(fault)
         else:
             bound = region.number(proof.bound(region))
-    return Verdict(checked, **checked.facts(), certified_bound=bound, valid=not faults, faults=faults)
+            count_bound = most_balanced(problem, proof.count_multipliers) if problem.districts else None
+    return Verdict(
+        checked,
+        **checked.facts(),
+        certified_bound=bound,
+        count_bound=count_bound,
+        valid=not faults,
+        faults=faults,
+    )

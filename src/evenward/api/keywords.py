@@ -8,6 +8,7 @@ from typing import Annotated, Any, Generic, TypedDict, TypeVar
 
 from evenward.model.constraints import RuleKeywords
 from evenward.model.numbers import Number
+from evenward.model.objective import Objective
 from evenward.model.options import Option, Several, options_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -17,6 +18,15 @@ USUAL_SECONDS, USUAL_EPSILON = 60, 0.1
 
 
 class SearchKeywords(TypedDict, Generic[Several], total=False):
+    objective: Annotated[
+        str | None,
+        Option(
+            "NAME",
+            "the most weight in balanced districts, or for a whole plan the highest count of them",
+            default=Objective.WEIGHT.value,
+            choices=tuple(own.value for own in Objective),
+        ),
+    ]
     method: Annotated[
         str | None,
         Option(
@@ -30,7 +40,9 @@ class SearchKeywords(TypedDict, Generic[Several], total=False):
         Number | None, Option("E", f"the approximation schemes' precision (default: {USUAL_EPSILON})")
     ]
     gap: Annotated[Number | None, Option("G", "stop at this proven gap", default="0.1%")]
-    time_limit: Annotated[Number | None, Option("SECONDS", f"or after this long (default: {USUAL_SECONDS})")]
+    time_limit: Annotated[
+        Number | None, Option("SECONDS", f"stop after this long (default: {USUAL_SECONDS})")
+    ]
     steps: Annotated[
         int | None, Option("N", "anneal for N steps a search, for the same plan on every run", integer=True)
     ]
@@ -65,7 +77,13 @@ def shows(defined: type) -> Callable[[Function], Function]:
         ]
         function.__dict__["__signature__"] = signature.replace(parameters=first + listed + own[len(first) :])
         lines = [
-            fill(f"{name}: {option.full_help}", 104, initial_indent=" " * 8, subsequent_indent=" " * 12)
+            fill(
+                f"{name}={option.metavar}: {option.full_help}",
+                104,
+                break_on_hyphens=False,
+                initial_indent=" " * 8,
+                subsequent_indent=" " * 12,
+            )
             for name, option in options.items()
         ]
         listing = re.sub(r"`(\w+)=`", r"`\1`", "\n".join(lines))

@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from evenward.api.keywords import USUAL_EPSILON, USUAL_SECONDS
+from evenward.api.keywords import USUAL_EPSILON, USUAL_SECONDS, SolveKeywords
 from evenward.errors import InputError, keyword, shorten, warn
 from evenward.io.plans.assignments import read_plan
 from evenward.methods.common.budget import Budget
 from evenward.methods.registry import choose
 from evenward.model.arrays import Bools
-from evenward.model.constraints import RuleKeywords
 from evenward.model.constraints.base import Given
 from evenward.model.numbers import Number, fraction, share, whole
 from evenward.model.options import options_of
 from evenward.model.plan import Plan
 from evenward.model.problem import Problem, require_region
 from evenward.model.region import Region
+from evenward.verify.plan import check_plan
 
 
 @dataclass(frozen=True)
@@ -45,14 +45,40 @@ class Search:
 def make_problem(region: Region, given: Given) -> Problem:
     """Read the plans that the keywords name, and fit the rules to the region."""
     region, read = require_region(region), dict(given)
-    for name, option in options_of(RuleKeywords).items():
+    for name, option in options_of(SolveKeywords).items():
         if name in given and option.choices and given[name] not in option.choices:
             raise InputError(
                 f"{keyword(name)} is '{shorten(given[name])}'. Give {' or '.join(option.choices)}."
             )
         if name in given and option.plan:
             read[name] = _read_named_plan(region, name, given[name])
+    if "rules_from" in read:
+        read = _rules_kept_by(region, read["rules_from"], read) | read
     return Problem.build(region, read)
+
+
+def _rules_kept_by(region: Region, plan: Plan, given: Given) -> dict[str, object]:
+    """The tightest rules that this plan keeps, for the columns that the keywords name."""
+    columns = {
+        name: given[name] for name in ("min_share", "c", "population", "keep_together") if name in given
+    }
+    districts = {"districts": len(plan.names)}
+    loose = Problem.build(region, columns | districts | {"tolerance": "100%"})
+    findings = check_plan(loose, plan)
+    if findings.faults:
+        raise InputError(
+            f"The `rules_from=` plan is no valid whole plan, so it has no rules to give. "
+            f"{findings.faults[-1][1]} Mend it, or give the rules themselves."
+        )
+    return districts | findings.tightest
+
+
+def warn_if_no_population(given: Given) -> None:
+    if "population" not in given and given.keys() & {"districts", "rules_from"}:
+        warn(
+            "Without `population=`, the districts are evened out by the groups' counts, not by their people. "
+            "Name the population column if there is one."
+        )
 
 
 def make_search(problem: Problem, given: Given) -> Search:
@@ -62,7 +88,7 @@ def make_search(problem: Problem, given: Given) -> Search:
     chosen = choose("annealing" if method == "auto" and steps else method, problem, gap)
     if steps and chosen.name != "annealing":
         raise InputError(
-            f"`steps=` counts the steps of annealing, not of {chosen.name}. Leave it out, or `method=`."
+            f"`steps=` counts the steps of annealing, not of {chosen.name}. Leave out `steps=` or `method=`."
         )
     if "epsilon" in given:
         epsilon = _epsilon(given["epsilon"])

@@ -27,9 +27,11 @@ class _Judged:
     balanced_districts: int
     cut_edges: int
     splits: int | None = None
+    extra_pieces: int | None = None
     moved: float | None = None
     max_moved: str | None = None
     certified_bound: int | float | None
+    count_bound: int | None
 
     @cached_property
     def assignment(self) -> dict[Hashable, Any]:
@@ -73,6 +75,7 @@ class _Judged:
 class Result(_Judged):
     """A verified plan and its proof. Always: covered ≤ optimum ≤ upper_bound ≤ certified_bound."""
 
+    objective: str
     upper_bound: int | float
     gap: float
     status: str

@@ -2,24 +2,27 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from typing import Never, Unpack
 
 from evenward.api.keywords import SolveKeywords, given_in, shows
-from evenward.api.request import Search, make_problem, make_search
+from evenward.api.request import Search, make_problem, make_search, warn_if_no_population
 from evenward.api.results import Result
 from evenward.io.containers.files import PathLike
 from evenward.io.outputs.atomic import check_outputs
 from evenward.methods.common.budget import Outcome
 from evenward.methods.common.cluster import connect
-from evenward.methods.common.pooled import pooled_certificate
+from evenward.methods.common.pooled import count_multipliers, pooled_certificate
 from evenward.methods.registry import METHODS
 from evenward.model.certificate import Certificate
+from evenward.model.objective import Objective
 from evenward.model.problem import Problem
 from evenward.model.progress import Progress
 from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
 from evenward.verify.certificate import make_verifiable
+from evenward.verify.count_bound import most_balanced
 from evenward.verify.plan import check_plan
 
 #: The search ends early by what verifying and writing take for each unit, but keeps most of its time.
@@ -36,6 +39,7 @@ def solve(
 ) -> Result:
     """Cover as much of the region's weight as possible with disjoint balanced districts.
 
+    With `districts` the plan is whole, and `objective="count"` asks for the most balanced districts instead.
     One of `min_share` and `c` is required. The search stops at a proven `gap`, at the `time_limit`, or on
     Ctrl-C. Its plan is always valid; if it finds no whole plan, it raises NoPlanError.
     `certificate` is a path to write the proof to. `progress` is called several times a second.
@@ -52,6 +56,7 @@ def solve(
     problem = make_problem(region, given)
     search = make_search(problem, given)
     check_outputs([] if certificate is None else [certificate])
+    warn_if_no_population(given)
     with connect(given.get("scheduler")) as cluster:
         search.budget.cluster = cluster
         result = run_search(problem, search, progress)
@@ -69,9 +74,13 @@ def run_search(
         seconds - _SECONDS_A_UNIT * region.units, _LEAST_PART_FOR_SEARCH * seconds
     )
 
+    counting = count_multipliers(problem) if problem.districts else ()
+    budget.count_bound = most_balanced(problem, counting) if problem.districts else None
+
     def tick(compiling: bool) -> None:
         if progress:
-            standing = map(region.number, budget.standing()) if budget.standing else ()
+            now = budget.standing() if budget.standing else None
+            standing = (region.number(now.covered), region.number(now.bound), *now[2:]) if now else ()
             progress(Progress(time.monotonic() - started, compiling, *standing))
 
     from evenward.methods.common.clock import supervise  # Numba loads only once the input has passed.
@@ -84,11 +93,14 @@ def run_search(
         bound = min(bound, outcome.bound)
     if outcome.guarantee is not None and outcome.guarantee != 1:
         bound = min(bound, int(Fraction(outcome.guarantee * (1 + 1e-12)) * covered))
-    if findings.faults or covered > bound:
+    balanced = int(findings.balanced.sum())
+    most = balanced if budget.count_bound is None else budget.count_bound
+    if findings.faults or covered > bound or balanced > most:
         raise AssertionError(
             f"{chosen.name} gave a wrong answer, which is a bug: {findings.faults[:3] or 'a false bound'}"
         )
-    reached = Fraction(bound - covered, bound or 1)
+    score, best = (balanced, most) if problem.objective is Objective.COUNT else (covered, bound)
+    reached = Fraction(best - score, best or 1)
     met = "optimal" if reached == 0 else "gap" if reached <= budget.gap else None
     checked = CheckedPlan(problem, outcome.plan, findings)
     return Result(
@@ -102,7 +114,9 @@ def run_search(
         guarantee=outcome.guarantee,
         seed=budget.seed,
         seconds=round(time.monotonic() - started, 3),
-        _certificate=proof,
+        _certificate=replace(proof, count_multipliers=counting),
+        objective=problem.objective.value,
+        count_bound=budget.count_bound,
         fractional=outcome.fractional,
     )
 

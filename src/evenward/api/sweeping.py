@@ -3,14 +3,14 @@
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import fields, replace
 from itertools import product
 from math import prod
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
 from evenward.api.keywords import SolveKeywords, given_in, shows
-from evenward.api.request import Search, make_problem, make_search
+from evenward.api.request import Search, make_problem, make_search, warn_if_no_population
 from evenward.api.results import Result
 from evenward.api.solving import run_search
 from evenward.api.sweep_results import Sweep
@@ -22,12 +22,15 @@ from evenward.io.plans.assignments import read_plan
 from evenward.io.plans.certificates import read_certificate
 from evenward.io.plans.saved_runs import SavedRuns, region_digest, run_keys
 from evenward.methods.common.cluster import Cluster, connect
+from evenward.methods.common.pooled import count_multipliers
 from evenward.model.constraints.base import Constraint
+from evenward.model.objective import Objective
 from evenward.model.options import options_of
 from evenward.model.plan import Plan
 from evenward.model.problem import Problem
 from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
+from evenward.verify.count_bound import most_balanced
 from evenward.verify.plan import check_plan
 
 #: More runs than this are surely a slip, and their problems alone would fill the memory.
@@ -65,6 +68,7 @@ def sweep(
     asked = [_prepare(region, given | dict(zip(lists, row, strict=True))) for row in product(*lists.values())]
     proofs = [] if certificate is None else [numbered(certificate, row + 1) for row in range(len(asked))]
     check_outputs(proofs)
+    warn_if_no_population(given)
 
     saved, keys = None if runs is None else SavedRuns(runs), []
     finished: dict[int, Result | dict[str, Any]] = {}
@@ -131,7 +135,9 @@ def _answers(
     bare = replace(region, attributes=None, shapes=None)
     if cluster:
         shared = cluster.share(bare)
-        tasks = [(shared, problem.constraints, search.on_one_core()) for problem, search in runs]
+        tasks = [
+            (shared, problem.constraints, problem.objective, search.on_one_core()) for problem, search in runs
+        ]
         yield from cluster.answers(_solve, tasks, lambda: False)
         return
     # Exact searches mostly keep one core busy, so they run side by side, a core each.
@@ -139,7 +145,11 @@ def _answers(
     with ThreadPoolExecutor(together) as pool:
         places = {
             pool.submit(
-                _solve, bare, problem.constraints, search.on_one_core() if together > 1 else search
+                _solve,
+                bare,
+                problem.constraints,
+                problem.objective,
+                search.on_one_core() if together > 1 else search,
             ): place
             for place, (problem, search) in enumerate(runs)
         }
@@ -152,10 +162,12 @@ def _answers(
                 run.search.halt[0] = True
 
 
-def _solve(region: Region, constraints: tuple[Constraint, ...], search: Search) -> dict[str, Any] | str:
+def _solve(
+    region: Region, constraints: tuple[Constraint, ...], objective: Objective, search: Search
+) -> dict[str, Any] | str:
     """A run as it is saved, or why it found no plan. The region comes apart, as a cluster shares it."""
     try:
-        result = run_search(Problem(region, constraints), search)
+        result = run_search(Problem(region, constraints, objective), search)
     except (NoPlanError, InputError) as error:
         return str(error)
     assignment = {str(unit): label for unit, label in result.assignment.items()}
@@ -180,18 +192,24 @@ def _restore(asked: Problem, saved: dict[str, Any]) -> Result | None:
             or facts["covered"] != saved["covered"]
         ):
             return None
-        return Result(checked, **facts, **solved, _certificate=proof, fractional=None)
+        if problem.districts and not proof.count_multipliers:  # The first release had no count bound.
+            proof = replace(proof, count_multipliers=count_multipliers(problem))
+        solved["count_bound"] = most_balanced(problem, proof.count_multipliers) if problem.districts else None
+        return Result(
+            checked, **facts, **solved, objective=problem.objective.value, _certificate=proof, fractional=None
+        )
     except (KeyError, TypeError, InputError):
         return None
 
 
 def _failure(run: _Run, reason: str) -> dict[str, Any]:
-    unknown = ("covered", "total", "districts", "balanced_districts", "cut_edges", "moved", *_SOLVED)
+    unknown = [own.name for own in fields(Result) if own.repr]
     beside_rules = [own.as_json() for own in run.problem.constraints if not own.in_rules]
     return {
         "format": FORMAT,
         **dict.fromkeys(unknown),
         **{name: value for own in beside_rules for name, value in own.items()},
+        "objective": run.problem.objective.value,
         "status": "no-plan",
         "seed": run.search.budget.seed,
         "rules": run.problem.as_json(),

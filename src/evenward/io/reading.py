@@ -127,7 +127,7 @@ def read(
         graph,
         scale,
         id_name,
-        TableAttributes(table, ids, number_format),
+        TableAttributes(table, ids, number_format, id_name),
         shapes,
     )
 

@@ -17,9 +17,11 @@ from evenward.model.constraints.cut_edges import CutEdges
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.places import Places
 from evenward.model.constraints.population import Population
+from evenward.model.constraints.reference import Reference
 from evenward.model.constraints.shape import Shape
 from evenward.model.constraints.size import Size
 from evenward.model.constraints.whole_plan import WholePlan
+from evenward.model.objective import Objective
 from evenward.model.plan import Plan
 from evenward.model.problem import Problem
 from evenward.model.region import Graph
@@ -41,21 +43,23 @@ class Need(NamedTuple):
 class Method:
     """A method is refused any binding constraint that is not among those that it `honours`.
 
-    `module` holds its `run`, and is imported only when the method is used. `guarantee` is what it proves
-    of optimum / covered. If it `draws_large` districts, they are split afterwards where that loses nothing.
+    `module` holds its `run`, and is imported only when the method is used. If it `draws_large`
+    districts, they are split afterwards where that loses nothing.
     """
 
     name: str
     module: str
     honours: tuple[type[Constraint], ...]
     needs: tuple[Need, ...]
-    guarantee: str
     draws_large: bool = False
+    objectives: tuple[Objective, ...] = (Objective.WEIGHT,)
 
     def unmet(self, problem: Problem) -> str | None:
         for constraint in problem.constraints:
             if type(constraint) not in self.honours and constraint.binds(problem):
                 return f"no {constraint.title}"
+        if problem.objective not in self.objectives:
+            return f"`objective='{self.objectives[0]}'`"
         return next((need.what for need in self.needs if not need.met(problem)), None)
 
     def run(self, problem: Problem, budget: Budget, tuning: object = None) -> Outcome:
@@ -66,14 +70,14 @@ class Method:
         # On a complete graph, only annealing keeps to the sample of edges that the trees are drawn on.
         drawn_on_edges = self.name == "annealing" or not problem.region.graph.complete
         if self.draws_large and drawn_on_edges and _splitting_keeps_the_rules(problem):
-            from evenward.methods.annealing.trees import split_connected
+            from evenward.methods.annealing.spanning_trees import split_connected
 
             return replace(outcome, plan=split_connected(problem, outcome.plan, budget.seed))
         return outcome
 
 
 def _annealed_plan(problem: Problem, budget: Budget) -> Plan:
-    from evenward.methods.annealing.partial import first_plan
+    from evenward.methods.annealing.partial.search import first_plan
 
     return first_plan(problem, budget)
 
@@ -133,41 +137,38 @@ _PAPER_RULES = (Balance, Shape)
 _DISTRICT_RULES = (Balance, Shape, Size, Population)
 
 
-def _from_paper(name: str, honours: tuple[type[Constraint], ...], guarantee: str, *needs: Need) -> Method:
+def _from_paper(name: str, honours: tuple[type[Constraint], ...], *needs: Need) -> Method:
     module = f"approximation.{name.replace('-', '_')}"
-    return Method(name, module, honours, (_NO_RADIUS, *needs), guarantee, draws_large=name == "fptas-tree")
+    return Method(name, module, honours, (_NO_RADIUS, *needs), draws_large=name == "fptas-tree")
 
 
 METHODS = {
     method.name: method
     for method in [
-        Method(
-            "packing", "packing.engine", _DISTRICT_RULES, (_NEARBY,), "the gap asked for", draws_large=True
-        ),
+        Method("packing", "packing.engine", _DISTRICT_RULES, (_NEARBY,), draws_large=True),
         Method(
             "annealing",
             "annealing.engine",
-            (*_DISTRICT_RULES, WholePlan, CutEdges, Places, Moved),
+            (*_DISTRICT_RULES, WholePlan, CutEdges, Places, Moved, Reference),
             (_COUNTABLE_CUTS,),
-            "none",
             draws_large=True,
+            objectives=tuple(Objective),
         ),
-        _from_paper("whack-a-mole", _PAPER_RULES, "O(√n) in expectation", _STARS, _TWO_GROUPS, _BAND),
-        _from_paper("fptas-complete", _PAPER_RULES, "e^ε", _CLIQUE, _TWO_GROUPS, _BAND),
-        _from_paper("fptas-tree", _PAPER_RULES, "e^ε", _FOREST, _TWO_GROUPS, _BAND),
-        _from_paper("matching", _DISTRICT_RULES, "1", _PAIRS, _LISTABLE, _SHORT),
-        _from_paper("greedy-rank", _DISTRICT_RULES, "k", _LIMITED),
-        _from_paper("greedy-degree", _DISTRICT_RULES, "Δ + 1/Δ", _STARS),
+        _from_paper("whack-a-mole", _PAPER_RULES, _STARS, _TWO_GROUPS, _BAND),
+        _from_paper("fptas-complete", _PAPER_RULES, _CLIQUE, _TWO_GROUPS, _BAND),
+        _from_paper("fptas-tree", _PAPER_RULES, _FOREST, _TWO_GROUPS, _BAND),
+        _from_paper("matching", _DISTRICT_RULES, _PAIRS, _LISTABLE, _SHORT),
+        _from_paper("greedy-rank", _DISTRICT_RULES, _LIMITED),
+        _from_paper("greedy-degree", _DISTRICT_RULES, _STARS),
         _from_paper(
             "binary-matching",
             (*_PAPER_RULES, Size),
-            "(Δ + 1)/2",
             _STARS,
             _TWO_GROUPS,
             _BINARY,
             _ROOM_FOR_PAIRS,
         ),
-        _from_paper("binary-local-search", _PAPER_RULES, "⌈c⌉", _STARS, _TWO_GROUPS, _BINARY),
+        _from_paper("binary-local-search", _PAPER_RULES, _STARS, _TWO_GROUPS, _BINARY),
     ]
 }
 
@@ -194,4 +195,4 @@ def _best(problem: Problem, gap: Fraction) -> Method:
     for name in [*ranked, "packing", "annealing"]:
         if not (unmet := METHODS[name].unmet(problem)):
             return METHODS[name]
-    raise InputError(f"No method takes these rules: the most general needs {unmet}. Leave that rule out.")
+    raise InputError(f"No method takes these rules. Even annealing needs {unmet}. Leave that rule out.")

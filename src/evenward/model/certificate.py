@@ -11,12 +11,14 @@ class Certificate:
     """The claim that no allowed balanced district weighs more than its units' prices.
 
     Prices are in 1/scale of a count, one per unit. `multipliers`, one per group, are a hint that
-    makes a pooled certificate quick to verify.
+    makes a pooled certificate quick to verify. `count_multipliers` bound the balanced districts of a
+    whole plan.
     """
 
     scale: int
     prices: list[int]
     multipliers: tuple[Fraction, ...] = ()
+    count_multipliers: tuple[Fraction, ...] = ()
 
     def bound(self, region: Region) -> int:
         """The sum of the prices as a scaled count, rounded down since every cover is whole."""

@@ -1,4 +1,4 @@
-"""A region and the rules that its plans must keep."""
+"""A region, the rules that its plans must keep, and what makes one better than another."""
 
 from dataclasses import dataclass, replace
 from typing import TypeVar
@@ -14,6 +14,7 @@ from evenward.model.constraints.population import Population
 from evenward.model.constraints.shape import Shape
 from evenward.model.constraints.size import Size
 from evenward.model.constraints.whole_plan import WholePlan
+from evenward.model.objective import Objective
 from evenward.model.region import Graph, Region
 
 Kind = TypeVar("Kind", bound=Constraint)
@@ -25,6 +26,7 @@ class Problem:
 
     region: Region
     constraints: tuple[Constraint, ...] = ()
+    objective: Objective = Objective.WEIGHT
 
     @classmethod
     def build(cls, region: Region, given: Given) -> "Problem":
@@ -33,7 +35,12 @@ class Problem:
         for kind in KINDS:
             if constraint := kind.build(problem, given):
                 problem = problem.having(constraint)
-        return problem
+        objective = Objective(given.get("objective", Objective.WEIGHT))
+        if objective is Objective.COUNT and not problem.districts:
+            raise InputError(
+                "`objective='count'` counts the districts of a whole plan. Give `districts=` too."
+            )
+        return replace(problem, objective=objective)
 
     def get(self, kind: type[Kind]) -> Kind | None:
         return next((own for own in self.constraints if isinstance(own, kind)), None)

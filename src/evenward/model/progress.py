@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Progress:
-    """`covered` and `upper_bound` are None until the method has them."""
+    """`covered` and `upper_bound` are None until the method has them. The two counts are for whole plans."""
 
     seconds: float
     compiling: bool
     covered: int | float | None = None
     upper_bound: int | float | None = None
+    balanced_districts: int | None = None
+    count_bound: int | None = None
 
     @property
     def gap(self) -> float | None:

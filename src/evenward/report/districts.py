@@ -36,6 +36,7 @@ def table_columns(rows: Sequence[dict[str, Any]]) -> list[Column]:
         *by_group("counts", "", amount),
         *by_group("shares", " share", "{:.2%}".format),
         Column("Balanced", ["yes" if row["balanced"] else "no" for row in rows], str),
+        *plain("margin", "Margin", "{:+.2%}".format),
         *plain("population", "Population", amount),
         *plain("deviation", "Deviation", "{:+.2%}".format),
         *plain("polsby_popper", "Polsby-Popper", "{:.3f}".format),

@@ -23,7 +23,10 @@ class ProgressLine:
                 "First run: compiling for this machine. Later runs skip this.", file=self._stream, flush=True
             )
         line = "compiling" if progress.compiling else "searching"
-        if progress.covered is not None and progress.upper_bound is not None:
+        if progress.count_bound is not None:
+            line += f"  balanced {progress.balanced_districts} of at most {progress.count_bound}"
+            line += f"  cover {amount(progress.covered or 0)}"
+        elif progress.covered is not None and progress.upper_bound is not None:
             line += f"  cover {amount(progress.covered)}  bound {amount(progress.upper_bound)}"
             line += f"  gap {gap_text(progress.gap or 0)}"
         self._show(f"{line}  {progress.seconds:.1f} s")

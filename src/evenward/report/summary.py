@@ -5,6 +5,7 @@ from typing import Any
 
 from evenward.errors import counted, shorten
 from evenward.model.problem import Problem
+from evenward.report import whole_plan
 from evenward.report.districts import Column, table_columns
 from evenward.report.words import amount, gap_text, part_of
 
@@ -21,7 +22,7 @@ _ENDINGS = {
 
 def solve_summary(facts: Mapping[str, Any], problem: Problem) -> str:
     search = f"{facts['method']}, {_ENDINGS[facts['status']]}, {facts['seconds']:.1f} s"
-    lines = [headline(facts), bound_line(facts), "", *details(facts, problem), f"Search       {search}"]
+    lines = [*_answer(facts), "", *details(facts, problem), f"Search       {search}"]
     if facts["guarantee"] is not None:
         lines.append(f"Guarantee    the optimum is at most {facts['guarantee']:.5g} times this cover")
     limited = problem.radius or problem.districts or problem.max_units or problem.max_population
@@ -39,28 +40,43 @@ def check_summary(facts: Mapping[str, Any], problem: Problem) -> str:
     lines += [f"  {fault}" for fault in faults[:_MOST_FAULTS]]
     if len(faults) > _MOST_FAULTS:
         lines.append(f"  ... and {len(faults) - _MOST_FAULTS:,} more; --json lists them all.")
-    return "\n".join([*lines, headline(facts), "", *details(facts, problem), *_district_lines(facts)])
+    return "\n".join([*lines, *_answer(facts), "", *details(facts, problem), *_district_lines(facts)])
 
 
 def headline(facts: Mapping[str, Any]) -> str:
+    return whole_plan.count_line(facts) if _is_whole(facts) else _weight_line(facts)
+
+
+def bound_line(facts: Mapping[str, Any]) -> str:
+    return whole_plan.count_bound_line(facts) if _is_whole(facts) else _weight_bound_line(facts)
+
+
+def _is_whole(facts: Mapping[str, Any]) -> bool:
+    return "districts" in facts["rules"]
+
+
+def _answer(facts: Mapping[str, Any]) -> list[str]:
+    """The count, for a whole plan; then the weight, and its bound if that was the objective."""
+    lines = [_weight_line(facts)]
+    if _is_whole(facts):
+        lines.insert(0, headline(facts) + ("" if facts["count_bound"] is None else f" {bound_line(facts)}"))
+    return lines + ([_weight_bound_line(facts)] if facts.get("objective") == "weight" else [])
+
+
+def _weight_line(facts: Mapping[str, Any]) -> str:
     return (
         f"{part_of(facts['covered'], facts['total'])} of the weight lies in balanced districts: "
         f"{amount(facts['covered'])} of {amount(facts['total'])}."
     )
 
 
-def bound_line(facts: Mapping[str, Any]) -> str:
+def _weight_bound_line(facts: Mapping[str, Any]) -> str:
     if facts["status"] == "optimal":
         return "No plan covers more."
-    loose = "districts" in facts["rules"] and facts["status"] != "gap"
     return (
         f"No plan covers more than {amount(facts['upper_bound'])} "
         f"({part_of(facts['upper_bound'], facts['total'])}), so this one is within "
         f"{gap_text(facts['gap'])} of the best."
-    ) + (
-        "\nThat bound is loose: it ignores borders and populations, so the best plan is likely far below it."
-        if loose
-        else ""
     )
 
 
@@ -88,6 +104,11 @@ def details(facts: Mapping[str, Any], problem: Problem) -> list[str]:
         f"Rules        {problem.describe()}",
         f"Plan         {', '.join(plan)}",
     ]
+    if _is_whole(facts):
+        lines += whole_plan.details(facts)
     if facts["certified_bound"] is not None:
-        lines.append(f"Certificate  proves that no plan covers more than {amount(facts['certified_bound'])}")
+        count = f"has more than {facts['count_bound']:,} balanced, or " if _is_whole(facts) else ""
+        lines.append(
+            f"Certificate  proves that no plan {count}covers more than {amount(facts['certified_bound'])}"
+        )
     return lines

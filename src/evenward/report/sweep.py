@@ -12,7 +12,7 @@ from evenward.report.words import amount, gap_text
 
 def swept_columns(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> list[Column]:
     def value(run: dict[str, Any], name: str) -> Any:
-        rules = run | run["rules"]
+        rules = {key: run[key] for key in ("seed", "max_moved") if run[key] is not None} | run["rules"]
         if name == "min_share":
             return ":".join(percent(Fraction(own)) for own in rules[name].split(","))
         if name == "c":
@@ -46,6 +46,7 @@ def sweep_columns(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> list[
         fact("cut_edges"),
         fact("status", shorten),
         fact("seconds", "{:.1f}".format),
+        *([fact("count_bound")] if any("districts" in run["rules"] for run in runs) else []),
     ]
 
 

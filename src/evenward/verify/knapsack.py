@@ -16,6 +16,8 @@ import numpy as np
 
 #: Up to this many items, searching with weak multipliers is quicker than solving an LP for good ones.
 _FEW_ITEMS = 12
+#: In that LP, where profits are at most 1: the cost of supply bought outright, and a limit on a wild dual.
+_PURCHASE_COST, _LARGEST_DUAL = 1e5, 1e9
 
 
 class Item(NamedTuple):
@@ -118,7 +120,7 @@ def _dual_by_lp(items: list[Item], spare: tuple[int, ...]) -> list[Fraction]:
     dearest = max(1, *(abs(item.profit) for item in items))
     widest = [max(1, abs(spare[kind]), *(abs(item.supply[kind]) for item in items)) for kind in range(kinds)]
     # Each kind may also be bought, dearly, so that the LP always has a solution.
-    costs = np.array([-item.profit / dearest for item in items] + [1e5] * kinds)
+    costs = np.array([-item.profit / dearest for item in items] + [_PURCHASE_COST] * kinds)
     matrix = [[amount / most for amount, most in zip(item.supply, widest, strict=True)] for item in items]
     entries = np.vstack([matrix, np.eye(kinds)]).ravel()
     highs = highspy.Highs()
@@ -129,7 +131,7 @@ def _dual_by_lp(items: list[Item], spare: tuple[int, ...]) -> list[Fraction]:
     starts, rows = np.arange(len(costs)) * kinds, np.tile(np.arange(kinds), len(costs))
     highs.addCols(len(costs), costs, 0 * costs, np.ones(len(costs)), len(entries), starts, rows, entries)
     highs.run()
-    duals = np.nan_to_num(highs.getSolution().row_dual).clip(0, 1e9).tolist()
+    duals = np.nan_to_num(highs.getSolution().row_dual).clip(0, _LARGEST_DUAL).tolist()
     return [
         Fraction(int(dual * 2**40) * dearest // most, 2**40) for dual, most in zip(duals, widest, strict=True)
     ]

@@ -26,6 +26,7 @@ class Findings:
     measures: dict[str, Any]
     by_district: dict[str, list[Any]]
     faults: list[tuple[int | None, str]]
+    tightest: dict[str, object]
 
     @property
     def covered(self) -> int:
@@ -45,4 +46,5 @@ def check_plan(problem: Problem, plan: Plan) -> Findings:
     faults += [(None, fault) for finding in found for fault in finding.plan_faults]
     measures = {name: value for finding in found for name, value in finding.measures.items()}
     columns = {name: values for finding in found for name, values in finding.by_district.items()}
-    return Findings(districts.sizes, districts.counts, balanced, measures, columns, faults)
+    tightest = {name: value for finding in found for name, value in finding.tightest.items()}
+    return Findings(districts.sizes, districts.counts, balanced, measures, columns, faults, tightest)

@@ -17,6 +17,8 @@ def to_json(region: Region, certificate: Certificate) -> dict[str, Any]:
     document: dict[str, Any] = {"format": FORMAT, "scale": certificate.scale}
     if certificate.multipliers:
         document["multipliers"] = [str(multiplier) for multiplier in certificate.multipliers]
+    if certificate.count_multipliers:
+        document["count_multipliers"] = list(map(str, certificate.count_multipliers))
     prices = zip(region.ids, certificate.prices, strict=True)
     return document | {"prices": {str(unit): price for unit, price in prices if price}}
 
@@ -49,11 +51,15 @@ def read_certificate(region: Region, given: files.PathLike | Mapping[str, Any]) 
                 "number ≥ 0."
             )
         prices[unit] += price
-    return Certificate(scale, prices, _hint(document.get("multipliers")))
+    # A hint is never needed, so a bad one is no fault. The count's multipliers are the proof itself.
+    counting = _ratios(document.get("count_multipliers"))
+    if "count_multipliers" in document and len(counting) != len(region.groups):
+        return "The certificate's count_multipliers are not one ratio ≥ 0 for each group."
+    return Certificate(scale, prices, _ratios(document.get("multipliers")), counting)
 
 
-def _hint(given: Any) -> tuple[Fraction, ...]:
-    """The multipliers, if they can be read. A hint is never needed, so a bad one is no fault."""
+def _ratios(given: Any) -> tuple[Fraction, ...]:
+    """A list of ratios ≥ 0, or nothing if it is not one."""
     ratio = re.compile(r"\d{1,1000}(/[1-9]\d{0,1000})?", re.ASCII)
     readable = isinstance(given, list) and all(
         isinstance(text, str) and ratio.fullmatch(text) for text in given

@@ -11,8 +11,8 @@ _KINDS = {"WholePlan", "Shape", "Size", "Balance", "Population", "CutEdges", "Pl
 
 
 def key_parts(problem: Problem, settings: dict[str, Any]) -> list[object]:
-    """What it digested after the region; nothing for a problem with a kind of rule that it lacked."""
-    if any(type(own).__name__ not in _KINDS for own in problem.constraints):
+    """What it digested after the region; nothing for a problem that it could not state."""
+    if problem.objective != "weight" or any(type(own).__name__ not in _KINDS for own in problem.constraints):
         return []
     rules, window = problem.as_json(), problem.population
     places, moved = problem.get(Places), problem.get(Moved)

@@ -11,6 +11,7 @@ from evenward.io.containers.files import PathLike
 from evenward.io.formats import FORMAT, check_format
 from evenward.io.outputs.atomic import check_outputs, write_json
 from evenward.io.plans import first_release
+from evenward.model.objective import Objective
 from evenward.model.problem import Problem
 from evenward.model.region import Region
 
@@ -50,6 +51,7 @@ def run_keys(region: str, problem: Problem, settings: dict[str, Any]) -> list[st
         rules += [named] if named else []
         for name, column in constraint.columns.items():
             rules += [name, column.values, getattr(column, "scale", 1)]
+    rules += [] if problem.objective is Objective.WEIGHT else [problem.objective]
     earlier = first_release.key_parts(problem, settings)
     return [digest_of(region, *parts) for parts in ([*rules, settings], earlier) if parts]
 

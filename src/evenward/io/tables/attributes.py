@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from evenward.errors import InputError, shorten, some, warn
 from evenward.io.tables.counts import NumberFormat, read_counts
 from evenward.io.tables.ids import as_text
 from evenward.io.tables.table import Table
@@ -23,6 +24,7 @@ class TableAttributes:
     table: Table
     ids: Sequence[object]
     number_format: NumberFormat
+    id_column: str
 
     def amounts(self, name: str, asker: str) -> Amounts:
         column = self.table.find(name, asker)
@@ -30,13 +32,36 @@ class TableAttributes:
         return Amounts(self.table.names[column], values[:, 0], scale)
 
     def categories(self, name: str, asker: str) -> Categories:
-        column = self.table.find(name, asker)
+        """COL:N is the first N characters of COL, unless a column has that very name."""
+        prefix = None if self.has(name) else re.fullmatch(r"(.+):(\d{1,4})", str(name))
+        column = self.table.find(prefix[1] if prefix else name, asker)
+        title = self.table.names[column]
+        # The ids may have got back zeros that their cells have lost.
+        cells = self.ids if title == self.id_column else self.table.cells(column)
+        texts = [None if blank(cell) else as_text(cell) for cell in cells]
+        if prefix:
+            title, texts = f"{title}:{prefix[2]}", self._prefixes(texts, title, int(prefix[2]), asker)
         places: dict[str, int] = {}
-        codes = [
-            -1 if blank(cell) else places.setdefault(as_text(cell), len(places))
-            for cell in self.table.cells(column)
-        ]
-        return Categories(self.table.names[column], np.array(codes, np.int64), list(places))
+        codes = [-1 if text is None else places.setdefault(text, len(places)) for text in texts]
+        if prefix and len(places) == 1:
+            warn(f"{shorten(title)} is '{some(list(places))}' for every unit, so it names only one place.")
+        return Categories(title, np.array(codes, np.int64), list(places))
+
+    def _prefixes(self, texts: list[str | None], title: str, length: int, asker: str) -> list[str | None]:
+        if not length:
+            raise InputError(
+                f"{asker} asks for the first 0 characters of {shorten(title)}. Ask for 1 or more."
+            )
+        with_zero = {len(text) for text in texts if text and text.startswith("0")}
+        lengths = {len(text) for text in texts if text}
+        for row, text in enumerate(texts):
+            lost_zero = text and len(lengths) == 2 and text.isdigit() and {len(text) + 1} == with_zero
+            if text and (len(text) < length or lost_zero):
+                raise InputError(
+                    f"{self.table.where(row)}: {shorten(title)} is '{shorten(text)}', which is too short for "
+                    f"{asker} to take its first {length} characters. Restore any leading zero that it lost."
+                )
+        return [text and text[:length] for text in texts]
 
     def has(self, name: str) -> bool:
         return plain(name) in map(plain, self.table.names)

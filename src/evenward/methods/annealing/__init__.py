@@ -1,1 +1,1 @@
-"""The search engine for large districts: simulated annealing on moves of single units."""
+"""Simulated annealing: the engine for whole plans, and for partial plans of large districts."""

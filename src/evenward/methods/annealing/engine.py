@@ -1,4 +1,4 @@
-"""The annealing method: independent searches side by side, of which the best is kept."""
+"""The annealing method. A small region gets an exhaustive search as well."""
 
 from dataclasses import dataclass
 
@@ -6,19 +6,17 @@ import numpy as np
 
 from evenward.errors import NoPlanError
 from evenward.methods.annealing import exhaustive
-from evenward.methods.annealing.land import make_land
-from evenward.methods.annealing.partial import search_partial
-from evenward.methods.annealing.quest import Found, Pace, Quest
-from evenward.methods.annealing.starts import allot
-from evenward.methods.annealing.whole import choose_caps, search_whole
-from evenward.methods.common.budget import Budget, Outcome
+from evenward.methods.annealing.graph import search_graph
+from evenward.methods.common.budget import Budget, Outcome, Standing
 from evenward.methods.common.pooled import pooled_certificate
+from evenward.model.certificate import Certificate
+from evenward.model.constraints.cut_edges import CutEdges
 from evenward.model.constraints.moved import Moved
+from evenward.model.objective import Objective
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.problem import Problem
-from evenward.model.region import Region
 
-#: With a number of steps, this many searches run, however many workers there are.
+#: With a number of steps, this many searches for a partial plan run, however many workers there are.
 _SEARCHES = 4
 #: A region this small needs only so many steps for each pair of its units, and then is done.
 _SMALL, _STEPS_A_PAIR = 100, 2000
@@ -35,44 +33,73 @@ _USUAL = Tuning()
 
 
 def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
-    """Search until the budget ends, or the plan is within the gap of the pooled bound."""
-    region = problem.region
-    pooled = pooled_certificate(problem)
-    bound, total = pooled.bound(region), max(1, int(region.weights.sum()))
-    islands = allot(problem) if problem.districts else None
-    pace = Pace(
-        _steps(region, budget), budget.seconds_left, float((1 - budget.gap) * bound / total), budget.halt
-    )
-    budget.standing = lambda: (min(bound, int(pace.best * total)), bound)
-    quest = Quest(make_land(problem), problem, islands, budget.seed)
-    small = region.units <= tuning.exhaustive_units and not problem.get(Moved)
-    try:
-        if islands:
-            quest = choose_caps(quest, region, budget, pace, give_up_early=small)
-    except NoPlanError:
-        if not small or not (exact := exhaustive.solve(problem, budget)):
-            raise
-        return Outcome(Plan.from_labels(exact[0]), exact[1], [pooled])
+    """Search until the budget ends, or the plan is within the gap of its bound."""
+    tiny = problem.region.units <= tuning.exhaustive_units and not problem.get(Moved)
+    return (_whole if problem.districts else _partial)(problem, budget, pooled_certificate(problem), tiny)
 
-    jobs = [(quest, number, pace) for number in range(_SEARCHES if pace.steps else budget.slots)]
-    answers = budget.map(search_whole if islands else search_partial, jobs)
-    unsearched = Found(quest.labels if islands else np.full(region.units, UNCOVERED), 0.0, clocked=True)
-    found = max(filter(None, answers), key=lambda own: own.cover, default=unsearched)
-    # Floats can't tell whether a huge cover has reached its bound.
-    open_gap = found.cover < pace.enough or total > 2**50
-    if small and open_gap and (exact := exhaustive.solve(quest.problem, budget)):
-        return Outcome(Plan.from_labels(exact[0]), exact[1], [pooled], caps=quest.problem.constraints)
+
+def _whole(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) -> Outcome:
+    from evenward.methods.annealing.whole.search import WholeSearch
+
+    counting, bound = problem.objective is Objective.COUNT, pooled.bound(problem.region)
+    most = budget.count_bound
+    assert most is not None
+    search = WholeSearch(problem, budget, most if counting else bound)
+    rounds, failure = search.rounds, "No valid plan was found in time."
+    budget.standing = lambda: Standing(rounds.covered, bound, rounds.balanced, most)
+    if not search.find_valid() and tiny:
+        try:
+            if exact := exhaustive.solve(problem, budget):
+                rounds.offer(exact[0])
+        except NoPlanError as error:
+            failure = str(error)
+    if rounds.best is None:
+        raise search.no_plan(failure)
+    caps = search.choose_caps()
+    search.raise_score()
+    search.tidy()
+    if (
+        tiny
+        and (counting or not search.reached)
+        and (exact := exhaustive.solve(problem.having(*caps), budget))
+    ):
+        rounds.offer(exact[0])
+        bound = bound if counting else exact[1]
+    labels = rounds.best.labels
     # A plan that began from another keeps that one's numbering.
     plan = (
-        Plan(found.labels, range(1, (problem.districts or 0) + 1))
+        Plan(labels, range(1, rounds.search.districts + 1))
         if problem.get(Moved)
-        else Plan.from_labels(found.labels)
+        else Plan.from_labels(labels)
     )
-    return Outcome(plan, bound, [pooled], caps=quest.problem.constraints, timed=found.clocked)
+    return Outcome(plan, bound, [pooled], caps=caps, timed=search.timed)
 
 
-def _steps(region: Region, budget: Budget) -> int | None:
+def _partial(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) -> Outcome:
+    from evenward.methods.annealing.partial.search import Limits, search_partial
+
+    region, cap = problem.region, problem.the(CutEdges).cap
+    bound, total = pooled.bound(region), max(1, int(region.weights.sum()))
+    enough = float((1 - budget.gap) * bound / total)
+    limits = Limits(
+        _steps(region.units, budget), budget, enough, np.inf if cap is None else float(min(cap, 2**62))
+    )
+    budget.standing = lambda: Standing(min(bound, int(limits.best * total)), bound)
+    graph, searches = search_graph(problem), _SEARCHES if limits.steps else budget.slots
+    answers = budget.map(
+        search_partial, [(graph, (budget.seed, number), limits) for number in range(searches)]
+    )
+    cover, labels = max(
+        filter(None, answers), key=lambda own: own[0], default=(0, np.full(region.units, UNCOVERED))
+    )
+    # Floats can't tell whether a huge cover has reached its bound.
+    if tiny and (cover < enough or total > 2**50) and (exact := exhaustive.solve(problem, budget)):
+        return Outcome(Plan.from_labels(exact[0]), exact[1], [pooled])
+    return Outcome(Plan.from_labels(labels), bound, [pooled], timed=limits.steps is None)
+
+
+def _steps(units: int, budget: Budget) -> int | None:
     """The steps asked for; or enough for a small region, if the time limit leaves room for them."""
-    enough = _STEPS_A_PAIR * max(region.units, 8) ** 2
-    roomy = region.units <= _SMALL and _SEARCHES * enough < _STEPS_A_SECOND * budget.seconds_left()
+    enough = _STEPS_A_PAIR * max(units, 8) ** 2
+    roomy = units <= _SMALL and _SEARCHES * enough < _STEPS_A_SECOND * budget.seconds_left()
     return budget.steps or (enough if roomy else None)

@@ -11,6 +11,7 @@ from evenward.methods.common.conditions import slacks
 from evenward.model.arrays import Ints
 from evenward.model.constraints.cut_edges import CutEdges
 from evenward.model.constraints.places import Places
+from evenward.model.objective import Objective
 from evenward.model.plan import UNCOVERED
 from evenward.model.problem import Problem
 
@@ -18,9 +19,14 @@ MOST_UNITS = 42
 #: Unless the optimum is asked for, the search gives up after looking at this many sets.
 _PATIENCE, _UTMOST = 100_000, 10**9
 
-#: The best cover and its districts, for each outcome that a cap cares about: the number of cut edges,
-#: the set of split places, and the covered units that border those already decided.
-Options: TypeAlias = dict[tuple[int, int, int], tuple[int, tuple[int, ...]]]
+#: Under `count`, a balanced district scores this, which is more than all the cut edges that it could cost.
+_A_DISTRICT = MOST_UNITS**2
+#: The search also gives up when it remembers this many sets, which is about a gigabyte.
+_MOST_KNOWN = 5_000_000
+
+#: The best score and its districts, for each outcome that a cap cares about: the number of cut edges,
+#: the set of split places, the extra pieces, and the covered units that border those already decided.
+Options: TypeAlias = dict[tuple[int, int, int, int], tuple[int, tuple[int, ...]]]
 
 
 class _OutOfPatienceError(Exception):
@@ -28,20 +34,18 @@ class _OutOfPatienceError(Exception):
 
 
 def solve(problem: Problem, budget: Budget) -> tuple[Ints, int] | None:
-    """The best plan's labels and its cover, or None if the search was too long."""
+    """The best plan's labels and its score, or None if the search was too long."""
     try:
         options = _Search(problem, budget).best((1 << problem.region.units) - 1, problem.districts or 0)
     except _OutOfPatienceError:
         return None
     if not options:
-        raise NoPlanError(
-            "No plan keeps these rules: all were tried. Loosen `tolerance=`, or the other rules."
-        )
-    cover, districts = max(options.values())
+        raise NoPlanError("No plan keeps these rules: all were tried.")
+    score, districts = max(options.values())
     labels = np.full(problem.region.units, UNCOVERED, np.int64)
     for label, district in enumerate(districts):
         labels[list(_units(district))] = label
-    return labels, cover
+    return labels, score
 
 
 def _units(mask: int) -> Iterator[int]:
@@ -58,11 +62,12 @@ class _Search:
             sum(1 << other for other in region.graph.around(unit).tolist()) for unit in range(region.units)
         ]
         self.weights, self.slacks = region.weights.tolist(), slacks(problem).T.tolist()
+        self.counting = problem.objective is Objective.COUNT
         self.people = (problem.population.people.values if problem.population else region.weights).tolist()
         self.most = sum(self.people) if problem.max_population is None else problem.max_population
         places = problem.get(Places)
-        self.max_splits = (places and places.max_splits) or 0
-        codes = places.places.values.tolist() if places and places.max_splits is not None else []
+        self.max_splits, self.max_pieces = places and places.max_splits, places and places.max_extra_pieces
+        self.max_cuts, codes = problem.the(CutEdges).cap, places.places.values.tolist() if places else []
         self.places = [
             sum(1 << unit for unit, own in enumerate(codes) if own == code) for code in set(codes) - {-1}
         ]
@@ -72,7 +77,7 @@ class _Search:
         """The ways to finish with these units, in `left` more districts if the plan is whole."""
         problem = self.problem
         if not free or (problem.districts and not left):
-            return {} if free or left else {(0, 0, 0): (0, ())}
+            return {} if free or left else {(0, 0, 0, 0): (0, ())}
         if (free, left) in self.known:
             return self.known[free, left]
         first, options = free & -free, {}
@@ -92,25 +97,35 @@ class _Search:
             cover = self._sum(self.weights, district) * balanced
             if not (cover or problem.districts) or not self._allowed(district):
                 continue
-            split = sum(
-                1 << number for number, place in enumerate(self.places) if 0 != place & district != place
-            )
-            for (cuts, splits, _), (later, others) in self.best(free ^ district, max(left - 1, 0)).items():
-                if problem.the(CutEdges).cap is not None:
+            rest, score = free ^ district, cover
+            if self.counting:
+                edges = sum((self.around[unit] & rest).bit_count() for unit in _units(district))
+                score = _A_DISTRICT * (cover > 0) - edges
+            split = more_pieces = 0
+            for number, place in enumerate(self.places):
+                if place & district and place & rest:
+                    split |= (self.max_splits is not None) << number
+                    more_pieces += self.max_pieces is not None
+            for (cuts, splits, pieces, _), (later, others) in self.best(rest, max(left - 1, 0)).items():
+                if self.max_cuts is not None:
                     # An edge to one of the later districts has been counted with that one.
                     outside = ~(district | sum(others))
                     cuts += sum((self.around[unit] & outside).bit_count() for unit in _units(district))
-                key = (cuts, splits | split, (district | sum(others)) & rim)
-                within = cuts <= (problem.the(CutEdges).cap or 0) and key[1].bit_count() <= (self.max_splits)
-                if within and (key not in options or options[key][0] < cover + later):
-                    options[key] = (cover + later, (district, *others))
+                key = (cuts, splits | split, pieces + more_pieces, (district | sum(others)) & rim)
+                within = (
+                    cuts <= (self.max_cuts or 0)
+                    and key[1].bit_count() <= (self.max_splits or 0)
+                    and key[2] <= (self.max_pieces or 0)
+                )
+                if within and (key not in options or options[key][0] < score + later):
+                    options[key] = (score + later, (district, *others))
         self.known[free, left] = options
         return options
 
     def _connected(self, district: int, next_to: int, free: int, people: int) -> Iterator[int]:
         """This district, and each that grows from it with free units, once."""
         self.work -= 1
-        if self.work < 0 or self.budget.stopped or len(self.known) > 5_000_000:
+        if self.work < 0 or self.budget.stopped or len(self.known) > _MOST_KNOWN:
             raise _OutOfPatienceError
         if people >= self.problem.min_population:
             yield district

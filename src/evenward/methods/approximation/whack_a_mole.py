@@ -24,6 +24,10 @@ _PRECISION = 10**6
 _LEAST_PRICE = 1e-200
 #: The kernel returns after this many phases, so that a primal which is good enough ends the guess early.
 _PHASES_A_CALL = 100
+#: The LP is solved within a half whatever ε is, and a little closer than asked, to allow for rounding.
+_MOST_EPSILON, _MARGIN = 0.5, 0.999
+#: A guess's e is at most this, and this small a part of the range, so that either outcome narrows it.
+_MOST_STEP, _STEPS_A_RANGE = 0.1, 6
 
 
 def run(problem: Problem, budget: Budget) -> Outcome:
@@ -41,9 +45,11 @@ def run(problem: Problem, budget: Budget) -> Outcome:
         low = float(primal @ lp.weights)
     elif not budget.stopped:
         dual[:] = 0
-    while low < (1 - min(budget.epsilon, 0.5) * 0.999) * dual.sum() and not budget.stopped:
+    while low < (1 - min(budget.epsilon, _MOST_EPSILON) * _MARGIN) * dual.sum() and not budget.stopped:
         # A guess ends with a primal over μ / (1 + 2.2 e) or a dual under μ (1 + 2.3 e), so the range narrows.
-        guess = lp.attempt(sqrt(low) * sqrt(dual.sum()), min(0.1, log(dual.sum() / low) / 6))
+        guess = lp.attempt(
+            sqrt(low) * sqrt(dual.sum()), min(_MOST_STEP, log(dual.sum() / low) / _STEPS_A_RANGE)
+        )
         if guess.dual is not None and guess.dual.sum() < dual.sum():
             dual = guess.dual
         if (value := float(guess.primal @ lp.weights[: len(guess.primal)])) > low:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,12 +17,21 @@ from evenward.model.fractional import Fractional
 from evenward.model.plan import Plan
 
 
+class Standing(NamedTuple):
+    """A search's cover and bound so far, as scaled counts; and for a whole plan, the same in districts."""
+
+    covered: int
+    bound: int
+    balanced: int | None = None
+    count_bound: int | None = None
+
+
 @dataclass(eq=False)
 class Budget:
     """When a method should stop, and what it may use.
 
     The caller keeps the clock and raises `halt[0]`, which kernels can see too. A method sets
-    `standing` to a function that gives its cover and bound so far, as scaled counts.
+    `standing` to a function that says how it is doing. For a whole plan, the caller sets `count_bound`.
     """
 
     gap: Fraction = Fraction(0)
@@ -33,7 +42,8 @@ class Budget:
     deadline: float = float("inf")
     halt: Bools = field(default_factory=lambda: np.zeros(1, np.bool_))
     cluster: Cluster | None = None
-    standing: Callable[[], tuple[int, int]] | None = None
+    standing: Callable[[], Standing] | None = None
+    count_bound: int | None = None
 
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
@@ -59,7 +69,7 @@ class Budget:
             return list(pool.map(lambda task: function(*task), tasks))
 
     def report(self, covered: int, bound: int) -> None:
-        self.standing = lambda: (covered, bound)
+        self.standing = lambda: Standing(covered, bound)
 
     @property
     def stopped(self) -> bool:

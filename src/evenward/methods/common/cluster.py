@@ -16,6 +16,8 @@ from evenward.version import VERSION
 _CONNECT_SECONDS, _WORKER_SECONDS, _POLL = 4, 30, 0.02
 #: After a halt, tasks have this long to hand in what they have.
 _GRACE_SECONDS = 1.5
+#: A task asks the scheduler this often whether to halt, which is well within that.
+_HALT_POLL = 0.25
 
 
 class Cluster:
@@ -143,7 +145,7 @@ def _run(signal: str, *pickled: _Pickled) -> Any:
     (function, *arguments), halt = [own.open() for own in pickled], Event(signal)
     with ThreadPoolExecutor(1) as pool:
         future = pool.submit(function, *arguments)
-        while wait([future], 0.25).not_done:
+        while wait([future], _HALT_POLL).not_done:
             if halt.is_set():
                 for argument in arguments:
                     if hasattr(argument, "halt"):

@@ -7,6 +7,7 @@ import numpy as np
 from evenward.methods.common.conditions import slacks
 from evenward.model.arrays import Exact, Floats
 from evenward.model.certificate import Certificate
+from evenward.model.constraints.population import Population
 from evenward.model.problem import Problem
 
 #: Prices are in this part of a count, so that rounding them up costs next to nothing.
@@ -32,6 +33,13 @@ def pooled_certificate(problem: Problem) -> Certificate:
     prices = np.maximum(0, -(-worth * _PRECISION // denominator))
     hint = tuple(step * problem.balance.denominator for step in steps)
     return Certificate(problem.region.scale * _PRECISION, prices.tolist(), hint)
+
+
+def count_multipliers(problem: Problem) -> tuple[Fraction, ...]:
+    """The Farkas multipliers of the LP that seeks the most people in a balanced fraction of all units."""
+    people = problem.the(Population).people.values.astype(object)
+    steps = _exact_multipliers(people, slacks(problem).astype(object))
+    return tuple(step * problem.balance.denominator for step in steps)
 
 
 def _exact_multipliers(weights: Exact, slack: Exact) -> list[Fraction]:

@@ -22,6 +22,8 @@ _MOST_UNUSED = 0.3
 _SIZE_PENALTY = 0.3
 #: A unit that moved is tabu for this many steps, and one more for each so many steps taken.
 _TENURE = 4
+#: A violation must beat the best by more than the rounding of its running sum.
+_NOISE = 1e-6
 
 
 def find_cuts(support: Columns, x: Floats, units: int, divisor: int, steps: int) -> list[tuple[int, ...]]:
@@ -100,7 +102,7 @@ def _search(
                         known += 1
             # Record the most violated set so far.
             violation = (size % divisor - waste) / divisor / size**_SIZE_PENALTY
-            if violation > best + 1e-6:
+            if violation > best + _NOISE:
                 best, end = violation, found.starts[count]
                 for place in range(known):
                     for _ in range(times[candidates[place]]):

@@ -9,7 +9,7 @@ from itertools import count, islice
 
 import numpy as np
 
-from evenward.methods.common.budget import Budget, Outcome
+from evenward.methods.common.budget import Budget, Outcome, Standing
 from evenward.methods.common.columns import Columns
 from evenward.methods.common.pooled import pooled_certificate
 from evenward.methods.common.renumbering import run_renumbered
@@ -76,9 +76,10 @@ def _run(
         PartSearch(part, budget, Fraction(constant, formulation.step * max(all_worth, 1))) for part in parts
     ]
 
-    def standing() -> tuple[int, int]:
+    def standing() -> Standing:
         covered = constant + formulation.step * sum(search.worth for search in searches)
-        return covered, min(ceiling, constant + formulation.step * sum(search.bound for search in searches))
+        bound = constant + formulation.step * sum(search.bound for search in searches)
+        return Standing(covered, min(ceiling, bound))
 
     budget.standing = standing
     if region.graph.is_clique and not one_district_will_do(problem) and region.units > 2 * MOST_LEAVES:
@@ -95,12 +96,12 @@ def _run(
         for _ in islice(count(), tuning.rounds):
             going = pool.map(lambda steps: next(steps, False) is None, running)
             running = [steps for steps, goes in zip(running, list(going), strict=True) if goes]
-            covered, bound = standing()
+            covered, bound, *_ = standing()
             if not running or budget.stopped or bound - covered <= budget.gap * bound:
                 break
 
     proofs = [] if one_district_will_do(problem) else [_certificate(region, formulation, searches)]
-    return Outcome(_plan(problem, formulation, searches), standing()[1], [pooled, *proofs])
+    return Outcome(_plan(problem, formulation, searches), standing().bound, [pooled, *proofs])
 
 
 def _plan(problem: Problem, formulation: Formulation, searches: list[PartSearch]) -> Plan:

@@ -30,6 +30,8 @@ _MOST_TURNS = 60
 _ENTERING = 2
 #: A fraction this near to 0 or 1 is whole, but for the LP's rounding.
 _TINY = 1e-6
+#: Prices that add up to more than this many times all the value are scaled down, to stay within 64 bits.
+_WILD = 8
 
 
 @dataclass(frozen=True)
@@ -205,7 +207,7 @@ class Relaxation:
         """Round the LP's prices, and rein in any so wild that sums of them could overflow."""
         total = float(self.candidates.value.sum())
         duals = np.minimum(duals, total)
-        return np.asarray(np.rint(duals * min(1.0, 8 * total / max(float(duals @ room), 1.0))), np.int64)
+        return np.asarray(np.rint(duals * min(1.0, _WILD * total / max(float(duals @ room), 1.0))), np.int64)
 
     def _subset_rows(self, row_prices: Ints | None, branch: Branch) -> SubsetRows:
         """The cuts that have a price, and the branch's pairs."""

@@ -8,13 +8,24 @@ from evenward.model.constraints.cut_edges import CutEdges, CutEdgesKeywords
 from evenward.model.constraints.moved import Moved, MovedKeywords
 from evenward.model.constraints.places import Places, PlacesKeywords
 from evenward.model.constraints.population import Population, PopulationKeywords
+from evenward.model.constraints.reference import Reference, ReferenceKeywords
 from evenward.model.constraints.shape import Shape, ShapeKeywords
 from evenward.model.constraints.size import Size, SizeKeywords
 from evenward.model.constraints.whole_plan import WholePlan, WholePlanKeywords
 from evenward.model.options import Several
 
 #: In the order in which they are built and described. A kind may look at those before it.
-KINDS: tuple[type[Constraint], ...] = (WholePlan, Shape, Size, Balance, Population, CutEdges, Places, Moved)
+KINDS: tuple[type[Constraint], ...] = (
+    WholePlan,
+    Shape,
+    Size,
+    Balance,
+    Population,
+    CutEdges,
+    Places,
+    Moved,
+    Reference,
+)
 
 
 class RuleKeywords(
@@ -26,6 +37,7 @@ class RuleKeywords(
     CutEdgesKeywords[Several],
     PlacesKeywords[Several],
     MovedKeywords[Several],
+    ReferenceKeywords[Several],
     Generic[Several],
     total=False,
 ):

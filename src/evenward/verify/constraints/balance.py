@@ -24,7 +24,13 @@ def check(rule: Balance, districts: Districts) -> Finding:
         name, share = shorten(districts.problem.region.groups[group]), percent(rule.shares[group])
         amount = "just" if held == share else f"{held} of it,"
         faults.append((district, f"is not balanced: {name} holds {amount} under {share}"))
-    return Finding(faults, balanced=enough & (weights > 0))
+    columns = {}
+    if districts.problem.districts:  # How far the nearest group is from its line, as a share.
+        pairs = zip(spare.min(axis=1).tolist(), weights.tolist(), strict=True)
+        columns["margin"] = [
+            least / (weight * rule.denominator) if weight else None for least, weight in pairs
+        ]
+    return Finding(faults, by_district=columns, balanced=enough & (weights > 0))
 
 
 def conditions(rule: Balance, problem: Problem) -> list[Condition]:

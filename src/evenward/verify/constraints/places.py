@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evenward.errors import shorten
+from evenward.errors import counted, shorten
 from evenward.model.constraints.places import Places
 from evenward.model.plan import UNCOVERED
 from evenward.verify.findings import Districts, Finding
@@ -13,7 +13,15 @@ def check(rule: Places, districts: Districts) -> Finding:
     named = (places >= 0) & (plan.labels != UNCOVERED)
     pieces = np.unique(places[named] * len(plan.names) + plan.labels[named])
     splits = int(np.count_nonzero(np.bincount(pieces // max(len(plan.names), 1)) > 1))
+    extra, name = len(pieces) - len(np.unique(places[named])), shorten(rule.places.name)
     if rule.max_splits is not None and splits > rule.max_splits:
-        name = shorten(rule.places.name)
         faults.append(f"The plan splits {splits:,} of {name}, over the limit of {rule.max_splits:,}.")
-    return Finding(plan_faults=faults, measures={"splits": splits})
+    if rule.max_extra_pieces is not None and extra > rule.max_extra_pieces:
+        faults.append(
+            f"The plan has {counted(extra, 'extra piece')} of {name}, "
+            f"over the limit of {rule.max_extra_pieces:,}."
+        )
+    measures = {"splits": splits, "extra_pieces": extra}
+    return Finding(
+        plan_faults=faults, measures=measures, tightest={f"max_{key}": own for key, own in measures.items()}
+    )

@@ -1,7 +1,9 @@
 """Each district's population, against the window."""
 
+from fractions import Fraction
+
 from evenward.model.constraints.population import Population
-from evenward.model.numbers import unscaled
+from evenward.model.numbers import ratio, unscaled
 from evenward.model.problem import Problem
 from evenward.verify.findings import Condition, Districts, Finding
 
@@ -17,10 +19,13 @@ def check(rule: Population, districts: Districts) -> Finding:
             continue
         faults.append((district, f"has a population of {rule.shown(own)}, {limit}"))
     columns = {"population": [unscaled(own, rule.people.scale) for own in people]}
+    tightest: dict[str, object] = {}
     if wanted := districts.problem.districts:
         everyone = int(rule.people.values.sum())
         columns["deviation"] = [own * wanted / everyone - 1 if everyone else 0.0 for own in people]
-    return Finding(faults, by_district=columns)
+        furthest = max((abs(own * wanted - everyone) for own in people), default=0)
+        tightest["tolerance"] = ratio(min(Fraction(furthest, everyone or 1), Fraction(1)))
+    return Finding(faults, by_district=columns, tightest=tightest)
 
 
 def conditions(rule: Population, problem: Problem) -> list[Condition]:

@@ -8,37 +8,38 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, dijkstra, minimum_spanning_tree
 
-from evenward.methods.annealing.land import SLACK, WEIGHT, Land
+from evenward.methods.annealing.graph import SLACK, WEIGHT, SearchGraph
 from evenward.methods.common.pooled import multipliers
 from evenward.model.arrays import Bools, Floats, Ints
 from evenward.model.region import Graph
 
+#: The bisection of a multiplier takes this many steps, which finds it to well under a thousandth.
 _HALVINGS = 14
 
 
-def backbone(land: Land, halt: Bools) -> Ints:
+def steiner_plan(graph: SearchGraph, halt: Bools) -> Ints:
     """One balanced district, or none, in each island. Labels are from 1, with 0 for the rest."""
-    graph = Graph(land.starts, land.neighbours)
-    island, labels = graph.pieces(), np.zeros(graph.units, np.int64)
+    adjacency = Graph(graph.starts, graph.neighbours)
+    island, labels = adjacency.pieces(), np.zeros(adjacency.units, np.int64)
     order = np.argsort(island, kind="stable")
     for number, members in enumerate(np.split(order, np.flatnonzero(np.diff(island[order])) + 1), 1):
-        table = land.table[members]
+        table = graph.table[members]
         if (table[:, SLACK:].sum(axis=0) >= 0).all():
             labels[members] = number
         elif len(members) > 20 and not halt[0]:
-            labels[members[_best_district(graph.within(members), table, halt)]] = number
+            labels[members[_best_district(adjacency.within(members), table, halt)]] = number
     return labels
 
 
-def _best_district(graph: Graph, table: Floats, halt: Bools) -> Bools:
+def _best_district(adjacency: Graph, table: Floats, halt: Bools) -> Bools:
     """Raise the multipliers until the tree is just balanced."""
     weight, slack = table[:, WEIGHT], table[:, SLACK:]
-    rates, best = multipliers(weight, slack), np.zeros(graph.units, np.bool_)
+    rates, best = multipliers(weight, slack), np.zeros(adjacency.units, np.bool_)
     reach = np.full(len(rates), 0.5)
     short = np.zeros(len(rates), np.bool_)
     floor = 0.05 * weight.sum() / np.abs(slack).sum(axis=0).clip(1)
     for turn in range(_HALVINGS * (len(rates) - 1) + 6):
-        chosen = _joined(graph, weight + slack @ rates)
+        chosen = _joined(adjacency, weight + slack @ rates)
         lacking = slack[chosen].sum(axis=0) < 0
         if not lacking.any() and weight[chosen].sum() > weight[best].sum():
             best = chosen
@@ -53,14 +54,14 @@ def _best_district(graph: Graph, table: Floats, halt: Bools) -> Bools:
     return best
 
 
-def _joined(graph: Graph, gain: Floats) -> Bools:
+def _joined(adjacency: Graph, gain: Floats) -> Bools:
     """A connected set of high total gain: link the gaining units by cheapest paths, then prune the tree."""
-    units, tails, heads = graph.units, graph.tails, graph.neighbours
+    units, tails, heads = adjacency.units, adjacency.tails, adjacency.neighbours
     gaining, cost = np.flatnonzero(gain > 0), np.maximum(-gain, 0) + 1e-9 * np.abs(gain).mean() + 1e-300
     if not len(gaining):
         return np.zeros(units, np.bool_)
     paths = csr_array(
-        (cost[heads], heads.astype(np.int32), graph.starts.astype(np.int32)), shape=(units, units)
+        (cost[heads], heads.astype(np.int32), adjacency.starts.astype(np.int32)), shape=(units, units)
     )
     distance, before, _ = dijkstra(paths, indices=gaining, min_only=True, return_predecessors=True)
     # A unit's own way to the gaining units is free to take; any other edge costs the two ways that it links.

@@ -6,7 +6,7 @@ import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some
 from evenward.jit import kernel
-from evenward.methods.annealing.land import PEOPLE, Land
+from evenward.methods.annealing.graph import PEOPLE, SearchGraph
 from evenward.model.arrays import Bools, Floats, Ints
 from evenward.model.numbers import unscaled
 from evenward.model.plan import UNCOVERED
@@ -16,7 +16,7 @@ from evenward.model.region import Graph
 _BISECTIONS = 4
 
 
-def allot(problem: Problem) -> tuple[Ints, Ints]:
+def apportion(problem: Problem) -> tuple[Ints, Ints]:
     """Each unit's island, and each island's number of districts. Refuse what plainly can't be done."""
     region = problem.region
     assert problem.districts and problem.population and problem.max_population is not None
@@ -41,11 +41,11 @@ def allot(problem: Problem) -> tuple[Ints, Ints]:
     totals = np.zeros(len(sizes), people.dtype)
     np.add.at(totals, island, people)
     fewest, utmost = [], []
-    for place, (total, size) in enumerate(zip(totals.tolist(), sizes.tolist(), strict=True)):
+    for number, (total, size) in enumerate(zip(totals.tolist(), sizes.tolist(), strict=True)):
         fewest.append(max(1, -(-total // max(most, 1)), -(-size // (problem.max_units or size))))
         utmost.append(min(size, total // problem.min_population if problem.min_population else size))
         if fewest[-1] > utmost[-1] and len(sizes) > 1 and size < region.units / 2:
-            names = [region.ids[unit] for unit in np.flatnonzero(island == place).tolist()]
+            names = [region.ids[unit] for unit in np.flatnonzero(island == number).tolist()]
             raise InputError(
                 f"An island of {counted(size, 'unit')} ({some(names, 3)}) has a population of "
                 f"{shown(total)}, which makes no whole "
@@ -67,7 +67,7 @@ def allot(problem: Problem) -> tuple[Ints, Ints]:
     return island, np.array(fewest)
 
 
-def draft(land: Land, island: Ints, shares: Ints, random: np.random.Generator) -> Ints:
+def bisect(graph: SearchGraph, island: Ints, shares: Ints, random: np.random.Generator) -> Ints:
     """Halve each island again and again, until every piece is one district."""
     labels = np.zeros(len(island), np.int64)
     waiting = [(np.flatnonzero(island == place), int(share)) for place, share in enumerate(shares)]
@@ -77,22 +77,26 @@ def draft(land: Land, island: Ints, shares: Ints, random: np.random.Generator) -
         if districts == 1:
             labels[members], done = done, done + 1
             continue
-        side, own = _halve(land, members, districts, random)
+        side, own = _halve(graph, members, districts, random)
         waiting += [(members[side], own), (members[~side], districts - own)]
     return labels
 
 
-def mend(land: Land, given: Ints, island: Ints, shares: Ints, random: np.random.Generator) -> Ints:
+def repair(graph: SearchGraph, given: Ints, island: Ints, shares: Ints, random: np.random.Generator) -> Ints:
     """Make a given plan whole and connected, with the right number of districts on each island.
 
     A district keeps its largest piece and its label. Where there are too many, the smallest go.
     """
-    graph, people = Graph(land.starts, land.neighbours), land.table[:, PEOPLE] + 1e-6
-    within = given[graph.tails] == given[graph.neighbours]
-    piece = graph.keeping(within).pieces()
-    heft, labels, room = np.bincount(piece, people, len(given)), np.full(len(given), UNCOVERED), shares.copy()
+    adjacency, people = Graph(graph.starts, graph.neighbours), graph.table[:, PEOPLE] + 1e-6
+    within = given[adjacency.tails] == given[adjacency.neighbours]
+    piece = adjacency.keeping(within).pieces()
+    population, labels, room = (
+        np.bincount(piece, people, len(given)),
+        np.full(len(given), UNCOVERED),
+        shares.copy(),
+    )
     label_of, used = np.full(len(given), UNCOVERED), set()
-    for leader in np.argsort(-heft, kind="stable")[: np.count_nonzero(heft)].tolist():
+    for leader in np.argsort(-population, kind="stable")[: np.count_nonzero(population)].tolist():
         if given[leader] != UNCOVERED and given[leader] not in used and room[island[leader]]:
             used.add(int(given[leader]))
             label_of[leader], room[island[leader]] = given[leader], room[island[leader]] - 1
@@ -100,29 +104,33 @@ def mend(land: Land, given: Ints, island: Ints, shares: Ints, random: np.random.
     spare = (label for label in range(len(given) + 1) if label not in used)
     for place in np.flatnonzero(room == shares):
         labels[island == place], room[place] = next(spare), room[place] - 1
-    while (reach := (labels[graph.tails] == UNCOVERED) & (labels[graph.neighbours] != UNCOVERED)).any():
-        labels[graph.tails[reach]] = labels[graph.neighbours[reach]]
+    while (
+        reach := (labels[adjacency.tails] == UNCOVERED) & (labels[adjacency.neighbours] != UNCOVERED)
+    ).any():
+        labels[adjacency.tails[reach]] = labels[adjacency.neighbours[reach]]
     for place in np.repeat(np.arange(len(room)), room):
         here = island == place
         largest = np.argmax(np.bincount(labels[here], people[here]) * (np.bincount(labels[here]) > 1))
         members = np.flatnonzero(labels == largest)
-        labels[members[_halve(land, members, 2, random)[0]]] = next(spare)
+        labels[members[_halve(graph, members, 2, random)[0]]] = next(spare)
     # With too many districts given, the labels that stay may be past the last one; they take the gaps.
     for label in np.unique(labels[labels >= shares.sum()]):
         labels[labels == label] = np.setdiff1d(np.arange(shares.sum()), labels)[0]
     return labels
 
 
-def _halve(land: Land, members: Ints, districts: int, random: np.random.Generator) -> tuple[Bools, int]:
+def _halve(
+    graph: SearchGraph, members: Ints, districts: int, random: np.random.Generator
+) -> tuple[Bools, int]:
     """The best of a few cuts across connected units: one side, and the districts that it is to hold."""
-    graph = Graph(land.starts, land.neighbours).within(members)
-    people = land.table[members, PEOPLE] + 1e-6
+    adjacency = Graph(graph.starts, graph.neighbours).within(members)
+    people = graph.table[members, PEOPLE] + 1e-6
     best = None
     for _ in range(_BISECTIONS):
-        side = _cut_across(graph, people, districts // 2 / districts, random)
+        side = _cut_across(adjacency, people, districts // 2 / districts, random)
         exact, units = districts * people[side].sum() / people.sum(), int(side.sum())
         own = int(np.clip(round(exact), max(1, districts - (len(side) - units)), min(districts - 1, units)))
-        cut = np.count_nonzero(side[graph.tails] != side[graph.neighbours])
+        cut = np.count_nonzero(side[adjacency.tails] != side[adjacency.neighbours])
         cost = (1 + cut) * (1 + 4 * abs(exact - own) / np.sqrt(districts))
         if best is None or cost < best[0]:
             best = cost, side, own
@@ -130,17 +138,19 @@ def _halve(land: Land, members: Ints, districts: int, random: np.random.Generato
     return best[1], best[2]
 
 
-def _cut_across(graph: Graph, people: Floats, part: float, random: np.random.Generator) -> Bools:
+def _cut_across(adjacency: Graph, people: Floats, part: float, random: np.random.Generator) -> Bools:
     """The units nearer to one end than to the other, up to this part of the people. Both sides connect."""
-    near_end = int(np.argmax(_hops(graph.starts, graph.neighbours, int(random.integers(graph.units)))))
-    near = _hops(graph.starts, graph.neighbours, near_end)
+    near_end = int(
+        np.argmax(_hops(adjacency.starts, adjacency.neighbours, int(random.integers(adjacency.units))))
+    )
+    near = _hops(adjacency.starts, adjacency.neighbours, near_end)
     far_end = int(random.choice(np.flatnonzero(near >= 0.7 * near.max())))
-    order = np.lexsort((near, near - _hops(graph.starts, graph.neighbours, far_end)))
+    order = np.lexsort((near, near - _hops(adjacency.starts, adjacency.neighbours, far_end)))
     taken = np.argmin(np.abs(np.cumsum(people[order]) - part * people.sum())) + 1
-    side = np.zeros(graph.units, np.bool_)
-    side[order[: min(taken, graph.units - 1)]] = True
-    outside = ~side[graph.tails] & ~side[graph.neighbours]
-    piece = graph.keeping(outside).pieces()
+    side = np.zeros(adjacency.units, np.bool_)
+    side[order[: min(taken, adjacency.units - 1)]] = True
+    outside = ~side[adjacency.tails] & ~side[adjacency.neighbours]
+    piece = adjacency.keeping(outside).pieces()
     return np.asarray(piece != np.argmax(np.bincount(piece, people * ~side)))
 
 

@@ -1,0 +1,54 @@
+"""Balanced districts beside published plans, from scratch under the rules that each of those keeps."""
+
+import argparse
+import json
+from pathlib import Path
+
+from measure import EVENWARD, heading, row, run
+from regions import real
+
+COLUMNS = ["--population", "TOTAL_POP", "--keep-together", "GEOID:5"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="a folder with precincts/, and rivals/ with its cases.json")
+    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--states", nargs="+", help="default: all in cases.json")
+    options = parser.parse_args()
+    cases = json.loads((options.data / "rivals/cases.json").read_text())
+    heading(
+        "State",
+        "Districts",
+        "Published",
+        "evenward, by seed",
+        "Bound",
+        "Cut edges: theirs",
+        "Ours",
+        "Cover over theirs",
+    )
+    for state in options.states or cases:
+        case, rules = real(options.data, f"precincts/{state}"), cases[state]["rules"]
+        flags = [*case.flags, *COLUMNS]
+        flags += [word for name, value in rules.items() for word in (f"--{name.replace('_', '-')}", value)]
+        theirs = run(*EVENWARD, "check", case.table, options.data / f"rivals/{state}.csv", *flags).facts
+        solve = [*EVENWARD, "solve", case.table, *flags, "--time-limit", options.seconds]
+        counts = [run(*solve, "--objective", "count", "--seed", seed).facts for seed in range(options.seeds)]
+        weight = run(*solve).facts
+        row(
+            [
+                state,
+                rules["districts"],
+                theirs["balanced_districts"],
+                ", ".join(str(own["balanced_districts"]) for own in counts),
+                counts[0]["count_bound"],
+                f"{theirs['cut_edges']:,}",
+                ", ".join(f"{own['cut_edges']:,}" for own in counts),
+                f"{weight['covered'] / theirs['covered']:.2f}×",
+            ]
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Plans that may leave units out."""

@@ -1,0 +1,155 @@
+"""The annealing loop for partial plans: move one unit at a time, by the Metropolis rule.
+
+A balanced district scores its weight. An unbalanced one, or one with too few people, scores a part of it.
+No district ever has too many people or units, or passes the radius.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evenward.jit import inlined, lean_kernel
+from evenward.methods.annealing.connectivity import best_centre, stays_connected
+from evenward.methods.annealing.graph import PEOPLE, SLACK, UNITS, WEIGHT, SearchGraph
+from evenward.methods.annealing.metropolis import HOPELESS, fading
+from evenward.methods.annealing.partial.state import CHANGED, CUTS, UNUSED, State
+from evenward.methods.annealing.random_state import RandomState, below, log_uniform, random_bits
+
+#: These districts have holes, so the way around a unit may be long. Loops of more units than this are rare.
+_DETOUR = 60
+
+
+class Scoring(NamedTuple):
+    """What a plan scores just now. The width is a share; the temperature and the price are weights."""
+
+    temperature: float
+    credit: float  # the part of its weight that a district just short of balance scores
+    credit_width: float
+    cut_price: float
+
+
+@inlined
+def _judge(
+    graph: SearchGraph, state: State, now: Scoring, district: int, unit: int, sign: float
+) -> tuple[float, float]:
+    """With the unit added `sign` times: the district's score, and its cover."""
+    if district == 0:
+        return 0.0, 0.0
+    sums, table = state.sums, graph.table
+    weight = sums[district, WEIGHT] + sign * table[unit, WEIGHT]
+    people = sums[district, PEOPLE] + sign * table[unit, PEOPLE]
+    if people > graph.most or sums[district, UNITS] + sign > graph.most_units:
+        return -np.inf, 0.0
+    slack = np.inf
+    for column in range(SLACK, table.shape[1]):
+        slack = min(slack, sums[district, column] + sign * table[unit, column])
+    score = weight
+    if slack < 0:
+        score *= now.credit * fading(-slack * graph.share_scale / (now.credit_width * max(weight, 1.0)))
+    if people < graph.least:
+        return min(score, now.credit * weight) * people / graph.least, 0.0
+    return score, weight if slack >= 0 else 0.0
+
+
+@inlined
+def _propose(graph: SearchGraph, state: State, bits: int) -> tuple[int, int]:
+    """A unit and its new district, or −1. Seven in eight cross a cut edge; the rest leave, or start anew."""
+    labels, counters = state.labels, state.counters
+    if bits & 14 and counters[CUTS]:
+        edge = state.border[below(bits, counters[CUTS])]
+        return graph.ends[edge, bits & 1], labels[graph.ends[edge, 1 - (bits & 1)]]
+    unit = below(bits, len(labels))
+    if labels[unit] and not bits & 1:
+        return unit, 0
+    return unit, state.unused[counters[UNUSED] - 1] if counters[UNUSED] else -1
+
+
+@inlined
+def _keeps_radius(graph: SearchGraph, state: State, unit: int, old: int, new: int) -> bool:
+    """With the unit relabelled: whether both districts have a centre. If so, those are kept."""
+    shrunk, grown = (unit, 0), (unit, 0)
+    if old:
+        size = int(state.sums[old, UNITS]) - 1
+        shrunk = best_centre(graph, state.labels, state.centre[old], old, size, state.traversal)
+    if new and state.sums[new, UNITS]:
+        size = int(state.sums[new, UNITS]) + 1
+        grown = best_centre(graph, state.labels, state.centre[new], new, size, state.traversal)
+    if shrunk[1] or grown[1]:
+        return False
+    state.centre[old], state.centre[new] = shrunk[0], grown[0]
+    return True
+
+
+@inlined
+def _commit(graph: SearchGraph, state: State, unit: int, old: int, new: int) -> None:
+    """Bring the sums, the unused labels and the cut edges up to date."""
+    counters, border, index = state.counters, state.border, state.border_index
+    counters[UNUSED] -= new > 0 and state.sums[new, UNITS] == 0
+    for column in range(graph.table.shape[1]):
+        state.sums[old, column] -= graph.table[unit, column]
+        state.sums[new, column] += graph.table[unit, column]
+    if old and state.sums[old, UNITS] == 0:
+        state.unused[counters[UNUSED]] = old
+        counters[UNUSED] += 1
+    for entry in range(graph.starts[unit], graph.starts[unit + 1]):
+        label, edge = state.labels[graph.neighbours[entry]], graph.edge[entry]
+        state.pinned[graph.neighbours[entry]] = False
+        if label == old:
+            border[counters[CUTS]], index[edge] = edge, counters[CUTS]
+            counters[CUTS] += 1
+        elif label == new:
+            counters[CUTS] -= 1
+            last = border[counters[CUTS]]
+            border[index[edge]], index[last] = last, index[edge]
+    if not state.is_changed[unit]:
+        state.changed[counters[CHANGED]], state.is_changed[unit] = unit, True
+        counters[CHANGED] += 1
+
+
+@lean_kernel
+def anneal(
+    graph: SearchGraph, state: State, now: Scoring, most_cuts: float, steps: int, stream: RandomState
+) -> None:
+    """Propose `steps` moves, keeping the best plan that has at most `most_cuts` cut edges."""
+    labels, score, covers, counters, covered = state.labels, state.score, state.covers, state.counters, 0.0
+    for district in range(len(score)):
+        score[district], covers[district] = _judge(graph, state, now, district, 0, 0.0)
+        covered += covers[district]
+    for unit in range(len(labels)):
+        state.pinned[unit] = False
+    for _ in range(steps + 1):
+        if covered > state.best_cover[0] and counters[CUTS] <= most_cuts:
+            state.best_cover[0] = covered
+            for unit in state.changed[: counters[CHANGED]]:
+                state.best[unit], state.is_changed[unit] = labels[unit], False
+            counters[CHANGED] = 0
+
+        bits = random_bits(stream)
+        unit, new = _propose(graph, state, bits)
+        old = labels[unit]
+        if new < 0 or state.pinned[unit]:
+            continue
+
+        # Price the move, and draw for it.
+        left, joined = _judge(graph, state, now, old, unit, -1.0), _judge(graph, state, now, new, unit, 1.0)
+        more_cuts = 0
+        for entry in range(graph.starts[unit], graph.starts[unit + 1]):
+            label = labels[graph.neighbours[entry]]
+            more_cuts += int(label == old) - int(label == new)
+        gain = left[0] + joined[0] - score[old] - score[new] - now.cut_price * more_cuts
+        if gain < 0 and (gain < -HOPELESS * now.temperature or gain < now.temperature * log_uniform(bits)):
+            continue
+
+        # Test the shapes, which takes longest.
+        labels[unit], state.moving[0] = new, unit
+        state.pinned[unit] = old > 0 and not stays_connected(
+            graph, labels, state.moving, old, _DETOUR, state.traversal
+        )
+        if state.pinned[unit] or (graph.radius and not _keeps_radius(graph, state, unit, old, new)):
+            labels[unit] = old
+            continue
+
+        covered += left[1] + joined[1] - covers[old] - covers[new]
+        score[old], covers[old] = left
+        score[new], covers[new] = joined
+        _commit(graph, state, unit, old, new)

@@ -1,0 +1,163 @@
+"""Random spanning trees: to redraw two districts as ReCom does, and to split one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evenward.jit import kernel
+from evenward.methods.annealing.graph import PEOPLE, SLACK, WEIGHT, SearchGraph, search_graph
+from evenward.methods.annealing.random_state import RandomState, random_bits, random_state
+from evenward.model.arrays import Bools, Floats, Ints, offsets
+from evenward.model.plan import Plan
+from evenward.model.problem import Problem
+
+#: Splitting visits this many units in all, and so many more for each unit of the region, so that a large
+#: district can't take the time of many. A tree costs as much as this many units, besides its own.
+_LEAST_WORK, _WORK_A_UNIT, _WORK_A_TREE = 2_000_000, 10, 100
+#: A district that so many trees in a row could not split is left as it is.
+_MOST_FAILURES = 30
+
+
+class TreeWorkspace(NamedTuple):
+    """Scratch space. After `random_tree`, `order` has parents first, and `below` sums each subtree."""
+
+    order: Ints
+    parent: Ints
+    below: Floats
+    edges: Ints
+    in_tree: Bools
+    inside: Bools
+
+
+def tree_workspace(graph: SearchGraph) -> TreeWorkspace:
+    units, edges = len(graph.table), len(graph.ends)
+    ints = [np.zeros(size, np.int64) for size in (units, units, edges)]
+    return TreeWorkspace(
+        ints[0],
+        ints[1],
+        np.zeros_like(graph.table),
+        ints[2],
+        np.zeros(edges, np.bool_),
+        np.zeros(units, np.bool_),
+    )
+
+
+@kernel
+def random_tree(graph: SearchGraph, members: Ints, tree: TreeWorkspace, stream: RandomState) -> None:
+    """Grow a random tree on these connected units, using edges inside a place before any between places."""
+    parent, edges, count = tree.parent, tree.edges, 0
+    for unit in members:
+        tree.inside[unit], parent[unit] = True, unit
+    for unit in members:
+        for entry in range(graph.starts[unit], graph.starts[unit + 1]):
+            if tree.inside[graph.neighbours[entry]] and unit < graph.neighbours[entry]:
+                other = random_bits(stream) % (count + 1)
+                edges[count] = edges[other]
+                edges[other] = graph.edge[entry]
+                count += 1
+    for between_places in range(2):
+        for edge in edges[:count]:
+            one, other = graph.ends[edge, 0], graph.ends[edge, 1]
+            if (graph.place[one] != graph.place[other]) != between_places:
+                continue
+            while parent[one] != one or parent[other] != other:
+                parent[one], parent[other] = parent[parent[one]], parent[parent[other]]
+                one, other = parent[one], parent[other]
+            parent[one], tree.in_tree[edge] = other, one != other
+    tree.order[0], parent[members[0]], listed = members[0], -1, 1
+    for at in range(len(members)):
+        unit = tree.order[at]
+        tree.inside[unit] = False
+        for column in range(graph.table.shape[1]):
+            tree.below[unit, column] = graph.table[unit, column]
+        for entry in range(graph.starts[unit], graph.starts[unit + 1]):
+            if tree.in_tree[graph.edge[entry]]:
+                tree.in_tree[graph.edge[entry]] = False
+                tree.order[listed], parent[graph.neighbours[entry]] = graph.neighbours[entry], unit
+                listed += 1
+    for at in range(len(members) - 1, 0, -1):
+        for column in range(graph.table.shape[1]):
+            tree.below[parent[tree.order[at]], column] += tree.below[tree.order[at], column]
+
+
+@kernel
+def redraw(
+    graph: SearchGraph, members: Ints, tries: int, tree: TreeWorkspace, stream: RandomState
+) -> tuple[Bools, float]:
+    """Cut these units in two along a tree edge; return one side, and how far the two miss the window.
+
+    A cut between places is preferred. Trees are drawn until one has such a cut that fits, or `tries` run out.
+    """
+    side = np.zeros(len(members), np.bool_)
+    best, best_miss = np.inf, np.inf
+    for _ in range(tries):
+        random_tree(graph, members, tree, stream)
+        total, chosen = tree.below[members[0], PEOPLE], -1
+        for unit in tree.order[1 : len(members)]:
+            miss = 0.0
+            for people in (tree.below[unit, PEOPLE], total - tree.below[unit, PEOPLE]):
+                miss += max(0.0, graph.least - people, people - graph.most) ** 2
+            splits_a_place = graph.place[unit] >= 0 and graph.place[unit] == graph.place[tree.parent[unit]]
+            cost = miss + 0.5 * splits_a_place + random_bits(stream) * 2.0**-64
+            if cost < best:
+                best, best_miss, chosen = cost, miss, unit
+        if chosen >= 0:
+            for unit in tree.order[1 : len(members)]:
+                tree.inside[unit] = unit == chosen or tree.inside[tree.parent[unit]]
+            for at in range(len(members)):
+                side[at], tree.inside[members[at]] = tree.inside[members[at]], False
+        if best < 0.5:
+            break
+    return side, best_miss
+
+
+def split_connected(problem: Problem, plan: Plan, seed: int) -> Plan:
+    """Split balanced districts into smaller ones that keep the rules, as far as random trees find a way."""
+    graph, labels, random = search_graph(problem), plan.labels.copy(), np.random.default_rng(seed)
+    tree, stream = tree_workspace(graph), random_state(random)
+    covered = np.flatnonzero(labels >= 0)
+    order = covered[np.argsort(labels[covered], kind="stable")]
+    waiting = [(members, 0) for members in np.split(order, offsets(np.bincount(labels[covered]))[1:-1])]
+    work = _LEAST_WORK + _WORK_A_UNIT * len(labels)
+    for members, failures in waiting:
+        if len(members) < 2 or failures > _MOST_FAILURES:
+            continue
+        work -= len(members) + _WORK_A_TREE
+        if work < 0:
+            break
+        tops = _cut_off_districts(graph, random.permutation(members), tree, stream)[members]
+        by_top = np.argsort(tops, kind="stable")
+        pieces = np.split(members[by_top], np.flatnonzero(np.diff(tops[by_top])) + 1)
+        waiting += [(piece, 0 if len(pieces) > 1 else failures + 1) for piece in pieces]
+    for number, (members, _) in enumerate(waiting):
+        labels[members] = number
+    return Plan.from_labels(labels)
+
+
+@kernel
+def _cut_off_districts(graph: SearchGraph, members: Ints, tree: TreeWorkspace, stream: RandomState) -> Ints:
+    """From the leaves up, cut off each subtree that is a district and leaves one. Return each unit's top."""
+    random_tree(graph, members, tree, stream)
+    below, parent, root = tree.below, tree.parent, members[0]
+    left = below[root].copy()
+    for unit in members:
+        for column in range(len(left)):
+            below[unit, column] = graph.table[unit, column]
+    for at in range(len(members) - 1, 0, -1):
+        unit = tree.order[at]
+        fits = (
+            0 < below[unit, WEIGHT] < left[WEIGHT]
+            and graph.least <= below[unit, PEOPLE] <= left[PEOPLE] - graph.least
+        )
+        for column in range(SLACK, len(left)):
+            fits = fits and 0 <= below[unit, column] <= left[column]
+        for column in range(len(left)):
+            if fits:
+                left[column] -= below[unit, column]
+            else:
+                below[parent[unit], column] += below[unit, column]
+        if fits:
+            parent[unit] = -1
+    for unit in tree.order[: len(members)]:
+        parent[unit] = unit if parent[unit] < 0 else parent[parent[unit]]
+    return parent

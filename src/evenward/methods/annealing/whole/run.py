@@ -1,0 +1,111 @@
+"""One annealing run: coarsen, cool on the coarsest graph, and go on cooling through the finer ones."""
+
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from evenward.methods.annealing.graph import SLACK, WEIGHT, a_member_of_each, contract
+from evenward.methods.annealing.random_state import random_state
+from evenward.methods.annealing.whole.coarsen import coarsen
+from evenward.methods.annealing.whole.initial import bisect
+from evenward.methods.annealing.whole.moves import anneal
+from evenward.methods.annealing.whole.schedule import BALANCING, FINISH_FROM, REFINE_FROM, Cooling, Schedule
+from evenward.methods.annealing.whole.state import BORDER, Prices, State, make_state
+from evenward.methods.annealing.whole.task import SearchProblem
+from evenward.model.arrays import Bools, Ints
+
+#: A sweep proposes this many moves for each cut edge; fewer in a short run, whose prices must still adapt.
+_STEPS_AN_EDGE, _LEAST_SWEEPS, _LEAST_STEPS = 10, 1000, 20
+#: The penalties change, and the halt flag is read, this often in a run and once in so many steps at least.
+_CHANGES, _MOST_STEPS_A_CALL = 120, 300_000
+#: A node holds at most this part of a district, since a few dozen nodes still give it any shape.
+_COARSEST_NODE = 0.05
+#: Before this, it is too early to say which districts are nearest to balance.
+_PULL_FROM = 0.3
+#: The first prices of the totals: from scratch, and from a plan that should go on keeping the caps.
+_FIRST_PRICES, _RESUMED_PRICES = (0.1, 1.0, 1.0, 1.0), (0.3, 8.0, 8.0, 8.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A run from scratch, or from a plan's `labels`, that enters its schedule at the progress `begin`.
+
+    It takes `steps`, or cools faster to fit its `seconds`. It ends early at a score of `enough`. The
+    `target` districts that are nearest to balance are pulled towards it.
+    """
+
+    schedule: Schedule
+    steps: int
+    labels: Ints | None = None
+    begin: float = 0.0
+    target: int = 0
+    enough: float = np.inf
+    rewarding: bool = True
+    seed: tuple[int, ...] = ()
+    seconds: float = np.inf
+    halt: Bools = field(default_factory=lambda: np.zeros(1, np.bool_))
+
+
+def cool(problem: SearchProblem, run: Run) -> Ints | None:
+    """The labels of the run's best valid plan, if it met one."""
+    started, graph, random = time.monotonic(), problem.graph, np.random.default_rng(run.seed)
+    cooling, stream = Cooling(problem, run.schedule, rewarding=run.rewarding), random_state(random)
+    labels = problem.island if run.labels is None else run.labels
+    # A radius means nothing for merged units.
+    levels = coarsen(graph, labels, -1 if graph.radius else _COARSEST_NODE * cooling.ideal, random)
+    prices = _first_prices(problem, _RESUMED_PRICES if run.begin else _FIRST_PRICES)
+    best, best_rank, progress, done = None, (-1.0, 0.0), run.begin, 0
+    ends = [*np.linspace(REFINE_FROM, FINISH_FROM, len(levels))[:-1].tolist(), 1.0]
+    for merged, until in zip(reversed(levels), ends, strict=True):
+        if until <= progress and until < 1:
+            continue
+        level = graph if merged is levels[0] else contract(graph, merged)
+        own = labels[a_member_of_each(merged)]
+        if run.labels is None and not done:
+            own = bisect(level, own, problem.seats, random)
+        state = make_state(level, own, problem.districts)
+        while True:
+            border = int(state.counters[BORDER])
+            steps = max(
+                _LEAST_STEPS, min(_STEPS_AN_EDGE * border, run.steps // _LEAST_SWEEPS, _MOST_STEPS_A_CALL)
+            )
+            sweeps = max(1, min(run.steps // _CHANGES, _MOST_STEPS_A_CALL) // steps)
+            if run.target and progress >= _PULL_FROM:
+                _target_nearest(state, run.target)
+            now, aims = cooling.penalties(progress, level), cooling.aims(progress)
+            anneal(level, state, prices, now, problem.caps, aims, sweeps, steps, stream, graph.radius or None)
+            done += sweeps * steps
+            used = max(done / run.steps, (time.monotonic() - started) / run.seconds)
+            progress = min(1.0, run.begin + (1 - run.begin) * used)
+            if progress >= until or run.halt[0] or state.best_rank[0] >= run.enough:
+                break
+        if tuple(state.best_rank) > best_rank:
+            best, best_rank = state.best[merged], tuple(state.best_rank)
+        labels = state.labels[merged]
+        if run.halt[0] or best_rank[0] >= run.enough:
+            break
+    return best
+
+
+def keeps_the_rules(problem: SearchProblem, labels: Ints) -> bool:
+    """For a plan that is whole and connected. This also compiles the kernel, if need be."""
+    graph, state = problem.graph, make_state(problem.graph, labels, problem.districts)
+    now, prices = (
+        Cooling(problem, BALANCING, rewarding=False).penalties(0.0, graph),
+        _first_prices(problem, _FIRST_PRICES),
+    )
+    stream = random_state(np.random.default_rng(0))
+    anneal(graph, state, prices, now, problem.caps, problem.caps, 1, 0, stream, graph.radius or None)
+    return bool(state.best_rank[0] >= 0)
+
+
+def _first_prices(problem: SearchProblem, totals: tuple[float, ...]) -> Prices:
+    districts, capped = problem.districts, np.isfinite(problem.caps)
+    return Prices(np.array(totals) * capped, np.zeros(districts), np.ones(districts), np.zeros(districts))
+
+
+def _target_nearest(state: State, target: int) -> None:
+    spare = state.sums[:, SLACK:].min(axis=1) / np.maximum(state.sums[:, WEIGHT], 1)
+    state.targeted[:] = False
+    state.targeted[np.argsort(-spare, kind="stable")[:target]] = True

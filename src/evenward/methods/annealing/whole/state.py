@@ -1,0 +1,97 @@
+"""A whole plan in the middle of a search, with every total that a move changes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evenward.methods.annealing.connectivity import Traversal, best_centre, traversal_for
+from evenward.methods.annealing.graph import PEOPLE, UNITS, SearchGraph, district_sums
+from evenward.model.arrays import Bools, Floats, Ints
+
+#: The totals that a rule can cap. PIECES counts the extra ones.
+CUTS, SPLITS, PIECES, MOVED = range(4)
+#: The entries of `State.counters`: the edges in `border`, the nodes in `changed`, and the sweeps made.
+BORDER, CHANGED, SWEEPS = range(3)
+#: A piece of more nodes than this is too large a part of its district to move at once.
+LARGEST_GROUP = 24
+
+
+class Prices(NamedTuple):
+    """What a run has learnt to charge, in multiples of the temperature. It carries over between levels."""
+
+    totals: Floats  # for a cut edge, a split, an extra piece, and 1% of a district moved
+    pressure: Floats  # by district: the Lagrange multiplier of its population's deviation
+    stiffness: Floats  # by district: the factor on its penalties for breaking a rule
+    pull: Floats  # by district: the price of its shortfall from balance
+
+
+class State(NamedTuple):
+    """`best` is the best valid plan so far, and differs from `labels` only at the nodes in `changed`."""
+
+    labels: Ints
+    sums: Floats  # by district, the columns of the table
+    energy: Floats
+    score: Floats  # by district: what it adds to the objective
+    violations: Ints  # by district: 1 if its population or its size breaks a rule
+    centre: Ints
+    beyond: Ints  # by district: its nodes outside the radius
+    targeted: Bools  # by district: it is one of those that are meant to be balanced
+    border: Ints  # the cut edges, then free space
+    border_index: Ints
+    in_place: Ints  # by place and district: how many nodes
+    pieces: Ints  # by place
+    totals: Floats
+    pinned: Ints  # by node: the sweep in which it was found to hold its district together
+    best: Ints
+    best_rank: Floats  # its objective, and minus its cut edges
+    changed: Ints
+    is_changed: Bools
+    counters: Ints
+    moving: Ints  # the nodes of the move in hand
+    change: Floats  # what they take from one district to the other
+    traversal: Traversal
+
+
+def make_state(graph: SearchGraph, labels: Ints, districts: int) -> State:
+    nodes, labels, sums = len(labels), labels.copy(), district_sums(graph, labels, districts)
+    cut = np.flatnonzero(labels[graph.ends[:, 0]] != labels[graph.ends[:, 1]])
+    border, border_index = np.zeros(len(graph.ends) + 1, np.int64), np.zeros(len(graph.ends), np.int64)
+    border[: len(cut)], border_index[cut] = cut, np.arange(len(cut))
+    in_place, placed = np.zeros((graph.place.max() + 1, districts), np.int64), graph.place >= 0
+    np.add.at(in_place, (graph.place[placed], labels[placed]), 1)
+    pieces = np.count_nonzero(in_place, axis=1)
+    moved = graph.table[(graph.home >= 0) & (graph.home != labels), PEOPLE].sum()
+    totals = [graph.length[cut].sum(), np.count_nonzero(pieces > 1), (pieces - 1).clip(0).sum(), moved]
+
+    traversal, centre = traversal_for(nodes), np.zeros(districts, np.int64)
+    beyond = (sums[:, UNITS] * (graph.radius > 0)).astype(np.int64)
+    for node in range(nodes if graph.radius else 0):
+        district = int(labels[node])
+        if beyond[district]:
+            found = best_centre(graph, labels, node, district, int(sums[district, UNITS]), traversal)
+            if found[1] < beyond[district]:
+                centre[district], beyond[district] = found
+    return State(
+        labels=labels,
+        sums=sums,
+        energy=np.zeros(districts),
+        score=np.zeros(districts),
+        violations=np.zeros(districts, np.int64),
+        centre=centre,
+        beyond=beyond,
+        targeted=np.zeros(districts, np.bool_),
+        border=border,
+        border_index=border_index,
+        in_place=in_place,
+        pieces=pieces,
+        totals=np.array(totals, np.float64),
+        pinned=np.full(nodes, -1),
+        best=labels.copy(),
+        best_rank=np.array([-1.0, 0.0]),
+        changed=np.zeros(nodes, np.int64),
+        is_changed=np.zeros(nodes, np.bool_),
+        counters=np.array([len(cut), 0, 0]),
+        moving=np.zeros(LARGEST_GROUP + 1, np.int64),
+        change=np.zeros(graph.table.shape[1]),
+        traversal=traversal,
+    )

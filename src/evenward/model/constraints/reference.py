@@ -1,0 +1,43 @@
+"""The plan that the other rules were taken from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from typing import TYPE_CHECKING, Annotated, Any, Generic, Self, TypedDict
+
+from evenward.model.attributes import UnitColumn
+from evenward.model.constraints.base import Constraint, Given
+from evenward.model.options import Option, Several
+
+if TYPE_CHECKING:
+    from evenward.model.problem import Problem
+
+
+class ReferenceKeywords(TypedDict, Generic[Several], total=False):
+    rules_from: Annotated[
+        str | PathLike[str] | Mapping[Any, Any] | None,
+        Option(
+            "PLAN",
+            "take the districts, the tolerance and the caps that are not given from this plan",
+            plan=True,
+        ),
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class Reference(Constraint):
+    """It rules nothing out itself. If it keeps the rules, a search must return no worse a plan."""
+
+    title = "`rules_from=`"
+    in_rules = False
+    plan: UnitColumn
+
+    @classmethod
+    def build(cls, problem: "Problem", given: Given) -> Self | None:
+        return cls(UnitColumn("the reference", given["rules_from"].labels)) if "rules_from" in given else None
+
+    def as_json(self) -> dict[str, object]:
+        return {}
+
+    def describe(self, problem: "Problem") -> str:
+        return ""
