@@ -149,3 +149,11 @@ def random_case(seed, most=10, kind=None):
         "max_units": rng.choice([None, None, None, 1, 2, 3, 4]),
     }
     return with_counts(graph, random_counts(rng, len(graph), groups, kind)), rules
+
+
+def leaning_grid(rows, columns, seed=0):
+    rng, graph = random.Random(seed), nx.grid_2d_graph(rows, columns)
+    for row, column in graph:
+        graph.nodes[row, column].update(people=rng.randint(5, 15), county=f"{row // 5}-{column // 5}")
+    leans = [min(0.95, max(0.05, rng.gauss(0.25 + 0.7 * column / columns, 0.2))) for _, column in graph]
+    return with_counts(graph, [(round(40 * lean), round(40 - 40 * lean)) for lean in leans])

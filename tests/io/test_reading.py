@@ -232,3 +232,25 @@ def test_the_lookup_for_long_lists_agrees():
     )
     for found in (match(index, names, "edges", many=0), match(index, names, "edges")):
         assert (found.units.tolist(), found.unknown) == ([5, -1, *range(6), -1, -1], ["SEA", "LAKE"])
+
+
+def places(name, table):
+    samples.write(table=table)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*zeros")
+        return (
+            evenward.read("units.csv", adjacency="edges.csv", groups="red,blue")
+            .columns.categories(name, "it")
+            .names
+        )
+
+
+def test_a_place_may_be_the_start_of_a_column():
+    coded = "id,red,blue,code,code:1\n" + "".join(f"{u},1,1,{'09'[int(u) % 2]}7{u},own\n" for u in COUNTS)
+    assert (places("code:2", coded), places("code:1", coded)) == (["97", "07"], ["own"])
+    assert places("id:5", TABLE.replace("\n0", "\n")) == list(COUNTS)
+    with pytest.warns(evenward.InputWarning, match="only one place"):
+        places("id:2", TABLE)
+    for name, table in (("code:9", coded), ("code:2", coded.replace(",0701002", ",701002"))):
+        with pytest.raises(evenward.InputError, match="too short"):
+            places(name, table)

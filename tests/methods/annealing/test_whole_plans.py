@@ -9,17 +9,10 @@ import oracle
 import pandas as pd
 import pytest
 import tuned
+from oracle import leaning_grid as grid
 
 import evenward
 from evenward.methods.annealing.engine import Tuning
-
-
-def grid(rows, columns, seed=0):
-    rng, graph = random.Random(seed), nx.grid_2d_graph(rows, columns)
-    for row, column in graph:
-        graph.nodes[row, column].update(people=rng.randint(5, 15), county=f"{row // 5}-{column // 5}")
-    leans = [min(0.95, max(0.05, rng.gauss(0.25 + 0.7 * column / columns, 0.2))) for _, column in graph]
-    return oracle.with_counts(graph, [(round(40 * lean), round(40 - 40 * lean)) for lean in leans])
 
 
 def best_whole_plan(graph, districts, share, tolerance, cuts):
@@ -76,7 +69,7 @@ def test_steps_give_one_plan_whatever_the_workers():
     assert one.assignment == three.assignment != other.assignment
     assert one.status == "finished"
     assert one.cut_edges <= one.rules["max_cut_edges"] < 200
-    assert "loose" in one.summary() and f"at most {one.rules['max_cut_edges']} cut edges" in one.summary()
+    assert "loose" not in one.summary() and f"at most {one.rules['max_cut_edges']} cut edges" in one.summary()
     assert evenward.check(CITY, one.assignment, **one.rules, certificate=one.certificate).valid
 
 

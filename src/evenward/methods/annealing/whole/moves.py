@@ -9,6 +9,7 @@ from evenward.methods.annealing.connectivity import best_centre, stays_connected
 from evenward.methods.annealing.graph import PEOPLE, UNITS, SearchGraph
 from evenward.methods.annealing.metropolis import HOPELESS
 from evenward.methods.annealing.random_state import RandomState, below, log_uniform, random_bits
+from evenward.methods.annealing.whole.clusters import splits_owed
 from evenward.methods.annealing.whole.energy import PER_UNIT, Penalties, adapt, district_energy
 from evenward.methods.annealing.whole.state import (
     BORDER,
@@ -16,6 +17,7 @@ from evenward.methods.annealing.whole.state import (
     CUTS,
     LARGEST_GROUP,
     MOVED,
+    OWED,
     PIECES,
     SPLITS,
     SWEEPS,
@@ -30,6 +32,8 @@ _DETOUR, _SMALL_GRAPH = 4, 64
 _PARTNER_DRAWS = 24
 #: Most cut edges lie along the borders of places, and few moves across those pay. This part of them is tried.
 _OPENING_PART = 0.1
+#: One move changes two clusters at most, and so the splits owed by no more than this.
+_MOST_RELIEF = 2
 
 
 @inlined
@@ -81,17 +85,29 @@ def _find_partner(graph: SearchGraph, state: State, old: int, new: int, stream: 
 
 
 @inlined
-def _relabel(graph: SearchGraph, state: State, node: int, new: int) -> tuple[int, int, float]:
-    """Put the node in a district, as a trial. Return the change in splits, in pieces and in people moved."""
+def _relabel(graph: SearchGraph, state: State, node: int, new: int) -> tuple[int, int, float, bool]:
+    """Put the node in a district, as a trial.
+
+    Return the change in splits, in pieces and in people moved; and whether the clusters may have changed.
+    """
     old, place, home = state.labels[node], graph.place[node], graph.home[node]
-    state.labels[node], splits, pieces = new, 0, 0
+    state.labels[node], splits, pieces, relinked = new, 0, 0, False
     if place >= 0:
         state.in_place[place, old] -= 1
         state.in_place[place, new] += 1
-        pieces = int(state.in_place[place, new] == 1) - int(state.in_place[place, old] == 0)
+        opened, closed = int(state.in_place[place, new] == 1), int(state.in_place[place, old] == 0)
+        pieces, relinked = opened - closed, opened + closed > 0 and len(state.districts_of) > 0
+        if relinked:
+            state.districts_of[place] ^= opened << new | closed << old
         splits = int(state.pieces[place] + pieces > 1) - int(state.pieces[place] > 1)
         state.pieces[place] += pieces
-    return splits, pieces, graph.table[node, PEOPLE] * (int(home == old) - int(home == new))
+    return splits, pieces, graph.table[node, PEOPLE] * (int(home == old) - int(home == new)), relinked
+
+
+@inlined
+def _owed(graph: SearchGraph, state: State, old: int, new: int) -> int:
+    people, moving = state.sums[:, PEOPLE], state.change[PEOPLE]
+    return splits_owed(state.districts_of, people, graph.least, graph.most, old, new, moving, state.clusters)
 
 
 @inlined
@@ -166,6 +182,9 @@ def anneal(
         if broken == 0 and score >= state.best_rank[0]:
             _record_if_best(state, caps, score)
         state.counters[SWEEPS] += 1
+        per_split = price[SPLITS] + price[PIECES]
+        if len(state.districts_of):
+            state.counters[OWED] = _owed(graph, state, 0, 0)
         per_person = price[MOVED] * 100 / max(now.middle, 1.0)
 
         for _ in range(steps if state.counters[BORDER] else 0):
@@ -202,7 +221,7 @@ def anneal(
             cost = shrunk[0] + grown[0] - energy[old] - energy[new]
 
             # Price the totals, by making the move as a trial.
-            cuts, splits, pieces, moved = 0, 0, 0, 0.0
+            cuts, splits, pieces, moved, relinked = 0, 0, 0, 0.0, False
             for at in range(size):
                 source, target = (old, new) if at < going else (new, old)
                 for entry in range(graph.starts[moving[at]], graph.starts[moving[at] + 1]):
@@ -210,13 +229,19 @@ def anneal(
                     cuts += graph.length[graph.edge[entry]] * (int(label == source) - int(label == target))
                 more = _relabel(graph, state, moving[at], target)
                 splits, pieces, moved = splits + more[0], pieces + more[1], moved + more[2]
+                relinked |= more[3]
             cost += price[CUTS] * cuts + price[SPLITS] * splits + price[PIECES] * pieces + per_person * moved
             if radius is not None:  # Suppose, for now, that it brings every node within the radius.
                 cost -= PER_UNIT * (stiffness[old] * state.beyond[old] + stiffness[new] * state.beyond[new])
 
             # Draw for it, and only then test the shapes, which takes longest.
-            if 0 < cost < HOPELESS or radius is not None:
+            owed = state.counters[OWED]
+            relief = per_split * min(owed, _MOST_RELIEF) * relinked
+            if cost - relief < HOPELESS:
                 cost += log_uniform(bits)
+            if relinked and cost - relief <= 0:
+                owed = _owed(graph, state, old, new)
+                cost += per_split * (owed - state.counters[OWED])
             taken = cost <= 0
             if taken and not stays_connected(graph, labels, moving[:going], old, detour, state.traversal):
                 taken = False
@@ -246,6 +271,7 @@ def anneal(
                 state.sums[new, column] += change[column]
             totals[CUTS], totals[SPLITS] = totals[CUTS] + cuts, totals[SPLITS] + splits
             totals[PIECES], totals[MOVED] = totals[PIECES] + pieces, totals[MOVED] + moved
+            state.counters[OWED] = owed
             _commit(graph, state, size)
             if broken == 0 and score >= state.best_rank[0]:
                 _record_if_best(state, caps, score)

@@ -6,12 +6,14 @@ import numpy as np
 
 from evenward.methods.annealing.connectivity import Traversal, best_centre, traversal_for
 from evenward.methods.annealing.graph import PEOPLE, UNITS, SearchGraph, district_sums
+from evenward.methods.annealing.whole.clusters import MOST_DISTRICTS
 from evenward.model.arrays import Bools, Floats, Ints
 
 #: The totals that a rule can cap. PIECES counts the extra ones.
 CUTS, SPLITS, PIECES, MOVED = range(4)
-#: The entries of `State.counters`: the edges in `border`, the nodes in `changed`, and the sweeps made.
-BORDER, CHANGED, SWEEPS = range(3)
+#: The entries of `State.counters`: the edges in `border`, the nodes in `changed`, the sweeps made, and
+#: the splits that are still owed.
+BORDER, CHANGED, SWEEPS, OWED = range(4)
 #: A piece of more nodes than this is too large a part of its district to move at once.
 LARGEST_GROUP = 24
 
@@ -40,6 +42,8 @@ class State(NamedTuple):
     border_index: Ints
     in_place: Ints  # by place and district: how many nodes
     pieces: Ints  # by place
+    districts_of: Ints  # by place, as a bit mask; empty where clusters are not looked at
+    clusters: Ints
     totals: Floats
     pinned: Ints  # by node: the sweep in which it was found to hold its district together
     best: Ints
@@ -63,6 +67,9 @@ def make_state(graph: SearchGraph, labels: Ints, districts: int) -> State:
     moved = graph.table[(graph.home >= 0) & (graph.home != labels), PEOPLE].sum()
     totals = [graph.length[cut].sum(), np.count_nonzero(pieces > 1), (pieces - 1).clip(0).sum(), moved]
 
+    # A unit in no place links its district to any other for nothing.
+    clustered = placed.all() and districts <= MOST_DISTRICTS
+
     traversal, centre = traversal_for(nodes), np.zeros(districts, np.int64)
     beyond = (sums[:, UNITS] * (graph.radius > 0)).astype(np.int64)
     for node in range(nodes if graph.radius else 0):
@@ -84,13 +91,15 @@ def make_state(graph: SearchGraph, labels: Ints, districts: int) -> State:
         border_index=border_index,
         in_place=in_place,
         pieces=pieces,
+        districts_of=(in_place > 0) @ (1 << np.arange(districts)) if clustered else np.zeros(0, np.int64),
+        clusters=np.zeros(districts, np.int64),
         totals=np.array(totals, np.float64),
         pinned=np.full(nodes, -1),
         best=labels.copy(),
         best_rank=np.array([-1.0, 0.0]),
         changed=np.zeros(nodes, np.int64),
         is_changed=np.zeros(nodes, np.bool_),
-        counters=np.array([len(cut), 0, 0]),
+        counters=np.array([len(cut), 0, 0, 0]),
         moving=np.zeros(LARGEST_GROUP + 1, np.int64),
         change=np.zeros(graph.table.shape[1]),
         traversal=traversal,
