@@ -14,7 +14,14 @@ MOST_DISTRICTS = 62
 
 @helper
 def splits_owed(
-    districts_of: Ints, people: Floats, least: float, most: float, old: int, new: int, moving: float, clusters: Ints
+    districts_of: Ints,
+    people: Floats,
+    least: float,
+    most: float,
+    old: int,
+    new: int,
+    moving: float,
+    clusters: Ints,
 ) -> int:
     """The links that would join up the clusters whose populations don't fit, with `moving` people moved.
 
@@ -40,6 +47,9 @@ def splits_owed(
         members = clusters[cluster]
         total, size = moving * ((members >> new & 1) - (members >> old & 1)), 0
         for district in range(len(people)):
-            total, size = total + people[district] * (members >> district & 1), size + (members >> district & 1)
+            total, size = (
+                total + people[district] * (members >> district & 1),
+                size + (members >> district & 1),
+            )
         misfits += not size * least <= total <= size * most
     return max(misfits - 1, int(misfits > 0))

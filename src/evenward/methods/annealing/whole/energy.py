@@ -102,7 +102,9 @@ def adapt(state: State, prices: Prices, now: Penalties, aims: Floats) -> None:
     for kind in range(len(aims)):
         least = now.least_cut_price if kind == CUTS else _LEAST_PRICE
         if aims[kind] < np.inf:
-            step = price_step(state.totals[kind] + state.counters[OWED] * (SPLITS <= kind <= PIECES), aims[kind])
+            step = price_step(
+                state.totals[kind] + state.counters[OWED] * (SPLITS <= kind <= PIECES), aims[kind]
+            )
             price = prices.totals[kind] * (1 + step * (_PRICE_RISE if step > 0 else now.price_fall))
             prices.totals[kind] = min(max(price, least), _MOST_PRICE)
         else:

@@ -1,7 +1,7 @@
 """How the penalties change over one run, as its progress goes from 0 to 1."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from math import exp, log
 from typing import TypeAlias
@@ -45,7 +45,7 @@ class Schedule:
     #: A part of the ideal population. Whole counties can move at the first, and only swaps at the last.
     spread: Course = (0.08, 0.015, 0.002, 0.001)
     #: The most pull, as a part of the steepest slope of the credit. More would tear populations apart.
-    most_pull: float = 0.5
+    most_pull: float = 0.3
     #: Prices fall ever more slowly, so that a cap which is kept stays kept.
     price_fall: Course = (0.03, 0.02, 0.01, 0.003)
     #: The aims, over the caps. Districts may reach far at first, and coarse borders are too long.
@@ -58,6 +58,18 @@ class Schedule:
 
 
 BALANCING = Schedule()
+#: Many small districts under a wide window do better when they cool sooner: the first of these keeps hope
+#: for more of them, and the second lets them reach further.
+HOPEFUL = Schedule(
+    reward=(30, 300, 1000, 3000),
+    credit=(1.0, 1.0, 0.98, 0.9),
+    credit_width=(0.15, 0.1, 0.06, 0.04),
+    spread=(0.04, 0.015, 0.004, 0.001),
+    cut_aim=(1.4, 1.1, 1.0, 0.998),
+)
+FAR_REACHING = replace(
+    HOPEFUL, reward=(50, 300, 700, 2000), credit_width=BALANCING.credit_width, cut_aim=(1.6, 1.15, 1.0, 0.995)
+)
 #: Borders are smooth at a price of about 1, and frozen at 3.
 TIDYING = Schedule(cut_price=(0.4, 1.0, 1.2, 3.0))
 

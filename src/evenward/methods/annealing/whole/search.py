@@ -13,7 +13,14 @@ from evenward.methods.annealing.whole.diagnosis import advice, refuse_too_few_sp
 from evenward.methods.annealing.whole.initial import apportion, repair
 from evenward.methods.annealing.whole.rounds import Rounds
 from evenward.methods.annealing.whole.run import Run, keeps_the_rules
-from evenward.methods.annealing.whole.schedule import BALANCING, FINISH_FROM, REFINE_FROM, TIDYING
+from evenward.methods.annealing.whole.schedule import (
+    BALANCING,
+    FAR_REACHING,
+    FINISH_FROM,
+    HOPEFUL,
+    REFINE_FROM,
+    TIDYING,
+)
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.methods.common.budget import Budget
 from evenward.model.arrays import Floats, Ints
@@ -153,8 +160,10 @@ class WholeSearch:
         ):
             assert rounds.best is not None
             before, balanced = rounds.best.score, rounds.balanced
-            run = Run(BALANCING, steps, enough=rounds.as_kernel_score(self.enough))
-            rounds.improve(self._varied(run, targets=(0, balanced + 1)), self._seconds_before(kept))
+            enough = rounds.as_kernel_score(self.enough)
+            kinds = [Run(schedule, steps, enough=enough) for schedule in (BALANCING, HOPEFUL, FAR_REACHING)]
+            kinds.append(replace(kinds[0], target=balanced + 1))
+            rounds.improve(self._varied(kinds), self._seconds_before(kept))
             if rounds.best.score > before:
                 gained = (rounds.runs, rounds.steps, self.budget.seconds_left())
             turn += 1
@@ -168,7 +177,7 @@ class WholeSearch:
         while steps := self._next_steps(1 if rounds.search.counting else _QUICK_PART, 0.0):
             assert rounds.best is not None
             before = rounds.best.rank
-            rounds.improve(self._varied(Run(TIDYING, steps), targets=(rounds.balanced,)))
+            rounds.improve(self._varied([Run(TIDYING, steps, target=rounds.balanced)]))
             if rounds.best.rank > before:
                 gained = (rounds.runs, rounds.steps)
             enough_runs = self.small or rounds.runs - gained[0] >= _PATIENT_TIDYING_RUNS
@@ -176,12 +185,12 @@ class WholeSearch:
             if stalled or not rounds.search.counting:
                 return
 
-    def _varied(self, run: Run, targets: tuple[int, ...]) -> Callable[[int], Run]:
-        """Every other run starts afresh, and the rest from the best plan."""
+    def _varied(self, kinds: list[Run]) -> Callable[[int], Run]:
+        """The kinds take turns, as none suits every region. Each runs afresh, and then from the best plan."""
 
         def make_run(number: int) -> Run:
             assert self.rounds.best is not None
-            own = replace(run, target=targets[number // 2 % len(targets)])
+            own = kinds[number // 2 % len(kinds)]
             if number % 2:
                 return replace(own, labels=self.rounds.best.labels, begin=self.random.uniform(*_REHEATING))
             return replace(own, labels=self.start)
