@@ -2,12 +2,28 @@
 
 import argparse
 import json
+import sys
+import tempfile
 from pathlib import Path
+from typing import Any
 
 from measure import EVENWARD, heading, row, run
-from regions import real
+from regions import Case, real
 
 COLUMNS = ["--population", "TOTAL_POP", "--keep-together", "GEOID:5"]
+
+
+def solved(case: Case, flags: list[object], search: list[object], referee: Path | None) -> Any:
+    with tempfile.TemporaryDirectory() as folder:
+        plan = Path(folder, "plan.csv")
+        facts = run(*EVENWARD, "solve", case.table, *flags, *search, "-o", plan).facts
+        if referee:
+            judged = run(
+                sys.executable, referee, case.table, plan, *(own for own in flags if own != "--json")
+            )
+            if any(judged.facts[key] != facts[key] for key in ("covered", "balanced_districts", "cut_edges")):
+                raise SystemExit(f"{case.name}: the referee disagrees")
+    return facts
 
 
 def main() -> None:
@@ -16,6 +32,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--states", nargs="+", help="default: all in cases.json")
+    parser.add_argument("--referee", type=Path, help="a script that must accept every plan")
     options = parser.parse_args()
     cases = json.loads((options.data / "rivals/cases.json").read_text())
     heading(
@@ -33,9 +50,12 @@ def main() -> None:
         flags = [*case.flags, *COLUMNS]
         flags += [word for name, value in rules.items() for word in (f"--{name.replace('_', '-')}", value)]
         theirs = run(*EVENWARD, "check", case.table, options.data / f"rivals/{state}.csv", *flags).facts
-        solve = [*EVENWARD, "solve", case.table, *flags, "--time-limit", options.seconds]
-        counts = [run(*solve, "--objective", "count", "--seed", seed).facts for seed in range(options.seeds)]
-        weight = run(*solve).facts
+        limit = ["--time-limit", options.seconds]
+        counts = [
+            solved(case, flags, [*limit, "--objective", "count", "--seed", seed], options.referee)
+            for seed in range(options.seeds)
+        ]
+        weight = solved(case, flags, limit, options.referee)
         row(
             [
                 state,

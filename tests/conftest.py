@@ -9,10 +9,6 @@ import pytest
 
 from evenward.cli.main import main
 
-# Numba's cache has no lock, so each test process and the commands that it starts keep their own.
-if worker := os.environ.get("PYTEST_XDIST_WORKER"):
-    os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parents[1] / ".pytest_cache" / "numba" / worker)
-
 
 def pytest_collection_finish():
     gc.freeze()  # The thousands of tests and their imports need not be scanned again and again.

@@ -12,6 +12,7 @@ import evenward
 
 def with_counts(graph, counts):
     graph = nx.convert_node_labels_to_integers(graph)
+    graph.graph.pop("districts", None)
     for unit, own in zip(graph, counts, strict=True):
         graph.nodes[unit]["counts"] = tuple(count if type(count) is int else Fraction(count) for count in own)
         graph.nodes[unit].update({f"g{group}": count for group, count in enumerate(own)})
@@ -65,13 +66,16 @@ def reaches_all(graph, units, centre, hops):
 
 
 def districts(graph, **rules):
-    """Every allowed district, with its weight."""
-    subsets = (units for size in range(1, len(graph) + 1) for units in combinations(graph, size))
-    return {
-        frozenset(units): Fraction(sum(totals(graph, units)))
-        for units in subsets
-        if allowed(graph, units, **rules)
-    }
+    """Every allowed district, with its weight. The graph remembers them, as several checks ask."""
+    known = graph.graph.setdefault("districts", {})
+    if repr(rules) not in known:
+        subsets = (units for size in range(1, len(graph) + 1) for units in combinations(graph, size))
+        known[repr(rules)] = {
+            frozenset(units): Fraction(sum(totals(graph, units)))
+            for units in subsets
+            if allowed(graph, units, **rules)
+        }
+    return known[repr(rules)]
 
 
 def optimum(graph, **rules):

@@ -125,3 +125,11 @@ def test_who_may_move_is_swept_and_keys_the_saved_runs(tmp_path):
     still, moving = evenward.sweep(CITY, **keywords, start=start)
     assert (still.assignment, moving.max_moved, 0 < moving.moved <= 0.05) == (start, "1/20", True)
     assert evenward.sweep(CITY, **keywords, start=other)[0].assignment == other != start
+
+
+def test_a_rule_that_one_run_lacks_is_blank_in_its_row():
+    whole = evenward.sweep(CITY, c=3, districts=[None, 2], steps=1000).summary().splitlines()
+    assert [line[:9].strip() for line in whole] == ["districts", "", "2"]
+    start = evenward.solve(CITY, **WHOLE, steps=1).assignment
+    moved = evenward.sweep(CITY, **WHOLE, start=start, max_moved=[None, "30%"], steps=1000).summary()
+    assert [line[:9].strip() for line in moved.splitlines()] == ["max_moved", "", "30%"]

@@ -254,3 +254,5 @@ def test_a_place_may_be_the_start_of_a_column():
     for name, table in (("code:9", coded), ("code:2", coded.replace(",0701002", ",701002"))):
         with pytest.raises(evenward.InputError, match="too short"):
             places(name, table)
+    with pytest.warns(evenward.InputWarning, match="one fewer than a census code"):
+        places("code:5", re.sub(r",\d7(0100\d),", r",1\g<1>0000,", coded).replace(",101001", ",201001"))

@@ -70,6 +70,11 @@ def _rules_kept_by(region: Region, plan: Plan, given: Given) -> dict[str, object
             f"The `rules_from=` plan is no valid whole plan, so it has no rules to give. "
             f"{findings.faults[-1][1]} Mend it, or give the rules themselves."
         )
+    if given.get("districts", len(plan.names)) != len(plan.names):
+        warn(
+            f"The `rules_from=` plan has {len(plan.names):,} districts, and its caps may not suit another "
+            "number. `max_cut_edges=` and the others override them."
+        )
     return districts | findings.tightest
 
 

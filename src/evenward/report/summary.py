@@ -59,7 +59,8 @@ def _answer(facts: Mapping[str, Any]) -> list[str]:
     """The count, for a whole plan; then the weight, and its bound if that was the objective."""
     lines = [_weight_line(facts)]
     if _is_whole(facts):
-        lines.insert(0, headline(facts) + ("" if facts["count_bound"] is None else f" {bound_line(facts)}"))
+        bounded = facts["count_bound"] is not None and not facts.get("faults")
+        lines.insert(0, headline(facts) + (f" {bound_line(facts)}" if bounded else ""))
     return lines + ([_weight_bound_line(facts)] if facts.get("objective") == "weight" else [])
 
 

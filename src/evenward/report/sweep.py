@@ -35,19 +35,14 @@ def sweep_columns(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> list[
     def fact(key: str, form: Any = amount) -> Column:
         return Column(f"{key}_drawn" if key in swept else key, [run[key] for run in runs], form)
 
-    return [
-        *swept_columns(runs, swept),
-        fact("covered"),
-        Column("of_total", parts, "{:.1%}".format),
-        fact("upper_bound"),
-        fact("gap", gap_text),
-        fact("districts"),
-        fact("balanced_districts"),
-        fact("cut_edges"),
-        fact("status", shorten),
-        fact("seconds", "{:.1f}".format),
-        *([fact("count_bound")] if any("districts" in run["rules"] for run in runs) else []),
-    ]
+    weight = [fact("covered"), Column("of_total", parts, "{:.1%}".format), fact("upper_bound")]
+    count, gap = [fact("districts"), fact("balanced_districts")], fact("gap", gap_text)
+    bound = [fact("count_bound")] if any("districts" in run["rules"] for run in runs) else []
+    rest = [fact("cut_edges"), fact("status", shorten), fact("seconds", "{:.1f}".format)]
+    # The gap stands beside the bound that it is measured from.
+    if any(run["objective"] == "count" for run in runs):
+        return [*swept_columns(runs, swept), *count, *bound, gap, *weight, *rest]
+    return [*swept_columns(runs, swept), *weight, gap, *count, *rest, *bound]
 
 
 def sweep_figure(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> Any:

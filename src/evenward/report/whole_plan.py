@@ -36,10 +36,9 @@ def details(facts: Mapping[str, Any]) -> list[str]:
     if balanced:
         margins = [row["margin"] for row in balanced]
         narrow = sum(margin < _NARROW for margin in margins)
-        lines.append(
-            f"Margin       balanced districts clear the minimum share by {100 * min(margins):.2f} to "
-            f"{100 * max(margins):.2f} points; {narrow:,} by under {100 * _NARROW:g}"
-        )
+        span = " to ".join(dict.fromkeys(f"{100 * end:.2f}" for end in (min(margins), max(margins))))
+        close = f", {narrow:,} of them by less than {100 * _NARROW:g}" if narrow else ""
+        lines.append(f"Margin       the balanced districts clear the minimum share by {span} points{close}")
     tolerance = Fraction(facts["rules"]["tolerance"])
     if facts.get("objective") == "weight" and balanced and others:
         high, low = means.values()

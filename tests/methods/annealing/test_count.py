@@ -208,14 +208,10 @@ def test_the_rule_in_the_way_is_named_and_no_other(rules, named):
     graph = oracle.leaning_grid(7, 7)
     for unit in graph:
         graph.nodes[unit].update(half=str(unit < 24), coarse=100 + (unit == 0))
-    loose = {"c": 3, "districts": 3, "population": "people", "tolerance": "60%", "keep_together": "half"}
+    loose = {"c": 3, "districts": 3, "population": "people", "tolerance": "30%", "keep_together": "half"}
     loose |= {"max_cut_edges": 80, "max_splits": 2, "max_extra_pieces": 4}
     with pytest.raises(evenward.NoPlanError) as failure:
-        evenward.solve(
-            oracle.region_of(graph),
-            **loose | ({"tolerance": "30%"} if named == "max_cut_edges" else {}) | rules,
-            steps=1000,
-        )
+        evenward.solve(oracle.region_of(graph), **loose | rules, steps=1000)
     assert [name for name in [*loose, "radius"] if f"`{name}=`" in str(failure.value)] == [named]
 
 

@@ -211,3 +211,15 @@ def test_hard_starts_satisfy_the_referee_and_gerrychain(cli, shared, referee, na
     assert gerrychain.constraints.contiguous(partition)
     assert len(partition["cut_edges"]) == facts["cut_edges"]
     assert partition["people"] == {row["district"]: row["population"] for row in facts["by_district"]}
+
+
+def test_empty_units_are_not_merged_into_fewer_nodes_than_districts():
+    graph = grid(4, 4)
+    nx.set_node_attributes(graph, 0, "people")
+    assert evenward.solve(oracle.region_of(graph), **RULES | {"districts": 4}, steps=1000).districts == 4
+
+
+def test_loose_rules_get_a_plan_in_no_time_and_tight_ones_blame_the_time():
+    assert evenward.solve(CITY, **RULES, time_limit=0).districts == 8
+    with pytest.raises(evenward.NoPlanError, match=r"time_limit=|allow more time"):
+        evenward.solve(CITY, **RULES, max_cut_edges=20, time_limit=0)

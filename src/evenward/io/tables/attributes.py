@@ -17,6 +17,8 @@ from evenward.model.attributes import Amounts, Categories
 
 #: A number with a leading zero is a code, and stays text.
 _NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?")
+#: The lengths of the census codes of a county, a tract or a precinct, and a block.
+_CENSUS_LENGTHS = (5, 11, 15)
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,12 @@ class TableAttributes:
             )
         with_zero = {len(text) for text in texts if text and text.startswith("0")}
         lengths = {len(text) for text in texts if text}
+        digits = all(text.isdigit() for text in texts if text)
+        if digits and not with_zero and len(lengths) == 1 and min(lengths) + 1 in _CENSUS_LENGTHS:
+            warn(
+                f"Every {shorten(title)} has {min(lengths)} digits, one fewer than a census code. If they "
+                f"lost a leading zero, {asker} takes the wrong characters. Restore it."
+            )
         for row, text in enumerate(texts):
             lost_zero = text and len(lengths) == 2 and text.isdigit() and {len(text) + 1} == with_zero
             if text and (len(text) < length or lost_zero):

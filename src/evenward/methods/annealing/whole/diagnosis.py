@@ -45,17 +45,31 @@ def refuse_too_few_splits(problem: Problem) -> None:
             )
 
 
-def advice(problem: Problem, search: SearchProblem, seek: Callable[[SearchProblem, int], Ints | None]) -> str:
+def advice(
+    problem: Problem,
+    search: SearchProblem,
+    seek: Callable[[SearchProblem, int], Ints | None],
+    *,
+    hurried: bool,
+) -> str:
     """`seek` looks for a valid plan, and is told how many searches may still follow."""
     window = "the population window" if problem.the(Population).ends else "`tolerance=`"
-    singles, helping = list(_singles(search, window)), []
+    graph, singles = search.graph, list(_singles(search, window))
+    wide = graph.most - graph.least >= _LOOSE * graph.table[:, PEOPLE].sum() / search.districts
+    helping: list[str] = []
     for done, single in enumerate(singles):
+        # Any search is easier in a wider window, so one that is wide already is blamed only last.
+        if single.names == window and wide and (helping or hurried):
+            break
         if (labels := seek(single.search, len(singles) - done)) is not None:
             helping.append(single.names + _reached(single, labels))
     if helping:
-        return f"A plan was found with one rule loosened: raise {' or '.join(helping)}."
+        more_time = ", or allow more time" if hurried else ""
+        return f"A plan was found with one rule loosened: raise {' or '.join(helping)}{more_time}."
+    if hurried:
+        return f"Raise `time_limit=`; or if that is not enough, {' or '.join(own.names for own in singles)}."
     others = [single.names for single in singles[:-1]]
-    graph = search.graph._replace(radius=0, most_units=len(search.graph.table))
+    graph = graph._replace(radius=0, most_units=len(graph.table))
     bare = replace(search, graph=graph, caps=np.full(len(search.caps), np.inf))
     if len(others) > 1 and seek(bare, 1) is not None:
         return f"No one rule is in the way, but a plan was found without {' and '.join(others)}: raise them."

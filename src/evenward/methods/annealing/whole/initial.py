@@ -77,6 +77,7 @@ def bisect(graph: SearchGraph, island: Ints, shares: Ints, random: np.random.Gen
         if districts == 1:
             labels[members], done = done, done + 1
             continue
+        assert len(members) >= districts
         side, own = _halve(graph, members, districts, random)
         waiting += [(members[side], own), (members[~side], districts - own)]
     return labels

@@ -54,6 +54,9 @@ def cool(problem: SearchProblem, run: Run) -> Ints | None:
     labels = problem.island if run.labels is None else run.labels
     # A radius means nothing for merged units.
     levels = coarsen(graph, labels, -1 if graph.radius else _COARSEST_NODE * cooling.ideal, random)
+    # Empty units merge without limit, and could leave an island fewer nodes than districts.
+    while (np.bincount(problem.island[a_member_of_each(levels[-1])]) < problem.seats).any():
+        levels.pop()
     prices = _first_prices(problem, _RESUMED_PRICES if run.begin else _FIRST_PRICES)
     best, best_rank, progress, done = None, (-1.0, 0.0), run.begin, 0
     ends = [*np.linspace(REFINE_FROM, FINISH_FROM, len(levels))[:-1].tolist(), 1.0]
@@ -89,7 +92,7 @@ def cool(problem: SearchProblem, run: Run) -> Ints | None:
 
 
 def keeps_the_rules(problem: SearchProblem, labels: Ints) -> bool:
-    """For a plan that is whole and connected. This also compiles the kernel, if need be."""
+    """For a plan that is whole and connected."""
     graph, state = problem.graph, make_state(problem.graph, labels, problem.districts)
     now, prices = (
         Cooling(problem, BALANCING, rewarding=False).penalties(0.0, graph),

@@ -12,7 +12,7 @@ from evenward.methods.annealing.whole.caps import choose_caps, given_caps
 from evenward.methods.annealing.whole.diagnosis import advice, refuse_too_few_splits
 from evenward.methods.annealing.whole.initial import apportion, repair
 from evenward.methods.annealing.whole.rounds import Rounds
-from evenward.methods.annealing.whole.run import Run, keeps_the_rules
+from evenward.methods.annealing.whole.run import Run, cool, keeps_the_rules
 from evenward.methods.annealing.whole.schedule import (
     BALANCING,
     FAR_REACHING,
@@ -34,6 +34,10 @@ from evenward.model.problem import Problem
 SMALL = 100
 #: The first runs for a valid plan take this part of the usual steps. Under loose rules they end far sooner.
 _QUICK_PART = 1 / 8
+#: So many runs, of a fraction of a second each, are made whatever the time limit.
+_FIRST_RUNS, _MOST_FIRST_STEPS = 2, 400_000
+#: A search that made fewer rounds than this was hurried, and its failure says little of the rules.
+_FAIR_ROUNDS = 4
 #: Without a clock, so many rounds seek a valid plan, each twice as long as the last, up to the usual run.
 _MOST_VALID_ROUNDS = 6
 #: The parts of the time that are kept for saying why no plan was found, and for tidying under `count`.
@@ -83,8 +87,12 @@ class WholeSearch:
     def find_valid(self) -> bool:
         rounds, steps, turn = self.rounds, self.rounds.usual_steps * _QUICK_PART, 0
         unclocked = rounds.fixed_width or not isfinite(self.seconds)
-        if rounds.best is None:  # Compile now, so that no run takes that for time spent cooling.
-            keeps_the_rules(rounds.search, rounds.search.island)
+        # These come before any look at the clock, so that loose rules get a plan however short the time.
+        seeking = self._seeking(int(min(steps, _MOST_FIRST_STEPS)), self.start)
+        for number in range(_FIRST_RUNS):
+            run = replace(seeking(number), seed=(self.budget.seed, number, 1))
+            if rounds.best is None and (labels := cool(rounds.search, run)) is not None:
+                rounds.offer(labels)
         while rounds.best is None and not self.budget.stopped:
             seconds = self._seconds_before(_DIAGNOSIS_PART)
             if seconds <= 0 or (unclocked and turn >= _MOST_VALID_ROUNDS and self._out_of_patience()):
@@ -120,7 +128,8 @@ class WholeSearch:
             found = rounds.attempt(search, lambda _: run, self.budget.seconds_left() / (following + 1))
             return found[0] if found else None
 
-        return NoPlanError(f"{opening} {advice(self.problem, rounds.search, seek)}")
+        hurried = rounds.runs < _FAIR_ROUNDS * rounds.width
+        return NoPlanError(f"{opening} {advice(self.problem, rounds.search, seek, hurried=hurried)}")
 
     def choose_caps(self) -> list[Constraint]:
         rounds = self.rounds
