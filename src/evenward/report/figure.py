@@ -31,7 +31,7 @@ def plan_figure(checked: CheckedPlan, facts: Mapping[str, Any]) -> Figure:
     figure = _map(checked) if has_shapes(checked.region.shapes) else share_figure(checked)
     rules = checked.problem.describe()
     figure.suptitle(headline(facts), fontsize=11, fontweight="bold")
-    figure.axes[0].set_title(fill(f"{rules[0].upper()}{rules[1:]}", 115), fontsize=8.5, color="#444444")
+    figure.axes[0].set_title(fill(f"{rules[0].upper()}{rules[1:]}", 100), fontsize=8.5, color="#444444")
     return figure
 
 
