@@ -59,3 +59,17 @@ def wait_for(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.02)
+
+
+def real_flags(units, groups="DEM_VOTES,REP_VOTES", share="0.45"):
+    """The flags for a table of real units, whose neighbour list lies beside it."""
+    return [
+        "--adjacency",
+        units.with_suffix(".json"),
+        "--id",
+        "GEOID",
+        "--groups",
+        groups,
+        "--min-share",
+        share,
+    ]

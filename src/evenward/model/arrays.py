@@ -21,6 +21,13 @@ def exact(values: NDArray[Any], room: int = 1) -> Exact:
     return values.astype(np.int64 if max(size, 1) * room < 2**62 else object, copy=False)
 
 
+def sums_by(labels: Ints, values: Exact, count: int) -> Exact:
+    """The sum of the values under each label from 0 to count − 1. Unlike bincount, it uses no floats."""
+    sums = np.zeros((count, *values.shape[1:]), values.dtype)
+    np.add.at(sums, labels, values)
+    return sums
+
+
 def offsets(sizes: NDArray[Any]) -> Ints:
     """Where each of the runs with these sizes starts, and where the last ends."""
     starts = np.zeros(len(sizes) + 1, np.int64)

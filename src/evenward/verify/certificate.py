@@ -5,8 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import count
-from math import ceil, gcd, lcm
-from operator import mul
+from math import ceil, gcd
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from evenward.model.region import Region
 from evenward.verify.constraints import checker_of
 from evenward.verify.findings import Condition
 from evenward.verify.knapsack import Answer, Item, search
+from evenward.verify.lagrangian import with_priced_slack
 
 #: The states that `check` spends on one centre. A search over k leaves has fewer than 2^k.
 _STATES = 2**20
@@ -156,10 +156,7 @@ def _hint_proves(problem: Problem, certificate: Certificate) -> bool:
     multipliers = certificate.multipliers
     if len(multipliers) != len(region.groups) or min(multipliers) < 0:
         return False
-    charge = sum(map(mul, multipliers, problem.balance.shares))
-    factors = [1 + multiplier - charge for multiplier in multipliers]
-    common = lcm(*(factor.denominator for factor in factors))
-    owed = region.counts.astype(object) @ np.array([int(factor * common) for factor in factors], object)
+    owed, common = with_priced_slack(problem, region.weights, multipliers)
     return bool(
         (np.array(certificate.prices, object) * (region.scale * common) >= owed * certificate.scale).all()
     )

@@ -7,14 +7,11 @@ and at least what the other K − m can't hold.
 """
 
 from fractions import Fraction
-from math import lcm
-from operator import mul
-
-import numpy as np
 
 from evenward.model.constraints.population import Population
 from evenward.model.constraints.whole_plan import WholePlan
 from evenward.model.problem import Problem
+from evenward.verify.lagrangian import with_priced_slack
 
 
 def most_balanced(problem: Problem, multipliers: tuple[Fraction, ...]) -> int:
@@ -23,11 +20,8 @@ def most_balanced(problem: Problem, multipliers: tuple[Fraction, ...]) -> int:
     if not multipliers:
         return districts
     assert min(multipliers) >= 0 and window.most is not None
-    charge = sum(map(mul, multipliers, problem.balance.shares))
-    factors = [multiplier - charge for multiplier in multipliers]
-    common, people = lcm(*(factor.denominator for factor in factors)), window.people.values.astype(object)
-    whole_factors = np.array([int(factor * common) for factor in factors], object)
-    gains = people * common + problem.region.counts.astype(object) @ whole_factors
+    people = window.people.values
+    gains, common = with_priced_slack(problem, people, multipliers)
     room, everyone = int(gains[gains > 0].sum()) // common, int(people.sum())
     by_least = room // window.least if window.least else districts
     by_most = districts + (room - everyone) // window.most if window.most else districts

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evenward.model.arrays import Bools, Exact, Ints
+from evenward.model.arrays import Bools, Exact, Ints, sums_by
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.problem import Problem
 
@@ -31,9 +31,8 @@ class Districts:
         return self.sums(self.problem.region.counts)
 
     def sums(self, by_unit: Exact) -> Exact:
-        sums = np.zeros((len(self.plan.names), *by_unit.shape[1:]), by_unit.dtype)
-        np.add.at(sums, self.plan.labels[self.covered_units], by_unit[self.covered_units])
-        return sums
+        units = self.covered_units
+        return sums_by(self.plan.labels[units], by_unit[units], len(self.plan.names))
 
 
 @dataclass(frozen=True, eq=False)

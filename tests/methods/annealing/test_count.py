@@ -9,6 +9,7 @@ import numpy as np
 import oracle
 import pytest
 import tuned
+from samples import real_flags
 from scipy.optimize import linprog
 
 import evenward
@@ -242,8 +243,8 @@ def test_a_published_plans_rules_from_scratch(cli, shared, referee, state, steps
         shared / f"data/precincts/{state}.csv",
         json.loads((shared / "data/rivals/cases.json").read_text())[state],
     )
-    flags = ["--adjacency", units.with_suffix(".json"), "--id", "GEOID", "--groups", "DEM_VOTES,REP_VOTES"]
-    flags += ["--min-share", "0.45", "--population", "TOTAL_POP", "--keep-together", "GEOID:5"]
+    flags = real_flags(units)
+    flags += ["--population", "TOTAL_POP", "--keep-together", "GEOID:5"]
     flags += [
         word for name, value in case["rules"].items() for word in (f"--{name.replace('_', '-')}", value)
     ]

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 import tuned
 from oracle import leaning_grid as grid
+from samples import real_flags
 
 import evenward
 from evenward.methods.annealing.engine import Tuning
@@ -180,16 +181,7 @@ def test_hard_starts_satisfy_the_referee_and_gerrychain(cli, shared, referee, na
     groups, people = (
         ("DEM_VOTES,REP_VOTES", "TOTAL_POP") if "precincts" in name else ("vap_white,vap_hisp", "pop")
     )
-    flags = [
-        "--adjacency",
-        units.with_suffix(".json"),
-        "--id",
-        "GEOID",
-        "--groups",
-        groups,
-        "--min-share",
-        "0.45",
-    ]
+    flags = real_flags(units, groups)
     flags += ["--population", people, "--districts", str(districts), "--tolerance", str(tolerance)]
     facts = json.loads(
         cli(

@@ -2,6 +2,7 @@ import json
 from pathlib import Path
 
 import pytest
+from samples import real_flags
 
 VOTES = "DEM_VOTES,REP_VOTES"
 #: The best plan and the best bound that other solvers have found.
@@ -20,16 +21,7 @@ CASES = [
 @pytest.mark.parametrize(("name", "groups", "share", "best_plan", "best_bound"), CASES)
 def test_a_state_reaches_a_proven_gap(cli, shared, referee, name, groups, share, best_plan, best_bound):
     units = shared / "data" / f"{name}.csv"
-    flags = [
-        "--adjacency",
-        units.with_suffix(".json"),
-        "--id",
-        "GEOID",
-        "--groups",
-        groups,
-        "--min-share",
-        share,
-    ]
+    flags = real_flags(units, groups, share)
     facts = json.loads(
         cli("solve", units, *flags, "-o", "plan.csv", "--certificate", "proof.json", "--json")[1]
     )

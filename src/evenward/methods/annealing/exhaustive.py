@@ -57,7 +57,9 @@ def _units(mask: int) -> Iterator[int]:
 class _Search:
     def __init__(self, problem: Problem, budget: Budget) -> None:
         region = problem.region
-        self.problem, self.budget, self.work = problem, budget, _PATIENCE if budget.gap else _UTMOST
+        self.budget, self.work = budget, _PATIENCE if budget.gap else _UTMOST
+        self.whole, self.radius = bool(problem.districts), problem.radius
+        self.least, self.max_units = problem.min_population, problem.max_units
         self.around = [
             sum(1 << other for other in region.graph.around(unit).tolist()) for unit in range(region.units)
         ]
@@ -75,17 +77,16 @@ class _Search:
 
     def best(self, free: int, left: int) -> Options:
         """The ways to finish with these units, in `left` more districts if the plan is whole."""
-        problem = self.problem
-        if not free or (problem.districts and not left):
+        if not free or (self.whole and not left):
             return {} if free or left else {(0, 0, 0, 0): (0, ())}
         if (free, left) in self.known:
             return self.known[free, left]
         first, options = free & -free, {}
-        if not problem.districts:
+        if not self.whole:
             options = dict(self.best(free ^ first, 0))
         elif not self._could_make(free, left):
             return self.known.setdefault((free, left), {})
-        rim = 0 if problem.the(CutEdges).cap is None else self._beside(~free & (1 << len(self.around)) - 1)
+        rim = 0 if self.max_cuts is None else self._beside(~free & (1 << len(self.around)) - 1)
         for district in (
             [free]
             if left == 1
@@ -95,7 +96,7 @@ class _Search:
         ):
             balanced = all(self._sum(slack, district) >= 0 for slack in self.slacks)
             cover = self._sum(self.weights, district) * balanced
-            if not (cover or problem.districts) or not self._allowed(district):
+            if not (cover or self.whole) or not self._allowed(district):
                 continue
             rest, score = free ^ district, cover
             if self.counting:
@@ -127,9 +128,9 @@ class _Search:
         self.work -= 1
         if self.work < 0 or self.budget.stopped or len(self.known) > _MOST_KNOWN:
             raise _OutOfPatienceError
-        if people >= self.problem.min_population:
+        if people >= self.least:
             yield district
-        for unit in _units(next_to if district.bit_count() != self.problem.max_units else 0):
+        for unit in _units(next_to if district.bit_count() != self.max_units else 0):
             free, next_to = free ^ 1 << unit, next_to ^ 1 << unit
             if people + self.people[unit] <= self.most:
                 yield from self._connected(
@@ -137,14 +138,10 @@ class _Search:
                 )
 
     def _allowed(self, district: int) -> bool:
-        problem = self.problem
-        fits = problem.min_population <= self._sum(
-            self.people, district
-        ) <= self.most and district.bit_count() <= (problem.max_units or MOST_UNITS)
-        centres = _units(district if problem.radius else district & -district)
-        return fits and any(
-            self._reach(1 << centre, district, problem.radius) == district for centre in centres
-        )
+        small = district.bit_count() <= (self.max_units or MOST_UNITS)
+        fits = small and self.least <= self._sum(self.people, district) <= self.most
+        centres = _units(district if self.radius else district & -district)
+        return fits and any(self._reach(1 << centre, district, self.radius) == district for centre in centres)
 
     def _could_make(self, free: int, left: int) -> bool:
         """Whether the pieces of these units have the people for `left` districts between them."""
@@ -154,7 +151,7 @@ class _Search:
             people, free = self._sum(self.people, piece), free ^ piece
             low, high = (
                 max(1, -(-people // max(self.most, 1))),
-                people // self.problem.min_population if self.problem.min_population else piece.bit_count(),
+                people // self.least if self.least else piece.bit_count(),
             )
             if low > high:
                 return False

@@ -12,8 +12,9 @@ from evenward.jit import inlined, lean_kernel
 from evenward.methods.annealing.connectivity import best_centre, stays_connected
 from evenward.methods.annealing.graph import PEOPLE, SLACK, UNITS, WEIGHT, SearchGraph
 from evenward.methods.annealing.metropolis import HOPELESS, fading
-from evenward.methods.annealing.partial.state import CHANGED, CUTS, UNUSED, State
+from evenward.methods.annealing.partial.state import State
 from evenward.methods.annealing.random_state import RandomState, below, log_uniform, random_bits
+from evenward.methods.annealing.tracking import BORDER, keep_as_best, note_move, unpin_all
 
 #: These districts have holes, so the way around a unit may be long. Loops of more units than this are rare.
 _DETOUR = 60
@@ -54,14 +55,14 @@ def _judge(
 @inlined
 def _propose(graph: SearchGraph, state: State, bits: int) -> tuple[int, int]:
     """A unit and its new district, or −1. Seven in eight cross a cut edge; the rest leave, or start anew."""
-    labels, counters = state.labels, state.counters
-    if bits & 14 and counters[CUTS]:
-        edge = state.border[below(bits, counters[CUTS])]
+    labels, lengths = state.labels, state.tracking.lengths
+    if bits & 14 and lengths[BORDER]:
+        edge = state.tracking.border[below(bits, lengths[BORDER])]
         return graph.ends[edge, bits & 1], labels[graph.ends[edge, 1 - (bits & 1)]]
     unit = below(bits, len(labels))
     if labels[unit] and not bits & 1:
         return unit, 0
-    return unit, state.unused[counters[UNUSED] - 1] if counters[UNUSED] else -1
+    return unit, state.unused[state.unused_count[0] - 1] if state.unused_count[0] else -1
 
 
 @inlined
@@ -83,27 +84,14 @@ def _keeps_radius(graph: SearchGraph, state: State, unit: int, old: int, new: in
 @inlined
 def _commit(graph: SearchGraph, state: State, unit: int, old: int, new: int) -> None:
     """Bring the sums, the unused labels and the cut edges up to date."""
-    counters, border, index = state.counters, state.border, state.border_index
-    counters[UNUSED] -= new > 0 and state.sums[new, UNITS] == 0
+    state.unused_count[0] -= new > 0 and state.sums[new, UNITS] == 0
     for column in range(graph.table.shape[1]):
         state.sums[old, column] -= graph.table[unit, column]
         state.sums[new, column] += graph.table[unit, column]
     if old and state.sums[old, UNITS] == 0:
-        state.unused[counters[UNUSED]] = old
-        counters[UNUSED] += 1
-    for entry in range(graph.starts[unit], graph.starts[unit + 1]):
-        label, edge = state.labels[graph.neighbours[entry]], graph.edge[entry]
-        state.pinned[graph.neighbours[entry]] = False
-        if label == old:
-            border[counters[CUTS]], index[edge] = edge, counters[CUTS]
-            counters[CUTS] += 1
-        elif label == new:
-            counters[CUTS] -= 1
-            last = border[counters[CUTS]]
-            border[index[edge]], index[last] = last, index[edge]
-    if not state.is_changed[unit]:
-        state.changed[counters[CHANGED]], state.is_changed[unit] = unit, True
-        counters[CHANGED] += 1
+        state.unused[state.unused_count[0]] = old
+        state.unused_count[0] += 1
+    note_move(graph, state.labels, unit, state.tracking)
 
 
 @lean_kernel
@@ -111,23 +99,21 @@ def anneal(
     graph: SearchGraph, state: State, now: Scoring, most_cuts: float, steps: int, stream: RandomState
 ) -> None:
     """Propose `steps` moves, keeping the best plan that has at most `most_cuts` cut edges."""
-    labels, score, covers, counters, covered = state.labels, state.score, state.covers, state.counters, 0.0
+    labels, score, covers, lengths = state.labels, state.score, state.covers, state.tracking.lengths
+    covered = 0.0
     for district in range(len(score)):
         score[district], covers[district] = _judge(graph, state, now, district, 0, 0.0)
         covered += covers[district]
-    for unit in range(len(labels)):
-        state.pinned[unit] = False
+    unpin_all(state.tracking)
     for _ in range(steps + 1):
-        if covered > state.best_cover[0] and counters[CUTS] <= most_cuts:
+        if covered > state.best_cover[0] and lengths[BORDER] <= most_cuts:
             state.best_cover[0] = covered
-            for unit in state.changed[: counters[CHANGED]]:
-                state.best[unit], state.is_changed[unit] = labels[unit], False
-            counters[CHANGED] = 0
+            keep_as_best(labels, state.tracking)
 
         bits = random_bits(stream)
         unit, new = _propose(graph, state, bits)
         old = labels[unit]
-        if new < 0 or state.pinned[unit]:
+        if new < 0 or state.tracking.pinned[unit]:
             continue
 
         # Price the move, and draw for it.
@@ -142,10 +128,10 @@ def anneal(
 
         # Test the shapes, which takes longest.
         labels[unit], state.moving[0] = new, unit
-        state.pinned[unit] = old > 0 and not stays_connected(
+        state.tracking.pinned[unit] = old > 0 and not stays_connected(
             graph, labels, state.moving, old, _DETOUR, state.traversal
         )
-        if state.pinned[unit] or (graph.radius and not _keeps_radius(graph, state, unit, old, new)):
+        if state.tracking.pinned[unit] or (graph.radius and not _keeps_radius(graph, state, unit, old, new)):
             labels[unit] = old
             continue
 

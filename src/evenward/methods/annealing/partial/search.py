@@ -9,8 +9,9 @@ import numpy as np
 from evenward.methods.annealing.graph import PEOPLE, SLACK, WEIGHT, SearchGraph, district_sums, search_graph
 from evenward.methods.annealing.metropolis import price_step
 from evenward.methods.annealing.partial.moves import Scoring, anneal
-from evenward.methods.annealing.partial.state import CUTS, State, make_state
+from evenward.methods.annealing.partial.state import State, make_state
 from evenward.methods.annealing.random_state import RandomState, random_state
+from evenward.methods.annealing.tracking import BORDER
 from evenward.methods.common.budget import Budget
 from evenward.model.arrays import Bools, Floats, Ints
 from evenward.model.plan import UNCOVERED, Plan
@@ -94,7 +95,7 @@ def search_partial(graph: SearchGraph, seed: tuple[int, int], limits: Limits) ->
     for part in (1.0,) if size else _COUNTED_POLISHES if limits.steps else _TIMED_POLISHES:
         state = make_state(graph, labels)
         _cool(graph, state, _GROWING if size else _POLISHING, typical, part, limits, stream)
-        labels, cover = _kept(graph, state.best), state.best_cover[0]
+        labels, cover = _kept(graph, state.tracking.best), state.best_cover[0]
         if limits.halt[0] or limits.reached or cover / total >= limits.enough:
             break
     if not capped:  # Only a search that was cut short leaves out units that are districts alone.
@@ -122,7 +123,7 @@ def _cool(
         price = min(max(price, _LEAST_PRICE * temperature), _MOST_PRICE * temperature)
         now = Scoring(temperature, credit, width, price if np.isfinite(cap) else _LEAST_PRICE * temperature)
         anneal(graph, state, now, cap, batch, stream)
-        cuts, cover, done = int(state.counters[CUTS]), state.best_cover[0] / total, done + batch
+        cuts, cover, done = int(state.tracking.lengths[BORDER]), state.best_cover[0] / total, done + batch
         if np.isfinite(cap):
             price *= 1 + _PRICE_RATE * price_step(cuts, cap)
         limits.best = max(limits.best, cover)

@@ -10,7 +10,7 @@ from evenward.errors import NoPlanError, counted, keyword
 from evenward.methods.annealing.graph import PEOPLE
 from evenward.methods.annealing.whole.state import CUTS, MOVED, PIECES, SPLITS, make_state
 from evenward.methods.annealing.whole.task import SearchProblem
-from evenward.model.arrays import Ints
+from evenward.model.arrays import Ints, sums_by
 from evenward.model.constraints.places import Places
 from evenward.model.constraints.population import Population
 from evenward.model.problem import Problem
@@ -31,8 +31,8 @@ def refuse_too_few_splits(problem: Problem) -> None:
     places, window = problem.get(Places), problem.the(Population)
     if not places or not window.most:
         return
-    people, named = np.zeros(len(places.places.names), window.people.values.dtype), places.places.values >= 0
-    np.add.at(people, places.places.values[named], window.people.values[named])
+    named = places.places.values >= 0
+    people = sums_by(places.places.values[named], window.people.values[named], len(places.places.names))
     extra = [(own - 1) // window.most for own in people.tolist() if own > window.most]
     for name, cap, least in (
         ("max_splits", places.max_splits, len(extra)),

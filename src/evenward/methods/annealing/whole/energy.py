@@ -12,7 +12,7 @@ import numpy as np
 from evenward.jit import helper, inlined
 from evenward.methods.annealing.graph import PEOPLE, SLACK, UNITS, WEIGHT, SearchGraph
 from evenward.methods.annealing.metropolis import fading, price_step
-from evenward.methods.annealing.whole.state import CUTS, OWED, PIECES, SPLITS, Prices, State
+from evenward.methods.annealing.whole.state import CUTS, PIECES, SPLITS, Prices, State
 from evenward.model.arrays import Floats
 
 #: The population penalty is quadratic up to this many spreads, and linear beyond. It must stay steeper than
@@ -102,9 +102,7 @@ def adapt(state: State, prices: Prices, now: Penalties, aims: Floats) -> None:
     for kind in range(len(aims)):
         least = now.least_cut_price if kind == CUTS else _LEAST_PRICE
         if aims[kind] < np.inf:
-            step = price_step(
-                state.totals[kind] + state.counters[OWED] * (SPLITS <= kind <= PIECES), aims[kind]
-            )
+            step = price_step(state.totals[kind] + state.owed[0] * (SPLITS <= kind <= PIECES), aims[kind])
             price = prices.totals[kind] * (1 + step * (_PRICE_RISE if step > 0 else now.price_fall))
             prices.totals[kind] = min(max(price, least), _MOST_PRICE)
         else:

@@ -7,7 +7,7 @@ import numpy as np
 from evenward.errors import InputError, counted, shorten, some
 from evenward.jit import kernel
 from evenward.methods.annealing.graph import PEOPLE, SearchGraph
-from evenward.model.arrays import Bools, Floats, Ints
+from evenward.model.arrays import Bools, Floats, Ints, sums_by
 from evenward.model.numbers import unscaled
 from evenward.model.plan import UNCOVERED
 from evenward.model.problem import Problem
@@ -38,8 +38,7 @@ def apportion(problem: Problem) -> tuple[Ints, Ints]:
             "smaller units."
         )
     _, island, sizes = np.unique(region.graph.pieces(), return_inverse=True, return_counts=True)
-    totals = np.zeros(len(sizes), people.dtype)
-    np.add.at(totals, island, people)
+    totals = sums_by(island, people, len(sizes))
     fewest, utmost = [], []
     for number, (total, size) in enumerate(zip(totals.tolist(), sizes.tolist(), strict=True)):
         fewest.append(max(1, -(-total // max(most, 1)), -(-size // (problem.max_units or size))))

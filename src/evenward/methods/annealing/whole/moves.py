@@ -9,18 +9,15 @@ from evenward.methods.annealing.connectivity import best_centre, stays_connected
 from evenward.methods.annealing.graph import PEOPLE, UNITS, SearchGraph
 from evenward.methods.annealing.metropolis import HOPELESS
 from evenward.methods.annealing.random_state import RandomState, below, log_uniform, random_bits
+from evenward.methods.annealing.tracking import BORDER, keep_as_best, note_move, unpin_all
 from evenward.methods.annealing.whole.clusters import splits_owed
 from evenward.methods.annealing.whole.energy import PER_UNIT, Penalties, adapt, district_energy
 from evenward.methods.annealing.whole.state import (
-    BORDER,
-    CHANGED,
     CUTS,
     LARGEST_GROUP,
     MOVED,
-    OWED,
     PIECES,
     SPLITS,
-    SWEEPS,
     Prices,
     State,
 )
@@ -74,7 +71,7 @@ def _neighbours_in(graph: SearchGraph, state: State, node: int, district: int) -
 def _find_partner(graph: SearchGraph, state: State, old: int, new: int, stream: RandomState) -> int:
     """A node of `new` that borders `old`, or −1."""
     for _ in range(_PARTNER_DRAWS):
-        edge = state.border[below(random_bits(stream), state.counters[BORDER])]
+        edge = state.tracking.border[below(random_bits(stream), state.tracking.lengths[BORDER])]
         one, other = graph.ends[edge, 0], graph.ends[edge, 1]
         if state.labels[one] + state.labels[other] == old + new:
             if state.labels[one] == new:
@@ -111,28 +108,6 @@ def _owed(graph: SearchGraph, state: State, old: int, new: int) -> int:
 
 
 @inlined
-def _commit(graph: SearchGraph, state: State, size: int) -> None:
-    """Bring the list of cut edges up to date with the nodes that moved, and note that they did."""
-    border, index, counters = state.border, state.border_index, state.counters
-    for node in state.moving[:size]:
-        for entry in range(graph.starts[node], graph.starts[node + 1]):
-            other, edge = graph.neighbours[entry], graph.edge[entry]
-            state.pinned[other] = -1
-            listed = index[edge] < counters[BORDER] and border[index[edge]] == edge
-            if state.labels[other] != state.labels[node]:
-                if not listed:
-                    border[counters[BORDER]], index[edge] = edge, counters[BORDER]
-                    counters[BORDER] += 1
-            elif listed:
-                counters[BORDER] -= 1
-                last = border[counters[BORDER]]
-                border[index[edge]], index[last] = last, index[edge]
-        if not state.is_changed[node]:
-            state.changed[counters[CHANGED]], state.is_changed[node] = node, True
-            counters[CHANGED] += 1
-
-
-@inlined
 def _record_if_best(state: State, caps: Floats, score: float) -> None:
     """For a plan whose districts keep the rules. Fewer cut edges break a tie in the score."""
     for kind in range(len(caps)):
@@ -140,9 +115,7 @@ def _record_if_best(state: State, caps: Floats, score: float) -> None:
             return
     if score > state.best_rank[0] or -state.totals[CUTS] > state.best_rank[1]:
         state.best_rank[0], state.best_rank[1] = score, -state.totals[CUTS]
-        for node in state.changed[: state.counters[CHANGED]]:
-            state.best[node], state.is_changed[node] = state.labels[node], False
-        state.counters[CHANGED] = 0
+        keep_as_best(state.labels, state.tracking)
 
 
 @lean_kernel
@@ -181,16 +154,19 @@ def anneal(
             score, broken = score + own[1], broken + own[2] + state.beyond[district]
         if broken == 0 and score >= state.best_rank[0]:
             _record_if_best(state, caps, score)
-        state.counters[SWEEPS] += 1
+        unpin_all(state.tracking)
         per_split = price[SPLITS] + price[PIECES]
         if len(state.districts_of):
-            state.counters[OWED] = _owed(graph, state, 0, 0)
+            state.owed[0] = _owed(graph, state, 0, 0)
         per_person = price[MOVED] * 100 / max(now.middle, 1.0)
 
-        for _ in range(steps if state.counters[BORDER] else 0):
+        for _ in range(steps if state.tracking.lengths[BORDER] else 0):
             # Propose: the first `going` nodes of `moving` go from old to new, and any other comes back.
             bits = random_bits(stream)
-            edge, kind = state.border[below(bits, state.counters[BORDER])], (bits >> 1 & 255) / 256
+            edge, kind = (
+                state.tracking.border[below(bits, state.tracking.lengths[BORDER])],
+                (bits >> 1 & 255) / 256,
+            )
             node, new = graph.ends[edge, bits & 1], labels[graph.ends[edge, 1 - (bits & 1)]]
             old, moving[0], going, size = labels[node], node, 1, 1
             place = graph.place[node]
@@ -205,7 +181,7 @@ def anneal(
                 moving[1], size = _find_partner(graph, state, old, new, stream), 2
                 if moving[1] < 0:
                     continue
-            if size == 1 and state.pinned[node] == state.counters[SWEEPS]:
+            if size == 1 and state.tracking.pinned[node]:
                 continue
 
             # Price the two districts.
@@ -235,18 +211,18 @@ def anneal(
                 cost -= PER_UNIT * (stiffness[old] * state.beyond[old] + stiffness[new] * state.beyond[new])
 
             # Draw for it, and only then test the shapes, which takes longest.
-            owed = state.counters[OWED]
+            owed = state.owed[0]
             relief = per_split * min(owed, _MOST_RELIEF) * relinked
             if cost - relief < HOPELESS:
                 cost += log_uniform(bits)
             if relinked and cost - relief <= 0:
                 owed = _owed(graph, state, old, new)
-                cost += per_split * (owed - state.counters[OWED])
+                cost += per_split * (owed - state.owed[0])
             taken = cost <= 0
             if taken and not stays_connected(graph, labels, moving[:going], old, detour, state.traversal):
                 taken = False
                 if size == 1:
-                    state.pinned[node] = state.counters[SWEEPS]
+                    state.tracking.pinned[node] = True
             if taken and going < size:
                 taken = (
                     _neighbours_in(graph, state, node, new) > 0
@@ -271,8 +247,9 @@ def anneal(
                 state.sums[new, column] += change[column]
             totals[CUTS], totals[SPLITS] = totals[CUTS] + cuts, totals[SPLITS] + splits
             totals[PIECES], totals[MOVED] = totals[PIECES] + pieces, totals[MOVED] + moved
-            state.counters[OWED] = owed
-            _commit(graph, state, size)
+            state.owed[0] = owed
+            for at in range(size):
+                note_move(graph, labels, moving[at], state.tracking)
             if broken == 0 and score >= state.best_rank[0]:
                 _record_if_best(state, caps, score)
         adapt(state, prices, now, aims)

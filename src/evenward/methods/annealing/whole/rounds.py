@@ -11,7 +11,7 @@ from evenward.methods.annealing.whole.run import Run, cool
 from evenward.methods.annealing.whole.task import Candidate, SearchProblem
 from evenward.methods.common.budget import Budget
 from evenward.methods.common.conditions import slacks
-from evenward.model.arrays import Exact, Ints
+from evenward.model.arrays import Exact, Ints, sums_by
 from evenward.model.constraints.population import Population
 from evenward.model.problem import Problem
 
@@ -62,7 +62,7 @@ class Rounds:
     def offer(self, labels: Ints) -> None:
         """Keep a plan that the kernel found valid, if it is the best. Floats may have misled the kernel."""
         window, ends = self.problem.the(Population), self.search.graph.ends
-        people = self._sums(labels, window.people.values)
+        people = sums_by(labels, window.people.values, self.search.districts)
         if people.min() < window.least or (window.most is not None and people.max() > window.most):
             return
         weights = self._balanced_weights(labels)
@@ -81,10 +81,7 @@ class Rounds:
         )
 
     def _balanced_weights(self, labels: Ints) -> Exact:
-        weights = self._sums(labels, self.problem.region.weights)
-        return weights[(self._sums(labels, self._slacks) >= 0).all(axis=1) & (weights > 0)]
-
-    def _sums(self, labels: Ints, by_unit: Exact) -> Exact:
-        sums = np.zeros((self.search.districts, *by_unit.shape[1:]), by_unit.dtype)
-        np.add.at(sums, labels, by_unit)
-        return sums
+        weights = sums_by(labels, self.problem.region.weights, self.search.districts)
+        return weights[
+            (sums_by(labels, self._slacks, self.search.districts) >= 0).all(axis=1) & (weights > 0)
+        ]

@@ -7,11 +7,12 @@ import numpy as np
 
 from evenward.methods.annealing.graph import SLACK, WEIGHT, a_member_of_each, contract
 from evenward.methods.annealing.random_state import random_state
+from evenward.methods.annealing.tracking import BORDER
 from evenward.methods.annealing.whole.coarsen import coarsen
 from evenward.methods.annealing.whole.initial import bisect
 from evenward.methods.annealing.whole.moves import anneal
 from evenward.methods.annealing.whole.schedule import BALANCING, FINISH_FROM, REFINE_FROM, Cooling, Schedule
-from evenward.methods.annealing.whole.state import BORDER, Prices, State, make_state
+from evenward.methods.annealing.whole.state import Prices, State, make_state
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.model.arrays import Bools, Ints
 
@@ -69,7 +70,7 @@ def cool(problem: SearchProblem, run: Run) -> Ints | None:
             own = bisect(level, own, problem.seats, random)
         state = make_state(level, own, problem.districts)
         while True:
-            border = int(state.counters[BORDER])
+            border = int(state.tracking.lengths[BORDER])
             steps = max(
                 _LEAST_STEPS, min(_STEPS_AN_EDGE * border, run.steps // _LEAST_SWEEPS, _MOST_STEPS_A_CALL)
             )
@@ -84,7 +85,7 @@ def cool(problem: SearchProblem, run: Run) -> Ints | None:
             if progress >= until or run.halt[0] or state.best_rank[0] >= run.enough:
                 break
         if tuple(state.best_rank) > best_rank:
-            best, best_rank = state.best[merged], tuple(state.best_rank)
+            best, best_rank = state.tracking.best[merged], tuple(state.best_rank)
         labels = state.labels[merged]
         if run.halt[0] or best_rank[0] >= run.enough:
             break

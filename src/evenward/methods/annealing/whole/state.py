@@ -6,14 +6,12 @@ import numpy as np
 
 from evenward.methods.annealing.connectivity import Traversal, best_centre, traversal_for
 from evenward.methods.annealing.graph import PEOPLE, UNITS, SearchGraph, district_sums
+from evenward.methods.annealing.tracking import BORDER, Tracking, track
 from evenward.methods.annealing.whole.clusters import MOST_DISTRICTS
 from evenward.model.arrays import Bools, Floats, Ints
 
 #: The totals that a rule can cap. PIECES counts the extra ones.
 CUTS, SPLITS, PIECES, MOVED = range(4)
-#: The entries of `State.counters`: the edges in `border`, the nodes in `changed`, the sweeps made, and
-#: the splits that are still owed.
-BORDER, CHANGED, SWEEPS, OWED = range(4)
 #: A piece of more nodes than this is too large a part of its district to move at once.
 LARGEST_GROUP = 24
 
@@ -28,8 +26,6 @@ class Prices(NamedTuple):
 
 
 class State(NamedTuple):
-    """`best` is the best valid plan so far, and differs from `labels` only at the nodes in `changed`."""
-
     labels: Ints
     sums: Floats  # by district, the columns of the table
     energy: Floats
@@ -38,29 +34,23 @@ class State(NamedTuple):
     centre: Ints
     beyond: Ints  # by district: its nodes outside the radius
     targeted: Bools  # by district: it is one of those that are meant to be balanced
-    border: Ints  # the cut edges, then free space
-    border_index: Ints
     in_place: Ints  # by place and district: how many nodes
     pieces: Ints  # by place
     districts_of: Ints  # by place, as a bit mask; empty where clusters are not looked at
     clusters: Ints
     totals: Floats
-    pinned: Ints  # by node: the sweep in which it was found to hold its district together
-    best: Ints
     best_rank: Floats  # its objective, and minus its cut edges
-    changed: Ints
-    is_changed: Bools
-    counters: Ints
+    owed: Ints  # one entry: the splits that are still owed
     moving: Ints  # the nodes of the move in hand
     change: Floats  # what they take from one district to the other
     traversal: Traversal
+    tracking: Tracking
 
 
 def make_state(graph: SearchGraph, labels: Ints, districts: int) -> State:
     nodes, labels, sums = len(labels), labels.copy(), district_sums(graph, labels, districts)
-    cut = np.flatnonzero(labels[graph.ends[:, 0]] != labels[graph.ends[:, 1]])
-    border, border_index = np.zeros(len(graph.ends) + 1, np.int64), np.zeros(len(graph.ends), np.int64)
-    border[: len(cut)], border_index[cut] = cut, np.arange(len(cut))
+    tracking = track(graph, labels)
+    cut = tracking.border[: tracking.lengths[BORDER]]
     in_place, placed = np.zeros((graph.place.max() + 1, districts), np.int64), graph.place >= 0
     np.add.at(in_place, (graph.place[placed], labels[placed]), 1)
     pieces = np.count_nonzero(in_place, axis=1)
@@ -87,20 +77,15 @@ def make_state(graph: SearchGraph, labels: Ints, districts: int) -> State:
         centre=centre,
         beyond=beyond,
         targeted=np.zeros(districts, np.bool_),
-        border=border,
-        border_index=border_index,
         in_place=in_place,
         pieces=pieces,
         districts_of=(in_place > 0) @ (1 << np.arange(districts)) if clustered else np.zeros(0, np.int64),
         clusters=np.zeros(districts, np.int64),
         totals=np.array(totals, np.float64),
-        pinned=np.full(nodes, -1),
-        best=labels.copy(),
         best_rank=np.array([-1.0, 0.0]),
-        changed=np.zeros(nodes, np.int64),
-        is_changed=np.zeros(nodes, np.bool_),
-        counters=np.array([len(cut), 0, 0, 0]),
+        owed=np.zeros(1, np.int64),
         moving=np.zeros(LARGEST_GROUP + 1, np.int64),
         change=np.zeros(graph.table.shape[1]),
         traversal=traversal,
+        tracking=tracking,
     )
