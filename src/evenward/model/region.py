@@ -3,13 +3,15 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
+from typing import Any
 
 import numpy as np
 
 from evenward.errors import InputError
 from evenward.model.arrays import Bools, Exact, Ints, offsets, owners, spans
 from evenward.model.attributes import Attributes, Shapes
-from evenward.model.numbers import unscaled
+from evenward.model.numbers import exactly, unscaled
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +92,7 @@ class Graph:
 class Region:
     """Units, their counts and their neighbours. Make one with `evenward.read`.
 
-    `ids`, `groups`, `units`, `edges` and `total` are public. Inside, `counts[unit, group]` is the
+    `ids`, `groups`, `units`, `edges`, `total` and `to_networkx` are public. Inside, `counts[unit, group]` is the
     count times `scale`, a whole number with nothing rounded away.
     """
 
@@ -134,6 +136,39 @@ class Region:
         if self.attributes is None:
             raise InputError("This region has no columns but its counts. Read it with evenward.read.")
         return self.attributes
+
+    def to_networkx(self) -> Any:
+        """A new NetworkX graph, keyed by id, with the input's columns and the counts on its nodes.
+
+        A count that no float can hold exactly is text. A complete region gets all its edges.
+
+        >>> import evenward, networkx
+        >>> pair = networkx.path_graph("ab")
+        >>> for house, red in zip(pair, (1, 2.5)):
+        ...     pair.nodes[house].update(red=red, blue=3)
+        >>> graph = evenward.read(pair, groups="red,blue").to_networkx()
+        >>> list(graph.edges), graph.nodes["b"]
+        ([('a', 'b')], {'red': 2.5, 'blue': 3})
+        """
+        import networkx
+
+        columns = (self.attributes.everything() if self.attributes else {}) | self.count_columns()
+        columns |= {self.id_column: list(self.ids)} if self.id_column in columns else {}
+        rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        graph, ids = networkx.Graph(), self.ids
+        graph.add_nodes_from(zip(ids, rows, strict=True))
+        ends = zip(self.graph.tails.tolist(), self.graph.neighbours.tolist(), strict=True)
+        graph.add_edges_from(
+            combinations(ids, 2) if self.graph.complete else ((ids[a], ids[b]) for a, b in ends)
+        )
+        return graph
+
+    def count_columns(self) -> dict[str, list[Any]]:
+        """Each group's counts: as numbers where a float prints them exactly, else as text."""
+        return {
+            group: own if self.scale == 1 else [exactly(count, self.scale) for count in own]
+            for group, own in zip(self.groups, self.counts.T.tolist(), strict=True)
+        }
 
     def __repr__(self) -> str:
         return f"<Region of {self.units:,} units and {self.edges:,} edges; groups {', '.join(self.groups)}>"

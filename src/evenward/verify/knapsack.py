@@ -114,7 +114,7 @@ def _multipliers(items: list[Item], spare: tuple[int, ...]) -> list[Fraction]:
 
 
 def _dual_by_lp(items: list[Item], spare: tuple[int, ...]) -> list[Fraction]:
-    import highspy
+    from evenward.highs import new_highs, run_highs
 
     kinds = len(spare)
     dearest = max(1, *(abs(item.profit) for item in items))
@@ -123,14 +123,12 @@ def _dual_by_lp(items: list[Item], spare: tuple[int, ...]) -> list[Fraction]:
     costs = np.array([-item.profit / dearest for item in items] + [_PURCHASE_COST] * kinds)
     matrix = [[amount / most for amount, most in zip(item.supply, widest, strict=True)] for item in items]
     entries = np.vstack([matrix, np.eye(kinds)]).ravel()
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("presolve", "off")
+    highs = new_highs(presolve="off")
     least = np.array([-amount / most for amount, most in zip(spare, widest, strict=True)])
     highs.addRows(kinds, least, np.full(kinds, np.inf), 0, [], [], [])
     starts, rows = np.arange(len(costs)) * kinds, np.tile(np.arange(kinds), len(costs))
     highs.addCols(len(costs), costs, 0 * costs, np.ones(len(costs)), len(entries), starts, rows, entries)
-    highs.run()
+    run_highs(highs)
     duals = np.nan_to_num(highs.getSolution().row_dual).clip(0, _LARGEST_DUAL).tolist()
     return [
         Fraction(int(dual * 2**40) * dearest // most, 2**40) for dual, most in zip(duals, widest, strict=True)

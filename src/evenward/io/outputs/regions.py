@@ -1,18 +1,16 @@
 """Write a region in the forms that `read` takes."""
 
 from itertools import pairwise
-from typing import Any
 
 from evenward.io.containers.files import PathLike
 from evenward.io.formats import FORMAT
 from evenward.io.outputs.atomic import write_json, write_text
 from evenward.io.outputs.spreadsheets import csv_text
-from evenward.model.numbers import exactly
 from evenward.model.region import Region
 
 
 def write_table(region: Region, path: PathLike) -> None:
-    rows = zip(region.ids, *_count_columns(region), strict=True)
+    rows = zip(region.ids, *region.count_columns().values(), strict=True)
     write_text(path, csv_text([(region.id_column, *region.groups), *rows]))
 
 
@@ -33,7 +31,7 @@ def write_graph(region: Region, path: PathLike) -> None:
     columns = region.attributes.everything() if region.attributes else {}
     columns |= {
         region.id_column: ids,
-        **dict(zip(region.groups, _count_columns(region), strict=True)),
+        **region.count_columns(),
         "id": ids,
     }
     nodes = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
@@ -49,12 +47,4 @@ def write_graph(region: Region, path: PathLike) -> None:
             "nodes": nodes,
             "adjacency": around,
         },
-    )
-
-
-def _count_columns(region: Region) -> list[list[Any]]:
-    """Each group's counts: as numbers where a float prints them exactly, else as text."""
-    columns: list[list[Any]] = region.counts.T.tolist()
-    return (
-        columns if region.scale == 1 else [[exactly(count, region.scale) for count in own] for own in columns]
     )

@@ -3,12 +3,12 @@
 import highspy
 import numpy as np
 
+from evenward.highs import new_highs, run_highs
 from evenward.methods.common.columns import Columns
 from evenward.methods.packing.rows import coefficients
 from evenward.model.arrays import Bools, Floats, Ints, offsets, owners
 
 _OPTIONS = {
-    "output_flag": False,
     "presolve": "off",
     "simplex_scale_strategy": 0,
     "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights cost more to restart than they save.
@@ -40,9 +40,7 @@ class PackingLp:
         self._cost_scale = _LARGEST_COST / max(largest_value, 1)
         self._halt = halt
         self._strategy = _DUAL
-        self._highs = highspy.Highs()
-        for option, value in _OPTIONS.items():
-            self._highs.setOptionValue(option, value)
+        self._highs = new_highs(**_OPTIONS)
         self._highs.addRows(len(self.units), np.full(len(self.units), -np.inf), self.limit, 0, [], [], [])
 
     def add_columns(self, columns: Columns, values: Ints) -> None:
@@ -103,9 +101,9 @@ class PackingLp:
         if not self.columns.size:
             return np.zeros(0), np.zeros(len(self.limit))
         self._highs.setOptionValue("simplex_strategy", self._strategy)
-        self._highs.run()
+        run_highs(self._highs)
         while self._highs.getModelStatus() == highspy.HighsModelStatus.kIterationLimit and not self._halt[0]:
-            self._highs.run()
+            run_highs(self._highs)
         self._strategy = _PRIMAL
         solution = self._highs.getSolution()
         x, duals = np.array(solution.col_value), np.array(solution.row_dual)

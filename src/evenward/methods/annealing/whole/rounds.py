@@ -6,12 +6,15 @@ from math import inf
 
 import numpy as np
 
-from evenward.methods.annealing.graph import WEIGHT
+from evenward.methods.annealing.exhaustive import MOST_UNITS
+from evenward.methods.annealing.graph import PEOPLE, WEIGHT
 from evenward.methods.annealing.whole.run import Run, cool
 from evenward.methods.annealing.whole.task import Candidate, SearchProblem
 from evenward.methods.common.budget import Budget
 from evenward.methods.common.conditions import slacks
 from evenward.model.arrays import Exact, Ints, sums_by
+from evenward.model.constraints.moved import Moved
+from evenward.model.constraints.places import Places
 from evenward.model.constraints.population import Population
 from evenward.model.problem import Problem
 
@@ -21,6 +24,16 @@ FIXED_WIDTH = 4
 _STEPS_A_DISTRICT, _STEPS_A_UNIT, _LEAST_STEPS = 400_000, 8000, 50_000
 #: A timed run ends this part of its time early, so that it cools fully before it is halted.
 _SPARE_PART = 0.03
+#: With more units than this, in all or to a district, too few of the possible districts fit in a pool.
+_MOST_POOLED_UNITS, _MOST_POOLED_A_DISTRICT = 300, 40
+
+
+def _suits_a_pool(problem: Problem, search: SearchProblem) -> bool:
+    """Districts are a few units, of which a typical one is wider than the window; and no rule links them."""
+    graph, units = search.graph, problem.region.units
+    few = MOST_UNITS < units <= min(_MOST_POOLED_UNITS, _MOST_POOLED_A_DISTRICT * search.districts)
+    linked = problem.get(Places) or problem.get(Moved)
+    return few and graph.most - graph.least < graph.table[:, PEOPLE].mean() and not (graph.radius or linked)
 
 
 class Rounds:
@@ -38,6 +51,11 @@ class Rounds:
         self.runs = self.steps = self.balanced = self.covered = 0
         self.steps_a_second = inf
         self._slacks = slacks(problem)
+        self._pool = None
+        if _suits_a_pool(problem, search):
+            from evenward.methods.annealing.whole.pool import Pool
+
+            self._pool = Pool(problem.region.units)
 
     def attempt(
         self, search: SearchProblem, make_run: Callable[[int], Run], seconds: float = inf
@@ -49,7 +67,8 @@ class Rounds:
             replace(make_run(number), seed=(budget.seed, number), seconds=seconds, halt=budget.halt)
             for number in range(self.runs, self.runs + self.width)
         ]
-        found = budget.map(cool, [(search, run) for run in runs])
+        tasks = [(search, run) for run in runs]
+        found = budget.map(cool, tasks) if self._pool is None else self._pool.cool(budget, tasks)
         self.runs, self.steps = self.runs + len(runs), self.steps + sum(run.steps for run in runs)
         if (taken := before - budget.seconds_left()) > 0:
             self.steps_a_second = runs[0].steps / taken
@@ -58,6 +77,9 @@ class Rounds:
     def improve(self, make_run: Callable[[int], Run], seconds: float = inf) -> None:
         for labels in self.attempt(self.search, make_run, seconds):
             self.offer(labels)
+        best = self.best.labels if self.best else None
+        if self._pool and (pooled := self._pool.better_plan(self.search, best, self.budget.halt)) is not None:
+            self.offer(pooled)
 
     def offer(self, labels: Ints) -> None:
         """Keep a plan that the kernel found valid, if it is the best. Floats may have misled the kernel."""

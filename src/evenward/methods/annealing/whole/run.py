@@ -1,6 +1,7 @@
 """One annealing run: coarsen, cool on the coarsest graph, and go on cooling through the finer ones."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -48,8 +49,8 @@ class Run:
     halt: Bools = field(default_factory=lambda: np.zeros(1, np.bool_))
 
 
-def cool(problem: SearchProblem, run: Run) -> Ints | None:
-    """The labels of the run's best valid plan, if it met one."""
+def cool(problem: SearchProblem, run: Run, observe: Callable[[Ints], None] | None = None) -> Ints | None:
+    """The labels of the run's best valid plan, if it met one. `observe` sees the plan after each sweep."""
     started, graph, random = time.monotonic(), problem.graph, np.random.default_rng(run.seed)
     cooling, stream = Cooling(problem, run.schedule, rewarding=run.rewarding), random_state(random)
     labels = problem.island if run.labels is None else run.labels
@@ -78,7 +79,13 @@ def cool(problem: SearchProblem, run: Run) -> Ints | None:
             if run.target and progress >= _PULL_FROM:
                 _target_nearest(state, run.target)
             now, aims = cooling.penalties(progress, level), cooling.aims(progress)
-            anneal(level, state, prices, now, problem.caps, aims, sweeps, steps, stream, graph.radius or None)
+            each = sweeps if observe is None else 1
+            for _ in range(sweeps // each):
+                anneal(
+                    level, state, prices, now, problem.caps, aims, each, steps, stream, graph.radius or None
+                )
+                if observe:
+                    observe(state.labels[merged])
             done += sweeps * steps
             used = max(done / run.steps, (time.monotonic() - started) / run.seconds)
             progress = min(1.0, run.begin + (1 - run.begin) * used)
