@@ -1,14 +1,48 @@
 """Compiled kernels: how they are declared and where their machine code is kept."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 from zlib import crc32
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
+
+from evenward.errors import warn
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """Numba's cache, for which a full disk or a damaged file only means compiling again."""
+
+    warned = False
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except (OSError, EOFError, UnpicklingError):
+            self._forget()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except OSError as error:
+            self._forget()  # The index is written first, and could now point to an older release's code.
+            if not _Cache.warned:
+                _Cache.warned = True
+                warn(
+                    f"Compiled code can't be kept in {self.cache_path}: {error.strerror}. Every run will "
+                    "compile until there is room, or NUMBA_CACHE_DIR names another folder."
+                )
+
+    def _forget(self) -> None:
+        with suppress(OSError):
+            Path(self._cache_file._index_path).unlink()
 
 
 def kernel(function: Function, **more: object) -> Function:
@@ -18,10 +52,10 @@ def kernel(function: Function, **more: object) -> Function:
     """
     function.__qualname__ += f"_{_borrowed(function.__module__, function.__globals__):08x}"
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # No folder is writable, so every run compiles.
-        return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(**options)(function)
+    with suppress(RuntimeError):  # No folder is writable, so every run compiles.
+        compiled._cache = _Cache(function)
+    return cast(Function, compiled)
 
 
 def _borrowed(module: str, names: dict[str, Any]) -> int:

@@ -55,12 +55,33 @@ def test_the_planar_ratio_is_four_times_the_gap():
         counts[piece.level] = max(counts.get(piece.level, 0), piece.separator.true_count)
     assert gap <= 2 * sum(counts.values())
 
-    def proven_share(tau):
-        """The analysis's bound on the expected cover, over the LP's value; all stars weigh the same."""
-        overlap = sum(x[a] * x[b] for a, b in combinations(x, 2) if a & b)
-        return 1 / tau - overlap / tau**2 / sum(x.values())
+    value = sum(part * sum(map(case.weights.get, star)) for star, part in x.items())
+    draws = [theory.randomized_rounding(x, case.weights, 2 * gap, seed=seed) for seed in range(30)]
+    mean = np.mean([sum(case.weights[unit] for star in drawn for unit in star) for drawn in draws])
+    # At the smallest τ, the rounding gets what the analysis promises, and can't get twice that.
+    assert value / (4 * gap) <= mean < value / (2 * gap)
 
-    assert max(proven_share(gap * step / 4) for step in range(4, 20)) == 1 / (4 * gap)
+
+def test_a_district_is_drawn_with_chance_x_over_tau_unless_a_heavier_one_blocks_it():
+    heavy, light = ([frozenset({(copy, 0), (copy, end)}) for copy in range(4000)] for end in (5, 1))
+    x = dict.fromkeys(light, 0.6) | dict.fromkeys(heavy, 0.4)
+    drawn = set(theory.randomized_rounding(x, lambda units: sum(end for _, end in units), tau=2))
+    assert len(drawn.intersection(heavy)) / 4000 == pytest.approx(0.2, abs=0.02)
+    assert len(drawn.intersection(light)) / 4000 == pytest.approx(0.8 * 0.3, abs=0.02)
+    assert len({unit for units in drawn for unit in units}) == 2 * len(drawn)
+
+
+def test_the_sweep_over_tau_gets_past_heavy_districts_that_block_all_others():
+    rows = [frozenset((row, column) for column in range(600)) for row in range(14)]
+    columns = [frozenset((row, column) for row in range(14)) for column in range(600)]
+    x, weight = dict.fromkeys(rows + columns, 0.5), lambda units: 100 + (len(units) == 600)
+    assert (
+        len(theory.randomized_rounding(x, weight, tau=1)) <= 14 < len(theory.randomized_rounding(x, weight))
+    )
+    assert theory.randomized_rounding({}, {}) == []
+    for wrong in ({"tau": 0.5}, {"tau": "2"}, {"epsilon": 0}, {"seed": -1}):
+        with pytest.raises(InputError):
+            theory.randomized_rounding(x, weight, **wrong)
 
 
 def test_greedy_rounding_goes_by_fraction_and_ignores_zeros():

@@ -22,12 +22,16 @@ from evenward.verify.plan import check_plan
 
 @dataclass(frozen=True)
 class Search:
-    """How a problem is to be solved. `tuning`, if set, replaces the method's own."""
+    """How a problem is to be solved. `tuning`, if set, replaces the method's own.
+
+    If `auto` picked the method, another may take over from it.
+    """
 
     method: str
     seconds: float
     budget: Budget
     tuning: object = None
+    auto: bool = False
 
     @property
     def halt(self) -> Bools:
@@ -100,7 +104,7 @@ def make_search(problem: Problem, given: Given) -> Search:
     else:
         epsilon = float(gap) if method == "auto" else USUAL_EPSILON
     budget = Budget(gap, whole(given["seed"], "seed", least=0), cores, epsilon, steps)
-    return Search(chosen.name, seconds_allowed(given.get("time_limit"), steps), budget)
+    return Search(chosen.name, seconds_allowed(given.get("time_limit"), steps), budget, auto=method == "auto")
 
 
 def _read_named_plan(region: Region, name: str, given: Any) -> Plan:

@@ -79,13 +79,14 @@ def run_search(
 
     def tick(compiling: bool) -> None:
         if progress:
-            now = budget.standing() if budget.standing else None
+            now = budget.best_standing()
             standing = (region.number(now.covered), region.number(now.bound), *now[2:]) if now else ()
             progress(Progress(time.monotonic() - started, compiling, *standing))
 
     from evenward.methods.common.clock import supervise  # Numba loads only once the input has passed.
 
-    outcome, ending = supervise(lambda: chosen.run(problem, budget, search.tuning), budget, tick)
+    run = chosen.run_for_auto if search.auto else chosen.run
+    outcome, ending = supervise(lambda: run(problem, budget, search.tuning), budget, tick)
     proof, problem = _best_certificate(problem, outcome), problem.having(*outcome.caps)
     findings = check_plan(problem, outcome.plan)
     covered, bound = findings.covered, proof.bound(region)
@@ -97,7 +98,7 @@ def run_search(
     most = balanced if budget.count_bound is None else budget.count_bound
     if findings.faults or covered > bound or balanced > most:
         raise AssertionError(
-            f"{chosen.name} gave a wrong answer, which is a bug: {findings.faults[:3] or 'a false bound'}"
+            f"{outcome.method} gave a wrong answer, which is a bug: {findings.faults[:3] or 'a false bound'}"
         )
     score, best = (balanced, most) if problem.objective is Objective.COUNT else (covered, bound)
     reached = Fraction(best - score, best or 1)
@@ -110,7 +111,7 @@ def run_search(
         upper_bound=region.number(bound),
         gap=float(reached),
         status=ending if ending == "interrupted" else met or ending,
-        method=chosen.name,
+        method=outcome.method,
         guarantee=outcome.guarantee,
         seed=budget.seed,
         seconds=round(time.monotonic() - started, 3),

@@ -17,7 +17,7 @@ from evenward.api.sweep_results import Sweep
 from evenward.errors import InputError, NoPlanError
 from evenward.io.containers.files import PathLike
 from evenward.io.formats import FORMAT
-from evenward.io.outputs.atomic import check_outputs
+from evenward.io.outputs.atomic import check_outputs, together
 from evenward.io.plans.assignments import read_plan
 from evenward.io.plans.certificates import read_certificate
 from evenward.io.plans.saved_runs import SavedRuns, region_digest, run_keys
@@ -100,9 +100,12 @@ def sweep(
                     progress(len(finished), len(asked))
         except KeyboardInterrupt:
             interrupted = True
-    for row, path in enumerate(proofs):
-        if isinstance(done := finished.get(row), Result):
-            done.write_certificate(path)
+    if saved:
+        saved.leave_no_empty_folder()
+    with together():
+        for row, path in enumerate(proofs):
+            if isinstance(done := finished.get(row), Result):
+                done.write_certificate(path)
     varied = [name for name, values in lists.items() if len(values) > 1] or swept[:1]
     return Sweep([finished[row] for row in sorted(finished)], varied, interrupted=interrupted)
 
@@ -141,15 +144,15 @@ def _answers(
         yield from cluster.answers(_solve, tasks, lambda: False)
         return
     # Exact searches mostly keep one core busy, so they run side by side, a core each.
-    together = min(len(runs), runs[0].search.budget.workers) if runs else 1
-    with ThreadPoolExecutor(together) as pool:
+    at_once = min(len(runs), runs[0].search.budget.workers) if runs else 1
+    with ThreadPoolExecutor(at_once) as pool:
         places = {
             pool.submit(
                 _solve,
                 bare,
                 problem.constraints,
                 problem.objective,
-                search.on_one_core() if together > 1 else search,
+                search.on_one_core() if at_once > 1 else search,
             ): place
             for place, (problem, search) in enumerate(runs)
         }

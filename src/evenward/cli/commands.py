@@ -15,6 +15,7 @@ from evenward.api.request import seconds_allowed
 from evenward.api.results import Result, Verdict
 from evenward.cli.flags import GENERATE, INPUT, RULES, SEARCH, keywords, parser
 from evenward.cli.spelling import with_flags
+from evenward.cli.streams import delivery, say
 from evenward.errors import InputError, counted, shorten, warn
 from evenward.io.outputs import regions
 from evenward.io.outputs.atomic import check_outputs, extension, write_json
@@ -34,7 +35,7 @@ def solve(arguments: Namespace) -> int:
         left = max(seconds - (time.monotonic() - started), seconds / 2)
         options = keywords(arguments, RULES, SEARCH)
         options["time_limit"] = f"{left:.3f}"
-        result = evenward.solve(region, **options, certificate=arguments.certificate, progress=line)
+        result = evenward.solve(region, **options, progress=line)
     finally:
         line.clear()
     _deliver(result, arguments, proof)
@@ -62,21 +63,22 @@ def sweep(arguments: Namespace) -> int:
     if not arguments.runs and not os.access(runs.parent, os.W_OK):
         warn("This folder can't be written to, so finished runs are not saved. Name another with --runs.")
         runs = None
-    try:
-        options = keywords(arguments, RULES, SEARCH)
-        results = evenward.sweep(
-            region, **options, runs=runs, certificate=arguments.certificate, progress=line.count
-        )
-    finally:
-        line.clear()
-    for run in results.to_list():
-        if "reason" in run:  # These are the sweep's own rows, not copies.
-            run["reason"] = with_flags(run["reason"])
-    for path in arguments.outputs:
-        results.write(path)
-    print(json.dumps(results.to_list(), indent=2) if arguments.json else results.summary())
-    if not arguments.json and arguments.outputs:
-        print(f"\nWrote {', '.join(arguments.outputs)}")
+    with delivery([] if arguments.json else arguments.outputs):
+        try:
+            options = keywords(arguments, RULES, SEARCH)
+            results = evenward.sweep(
+                region, **options, runs=runs, certificate=arguments.certificate, progress=line.count
+            )
+        finally:
+            line.clear()
+        if results.interrupted and not results.to_list():
+            raise KeyboardInterrupt
+        for run in results.to_list():
+            if "reason" in run:  # These are the sweep's own rows, not copies.
+                run["reason"] = with_flags(run["reason"])
+        for path in arguments.outputs:
+            results.write(path)
+        say(json.dumps(results.to_list(), indent=2) if arguments.json else results.summary())
     return 130 if results.interrupted else 1 if len(results) < len(results.to_list()) else 0
 
 
@@ -88,6 +90,7 @@ def _numbered_proofs(arguments: Namespace, paths: list[str]) -> list[Path]:
     return [numbered(arguments.certificate, int(row)) for row in rows] if arguments.certificate else []
 
 
+@delivery()
 def generate(arguments: Namespace) -> int:
     from evenward.synthetic.kinds import make, polygons
 
@@ -96,7 +99,7 @@ def generate(arguments: Namespace) -> int:
     if path.suffix.lower() == ".geojson":
         write_json(path, polygons(arguments.kind, **keywords(arguments, GENERATE)))
         groups = "orange,purple,green -c 6" if arguments.kind == "schools" else "orange,purple -c 20/9"
-        print(
+        say(
             f"Wrote {path}, a synthetic map. To solve it:\n\n  evenward solve "
             f"{shlex.quote(str(path))} --groups {groups}"
         )
@@ -115,10 +118,10 @@ def generate(arguments: Namespace) -> int:
         regions.write_table(region, path)
     else:
         regions.write_graph(region, path)
-    print(f"Wrote {path}, a synthetic region of {counted(region.units, 'unit')}. To solve it:\n")
-    print(f"  evenward {shlex.join(words if target is None else [*words, '--gap', '0'])}")
+    say(f"Wrote {path}, a synthetic region of {counted(region.units, 'unit')}. To solve it:\n")
+    say(f"  evenward {shlex.join(words if target is None else [*words, '--gap', '0'])}")
     if target is not None:
-        print(f"\nThe source problem has a solution exactly when a plan covers {target}.")
+        say(f"\nThe source problem has a solution exactly when a plan covers {target}.")
     return 0
 
 
@@ -134,7 +137,7 @@ def demo(arguments: Namespace) -> int:
         ) from None
     units = folder / "synthetic-city.geojson"
     write_json(units, city_features(1600, seed=0))
-    print(f"A synthetic city, with no real people in it, is in {folder}.")
+    say(f"A synthetic city, with no real people in it, is in {folder}.")
     rules = ["--id", "id", "--groups", "orange,purple", "--min-share", "45%"]
     plan, proof = str(folder / "plan.csv"), ["--certificate", str(folder / "proof.json")]
     maps = ["-o", str(folder / "map.html"), "-o", str(folder / "map.png")]
@@ -142,7 +145,7 @@ def demo(arguments: Namespace) -> int:
         ["solve", str(units), *rules, "-o", plan, *maps, *proof],
         ["check", str(units), plan, *rules, *proof],
     ):
-        print(f"\n$ evenward {shlex.join(words)}", flush=True)
+        say(f"\n$ evenward {shlex.join(words)}")
         if code := COMMANDS[words[0]](parser().parse_args(words, Namespace(words=words))):
             return code
     return 0
@@ -178,16 +181,17 @@ def _outputs(arguments: Namespace) -> list[str]:
     return [*arguments.outputs, *filter(None, [arguments.district_table, arguments.save_graph])]
 
 
-def _deliver(result: Result | Verdict, arguments: Namespace, written: list[str]) -> None:
-    for path in arguments.outputs:
-        result.write(path, command=f"evenward {shlex.join(arguments.words)}")
-    if arguments.district_table:
-        result.write_district_table(arguments.district_table)
-    if arguments.save_graph:
-        result.write_graph(arguments.save_graph)
-    print(json.dumps(result.to_dict(), indent=2) if arguments.json else result.summary())
-    if not arguments.json and (paths := [*_outputs(arguments), *written]):
-        print(f"\nWrote {', '.join(paths)}")
+def _deliver(result: Result | Verdict, arguments: Namespace, proofs: list[str]) -> None:
+    with delivery([] if arguments.json else [*_outputs(arguments), *proofs]):
+        for path in arguments.outputs:
+            result.write(path, command=f"evenward {shlex.join(arguments.words)}")
+        if arguments.district_table:
+            result.write_district_table(arguments.district_table)
+        if arguments.save_graph:
+            result.write_graph(arguments.save_graph)
+        if proofs and isinstance(result, Result):
+            result.write_certificate(proofs[0])
+        say(json.dumps(result.to_dict(), indent=2) if arguments.json else result.summary())
 
 
 COMMANDS: dict[str, Callable[[Namespace], int]] = {

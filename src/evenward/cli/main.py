@@ -2,7 +2,6 @@
 
 import gc
 import io
-import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -10,6 +9,7 @@ from typing import NoReturn
 
 from evenward.cli.flags import parser
 from evenward.cli.spelling import with_flags
+from evenward.cli.streams import BestEffort, say
 from evenward.errors import InputError, InputWarning, NoPlanError
 
 
@@ -17,9 +17,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     """0: done. 1: a check failed, or no plan was found. 2: bad input or usage. 130: interrupted."""
     try:
         top = parser()
-        arguments = top.parse_args(argv)
+        try:
+            arguments = top.parse_args(argv)
+        finally:
+            say(end="")  # Any help that it printed may still be in the buffer.
         if arguments.command is None:
-            top.print_help()
+            say(top.format_help(), end="")
             return 0
         arguments.words = list(sys.argv[1:] if argv is None else argv)
         from evenward.cli.commands import COMMANDS
@@ -48,11 +51,11 @@ def run() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    if sys.stderr is not None:
+        sys.stderr = BestEffort(sys.stderr)
     try:
         code = main()
-        sys.stdout.flush()
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         code = 141
     gc.freeze()
     sys.exit(code)

@@ -10,9 +10,10 @@ from evenward.io.containers import archives, files
 from evenward.io.neighbours import graphs, lists
 from evenward.io.tables import delimited
 from evenward.io.tables.delimited import Rows
-from evenward.io.tables.frames import from_dataframe, read_parquet
+from evenward.io.tables.frames import from_dataframe
+from evenward.io.tables.parquet import read_parquet
 from evenward.io.tables.source import Links, Source
-from evenward.io.tables.workbooks import read_sheet
+from evenward.io.tables.workbooks import read_sheet, require_calculated
 
 #: A file's content, before its role is known: a source, rows, links, or some other JSON.
 Content: TypeAlias = Source | Rows | Links | Any
@@ -40,7 +41,7 @@ def _content(path: Path, source: str, wanted: Sequence[str], layer: str | None) 
     if start.startswith((b"SQLite format 3", b"\0\0\x27\x0a")):
         from evenward.io.shapes.polygons import read_layer
 
-        return read_layer(path, source, layer)
+        return read_layer(path, source, wanted, layer)
     if start.startswith(b"PAR1") and not start[4:5].isalnum():
         return read_parquet(path, source)
     if start.startswith(b"PK\x03\x04"):
@@ -70,9 +71,9 @@ def _content(path: Path, source: str, wanted: Sequence[str], layer: str | None) 
     return graphs.from_json(document, source) if graphs.is_graph_json(document) else document
 
 
-def _open_object(thing: Any, role: str) -> Source | None:
+def _open_object(thing: Any, role: str, wanted: Sequence[str] = ()) -> Source | None:
     if hasattr(thing, "iloc") and hasattr(thing, "columns"):
-        return from_dataframe(thing, f"the {role} DataFrame")
+        return from_dataframe(thing, f"the {role} DataFrame", wanted)
     if hasattr(thing, "is_nx_graph"):
         return graphs.from_gerrychain(thing, f"the {role} graph")
     return graphs.from_networkx(thing, f"the {role} graph") if hasattr(thing, "adj") else None
@@ -80,7 +81,7 @@ def _open_object(thing: Any, role: str) -> Source | None:
 
 def open_units(units: Any, wanted: Sequence[str], layer: str | None, role: str = "units'") -> Source:
     if not isinstance(units, str | os.PathLike):
-        if found := _open_object(units, role):
+        if found := _open_object(units, role, wanted):
             return found
         raise InputError(f"A {type(units).__name__} can't be read. Give a path, a graph or a DataFrame.")
     content = open_file(units, wanted, layer)
@@ -106,7 +107,7 @@ def open_adjacency(adjacency: Any, layer: str | None) -> Source | Links:
     if isinstance(adjacency, Source | Links):
         return adjacency
     if isinstance(adjacency, Rows):
-        return lists.from_rows(adjacency)
+        return lists.from_rows(require_calculated(adjacency))
     if isinstance(adjacency, Mapping):
         return lists.from_lists(adjacency, source)
     if isinstance(adjacency, Iterable) and not isinstance(adjacency, str):

@@ -70,7 +70,11 @@ def read(
     if len(set(columns)) < len(columns):
         raise InputError(f"The columns {some(names)} are not all different. Name each group once.")
     links = None if adjacency is None else open_adjacency(adjacency, layer if polygons is None else None)
-    drawn = None if polygons is None else open_units(polygons, [], layer, "polygons'")
+    drawn = (
+        None
+        if polygons is None
+        else open_units(polygons, list(filter(None, [polygons_id or id])), layer, "polygons'")
+    )
     if isinstance(links, Source) and links.shapes and not drawn:
         links, drawn = None, links
     if not (complete or links or drawn or source.links or source.shapes):

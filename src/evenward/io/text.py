@@ -11,4 +11,9 @@ def plain(name: object) -> str:
 def blank(cell: object) -> bool:
     if isinstance(cell, str):
         return not cell.strip()
-    return cell is None or cell != cell
+    try:
+        return cell is None or bool(cell != cell)
+    except TypeError:  # pandas' NA is neither equal nor unequal to itself.
+        return True
+    except ValueError:  # An array
+        return False

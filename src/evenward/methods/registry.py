@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -30,6 +31,10 @@ from evenward.model.region import Graph
 _LARGE = 1000
 #: `auto` leaves larger graphs to `packing`, as matching takes more than linear time.
 _MOST_MATCHED_EDGES = 100_000
+#: The methods that have a good plan whenever they are stopped, in the order that `auto` prefers.
+_ENGINES = ["packing", "annealing"]
+#: The tree programme gives up as soon as it sees that it can't finish, and matching can't tell.
+_AUTO_PARTS = {"fptas-tree": 0.9, "matching": 0.3}
 
 
 class Need(NamedTuple):
@@ -44,7 +49,8 @@ class Method:
     """A method is refused any binding constraint that is not among those that it `honours`.
 
     `module` holds its `run`, and is imported only when the method is used. If it `draws_large`
-    districts, they are split afterwards where that loses nothing.
+    districts, they are split afterwards where that loses nothing. One that has little to show if the
+    clock stops it gets only `auto_part` of the time from `auto`, which keeps an engine in reserve.
     """
 
     name: str
@@ -53,6 +59,7 @@ class Method:
     needs: tuple[Need, ...]
     draws_large: bool = False
     objectives: tuple[Objective, ...] = (Objective.WEIGHT,)
+    auto_part: float = 1
 
     def unmet(self, problem: Problem) -> str | None:
         for constraint in problem.constraints:
@@ -72,8 +79,22 @@ class Method:
         if self.draws_large and drawn_on_edges and _splitting_keeps_the_rules(problem):
             from evenward.methods.annealing.spanning_trees import split_connected
 
-            return replace(outcome, plan=split_connected(problem, outcome.plan, budget.seed))
-        return outcome
+            outcome = replace(outcome, plan=split_connected(problem, outcome.plan, budget.seed))
+        return replace(outcome, method=self.name)
+
+    def run_for_auto(self, problem: Problem, budget: Budget, tuning: object = None) -> Outcome:
+        if self.auto_part == 1:
+            return self.run(problem, budget, tuning)
+        from evenward.methods.fallback import with_fallback
+
+        engine = _first_that_fits(problem, _ENGINES)
+        return with_fallback(
+            problem,
+            budget,
+            self.auto_part,
+            partial(self.run, problem, tuning=tuning),
+            partial(engine.run, problem),
+        )
 
 
 def _annealed_plan(problem: Problem, budget: Budget) -> Plan:
@@ -139,7 +160,14 @@ _DISTRICT_RULES = (Balance, Shape, Size, Population)
 
 def _from_paper(name: str, honours: tuple[type[Constraint], ...], *needs: Need) -> Method:
     module = f"approximation.{name.replace('-', '_')}"
-    return Method(name, module, honours, (_NO_RADIUS, *needs), draws_large=name == "fptas-tree")
+    return Method(
+        name,
+        module,
+        honours,
+        (_NO_RADIUS, *needs),
+        draws_large=name == "fptas-tree",
+        auto_part=_AUTO_PARTS.get(name, 1),
+    )
 
 
 METHODS = {
@@ -190,9 +218,13 @@ def _best(problem: Problem, gap: Fraction) -> Method:
     ranked = ["matching"] if problem.region.edges <= _MOST_MATCHED_EDGES else []
     if gap > 0 and problem.region.units >= _LARGE:
         ranked.append("fptas-complete")
-    if gap > 0 and not problem.only_stars:
+    if not problem.only_stars:
         ranked.append("fptas-tree")
-    for name in [*ranked, "packing", "annealing"]:
+    return _first_that_fits(problem, [*ranked, *_ENGINES])
+
+
+def _first_that_fits(problem: Problem, names: list[str]) -> Method:
+    for name in names:
         if not (unmet := METHODS[name].unmet(problem)):
             return METHODS[name]
     raise InputError(f"No method takes these rules. Even annealing needs {unmet}. Leave that rule out.")

@@ -92,8 +92,8 @@ class Graph:
 class Region:
     """Units, their counts and their neighbours. Make one with `evenward.read`.
 
-    `ids`, `groups`, `units`, `edges`, `total` and `to_networkx` are public. Inside, `counts[unit, group]` is the
-    count times `scale`, a whole number with nothing rounded away.
+    `ids`, `groups`, `units`, `edges`, `total` and `to_networkx` are public. Inside, `counts[unit, group]`
+    is the count times `scale`, a whole number with nothing rounded away.
     """
 
     ids: tuple[Hashable, ...]

@@ -18,7 +18,7 @@ from evenward.theory.minor_free import minor_free_separator
 from evenward.theory.outerplanar import outerplanar_layering
 from evenward.theory.planar import planar_separator
 from evenward.theory.reductions import exact_cover, independent_set, subset_sum
-from evenward.theory.rounding import greedy_rounding, rounding_gap, smallest_tau
+from evenward.theory.rounding import greedy_rounding, randomized_rounding, rounding_gap, smallest_tau
 from evenward.theory.satisfiability import one_in_three_sat
 from evenward.theory.structures import Layering, Minor, Piece, Separator
 
@@ -43,6 +43,7 @@ __all__ = [
     "outerplanar_layering",
     "planar_separator",
     "projective_plane",
+    "randomized_rounding",
     "rounding_gap",
     "rounding_trap",
     "separator_faults",

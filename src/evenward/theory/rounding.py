@@ -1,4 +1,4 @@
-"""How much the districts of a fractional solution overlap, and so how well it rounds."""
+"""How a fractional solution is rounded, and how much its districts overlap, which says how well."""
 
 import math
 from collections.abc import Callable, Hashable, Mapping
@@ -13,12 +13,16 @@ from scipy import sparse
 
 from evenward.errors import InputError, shorten
 from evenward.model.arrays import exact, offsets, owners
+from evenward.model.numbers import whole
+from evenward.model.rounding import best_draw, taus
 
 District: TypeAlias = frozenset[Any]
 Solution: TypeAlias = Mapping[District, float | Fraction]
 
 #: Overlapping pairs are listed about this many at a time, to bound memory.
 _BLOCK = 2_000_000
+#: With this ε, the sweep over τ is already tens of thousands of draws.
+_LEAST_EPSILON = 0.0001
 
 
 def rounding_gap(x: Solution) -> float | Fraction:
@@ -55,6 +59,37 @@ def smallest_tau(
     falling = [*(weights[district] for district in districts), 0]
     cuts = [size for size, (last, following) in enumerate(pairwise(falling), 1) if last != following]
     return 2 * _largest_gap(x, districts, cuts)
+
+
+def randomized_rounding(
+    x: Solution,
+    weight: Mapping[Any, float | Fraction] | Callable[[District], float | Fraction],
+    tau: float | Fraction | None = None,
+    *,
+    epsilon: float = 0.1,
+    seed: int | None = 0,
+) -> list[District]:
+    """From the heaviest district down, take each with probability x / τ if it still fits (section 4.3).
+
+    With τ of at least `smallest_tau`, the expected cover is 1/(2τ) of the solution's value or more.
+    Without a `tau`, it draws once for each power of 1 + `epsilon` up to 2√n, for the n units in `x`, and
+    returns the heaviest. A draw takes linear time, after one sort. A `seed` of None draws afresh.
+
+    >>> x = {frozenset("ab"): 0.5, frozenset("bc"): 0.5, frozenset("d"): 1}
+    >>> [sorted(units) for units in randomized_rounding(x, {"a": 1, "b": 1, "c": 2, "d": 1})]
+    [['b', 'c'], ['d']]
+    """
+    districts, weigh = _support(x), _weigher(weight)
+    _require_amount(epsilon, "epsilon")
+    _require_amount(1 if tau is None else tau, "tau")
+    if epsilon < _LEAST_EPSILON or (tau is not None and tau < 1):
+        raise InputError(f"Give a tau of 1 or more, and an epsilon of {_LEAST_EPSILON} or more.")
+    each_tau = taus(len(frozenset().union(*districts)), float(epsilon)) if tau is None else [float(tau)]
+    chances = np.array([float(x[district]) for district in districts])
+    random = np.random.default_rng(None if seed is None else whole(seed, "seed", least=0))
+    return [
+        districts[at] for at in best_draw(districts, chances, list(map(weigh, districts)), each_tau, random)
+    ]
 
 
 def greedy_rounding(x: Solution) -> list[District]:

@@ -87,3 +87,16 @@ def test_a_local_run_needs_no_dask():
         "from evenward.synthetic.regions import grid; assert len(evenward.sweep(grid(9, 0), c='3,4')) == 2"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+
+
+def test_the_loss_of_the_last_worker_is_reported_and_waited_out_only_so_long(cluster, monkeypatch):
+    def kill(*_):
+        for worker in cluster[1]:
+            worker.kill()
+
+    monkeypatch.setattr("evenward.methods.common.cluster._WORKER_SECONDS", 1)
+    with (
+        pytest.warns(evenward.InputWarning, match="no workers left"),
+        pytest.raises(evenward.InputError, match="has no workers"),
+    ):
+        evenward.sweep(CITY, **WHOLE | {"steps": 10**12}, seed=[0, 1], scheduler=cluster[0], progress=kill)

@@ -6,10 +6,9 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
-from tempfile import TemporaryDirectory
 
 from evenward.errors import InputError, some
-from evenward.io.containers.files import within_limit
+from evenward.io.containers.files import NO_ROOM, scratch_folder, within_limit
 from evenward.io.text import plain
 
 _MOST_MEMBERS = 10_000
@@ -39,6 +38,8 @@ def opened(path: Path) -> Iterator[zipfile.ZipFile]:
                 )
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError) as error:
+        if isinstance(error, OSError) and error.errno in NO_ROOM:
+            raise
         raise InputError(
             f"{path} can't be unzipped ({error}). Download or save it again, with no password."
         ) from None
@@ -47,7 +48,7 @@ def opened(path: Path) -> Iterator[zipfile.ZipFile]:
 @contextmanager
 def unpacked(path: Path, layer: str | None) -> Iterator[tuple[Path, str | None]]:
     """The zip's data file, in a scratch folder; and `layer`, unless it was used to pick that file."""
-    with TemporaryDirectory() as folder:
+    with scratch_folder(path) as folder:
         with opened(path) as archive:
             names = {PurePosixPath(name.replace("\\", "/")): name for name in archive.namelist()}
             chosen, layer = _choose(path, [name for name in names if not name.name.startswith(".")], layer)

@@ -1,10 +1,14 @@
 """Local files as bytes, text and JSON, with limits and plain errors."""
 
 import codecs
+import errno
 import json
 import os
 import re
+import tempfile
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -16,8 +20,9 @@ from evenward.errors import InputError, shorten, some
 PathLike: TypeAlias = str | os.PathLike[str]
 
 MOST_BYTES = 4 * 2**30
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _MOST_DEPTH = 100
-_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+_NO_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -46,6 +51,23 @@ def local_file(name: PathLike) -> Path:
     except (OSError, ValueError) as error:
         raise error if isinstance(error, InputError) else _unreadable(path, error) from None
     return path
+
+
+@contextmanager
+def scratch_folder(source: object) -> Iterator[Path]:
+    """A temporary folder in which to read `source`. A lack of room there is not the source's fault."""
+    made = False
+    try:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            made = True
+            yield Path(folder)
+    except OSError as error:
+        if made and error.errno not in NO_ROOM:
+            raise _unreadable(source, error) from None
+        raise InputError(
+            f"{source} needs the temporary folder, which can't be written: {error.strerror}. Free some "
+            "space there, or set TMPDIR to another folder."
+        ) from None
 
 
 def within_limit(source: object, size: int) -> None:
@@ -121,15 +143,16 @@ def signature(path: Path) -> bytes:
 
 
 def _too_deep(text: str) -> bool:
-    def depth(text: str) -> int:
-        brackets = np.frombuffer(text.encode("utf-8", "replace").translate(None, _NOT_BRACKETS), np.uint8)
-        return int(np.cumsum(np.where(brackets & 2, 1, -1), dtype=np.int32).max(initial=0))
+    """Brackets inside strings don't count, whether they open or close."""
+    unescaped = text.encode("utf-8", "replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped.translate(None, _NO_STRUCTURE), np.uint8)
+    quotes = marks == ord('"')
+    brackets = marks[~(quotes | np.logical_xor.accumulate(quotes))]
+    steps = (brackets & 2).astype(np.int8) - 1  # That bit is set in the opening ones.
+    return int(np.cumsum(steps, dtype=np.int32).max(initial=0)) > _MOST_DEPTH
 
-    # Brackets inside strings don't count, but taking the strings out is slow and rarely matters.
-    return depth(text) > _MOST_DEPTH and depth(re.sub(r'"(?:[^"\\]++|\\.)*+"', "", text)) > _MOST_DEPTH
 
-
-def _unreadable(path: Path, error: Exception) -> InputError:
+def _unreadable(path: object, error: Exception) -> InputError:
     return InputError(
         f"{path} can't be read: {getattr(error, 'strerror', error)}. Check its path and permissions."
     )

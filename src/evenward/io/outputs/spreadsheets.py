@@ -1,9 +1,9 @@
 """CSV that a spreadsheet opens as plain text."""
 
 import csv
-import io
 import re
 from collections.abc import Iterable
+from types import SimpleNamespace
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
@@ -25,6 +25,7 @@ def as_written(cell: object) -> object:
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(guarded, row) for row in rows)
-    return text.getvalue()
+    # The writer quotes only the line breaks that are in its terminator, so that has both, and is then cut.
+    lines: list[str] = []
+    csv.writer(SimpleNamespace(write=lines.append)).writerows(map(guarded, row) for row in rows)
+    return "".join(line[:-2] + "\n" for line in lines)

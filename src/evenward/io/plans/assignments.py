@@ -15,6 +15,7 @@ from evenward.io.outputs.spreadsheets import as_written, guarded
 from evenward.io.tables import delimited
 from evenward.io.tables.ids import UNKNOWN, as_text, loose, loose_set, match
 from evenward.io.tables.source import Source
+from evenward.io.tables.table import Uncalculated
 from evenward.io.text import blank, plain
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.region import Region
@@ -56,7 +57,10 @@ def read_plan(region: Region, given: Any) -> tuple[Plan, list[str]]:
         if isinstance(given, Source):
             given = delimited.as_rows(given.table)
         if isinstance(given, delimited.Rows):
-            return _assign(region, *_columns(region, given), source)
+            units, labels = _columns(region, given)
+            for cell in [cell for cell in units + labels if isinstance(cell, Uncalculated)][:1]:
+                raise cell.refusal(given.source)
+            return _assign(region, units, labels, source)
         if not (
             isinstance(given, dict) and "assignment" in given and "format" not in given
         ):  # Districtr's has none.

@@ -2,14 +2,16 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from evenward.errors import InputError
+from evenward.errors import InputError, warn
 from evenward.io.containers.files import PathLike
 from evenward.io.formats import FORMAT, check_format
-from evenward.io.outputs.atomic import check_outputs, write_json
+from evenward.io.outputs.atomic import check_outputs, together, write_json
 from evenward.io.plans import first_release
 from evenward.model.objective import Objective
 from evenward.model.problem import Problem
@@ -59,6 +61,7 @@ def run_keys(region: str, problem: Problem, settings: dict[str, Any]) -> list[st
 class SavedRuns:
     def __init__(self, folder: PathLike) -> None:
         self.folder = Path(folder).expanduser()
+        self._made, self._warned = not os.path.exists(self.folder), False
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -68,7 +71,19 @@ class SavedRuns:
         check_outputs([self.folder / "run.json"])
 
     def save(self, key: str, document: dict[str, Any]) -> None:
-        write_json(self._path(key), {**document, "format": FORMAT, "key": key})
+        """A run that can't be saved is still a result, so the sweep goes on."""
+        try:
+            with together(at_once=True):
+                write_json(self._path(key), {**document, "format": FORMAT, "key": key})
+        except InputError as error:
+            if not self._warned:
+                warn(f"A finished run is not saved, and would be made again. {error}")
+            self._warned = True
+
+    def leave_no_empty_folder(self) -> None:
+        if self._made:
+            with suppress(OSError):
+                self.folder.rmdir()
 
     def load(self, keys: list[str]) -> Iterator[dict[str, Any]]:
         return filter(None, map(self._load, keys))

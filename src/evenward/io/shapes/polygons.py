@@ -2,14 +2,16 @@
 
 import shutil
 import warnings
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 import shapely
 
 from evenward.errors import InputError, shorten, some
+from evenward.io.containers.files import scratch_folder
 from evenward.io.tables.source import Source, as_shapes
 from evenward.io.tables.table import Table, from_records
 from evenward.io.text import plain
@@ -44,21 +46,27 @@ def read_geojson(document: dict[str, Any], source: str) -> Source:
     return Source(table, shapes=as_shapes(geometries, crs))
 
 
-def read_layer(path: Path, source: str, layer: str | None) -> Source:
-    """A shapefile, or a GeoPackage's one polygon layer. The caller has seen the file's signature."""
+def read_layer(path: Path, source: str, wanted: Sequence[str], layer: str | None) -> Source:
+    """A shapefile, or a GeoPackage's one polygon layer. The caller has seen the file's signature.
+
+    A primary key is a column only if it is `wanted`, as most are row numbers that would pass for ids.
+    """
     import pyogrio
 
-    with TemporaryDirectory() as folder, warnings.catch_warnings():
+    with scratch_folder(source) as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # GDAL's remarks on extensions and ring order change nothing here.
-        local = _plainly_named(path, source, Path(folder))
+        local = _plainly_named(path, source, folder)
         try:
             name = _choose(local, source, layer)
+            read = partial(pyogrio.raw.read, local, layer=name, force_2d=True, return_fids=True)
             try:
-                about, _, wkb, columns = pyogrio.raw.read(
-                    local, layer=name, force_2d=True, datetime_as_string=True
-                )
+                about, keys, wkb, columns = read(datetime_as_string=True)
             except UnicodeDecodeError:  # The file's claim to be UTF-8 is false.
-                about, _, wkb, columns = pyogrio.raw.read(local, layer=name, force_2d=True, encoding="cp1252")
+                about, keys, wkb, columns = read(encoding="cp1252")
+            names = list(about["fields"])
+            key = pyogrio.read_info(local, layer=name)["fid_column"] if local.suffix == ".gpkg" else ""
+            if key and plain(key) in set(map(plain, wanted)) - set(map(plain, names)):
+                names, columns = [*names, key], [*columns, keys]
         except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, ValueError) as error:
             if isinstance(error, InputError):
                 raise
@@ -72,7 +80,7 @@ def read_layer(path: Path, source: str, layer: str | None) -> Source:
         return list((values.astype(str).astype(float) if values.dtype == np.float32 else values).tolist())
 
     rows = len(wkb) if wkb is not None else len(columns[0]) if columns else 0
-    table = Table(source, list(about["fields"]), cells, range(1, rows + 1), "feature")
+    table = Table(source, names, cells, range(1, rows + 1), "feature")
     return Source(table, shapes=None if geometries is None else as_shapes(geometries, about["crs"]))
 
 

@@ -40,6 +40,7 @@ class TableAttributes:
         title = self.table.names[column]
         # The ids may have got back zeros that their cells have lost.
         cells = self.ids if title == self.id_column else self.table.cells(column)
+        self.table.require_calculated(cells)
         texts = [None if blank(cell) else as_text(cell) for cell in cells]
         if prefix:
             title, texts = f"{title}:{prefix[2]}", self._prefixes(texts, title, int(prefix[2]), asker)

@@ -79,6 +79,8 @@ def read_counts(
     cells = [table.cells(column) for column in columns]
     if all(map(_plain_digits, cells)):
         return exact(np.array([list(map(int, column)) for column in cells], np.int64).T.copy()), 1
+    for own in cells:
+        table.require_calculated(own)
     decimal = number_format.decimal or _decimal_mark(table, cells)
     values = []
     for column, own in zip(columns, cells, strict=True):

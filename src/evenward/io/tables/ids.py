@@ -70,8 +70,11 @@ def guess_column(table: Table, counts: Collection[int], known: Collection[object
     if known:
         wanted = loose_set(known)
         # A sample is enough to rank the columns; a well-named one wins a tie.
-        ranked = [*named[0], *named[1], *named[2], *others]
-        hits = {column: len(wanted.intersection(map(loose, table.cells(column)[:2000]))) for column in ranked}
+        hits = {}
+        for column in dict.fromkeys([*named[0], *named[1], *named[2], *others]):
+            hits[column] = len(wanted.intersection(map(loose, table.cells(column)[:2000])))
+            if hits[column] == min(len(wanted), len(table.places), 2000):
+                break  # None can do better, so the rest need not be decoded.
         best = max(hits, key=hits.__getitem__, default=None)
         if best is not None and 2 * hits[best] > min(len(wanted), len(table.places), 2000):
             return best
@@ -87,6 +90,7 @@ def guess_column(table: Table, counts: Collection[int], known: Collection[object
 
 def read_ids(table: Table, cells: list[Any], *, keep_type: bool) -> list[Hashable]:
     """Clean the ids, and refuse blank, damaged or repeated ones."""
+    table.require_calculated(cells)
     texts = list(map(as_text, cells))
     if "" in texts or any(map(blank, cells)):
         row = next(row for row, cell in enumerate(cells) if blank(cell) or not texts[row])

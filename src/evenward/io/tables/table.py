@@ -9,6 +9,16 @@ from evenward.errors import InputError, shorten, some
 from evenward.io.text import plain
 
 
+class Uncalculated(str):
+    """A workbook's formula that was saved without its value."""
+
+    def refusal(self, where: str) -> InputError:
+        return InputError(
+            f"{where}: the formula {shorten(self)} was saved with no value. Open the workbook in a "
+            "spreadsheet program, and save it again."
+        )
+
+
 @dataclass(frozen=True)
 class Table:
     """`places[i]` says where row i is in `source`, after the word `row_word`.
@@ -44,6 +54,11 @@ class Table:
     def where(self, row: int) -> str:
         return f"{self.source}, {self.row_word} {shorten(self.places[row])}"
 
+    def require_calculated(self, cells: Sequence[Any]) -> None:
+        if Uncalculated in set(map(type, cells)):
+            row = list(map(type, cells)).index(Uncalculated)
+            raise cells[row].refusal(self.where(row))
+
     def keep(self, rows: Sequence[int]) -> "Table":
         def cells(column: int) -> list[Any]:
             every = self.cells(column)
@@ -66,16 +81,15 @@ def from_records(
 
 
 def from_frame(frame: Any, source: str) -> Table:
-    def cells(column: int) -> list[Any]:
-        series = frame.iloc[:, column]
-        # A narrow float means the decimal that it prints as, which widening it would change.
-        narrow = str(series.dtype).lower() in ("float16", "float32")
-        values = (
-            [float(str(value)) for value in series.dropna().to_numpy()]
-            if narrow
-            else series.dropna().tolist()
-        )
-        present = iter(values)
-        return [None if absent else next(present) for absent in series.isna().tolist()]
+    names = [str(name) for name in frame.columns]
+    return Table(source, names, lambda column: series_cells(frame.iloc[:, column]), range(1, len(frame) + 1))
 
-    return Table(source, [str(name) for name in frame.columns], cells, range(1, len(frame) + 1))
+
+def series_cells(series: Any) -> list[Any]:
+    # A narrow float means the decimal that it prints as, which widening it would change.
+    narrow = str(series.dtype).lower() in ("float16", "float32")
+    values = (
+        [float(str(value)) for value in series.dropna().to_numpy()] if narrow else series.dropna().tolist()
+    )
+    present = iter(values)
+    return [None if absent else next(present) for absent in series.isna().tolist()]

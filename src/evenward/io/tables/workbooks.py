@@ -1,46 +1,91 @@
 """Excel workbooks."""
 
+import re
 import warnings
-from collections.abc import Sequence
-from itertools import islice
+from collections.abc import Iterator, Sequence
+from itertools import compress, islice, repeat
+from operator import is_not
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 from evenward.errors import InputError, shorten, some
 from evenward.io.containers import archives
+from evenward.io.containers.files import within_limit
 from evenward.io.tables.delimited import Rows, names_found
+from evenward.io.tables.table import Uncalculated
 from evenward.io.text import blank, plain
+
+_FORMULA = re.compile(rb"[<:]f[ >]")
+#: Libraries that can't calculate set this, and some of them store 0 as every formula's value.
+_NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 
 
 def read_sheet(path: Path, source: str, wanted: Sequence[str], layer: str | None) -> Rows:
     """The sheet named `layer`, or else the one that has the wanted columns."""
     import openpyxl
 
-    with archives.opened(path), path.open("rb") as file, warnings.catch_warnings():
+    with archives.opened(path) as archive, path.open("rb") as file, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # They are about styles and other things that we don't read.
-        try:
-            sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
+
+        def sheets_of(*, values: bool) -> list[Any]:
+            sheets = openpyxl.load_workbook(file, read_only=True, data_only=values).worksheets
             for sheet in sheets:
                 sheet.reset_dimensions()  # Some programs state too small a range.
+            return list(sheets)
+
+        try:
+            sheets = sheets_of(values=True)
             sheet = _choose(sheets, source, wanted, layer)
-            rows = [
-                (n, row)
-                for n, row in enumerate(sheet.iter_rows(values_only=True), 1)
-                if not all(map(blank, row))
-            ]
+            if _mentions(archive, "xl/worksheets/", _FORMULA):
+                formulas = sheets_of(values=False)[sheets.index(sheet)]
+                every = _marked(
+                    sheet, formulas, zeros_too=_mentions(archive, "xl/workbook", _NEVER_CALCULATED)
+                )
+            else:
+                every = sheet.iter_rows(values_only=True)
+            rows = {number: filled for number, row in enumerate(every, 1) if (filled := _filled(row))}
         except InputError:
             raise
         except Exception as error:  # openpyxl has no one error for a damaged file.
             raise InputError(
                 f"{source} is not a workbook that can be read ({shorten(error)}). Save it again as .xlsx."
             ) from None
-    width = max((len(row) for _, row in rows), default=0)
-    cells = [
-        tuple("" if cell is None else cell for cell in row) + ("",) * (width - len(row)) for _, row in rows
-    ]
-    return Rows(
-        source if len(sheets) == 1 else f"{source}, sheet {shorten(sheet.title)}", cells, [n for n, _ in rows]
-    )
+    # Columns with nothing in them are left out, so that one stray cell doesn't widen every row.
+    columns = sorted(set().union(*rows.values()))
+    within_limit(f"{source}, as a table,", 8 * len(columns) * len(rows))
+    cells = [tuple(map(row.get, columns, repeat(""))) for row in rows.values()]
+    return Rows(source if len(sheets) == 1 else f"{source}, sheet {shorten(sheet.title)}", cells, list(rows))
+
+
+def require_calculated(rows: Rows) -> Rows:
+    """For a sheet in which any cell may matter."""
+    for number, row in zip(rows.numbers, rows.cells, strict=True):
+        for cell in row:
+            if isinstance(cell, Uncalculated):
+                raise cell.refusal(f"{rows.source}, row {number}")
+    return rows
+
+
+def _mentions(archive: ZipFile, prefix: str, pattern: re.Pattern[bytes]) -> bool:
+    return any(pattern.search(archive.read(name)) for name in archive.namelist() if name.startswith(prefix))
+
+
+def _filled(row: Sequence[Any]) -> dict[int, Any]:
+    present = compress(enumerate(row), map(is_not, row, repeat(None)))
+    return {column: cell for column, cell in present if not blank(cell)}
+
+
+def _marked(sheet: Any, formulas: Any, *, zeros_too: bool) -> Iterator[list[Any]]:
+    """The sheet's values, but for formulas that have none. One that gave empty text has the type 'str'."""
+    for values, written in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True):
+        yield [
+            Uncalculated(getattr(own.value, "text", own.value))
+            if own.data_type == "f"
+            and ((cell.value is None and cell.data_type == "n") or (zeros_too and cell.value == 0))
+            else cell.value
+            for cell, own in zip(values, written, strict=True)
+        ]
 
 
 def _choose(sheets: list[Any], source: str, wanted: Sequence[str], layer: str | None) -> Any:

@@ -80,6 +80,7 @@ def _partial(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) 
 
     region, cap = problem.region, problem.the(CutEdges).cap
     bound, total = pooled.bound(region), max(1, int(region.weights.sum()))
+    bound = min(bound, budget.earlier.bound) if budget.earlier else bound
     enough = float((1 - budget.gap) * bound / total)
     limits = Limits(
         _steps(region.units, budget), budget, enough, np.inf if cap is None else float(min(cap, 2**62))

@@ -10,7 +10,7 @@ lists. It lengthens them until that bound, or the trimming's own guarantee, prov
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import exp
+from math import exp, isfinite
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +25,8 @@ from evenward.model.region import Graph
 
 #: The multipliers tried in the bound, on either group's slack per unit of weight.
 _RATES = np.append(0, np.geomspace(0.05, 200, 60))
+#: A pass is given up once the part of its time that is gone is this far ahead of the part of its units.
+_MOST_LAG = 0.06
 
 
 class _Merge(NamedTuple):
@@ -74,10 +76,13 @@ def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
         -1,
         int(problem.region.weights.sum()),
     )
-    cap, proven = tuning.first_cap, False
+    cap, proven, timed = tuning.first_cap, False, False
     while not proven and cap <= tuning.last_cap:
-        trees = forest.bottom_up(Trimmer(budget.epsilon, forest.levels, forest.size, budget.halt, cap))
+        trees = forest.bottom_up(
+            Trimmer(budget.epsilon, forest.levels, forest.size, budget.halt, cap), budget
+        )
         if trees is None:
+            timed = True
             break
         tops = [trees[root] for root in forest.roots]
         if sum(top.closed for top in tops) > covered:
@@ -91,7 +96,9 @@ def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
             or (covered > 0 and bound / covered <= exp(budget.epsilon))
         )
         cap *= 2
-    return Outcome(Plan.from_labels(labels), bound, guarantee=exp(budget.epsilon) if proven else None)
+    return Outcome(
+        Plan.from_labels(labels), bound, guarantee=exp(budget.epsilon) if proven else None, timed=timed
+    )
 
 
 def _rooted(graph: Graph) -> tuple[list[int], list[int], list[list[int]]]:
@@ -126,17 +133,24 @@ class _Forest:
                 depth[unit] = max(depth[unit], depth[child]) + 1
         self.levels = max(depth)
         self._scaled = (self.own / self.size).astype(np.float64)
-        self._rates = _RATES / problem.balance.denominator
+        self._rates = np.vstack(
+            [np.kron(np.eye(2), _RATES / problem.balance.denominator), np.ones(2 * len(_RATES))]
+        )
 
     def merit(self, unit: int) -> Floats:
         """The unit's weight plus each multiple of either slack, as a fraction of `size`."""
-        return np.asarray(
-            self._scaled[unit, VALUE] + np.outer(self._scaled[unit, :VALUE], self._rates).ravel()
-        )
+        merit: Floats = self._scaled[unit] @ self._rates
+        return merit
 
-    def bottom_up(self, trimmer: Trimmer) -> dict[int, _Subtree] | None:
+    def bottom_up(self, trimmer: Trimmer, budget: Budget) -> dict[int, _Subtree] | None:
+        """None if it is halted, or sees that at its pace the time will run out."""
         trees: dict[int, _Subtree] = {}
-        for unit in reversed(self.order):
+        trimmer.load_kernels(self.own.dtype)
+        seconds = budget.seconds_left()
+        for done, unit in enumerate(reversed(self.order)):
+            spent = seconds - budget.seconds_left() if isfinite(seconds) else 0.0
+            if spent > (done / len(self.order) + _MOST_LAG) * seconds:
+                return None
             own = self.own[unit : unit + 1]
             tree = trees[unit] = _Subtree([None, None], [own, own], 0, 0, None, faithful=True, level=0)
             for child in self.children[unit]:
@@ -166,7 +180,7 @@ class _Forest:
         joining = self.own[child : child + 1].copy() if self.stars else tree.lists[side]
         if self.stars:
             joining[0, VALUE] += tree.below
-        return np.vstack([np.array([[0, 0, tree.closed]], joining.dtype), joining])
+        return np.concatenate([np.array([[0, 0, tree.closed]], joining.dtype), joining])
 
     def _endings(self, unit: int, trees: dict[int, _Subtree]) -> Iterator[tuple[tuple[int, ...], Exact, int]]:
         """The districts that can end at this unit, with the cover outside the subtrees that they count."""

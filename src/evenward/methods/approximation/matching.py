@@ -3,9 +3,8 @@
 import pickle
 import subprocess
 import sys
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from tempfile import TemporaryFile
 
 import numpy as np
 
@@ -17,6 +16,9 @@ from evenward.model.certificate import Certificate
 from evenward.model.plan import Plan
 from evenward.model.problem import Problem
 from evenward.model.region import Graph, Region
+
+#: The seconds between looks at the halt flag.
+_POLL = 0.1
 
 
 @dataclass(frozen=True)
@@ -68,17 +70,18 @@ def _match(edges: list[tuple[int, int, int]], budget: Budget, tuning: Tuning) ->
     ):
         return blossom.best_matching(edges)
     if not budget.stopped:
-        with TemporaryFile() as question:
-            pickle.dump(edges, question)
-            question.seek(0)
-            command = [sys.executable, "-P", blossom.__file__]
-            with subprocess.Popen(
-                command, stdin=question, stdout=subprocess.PIPE, start_new_session=True
-            ) as child:
-                while not budget.stopped:
-                    with suppress(subprocess.TimeoutExpired):
-                        return list(pickle.loads(child.communicate(timeout=0.1)[0]))
-                child.kill()
+        command, pipe = [sys.executable, "-P", blossom.__file__], subprocess.PIPE
+        with (
+            subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True) as child,
+            ThreadPoolExecutor(1) as pool,
+        ):
+            answer = pool.submit(child.communicate, pickle.dumps(edges))
+            while wait([answer], _POLL).not_done and not budget.stopped:
+                pass
+            child.kill()
+        if child.returncode == 0:
+            return list(pickle.loads(answer.result()[0]))
+        budget.halt[0] = True  # If it died of itself, as for lack of memory, nothing is proven either.
     taken: set[int] = set()
     pairs = []
     for one, other, _ in sorted(edges, key=lambda edge: -edge[2]):

@@ -1,34 +1,26 @@
-"""Randomized rounding of a fractional plan."""
+"""From a fractional plan to a plan."""
 
-from math import sqrt
+from itertools import takewhile
 
 import numpy as np
 
 from evenward.methods.common.budget import Budget
 from evenward.methods.common.columns import Columns, pack
 from evenward.model.arrays import Exact, Floats
+from evenward.model.rounding import best_draw, taus
 
 #: Draws for each τ. The best of several is no worse in expectation than one.
 _DRAWS = 8
 
 
 def round_stars(stars: Columns, x: Floats, weights: Exact, budget: Budget) -> tuple[int, list[list[int]]]:
-    """Return the cover of the paper's rounding, and its districts with the gaps between them filled.
-
-    From the heaviest star down, each is taken with probability x / τ if it still fits. τ sweeps the
-    powers of 1 + ε up to 2√n, which meets the rounding condition on any graph.
-    """
+    """Return the cover of the paper's rounding, and its districts with the gaps between them filled."""
     if not stars.size:
         return 0, []
-    random, star_weights = np.random.default_rng(budget.seed), stars.sums(weights)
-    order = np.argsort(-star_weights, kind="stable")
-    best, tau = order[:0], 1.0
-    while tau <= 2 * sqrt(len(weights)) * (1 + budget.epsilon):
-        for _ in range(_DRAWS):
-            drawn = order[random.random(len(order)) < x[order] / tau]
-            chosen = pack(stars, drawn, np.zeros(len(weights), np.bool_))
-            best = chosen if star_weights[chosen].sum() > star_weights[best].sum() else best
-        tau *= np.inf if budget.stopped else 1 + budget.epsilon
-    likeliest = np.argsort(-x, kind="stable")
-    filled = pack(stars, np.append(best, likeliest), np.zeros(len(weights), np.bool_))
-    return int(star_weights[best].sum()), stars.take(filled).lists()
+    star_weights = stars.sums(weights).tolist()
+    in_time = takewhile(lambda tau: tau == 1 or not budget.stopped, taus(len(weights), budget.epsilon))
+    draws = (tau for tau in in_time for _ in range(_DRAWS))
+    best = best_draw(stars.lists(), x, star_weights, draws, np.random.default_rng(budget.seed))
+    order = np.append(np.array(best, np.int64), np.argsort(-x, kind="stable"))
+    filled = pack(stars, order, np.zeros(len(weights), np.bool_))
+    return sum(star_weights[star] for star in best), stars.take(filled).lists()

@@ -1,8 +1,12 @@
 """The separation oracle of Whack-a-Mole: prioritized trimming, with a star's price as a third dimension.
 
 If some balanced star at a centre costs less than `strong` times its weight, the oracle finds one that
-costs less than `weak` times its weight. The lists are those of `trimming`, with θ × weight − price in
-place of the value: θ rises from `strong` to `weak`, a step for each leaf, and that pays for the trimming.
+costs less than `weak` times its weight, and weighs at least 3/4 as much as the heaviest of them. The paper's
+Lemma 4.1 asks for a half.
+
+The lists are those of `trimming`, with θ × weight − price in place of the value: θ rises from `strong` to
+`weak`, a step for each leaf, and that pays for the trimming. A state's two slacks add up to a fixed part of
+its weight, and a stand-in gives up only `_GIVE` of their mean, so it keeps 1 − `_GIVE` / 2 of the weight.
 """
 
 from typing import NamedTuple
@@ -10,10 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from evenward.jit import exact_kernel
+from evenward.methods.approximation.trimming import join_staircase
 from evenward.model.arrays import Bools, Exact, Floats, Ints
 
-#: Once a list is this long, any violated star will do.
-_LONG = 64
 #: The states that a search has room for at first, and the factor by which that grows when they run out.
 _FIRST_ROOM, _ROOM_GROWTH = 4096, 8
 #: The second slack that trimming may use up, as a part of the mean slack.
@@ -65,7 +68,7 @@ def _search(
     state = np.empty((room, 4))
     source = np.empty(room, np.int64)
     added = np.empty(room, np.int64)
-    offers, pays = np.empty(room), np.empty(room)
+    offers, pays, stairs = np.empty(room), np.empty(room), np.empty(room, np.int64)
     first, last = 0, 1
     exact[0, 0], exact[0, 1], source[0], added[0] = 0, 0, -1, -1
     for column in range(4):
@@ -77,7 +80,7 @@ def _search(
         give, step = _GIVE * (size - unit) / (size + 1), (weak - strong) / (size + 1)
         theta = strong + (unit + 1) * step
         # Merge the list without this unit and the list with it, in order.
-        without, within, end = (first if unit else last), first, last
+        without, within, end, height = (first if unit else last), first, last, 0
         while (without < last or within < last) and not halt[0]:
             take = without == last or (
                 within < last and exact[within, side] + slack[unit, side] >= exact[without, side]
@@ -94,12 +97,10 @@ def _search(
             for rate in range(len(_RATES)):
                 priced_slack = _RATES[rate] * (own if _RATES[rate] >= 0 else -asks)
                 alive = alive and costs + priced_slack + ahead[unit + 1, rate] >= -margin
-            kept = end - 1
-            while alive and kept >= last:
-                alive = offers[kept] < asks or pays[kept] < costs
-                kept -= 1
-            if not alive:
+            climbed = join_staircase(stairs, height, offers, pays, end, asks, costs) if alive else 0
+            if not climbed:
                 continue
+            height = climbed
             # Keep it, and note it if it is a violated star.
             for group in range(2):
                 exact[end, group] = exact[origin, group] + (slack[unit, group] if take else 0)
@@ -114,8 +115,6 @@ def _search(
                     cheapest = end
             end += 1
         first, last = last, end
-        if heaviest >= 0 and last - first > _LONG:
-            break
     # Trace the two stars back.
     for row in range(2):
         at = cheapest if row else heaviest

@@ -17,17 +17,19 @@ counts, which keeps the lists polynomial, and for states that are no better in a
 them short in practice. It needs c > 2, where the mean slack is positive, but no limit on ε.
 """
 
-from dataclasses import dataclass
-from math import exp
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from math import asinh, exp
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from evenward.jit import kernel
+from evenward.jit import exact_kernel, kernel, lean_kernel
 from evenward.model.arrays import Bools, Exact, Floats, Ints
 
 #: A state's columns: the two groups' slacks, and its value.
 VALUE = 2
+#: In a list that is cut short, slacks are evenly spaced up to this part of the largest, and then ever wider.
+_NEAR = 0.01
 
 
 class Trimmed(NamedTuple):
@@ -47,27 +49,23 @@ class Trimmer:
     halt: Bools
     cap: int | None = None
 
+    def load_kernels(self, dtype: np.dtype[Any]) -> None:
+        """Their first call is slow, and says nothing of the pace of later ones."""
+        states = np.array([[2, 0, 0], [0, 0, 2]], dtype)
+        best_balanced(states[replace(self, cap=1).trim(states, 0, 1).rows])
+
     def trim(self, states: Exact, side: int, level: int) -> Trimmed:
         """Trim the list that puts group `side` first, at a level from 1 to `levels`."""
         if len(states) < 2:
             return Trimmed(np.arange(len(states), dtype=np.int64), faithful=True)
-        order = np.lexsort((-states[:, 1 - side], -states[:, VALUE], -states[:, side]))
-        first, second, value = (states[order][:, [side, 1 - side, VALUE]] / self.size).astype(np.float64).T
+        order = np.lexsort((states[:, 1 - side], states[:, VALUE], states[:, side]))[::-1].copy()
         # One level is held back, as a margin for the floats.
-        step = min(1.0, 2 * self.epsilon) / (self.levels + 1) * (first + second) / 2
-        offers = second - (self.levels + 1 - level) * step
-        growth = exp(self.epsilon / (self.levels + 1))
-        kept = _survivors(
-            offers, offers - step, value * growth, value.copy(), self.cap or len(order), self.halt
-        )
-        if self.cap is None or len(kept) <= self.cap:
-            return Trimmed(order[kept], faithful=True)
-        # Too many: forget the second slack, and spread the cap over the trade of first slack for value.
-        front = np.flatnonzero(value > np.append(-1, np.maximum.accumulate(value)[:-1]))
-        spread = np.linspace(0, 1, min(self.cap, len(front))) ** 2
-        return Trimmed(
-            order[front[np.unique(((1 - spread) * (len(front) - 1)).astype(np.int64))]], faithful=False
-        )
+        give, growth = min(1.0, 2 * self.epsilon) / (self.levels + 1), exp(self.epsilon / (self.levels + 1))
+        scaled, most = (states / self.size).astype(np.float64, order="C", copy=False), self.cap or len(order)
+        kept = _survivors(scaled, order, side, give, self.levels + 1 - level, growth, most, self.halt)
+        if len(kept) <= most:
+            return Trimmed(kept, faithful=True)
+        return Trimmed(_spread(scaled, order, side, most), faithful=False)
 
 
 def sums(left: Exact, right: Exact) -> Exact:
@@ -78,45 +76,103 @@ def sums(left: Exact, right: Exact) -> Exact:
 
 def best_balanced(states: Exact) -> int | None:
     """The row of the most valuable state whose district is balanced."""
-    balanced = np.flatnonzero((states[:, 0] >= 0) & (states[:, 1] >= 0))
-    return int(balanced[np.argmax(states[balanced, VALUE])]) if len(balanced) else None
+    row = _best_balanced(states)
+    return None if row < 0 else row
+
+
+@exact_kernel
+def _best_balanced(states: Exact) -> int:
+    best = -1
+    for row in range(len(states)):
+        if (
+            states[row, 0] >= 0
+            and states[row, 1] >= 0
+            and (best < 0 or states[row, VALUE] > states[best, VALUE])
+        ):
+            best = row
+    return best
 
 
 @kernel
-def _survivors(offers: Floats, asks: Floats, pays: Floats, costs: Floats, most: int, halt: Bools) -> Ints:
-    """In order, keep each state unless a kept one offers what it asks and pays what it costs.
-
-    Stops once more than `most` are kept. Only the staircase of the kept states matters: by rising
-    offer, and so by falling pay.
-    """
-    kept = np.zeros(len(offers), np.int64)
-    stairs = np.zeros(len(offers) + 1, np.int64)
+def _survivors(
+    states: Floats,
+    order: Ints,
+    side: int,
+    give: float,
+    gives_left: int,
+    growth: float,
+    most: int,
+    halt: Bools,
+) -> Ints:
+    """In order, keep each state unless a kept one stands in for it. Stop once more than `most` are kept."""
+    kept, stairs = np.empty(len(order), np.int64), np.empty(len(order) + 1, np.int64)
+    offers, pays = np.empty(len(order)), np.empty(len(order))
     count = height = 0
-    for state in range(len(offers)):
-        # Find the first stair that offers enough; it pays the most of those that do.
-        low, high = 0, height
-        while low < high:
-            middle = (low + high) // 2
-            if offers[stairs[middle]] < asks[state]:
-                low = middle + 1
-            else:
-                high = middle
-        if low < height and pays[stairs[low]] >= costs[state]:
-            continue
-        kept[count] = state
-        count += 1
-        if count > most or halt[0]:
+    for state in order:
+        step, value = give * (states[state, 0] + states[state, 1]) / 2, states[state, VALUE]
+        offers[state], pays[state] = states[state, 1 - side] - gives_left * step, value * growth
+        climbed = join_staircase(stairs, height, offers, pays, state, offers[state] - step, value)
+        if climbed:
+            kept[count], count, height = state, count + 1, climbed
+            if count > most or halt[0]:
+                break
+    return kept[:count].copy()
+
+
+@kernel
+def _spread(states: Floats, order: Ints, side: int, most: int) -> Ints:
+    """For a list that is too long: forget the second slack, and keep some trades of the first for value.
+
+    They lie closest together around a slack of 0, where districts are closed.
+    """
+    front, length = np.empty(len(order), np.int64), 0
+    for state in order:
+        if length == 0 or states[state, VALUE] > states[front[length - 1], VALUE]:
+            front[length], length = state, length + 1
+    if length <= most:
+        return front[:length].copy()
+    highest, lowest = states[front[0], side], states[front[length - 1], side]
+    near = _NEAR * max(abs(highest), abs(lowest), 1e-300)
+    width = max(asinh(highest / near) - asinh(lowest / near), 1e-9) / max(most - 2, 1)
+    # Each bucket keeps its last state, which is its most valuable.
+    count, last = 0, np.inf
+    for at in range(length):
+        bucket = np.floor(asinh(states[front[at], side] / near) / width)
+        if bucket != last and count == most:
             break
-        # Put the state on the staircase, in place of the stairs that it dominates.
-        while high < height and offers[stairs[high]] <= offers[state]:
-            high += 1
-        while low and pays[stairs[low - 1]] <= pays[state]:
-            low -= 1
-        if low == high:
-            for place in range(height, high, -1):
-                stairs[place] = stairs[place - 1]
+        count, last = count + (bucket != last), bucket
+        front[count - 1] = front[at]
+    return front[:count].copy()
+
+
+@lean_kernel
+def join_staircase(
+    stairs: Ints, height: int, offers: Floats, pays: Floats, state: int, asks: float, costs: float
+) -> int:
+    """Add the state and return the new height; or 0, if a stair offers what it asks and pays what it costs.
+
+    The stairs are the kept states that no other dominates: by rising offer, and so by falling pay.
+    """
+    # Find the first stair that offers enough; it pays the most of those that do.
+    low, high = 0, height
+    while low < high:
+        middle = (low + high) // 2
+        if offers[stairs[middle]] < asks:
+            low = middle + 1
         else:
-            for place in range(high, height):
-                stairs[place - high + low + 1] = stairs[place]
-        stairs[low], height = state, height + 1 + low - high
-    return kept[:count]
+            high = middle
+    if low < height and pays[stairs[low]] >= costs:
+        return 0
+    # Put the state in place of the stairs that it dominates.
+    while high < height and offers[stairs[high]] <= offers[state]:
+        high += 1
+    while low and pays[stairs[low - 1]] <= pays[state]:
+        low -= 1
+    if low == high:
+        for place in range(height, high, -1):
+            stairs[place] = stairs[place - 1]
+    else:
+        for place in range(high, height):
+            stairs[place - high + low + 1] = stairs[place]
+    stairs[low] = state
+    return height + 1 + low - high

@@ -148,7 +148,8 @@ class _Lp:
             x /= max(self.load(x).max(), 1e-300)
             if whacks.sum() >= rounds or x @ self.weights >= mu / (1 + e):
                 break
-            if stuck and not self.ask(prices, 1 - e, 1 - e / 2 - 1e-12) and not self.halt[0]:
+            # A new star's price must rise by e / 4 of its weight, which bounds the calls in a phase.
+            if stuck and not self.ask(prices, 1 - e, 1 - 3 * e / 4) and not self.halt[0]:
                 dual = prices / (1 - e)
                 break
         return _Guess(x if len(whacks) else whacks, dual)

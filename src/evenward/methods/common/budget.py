@@ -32,6 +32,7 @@ class Budget:
 
     The caller keeps the clock and raises `halt[0]`, which kernels can see too. A method sets
     `standing` to a function that says how it is doing. For a whole plan, the caller sets `count_bound`.
+    `earlier` is what another method has already reached on this problem.
     """
 
     gap: Fraction = Fraction(0)
@@ -44,6 +45,7 @@ class Budget:
     cluster: Cluster | None = None
     standing: Callable[[], Standing] | None = None
     count_bound: int | None = None
+    earlier: Standing | None = None
 
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
@@ -68,6 +70,12 @@ class Budget:
         with ThreadPoolExecutor(self.workers) as pool:
             return list(pool.map(lambda task: function(*task), tasks))
 
+    def best_standing(self) -> Standing | None:
+        now = self.standing() if self.standing else self.earlier
+        if now is None or self.earlier is None:
+            return now
+        return Standing(max(now.covered, self.earlier.covered), min(now.bound, self.earlier.bound))
+
     def report(self, covered: int, bound: int) -> None:
         self.standing = lambda: Standing(covered, bound)
 
@@ -82,6 +90,7 @@ class Outcome:
 
     `bound` is a scaled count. `guarantee` bounds optimum / covered. `caps` are constraints in which the
     method chose a limit that the user left open. `timed` says that it paced itself to the time limit.
+    The registry fills in `method`.
     """
 
     plan: Plan
@@ -91,3 +100,4 @@ class Outcome:
     fractional: Fractional | None = None
     caps: Sequence[Constraint] = ()
     timed: bool = False
+    method: str = ""

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 from uuid import uuid4
 
-from evenward.errors import InputError, shorten
+from evenward.errors import InputError, shorten, warn
 from evenward.version import VERSION
 
 #: Seconds to wait: for a scheduler, which answers at once; for workers, which may be starting; between polls.
@@ -18,6 +18,8 @@ _CONNECT_SECONDS, _WORKER_SECONDS, _POLL = 4, 30, 0.02
 _GRACE_SECONDS = 1.5
 #: A task asks the scheduler this often whether to halt, which is well within that.
 _HALT_POLL = 0.25
+#: While tasks are out, the workers are counted this often.
+_WORKER_POLL = 1
 
 
 class Cluster:
@@ -25,6 +27,8 @@ class Cluster:
 
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
+        self._looked = time.monotonic()
+        self._empty_since: float | None = None
 
     @property
     def slots(self) -> int:
@@ -60,11 +64,33 @@ class Cluster:
                     yield place, self._result(waiting.pop(place))
                 if self._client.status != "running":
                     raise self._lost()
+                if waiting and halted is None:
+                    self._watch_workers()
                 time.sleep(_POLL)
         finally:
             if waiting and self._client.status == "running":
                 halt.set()
                 self._client.cancel(list(waiting.values()))
+
+    def _watch_workers(self) -> None:
+        """Say when the last worker is gone, and wait for another only so long."""
+        if (now := time.monotonic()) < self._looked + _WORKER_POLL:
+            return
+        self._looked = now
+        try:
+            staffed = self._client.nthreads()
+        except OSError:
+            raise self._lost() from None
+        if staffed:
+            self._empty_since = None
+        elif self._empty_since is None:
+            self._empty_since = now
+            warn(
+                f"The scheduler at {shorten(self._address)} has no workers left. "
+                f"Waiting {_WORKER_SECONDS} s for one."
+            )
+        elif now > self._empty_since + _WORKER_SECONDS:
+            raise _no_workers(self._address)
 
     def _submit(self, function: Callable[..., Any], *arguments: object) -> Any:
         with warnings.catch_warnings():
@@ -74,7 +100,15 @@ class Cluster:
     def _result(self, future: Any) -> Any:
         if future.status not in ("finished", "error"):
             raise self._lost()
-        return future.result()
+        from distributed import KilledWorker
+
+        try:
+            return future.result()
+        except KilledWorker:
+            raise InputError(
+                f"Every worker of {shorten(self._address)} that took one of the tasks died. "
+                "Give them more memory."
+            ) from None
 
     def _lost(self) -> InputError:
         return InputError(
@@ -107,14 +141,18 @@ def connect(address: str | None) -> Iterator[Cluster | None]:
         client.close(timeout=_CONNECT_SECONDS)
 
 
+def _no_workers(address: str) -> InputError:
+    return InputError(
+        f"The scheduler at {shorten(address)} has no workers. "
+        f"Start some with 'dask worker {shorten(address)}'."
+    )
+
+
 def _require_workers(client: Any, address: str) -> None:
     try:
         client.wait_for_workers(1, timeout=_WORKER_SECONDS)
     except TimeoutError:
-        raise InputError(
-            f"The scheduler at {shorten(address)} has no workers. Start some with 'dask worker "
-            f"{shorten(address)}'."
-        ) from None
+        raise _no_workers(address) from None
     # A lambda travels whole, so it runs even on a worker that lacks this package.
     versions = client.run(lambda: __import__("evenward").__version__, on_error="return")
     for worker, version in versions.items():

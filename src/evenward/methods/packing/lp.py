@@ -15,6 +15,8 @@ _OPTIONS = {
     "simplex_iteration_limit": 1500,  # The halt flag is looked at this often.
 }
 _DUAL, _PRIMAL = 1, 4
+#: An LP gets this many calls, and one more for each row. Only one that cycles would need them all.
+_LEAST_CALLS = 100
 #: Costs are scaled so that the largest unit's is this, which suits HiGHS's absolute tolerances.
 _LARGEST_COST = 1e3
 #: A cut with more room than this is slack, and not just rounded.
@@ -101,9 +103,10 @@ class PackingLp:
         if not self.columns.size:
             return np.zeros(0), np.zeros(len(self.limit))
         self._highs.setOptionValue("simplex_strategy", self._strategy)
-        run_highs(self._highs)
-        while self._highs.getModelStatus() == highspy.HighsModelStatus.kIterationLimit and not self._halt[0]:
+        for _ in range(_LEAST_CALLS + len(self.limit)):
             run_highs(self._highs)
+            if self._highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit or self._halt[0]:
+                break
         self._strategy = _PRIMAL
         solution = self._highs.getSolution()
         x, duals = np.array(solution.col_value), np.array(solution.row_dual)

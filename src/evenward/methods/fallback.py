@@ -1,0 +1,47 @@
+"""Try a method that may prove its answer, and give an engine the time that is left if it does not."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from math import isfinite
+
+from evenward.methods.common.budget import Budget, Outcome, Standing
+from evenward.methods.common.clock import supervise
+from evenward.model.plan import UNCOVERED
+from evenward.model.problem import Problem
+
+#: A scheme gets this ε where no gap is allowed.
+_LEAST_EPSILON = 1e-6
+
+
+def with_fallback(
+    problem: Problem,
+    budget: Budget,
+    part: float,
+    first: Callable[[Budget], Outcome],
+    engine: Callable[[Budget], Outcome],
+) -> Outcome:
+    """The better plan, with all that either method proved. The first has at most this `part` of the time."""
+
+    def cover(outcome: Outcome) -> int:
+        return int(problem.region.weights[outcome.plan.labels != UNCOVERED].sum())
+
+    def follow(_: bool) -> None:
+        own.halt[0] |= budget.stopped
+        budget.standing = own.standing
+
+    own = replace(budget, halt=budget.halt.copy(), epsilon=budget.epsilon or _LEAST_EPSILON)
+    if isfinite(left := budget.seconds_left()):
+        own.deadline -= (1 - part) * max(left, 0)
+    tried = supervise(lambda: first(own), own, follow)[0]
+    bound = int(problem.region.weights.sum()) if tried.bound is None else tried.bound
+    if budget.stopped or cover(tried) >= (1 - budget.gap) * bound or (tried.guarantee and budget.gap):
+        return tried
+    budget.earlier = Standing(cover(tried), bound)
+    then = engine(budget)
+    return replace(
+        max(tried, then, key=cover),
+        bound=bound if then.bound is None else min(bound, then.bound),
+        certificates=[*then.certificates, *tried.certificates],
+        guarantee=tried.guarantee,
+        timed=then.timed,
+    )

@@ -1,0 +1,42 @@
+"""`auto` keeps its engine in reserve where its first choice may run out of time."""
+
+import random
+import time
+
+import networkx as nx
+import oracle
+import pytest
+
+import evenward
+from evenward.methods.approximation import fptas_tree, matching
+
+RNG = random.Random(0)
+TREE = oracle.region_of(
+    oracle.with_counts(
+        nx.random_labeled_tree(120, seed=0), [(RNG.randrange(1000), RNG.randrange(700)) for _ in range(120)]
+    )
+)
+
+
+@pytest.mark.parametrize(
+    ("module", "rules", "engine"),
+    [(fptas_tree, {"shape": "connected"}, "annealing"), (matching, {"max_units": 2}, "packing")],
+)
+def test_an_engine_takes_over_from_a_method_that_does_not_finish(module, rules, engine, monkeypatch):
+    best, run = evenward.solve(TREE, min_share="45%", **rules), module.run
+    assert best.method == module.__name__.rpartition(".")[2].replace("_", "-") and best.gap <= 0.001
+
+    def too_slow(problem, budget):
+        while not budget.stopped:
+            time.sleep(0.01)
+        return run(problem, budget)
+
+    monkeypatch.setattr(module, "run", too_slow)
+    result = evenward.solve(TREE, min_share="45%", time_limit=2, **rules)
+    assert result.guarantee is None and result.upper_bound >= best.covered
+    assert result.covered >= 0.97 * best.covered and result.method == engine
+
+
+def test_a_forest_is_solved_exactly_where_no_gap_is_allowed():
+    result = evenward.solve(TREE, min_share="45%", shape="connected", gap=0)
+    assert (result.method, result.status) == ("fptas-tree", "optimal")
