@@ -34,7 +34,8 @@ def test_an_engine_takes_over_from_a_method_that_does_not_finish(module, rules, 
     monkeypatch.setattr(module, "run", too_slow)
     result = evenward.solve(TREE, min_share="45%", time_limit=2, **rules)
     assert result.guarantee is None and result.upper_bound >= best.covered
-    assert result.covered >= 0.97 * best.covered and result.method == engine
+    assert result.covered >= 0.97 * best.covered
+    assert result.upper_bound < result.total and (result.method == engine or result.gap == 0)
 
 
 def test_a_forest_is_solved_exactly_where_no_gap_is_allowed():

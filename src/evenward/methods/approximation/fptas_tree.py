@@ -71,18 +71,14 @@ _USUAL = Tuning()
 def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
     """Cover at least e^(−ε) of the optimum. Nothing recurses, so depth is no limit."""
     forest = _Forest(problem)
-    labels, covered, bound = (
-        np.where(forest.alone, np.arange(problem.region.units), UNCOVERED),
-        -1,
-        int(problem.region.weights.sum()),
-    )
+    labels, covered, bound = forest.top_down({}), -1, int(problem.region.weights.sum())
     cap, proven, timed = tuning.first_cap, False, False
     while not proven and cap <= tuning.last_cap:
         trees = forest.bottom_up(
             Trimmer(budget.epsilon, forest.levels, forest.size, budget.halt, cap), budget
         )
-        if trees is None:
-            timed = True
+        if timed := len(trees) < len(labels):
+            labels = labels if covered >= 0 else forest.top_down(trees)
             break
         tops = [trees[root] for root in forest.roots]
         if sum(top.closed for top in tops) > covered:
@@ -102,19 +98,22 @@ def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
 
 
 def _rooted(graph: Graph) -> tuple[list[int], list[int], list[list[int]]]:
-    """The roots, all units with parents before children, and each unit's children."""
+    """The roots, all units in depth-first order, and each unit's children.
+
+    In that order a pass keeps an even pace, and one that is cut short leaves whole subtrees.
+    """
     roots, order, seen = [], [], [False] * graph.units
     children: list[list[int]] = [[] for _ in seen]
     for root in range(graph.units):
         if not seen[root]:
             roots.append(root)
-            seen[root], queue = True, [root]
-            for unit in queue:
+            seen[root], stack = True, [root]
+            while stack:
+                order.append(unit := stack.pop())
                 children[unit] = [other for other in graph.around(unit).tolist() if not seen[other]]
                 for child in children[unit]:
                     seen[child] = True
-                queue += children[unit]
-            order += queue
+                stack += children[unit]
     return roots, order, children
 
 
@@ -142,15 +141,15 @@ class _Forest:
         merit: Floats = self._scaled[unit] @ self._rates
         return merit
 
-    def bottom_up(self, trimmer: Trimmer, budget: Budget) -> dict[int, _Subtree] | None:
-        """None if it is halted, or sees that at its pace the time will run out."""
+    def bottom_up(self, trimmer: Trimmer, budget: Budget) -> dict[int, _Subtree]:
+        """All subtrees; or those finished when it is halted, or sees that its time will run out."""
         trees: dict[int, _Subtree] = {}
         trimmer.load_kernels(self.own.dtype)
         seconds = budget.seconds_left()
         for done, unit in enumerate(reversed(self.order)):
             spent = seconds - budget.seconds_left() if isfinite(seconds) else 0.0
             if spent > (done / len(self.order) + _MOST_LAG) * seconds:
-                return None
+                return trees
             own = self.own[unit : unit + 1]
             tree = trees[unit] = _Subtree([None, None], [own, own], 0, 0, None, faithful=True, level=0)
             for child in self.children[unit]:
@@ -164,7 +163,8 @@ class _Forest:
                     tree.merges[side] = _Merge(rows, len(offered), child, tree.merges[side])
                     tree.lists[side], tree.faithful = states[rows], tree.faithful and faithful
                 if trimmer.halt[0]:
-                    return None
+                    del trees[unit]
+                    return trees
             tree.closed = tree.below
             for how, states, elsewhere in self._endings(unit, trees):
                 row = best_balanced(states)
@@ -225,7 +225,9 @@ class _Forest:
         closed = list(self.roots)
         while closed:
             top = closed.pop()
-            how = trees[top].how
+            if top not in trees and self.alone[top]:
+                labels[top] = top
+            how = trees[top].how if top in trees else None
             if how is None:
                 closed += self.children[top]
                 continue

@@ -90,7 +90,8 @@ class PackingLp:
         """Set how much each row has left, once some districts are fixed."""
         rows = np.flatnonzero(room != self._room)
         if len(rows):
-            self._highs.changeRowsBounds(len(rows), rows, np.full(len(rows), -np.inf), room[rows])
+            for row, left in zip(rows.tolist(), room[rows].tolist(), strict=True):
+                self._highs.changeRowBounds(row, -np.inf, left)  # highspy has no plural before 1.13.
             self._room, self._strategy = room, _DUAL
 
     def usage(self, columns: Columns) -> Ints:
