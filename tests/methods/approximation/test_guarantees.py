@@ -137,9 +137,70 @@ def test_greedy_degree_with_the_fptas(seed):
     )
 
 
-def test_greedy_degree_leaves_a_heavy_centre_alone():
-    graph = oracle.with_counts(nx.path_graph(5), [(0, 4), (4, 0), (5, 5), (0, 4), (4, 0)])
-    assert evenward.solve(oracle.region_of(graph), c=2, method="greedy-degree").covered == 26
+@pytest.mark.parametrize("seed", range(40))
+def test_greedy_degree_leaves_just_the_heavy_centres_of_full_stars_alone(seed):
+    rng = random.Random(seed)
+    graph = rng.choice([nx.path_graph(9), nx.ladder_graph(5)])
+    graph = oracle.with_counts(graph, [(rng.randrange(10**6), rng.randrange(10**6)) for _ in graph])
+    stars, most, taken = oracle.districts(graph, min_share=Fraction(1, 3)), degree(graph), []
+    for units in sorted(stars, key=stars.get, reverse=True):
+        if all(map(units.isdisjoint, taken)):
+            centre = frozenset([max(units, key=graph.subgraph(units).degree)])
+            special = len(units) == most + 1 and stars.get(centre, 0) * most >= stars[units]
+            taken.append(centre if special else units)
+    result = evenward.solve(oracle.region_of(graph), c=3, method="greedy-degree")
+    assert set(map(frozenset, oracle.grouped(result.assignment))) == set(taken)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_local_search_ends_where_no_centre_or_free_unit_can_build_a_larger_star(seed):
+    graph = two_groups(random.Random(seed), nx.gnm_random_graph(150, 300, seed), "binary")
+    plan = evenward.solve(oracle.region_of(graph), c=3, method="binary-local-search").assignment
+    for own in [*oracle.grouped(plan), *([unit] for unit in graph if unit not in plan)]:
+        grown = []
+        for centre in [unit for unit in own if set(own) <= {unit, *graph[unit]}]:
+            few, many = sorted(
+                oracle.totals(graph, [*own, *(unit for unit in graph[centre] if unit not in plan)])
+            )
+            grown.append(few + min(many, 2 * few))
+        assert min(grown) <= len(own)
+
+
+def test_the_tree_programme_answers_for_what_it_lost_deep_in_the_tree():
+    lost = set()
+    for seed in range(10):
+        rng, graph = random.Random(seed), nx.path_graph(3)
+        graph.add_edges_from((2, leaf) for leaf in range(3, 40))
+        counts = [(rng.randint(0, 999), rng.randint(0, 600)) for _ in range(38)]
+        graph = oracle.with_counts(graph, [(0, 0), (0, 0), *counts])
+        rules = {"min_share": Fraction(9, 20)}
+        best = evenward.solve(oracle.region_of(graph), method="packing", gap=0, **rules).covered
+        for epsilon, cap in ((10, 999), (1e-5, 1)):
+            tuning = fptas_tree.Tuning(cap, cap)
+            result = tuned.solve(
+                oracle.region_of(graph), tuning, method="fptas-tree", epsilon=epsilon, **rules
+            )
+            assert best <= result.upper_bound
+            lost |= {cap} if result.covered < best else set()
+    assert lost == {1, 999}
+
+
+def test_a_tree_pass_that_is_cut_short_keeps_its_finished_subtrees(monkeypatch):
+    bound = fptas_tree._Forest._bound
+    region = oracle.region_of(oracle.with_counts(nx.path_graph(100), [(5, 0), (0, 5)] * 50))
+
+    def half_way(forest, unit, trees, loss):
+        bound(forest, unit, trees, loss)
+        monkeypatch.setattr(fptas_tree, "_MOST_LAG", -9 if unit == 50 else 9)
+
+    monkeypatch.setattr(fptas_tree._Forest, "_bound", half_way)
+    result = evenward.solve(region, c=3, shape="connected", method="fptas-tree")
+    assert (result.covered, result.upper_bound, result.status, result.guarantee) == (
+        250,
+        500,
+        "time-limit",
+        None,
+    )
 
 
 @pytest.mark.parametrize("seed", range(300))
