@@ -1,7 +1,9 @@
-"""Cut edges of tidy plans on small maps, beside a MILP that looks for a plan with fewer."""
+"""Cut edges of tidy plans on small maps, beside the proven least."""
 
 import argparse
 import warnings
+from collections.abc import Iterator
+from math import ceil
 from pathlib import Path
 
 import highspy
@@ -12,86 +14,74 @@ from regions import real
 import evenward
 
 TOLERANCE = 0.005
-#: A state's counties, or so many of its precincts around one of them; and the districts.
-CASES = [("TN", 0, 4), ("TN", 0, 7), ("NC", 0, 3), ("NC", 0, 5), ("NC", 0, 6), ("NC", 0, 7), ("PA", 300, 2)]
-CASES += [("NC", 530, 2), ("NC", 530, 3)]
 
 
-def small_map(data: Path, state: str, precincts: int) -> nx.Graph:
-    """Every unit is balanced, so that only the cut edges matter."""
+def small_map(data: Path, state: str, precincts: int = 0) -> nx.Graph:
+    """A state's counties, or so many of its precincts around one of them."""
     case = real(data, f"precincts/{state}")
-    region = evenward.read(case.table, adjacency=case.neighbours, groups="TOTAL_POP,TOTAL_VAP")
-    whole, graph = region.to_networkx(), nx.Graph()
+    whole = evenward.read(case.table, adjacency=case.neighbours, groups="TOTAL_POP,TOTAL_VAP").to_networkx()
     near = list(nx.bfs_tree(whole, sorted(whole)[len(whole) // 3]))[:precincts]
-    name = {unit: unit for unit in near} or {unit: unit[:5] for unit in whole}
-    graph.add_nodes_from(sorted(set(name.values())), people=0, a=1, b=1)
+    name, graph = {unit: unit for unit in near} or {unit: unit[:5] for unit in whole}, nx.Graph()
+    graph.add_nodes_from(sorted(set(name.values())), people=0)
     for unit, own in name.items():
         graph.nodes[own]["people"] += whole.nodes[unit]["TOTAL_POP"]
         graph.add_edges_from((own, name[other]) for other in whole[unit] if name.get(other, own) != own)
     return graph
 
 
-def least_cut(graph: nx.Graph, districts: int, found: int, seconds: float) -> int:
-    """A lower bound on the cut edges, at most `found`, by the labelling model, connected by flows."""
-    highs, labels = highspy.Highs(), range(districts)
+def least_bisection(graph: nx.Graph, seconds: float) -> int:
+    """A lower bound on the cut edges of two districts, from a MILP in which they need not be connected."""
+    highs, people = highspy.Highs(), dict(graph.nodes(data="people"))
     highs.silent()
-    people = dict(graph.nodes(data="people"))
-    ideal, by_size = sum(people.values()) / districts, sorted(graph, key=people.get, reverse=True)
-    x = {(unit, label): highs.addBinary() for unit in graph for label in labels}
-    root = {key: highs.addBinary() for key in x}
-    arcs = [*graph.edges, *((head, tail) for tail, head in graph.edges)]
-    leaves = {(*edge, label): highs.addVariable(0, 1) for edge in graph.edges for label in labels}
-    cut = {edge: highs.addBinary() for edge in graph.edges}
-    flow = {arc: highs.addVariable(0) for arc in arcs}
-    for label in labels:
-        own = sum(people[unit] / ideal * x[unit, label] for unit in graph)
-        highs.addConstr(1 - TOLERANCE <= own <= 1 + TOLERANCE)
-        highs.addConstr(sum(root[unit, label] for unit in graph) == 1)
-        # A district's root is its largest unit, and the districts are in the order of their roots.
-        rooted = earlier = highspy.highs_linear_expression()
-        for unit in by_size:
-            total = highs.addVariable(0, 1)
-            highs.addConstr(total == rooted + root[unit, label])
-            rooted = 1 * total
-            highs.addConstr(x[unit, label] <= rooted)
-            highs.addConstr(root[unit, label] <= x[unit, label])
-            if label:
-                highs.addConstr(root[unit, label] <= earlier)
-                before = highs.addVariable(0, 1)
-                highs.addConstr(before == earlier + root[unit, label - 1])
-                earlier = 1 * before
-        for tail, head in graph.edges:
-            highs.addConstr(leaves[tail, head, label] >= x[tail, label] - x[head, label])
-    for tail, head in graph.edges:
-        highs.addConstr(cut[tail, head] == sum(leaves[tail, head, label] for label in labels))
-        highs.addConstr(flow[tail, head] + flow[head, tail] <= len(graph) * (1 - cut[tail, head]))
-    for unit in graph:
-        highs.addConstr(sum(x[unit, label] for label in labels) == 1)
-        kept = sum(flow[other, unit] - flow[unit, other] for other in graph[unit])
-        highs.addConstr(kept >= 1 - len(graph) * sum(root[unit, label] for label in labels))
     highs.setOptionValue("time_limit", seconds)
-    highs.setOptionValue("objective_bound", found - 0.5)
-    highs.minimize(sum(cut.values()))
-    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-        return found
-    return min(found, int(highs.getInfo().mip_dual_bound + 0.999))
+    side, ideal = {unit: highs.addBinary() for unit in graph}, sum(people.values()) / 2
+    highs.addConstr(
+        1 - TOLERANCE <= sum(people[unit] / ideal * side[unit] for unit in graph) <= 1 + TOLERANCE
+    )
+    highs.addConstr(side[max(graph, key=people.get)] == 1)
+    cuts = [highs.addBinary() for _ in graph.edges]
+    for cut, (one, other) in zip(cuts, graph.edges, strict=True):
+        highs.addConstr(cut >= side[one] - side[other])
+        highs.addConstr(cut >= side[other] - side[one])
+    highs.minimize(sum(cuts))
+    return ceil(highs.getInfo().mip_dual_bound - 1e-6)
+
+
+def cases(data: Path, seconds: float) -> Iterator[tuple[str, nx.Graph, int, int | None]]:
+    """Each map with its districts, and a proven lower bound on its cut edges if one is known."""
+    iowa = evenward.read(data / "graphs/IA_counties.json", groups="TOTPOP,PRES16D").to_networkx()
+    nx.set_node_attributes(iowa, dict(iowa.nodes(data="TOTPOP")), "people")
+    yield "IA counties", iowa, 4, 33  # Validi and Buchanan proved it.
+    for state, precincts in (("NC", 0), ("PA", 300), ("NC", 530)):
+        graph = small_map(data, state, precincts)
+        yield f"{state} {'precincts' if precincts else 'counties'}", graph, 2, least_bisection(graph, seconds)
+    # No set of side² cells has a shorter border than the square.
+    for rows, columns, side in ((2, 2, 11), (2, 3, 9), (1, 7, 8)):
+        grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(rows * side, columns * side))
+        nx.set_node_attributes(grid, 1, "people")
+        least = side * (2 * rows * columns - rows - columns)
+        yield f"{rows * side} × {columns * side} grid", grid, rows * columns, least
+    for state, districts in (("TN", 6), ("NC", 7)):
+        yield f"{state} counties", small_map(data, state), districts, None
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="a folder with precincts/")
-    parser.add_argument("--milp-seconds", type=float, default=240)
+    parser.add_argument("data", type=Path, help="a folder with precincts/ and graphs/")
+    parser.add_argument("--milp-seconds", type=float, default=120)
+    parser.add_argument("--seeds", type=int, default=2)
     options = parser.parse_args()
     warnings.simplefilter("ignore", evenward.InputWarning)
-    heading("Map", "Units", "Districts", "Cut edges", "Seconds", "The MILP's bound")
-    for state, precincts, districts in CASES:
-        graph = small_map(options.data, state, precincts)
+    heading("Map", "Units", "Districts", "Cut edges, by seed", "Proven bound")
+    for name, graph, districts, least in cases(options.data, options.milp_seconds):
+        for group in ("a", "b"):  # Every unit is balanced, so only the cut edges matter.
+            nx.set_node_attributes(graph, 1, group)
+        region = evenward.read(graph, groups="a,b")
         rules = {"min_share": "1%", "population": "people", "districts": districts, "tolerance": TOLERANCE}
-        result = evenward.solve(evenward.read(graph, groups="a,b"), objective="count", **rules)
-        assert result.cut_edges is not None
-        bound = least_cut(graph, districts, result.cut_edges, options.milp_seconds)
-        name = f"{state} {'precincts' if precincts else 'counties'}"
-        row([name, len(graph), districts, result.cut_edges, f"{result.seconds:.0f}", bound])
+        found = [
+            evenward.solve(region, objective="count", seed=seed, **rules) for seed in range(options.seeds)
+        ]
+        row([name, len(graph), districts, ", ".join(str(own.cut_edges) for own in found), least or ""])
 
 
 if __name__ == "__main__":

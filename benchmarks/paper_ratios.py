@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 from matplotlib.figure import Figure
-from regions import real
+from regions import heavy_tailed, programme_runs, real
 
 import evenward
 from evenward import theory
@@ -20,6 +20,7 @@ from evenward.synthetic.regions import city, grid, jobs, tree
 
 DOCS = Path(__file__).parents[1] / "docs"
 SEEDS = range(5)
+STATES = ("MD", "TN", "PA", "NC")
 
 
 class Line(NamedTuple):
@@ -39,8 +40,8 @@ def on_graph(graph: nx.Graph, seed: int) -> Region:
 def lines(data: Path | None) -> Iterator[Line]:
     cities, trees = [city(400, seed) for seed in SEEDS], [tree(400, seed) for seed in SEEDS]
     binary = [grid(400, seed, binary=True) for seed in SEEDS]
-    states = [real(data, f"precincts/{name}").read() for name in ("MD", "NC", "TN", "PA")] if data else []
-    maps = [("cities", cities)] + ([("MD, NC, TN, PA", states)] if states else [])
+    states = [real(data, f"precincts/{name}").read() for name in STATES] if data else []
+    maps = [("cities", cities)] + ([(", ".join(STATES), states)] if states else [])
     band = {"min_share": "40%"}
 
     def each(family: str, make: Any) -> tuple[str, list[Region]]:
@@ -55,8 +56,14 @@ def lines(data: Path | None) -> Iterator[Line]:
         band,
     )
     yield Line("General, stars", "O(√n)", "whack-a-mole", "projective planes", planes, {"c": 3})
-    for family, regions in maps:
-        yield Line("Planar, stars", "O(log n)", "whack-a-mole", family, regions, band)
+    # A state's precinct graph is seldom planar.
+    for family, regions in [
+        ("cities", cities),
+        *((name, [own]) for name, own in zip(STATES, states, strict=False)),
+    ]:
+        planar = all(nx.is_planar(own.to_networkx()) for own in regions)
+        claim = ("Planar, stars", "O(log n)") if planar else ("General, stars", "O(√n)")
+        yield Line(*claim, "whack-a-mole", family, regions, band)
     yield Line(
         "Minor-free, stars",
         "O(h² log n)",
@@ -68,7 +75,15 @@ def lines(data: Path | None) -> Iterator[Line]:
         "Outerplanar, stars", "O(1)", "whack-a-mole", *each("ladders", lambda _: nx.ladder_graph(200)), band
     )
     yield Line("Tree, stars", "4 + ε", "whack-a-mole", "trees", trees, band)
-    yield Line("Complete", "e^ε", "fptas-complete", "job queues", [jobs(60, seed) for seed in SEEDS], band)
+    for family, make in (("job queues", jobs), ("heavy tails", heavy_tailed)):
+        queues, ran = [make(60, seed) for seed in SEEDS], 0
+        for queue in queues:
+            with programme_runs() as runs:
+                evenward.solve(queue, method="fptas-complete", **band)
+            ran += runs.called
+        yield Line(
+            "Complete", "e^ε", "fptas-complete", f"{family} ({ran} of {len(queues)} trimmed)", queues, band
+        )
     yield Line("Tree, stars", "e^ε", "fptas-tree", "trees", trees, band)
     yield Line("Tree, connected", "e^ε", "fptas-tree", "trees", trees, band | {"shape": "connected"})
     for family, regions in maps:
@@ -89,7 +104,7 @@ def ratio(line: Line, region: Region) -> tuple[float, float | None]:
         if "shape" in line.rules
         else {"method": "packing", "gap": "0.01%"}
     )
-    best = evenward.solve(region, **exact, **line.rules, time_limit=20).upper_bound
+    best = evenward.solve(region, **exact, **line.rules, time_limit=10).upper_bound
     return best / (result.fractional.rounded if result.fractional else result.covered), result.guarantee
 
 
@@ -101,7 +116,7 @@ def main() -> None:
         "| Setting | The paper | Method | Measured on | Guarantee | Mean | Worst |",
         "|---|---|---|---|--:|--:|--:|",
     ]
-    figure = Figure(figsize=(8, 6.5), layout="constrained")
+    figure = Figure(figsize=(8, 7.5), layout="constrained")
     axes = figure.subplots()
     labels = []
     for place, line in enumerate(lines(parser.parse_args().data)):
@@ -116,7 +131,9 @@ def main() -> None:
         ]
         table.append(f"| {' | '.join(cells)} | {np.mean(ratios):.3f} | {max(ratios):.3f} |")
         print(table[-1], flush=True)
-        labels.append(f"{line.method}: {line.family}{', connected' if 'shape' in line.rules else ''}")
+        labels.append(
+            f"{line.method}: {line.family.partition(' (')[0]}{', connected' if 'shape' in line.rules else ''}"
+        )
         axes.plot(ratios, [place] * len(ratios), "o", color="#0072B2", alpha=0.6, label="measured")
         axes.plot(
             [proven or np.nan],

@@ -5,8 +5,9 @@ import tempfile
 from pathlib import Path
 
 from measure import EVENWARD, heading, row, run
-from regions import Case, generated, real
+from regions import Case, generated, heavy_tailed, programme_runs, real
 
+import evenward
 from evenward.io.outputs.regions import write_graph
 from evenward.synthetic.regions import jobs, tree
 
@@ -22,15 +23,24 @@ def main() -> None:
             case: Case = real(data, f"precincts/{name}") if data else generated(folder, units)
             return f"{case.name}, {float(share):.0%}", [case.table, *case._replace(share=share).flags]
 
-        write_graph(jobs(10_000, seed=0), folder / "jobs.json")
+        queues = []
+        for name, units in (
+            ("jobs", jobs(10_000, seed=0)),
+            ("heavy-tailed jobs", heavy_tailed(10_000, seed=0)),
+        ):
+            write_graph(units, path := folder / f"{name}.json")
+            with programme_runs() as calls:
+                evenward.solve(units, c=3, method="fptas-complete")
+            words = [path, "--complete", "--groups", "cpu,memory", "-c", 3, "--json"]
+            how = "trimmed" if calls.called else "settled by the greedy answer"
+            queues.append(("fptas-complete", f"10,000 {name}, c = 3, {how}", words, []))
         write_graph(tree(2_000, seed=0), folder / "tree.json")
-        queue = [folder / "jobs.json", "--complete", "--groups", "cpu,memory", "-c", 3, "--json"]
         branches = [folder / "tree.json", "--groups", "orange,purple", "-c", 3, "--json"]
         large = state("CA", 25_000, "0.45")
         runs = [
             ("whack-a-mole", *state("MD", 2_000, "0.4"), []),
             ("whack-a-mole", *state("PA", 9_000, "0.4"), []),
-            ("fptas-complete", "10,000 jobs, c = 3", queue, []),
+            *queues,
             ("fptas-tree", "tree of 2,000, c = 3", branches, []),
             ("fptas-tree", "tree of 2,000, c = 3", branches, ["--shape", "connected"]),
             ("matching", *large, ["--max-units", 2]),
@@ -40,7 +50,7 @@ def main() -> None:
         ]
         heading("Method", "Region", "Rules", "Seconds", "MB", "Time over packing's", "Cover over packing's")
         for method, name, region, rules in runs:
-            command = [*EVENWARD, "solve", *region, *rules, "--time-limit", 600, "--method"]
+            command = [*EVENWARD, "solve", *region, *rules, "--time-limit", 60, "--method"]
             run(*command, method)  # Compiles the kernels if need be.
             ours = run(*command, method)
             ratios = ["", ""]

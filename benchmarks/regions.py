@@ -1,15 +1,19 @@
 """The regions that the benchmarks run on: real ones in a data folder, or generated ones."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import Mock, patch
 
 import numpy as np
 
 import evenward
 from evenward.io.outputs.regions import write_table
-from evenward.synthetic.regions import city
+from evenward.methods.approximation import fptas_complete
+from evenward.synthetic.regions import city, jobs
 
 VOTES = "DEM_VOTES,REP_VOTES"
 
@@ -53,6 +57,20 @@ def generated(folder: Path, units: int, seed: int = 0) -> Case:
     }
     table.with_suffix(".json").write_text(json.dumps(lists))
     return Case(f"synthetic {units:,}", table, "id", "orange,purple", "0.45")
+
+
+def heavy_tailed(units: int, seed: int) -> evenward.Region:
+    """Jobs of which a few outweigh all the rest, so that no greedy answer is provably near the best."""
+    sizes = np.random.default_rng(seed).pareto(0.7, (units, 2)) * [300, 100]
+    return replace(jobs(units, seed), counts=sizes.astype(np.int64) + 1)
+
+
+@contextmanager
+def programme_runs() -> Iterator[Mock]:
+    """Counts the runs of the complete-graph programme, which a greedy answer can make needless."""
+    improve = fptas_complete._Search.improve
+    with patch.object(fptas_complete._Search, "improve", autospec=True, side_effect=improve) as runs:
+        yield runs
 
 
 def star_cases(data: Path) -> list[Case]:

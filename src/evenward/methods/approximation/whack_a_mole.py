@@ -33,8 +33,8 @@ _MOST_STEP, _STEPS_A_RANGE = 0.1, 6
 def run(problem: Problem, budget: Budget) -> Outcome:
     """Solve the LP within 1 − ε, and round it.
 
-    In expectation the plan is within O(√n) of the optimum; O(log n) on planar graphs, O(h² log n)
-    without a K_h minor, O(1) on outerplanar graphs and 4 + ε on trees.
+    In expectation the plan is within O(√n) of the optimum; O(log n) on planar graphs, O(1) on outerplanar
+    graphs and 4 + ε on trees. The paper claims O(h² log n) without a K_h minor; docs/paper.md has the caveat.
     """
     region = problem.region
     lp = _Lp(problem, budget.halt)

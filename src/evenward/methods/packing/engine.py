@@ -81,14 +81,16 @@ def _run(
         bound = constant + formulation.step * sum(search.bound for search in searches)
         return Standing(covered, min(ceiling, bound))
 
-    budget.standing = standing
+    budget.standing, short = standing, False
     if region.graph.is_clique and not one_district_will_do(problem) and region.units > 2 * MOST_LEAVES:
         searches[0].offer(_sampled_plan(problem, budget, tuning))
+        # Pricing a clique is slow, so a plan that is still far off gets the heuristic too.
+        short = standing().covered < (1 - max(budget.gap, _SAMPLE_GAP)) * ceiling
     if formulation.candidates.radius > 1:
         budget.deadline -= min(
             _MOST_PART_TO_VERIFY * budget.seconds_left(), _SECONDS_TO_VERIFY * region.units
         )
-    if first_plan and formulation.candidates.radius > 2 and region.units > _FEW:
+    if first_plan and (short or formulation.candidates.radius > 2) and region.units > _FEW:
         _offer_to_parts(Columns.of(first_plan(problem, budget).districts()), searches)
     # Every open part takes one step a round, so the result does not depend on which thread is quicker.
     running = [search.steps() for search in searches]

@@ -19,6 +19,8 @@ from evenward.model.problem import Problem
 
 #: A first plan for another method gets this many steps for each unit, up to a few seconds' worth.
 _STEPS_A_UNIT, _MOST_STEPS = 4000, 25_000_000
+#: It takes at most this part of the time, since a search that is halted before it cools has little to show.
+_FIRST_PLAN_PART = 0.8
 #: With neither steps nor a time limit, a search takes this many.
 _UNLIMITED_STEPS = 10**9
 #: A timed search ends this part of its time early, so that it cools fully before it is halted.
@@ -51,6 +53,7 @@ class Limits:
     """A search runs for `steps` if they are given, else for the time left; or until it covers `enough`.
 
     Covers are parts of the total weight. `best` is that of all the searches that share this object.
+    A search by steps cools faster if it would take more than `most_time`, as a part of the time left.
     """
 
     steps: int | None
@@ -58,6 +61,7 @@ class Limits:
     enough: float
     most_cuts: float = np.inf
     best: float = 0.0
+    most_time: float = np.inf
 
     @property
     def halt(self) -> Bools:
@@ -80,6 +84,7 @@ def _with_own_clock(steps: int | None, seconds: float, enough: float, most_cuts:
 def first_plan(problem: Problem, budget: Budget) -> Plan:
     """A short search, for another method to improve on."""
     limits = Limits(min(_STEPS_A_UNIT * problem.region.units, _MOST_STEPS), budget, np.inf)
+    limits.most_time = _FIRST_PLAN_PART
     return Plan.from_labels(search_partial(search_graph(problem), (budget.seed, 0), limits)[1])
 
 
@@ -129,6 +134,9 @@ def _cool(
         limits.best = max(limits.best, cover)
         if steps:
             progress = done / (part * steps)
+            if np.isfinite(seconds) and np.isfinite(limits.most_time):
+                spent = seconds - limits.budget.seconds_left()
+                progress = max(progress, spent / max(limits.most_time * seconds, 1e-9))
         else:
             progress = (seconds - limits.budget.seconds_left()) / max(
                 part * seconds * (1 - _SPARE_PART), 1e-9
