@@ -1,6 +1,7 @@
 """Small files that hold much, and cells that are not what they seem."""
 
 import json
+import re
 import zipfile
 
 import networkx as nx
@@ -71,7 +72,7 @@ def test_brackets_in_a_string_dont_count_towards_the_depth(text):
 
 def test_a_stray_cell_does_not_widen_every_row(tmp_path):
     path = workbook([["id", "a", "b"], ["x", 1, 2], ["y", 3, 4]], XFD2="note")
-    assert {len(row) for row in read_sheet(tmp_path / path, path, [], None).cells} == {4}
+    assert {len(row) for row in read_sheet(tmp_path / path, path, [], None).cells} == {12}
     assert evenward.read(path, **PLAIN).total == 10
 
 
@@ -94,6 +95,30 @@ def test_a_formula_that_was_never_calculated_is_refused_where_it_is_used(stored)
         evenward.check(region, workbook([["id", "District"], ["x", 1], ["y", "=4+5"]]), c=3)
     with refused:
         evenward.read(pd.DataFrame({"a": [1], "b": [1]}), groups="a,b", adjacency=workbook([[0, "=4+5"]]))
+
+
+def test_formulas_that_do_no_harm_are_no_obstacle():
+    rows = [
+        ["id", "a", "b", "c"],
+        ["x", 9, 1, "=1-1"],
+        ["y", 1, 9, "=2+2"],
+        [None, "=SUM(B2:B3)", "=SUM(C2:C3)"],
+    ]
+    region = evenward.read(workbook(rows), **PLAIN)
+    assert region.total == 20 and region.to_networkx().nodes["x"]["c"] is None
+    with zipfile.ZipFile("units.xlsx") as archive:
+        empty = re.search(rb"</f>(<v.*?)</c>", archive.read("xl/worksheets/sheet1.xml"))[1]
+    for formula, value in ((b"1-1</f>", b"<v>0</v>"), (b"2+2</f>", b"<v>4</v>")):
+        rewrite("units.xlsx", formula + empty, formula + value)
+    assert evenward.read("units.xlsx", groups="a,c", complete=True).total == 14
+    assert evenward.check(region, workbook([["x", None, "note"], ["y", None, "note"]]), c=3).districts == 0
+
+
+def test_a_stale_description_of_an_index_gives_no_ids():
+    pd.DataFrame({"a": [9, 1, 9], "b": [2, 2, 2]}, pd.RangeIndex(1, 4, name="id")).to_parquet("all.parquet")
+    parquet.write_table(parquet.read_table("all.parquet", filters=[("a", ">", 5)]), "some.parquet")
+    with pytest.raises(evenward.InputError, match="no column 'id'"):
+        evenward.read("some.parquet", id="id", **PLAIN)
 
 
 def test_a_primary_key_or_a_level_of_an_index_can_be_the_id():

@@ -38,6 +38,9 @@ def test_an_engine_takes_over_from_a_method_that_does_not_finish(module, rules, 
     assert result.upper_bound < result.total and (result.method == engine or result.gap == 0)
 
 
-def test_a_forest_is_solved_exactly_where_no_gap_is_allowed():
+def test_where_no_gap_is_allowed_a_forest_is_solved_exactly_and_a_small_one_certified():
     result = evenward.solve(TREE, min_share="45%", shape="connected", gap=0)
     assert (result.method, result.status) == ("fptas-tree", "optimal")
+    small = oracle.region_of(oracle.with_counts(nx.path_graph(4), [(9, 0), (0, 9), (99, 0), (0, 9)]))
+    result = evenward.solve(small, min_share="45%", shape="connected", gap=0)
+    assert result.covered == result.certified_bound == 18

@@ -29,7 +29,7 @@ def with_fallback(
         own.halt[0] |= budget.stopped
         budget.standing = own.standing
 
-    own = replace(budget, halt=budget.halt.copy(), epsilon=budget.epsilon or _LEAST_EPSILON)
+    own = replace(budget, halt=budget.halt.copy(), epsilon=budget.epsilon or _LEAST_EPSILON, may_give_up=True)
     if isfinite(left := budget.seconds_left()):
         own.deadline -= (1 - part) * max(left, 0)
     tried = supervise(lambda: first(own), own, follow)[0]

@@ -218,7 +218,8 @@ def _best(problem: Problem, gap: Fraction) -> Method:
     ranked = ["matching"] if problem.region.edges <= _MOST_MATCHED_EDGES else []
     if gap > 0 and problem.region.units >= _LARGE:
         ranked.append("fptas-complete")
-    if not problem.only_stars:
+    # Where no gap is allowed, only packing's certificate can show that.
+    if not problem.only_stars and (gap > 0 or METHODS["packing"].unmet(problem)):
         ranked.append("fptas-tree")
     return _first_that_fits(problem, [*ranked, *_ENGINES])
 

@@ -1,6 +1,7 @@
 """Each of the paper's methods, held to its guarantee by exhaustive search."""
 
 import random
+import time
 from fractions import Fraction
 from math import ceil, exp
 
@@ -12,7 +13,9 @@ import tuned
 from scipy.optimize import linprog
 
 import evenward
+from evenward.api.request import make_problem
 from evenward.methods.approximation import fptas_complete, fptas_tree, greedy_degree, matching
+from evenward.methods.common.budget import Budget
 
 SHARES = [Fraction(9, 20), Fraction(2, 5), Fraction(1, 3), Fraction(2, 7), Fraction(1, 10)]
 
@@ -194,11 +197,14 @@ def test_a_tree_pass_that_is_cut_short_keeps_its_finished_subtrees(monkeypatch):
         monkeypatch.setattr(fptas_tree, "_MOST_LAG", -9 if unit == 50 else 9)
 
     monkeypatch.setattr(fptas_tree._Forest, "_bound", half_way)
-    result = evenward.solve(region, c=3, shape="connected", method="fptas-tree")
-    assert (result.covered, result.upper_bound, result.status, result.guarantee) == (
-        250,
+    assert evenward.solve(region, c=3, shape="connected", method="fptas-tree").covered == 500
+    monkeypatch.setattr(fptas_tree, "_MOST_LAG", 9)
+    problem = make_problem(region, {"c": 3, "shape": "connected"})
+    result = fptas_tree.run(problem, Budget(deadline=time.monotonic() + 99, may_give_up=True))
+    assert ((result.plan.labels >= 0).sum(), result.bound, result.timed, result.guarantee) == (
+        50,
         500,
-        "time-limit",
+        True,
         None,
     )
 

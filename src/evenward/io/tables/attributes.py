@@ -11,7 +11,7 @@ import numpy as np
 from evenward.errors import InputError, shorten, some, warn
 from evenward.io.tables.counts import NumberFormat, read_counts
 from evenward.io.tables.ids import as_text
-from evenward.io.tables.table import Table
+from evenward.io.tables.table import Table, Uncalculated
 from evenward.io.text import blank, plain
 from evenward.model.attributes import Amounts, Categories
 
@@ -81,7 +81,14 @@ class TableAttributes:
 
 
 def _typed(cells: list[Any]) -> list[Any]:
-    cells = [None if blank(cell) else cell.item() if isinstance(cell, np.generic) else cell for cell in cells]
+    cells = [
+        None
+        if blank(cell) or isinstance(cell, Uncalculated)
+        else cell.item()
+        if isinstance(cell, np.generic)
+        else cell
+        for cell in cells
+    ]
     if all(isinstance(cell, str) and _NUMBER.fullmatch(cell) for cell in cells if cell is not None):
         return [cell and (float(cell) if "." in cell else int(cell)) for cell in cells]
     plain_values = [

@@ -33,19 +33,30 @@ def read_parquet(path: Path, source: str) -> Source:
             shapes = as_shapes(drawn.geometry.to_numpy(copy=True), drawn.crs)
         # A frame's index comes first if it has a name. One that only counts is described and not stored.
         index = (schema.pandas_metadata or {}).get("index_columns", [])
-        counted = [own for own in index if isinstance(own, dict) and own["name"] not in (None, *schema.names)]
+        counted = {
+            str(own["name"]): numbers
+            for own in index
+            if isinstance(own, dict)
+            and own["name"] not in (None, *schema.names)
+            # If rows were added or filtered out since, the description is stale.
+            and len(numbers := range(own["start"], own["stop"], own["step"])) == rows
+        }
+        boxes = [
+            own.get("covering", {}).get("bbox", {}).get("xmin", [""])[0]
+            for own in geo.get("columns", {}).values()
+        ]
         fields = [
             field
             for field, name in sorted(enumerate(schema.names), key=lambda own: own[1] not in index)
-            if name not in geo.get("columns", ()) and not name.startswith("__index_level_")
+            if name not in (*geo.get("columns", ()), *boxes) and not name.startswith("__index_level_")
         ]
 
     def cells(column: int) -> list[Any]:
         if column < len(counted):
-            return list(range(*(counted[column][key] for key in ("start", "stop", "step")))[:rows])
+            return list(counted[names[column]])
         return columns.cells(fields[column - len(counted)])
 
-    names = [*(str(own["name"]) for own in counted), *(schema.names[field] for field in fields)]
+    names = [*counted, *(schema.names[field] for field in fields)]
     return Source(Table(source, names, cells, range(1, rows + 1)), shapes=shapes, by_hand=not geo)
 
 

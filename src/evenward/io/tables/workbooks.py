@@ -19,6 +19,10 @@ from evenward.io.text import blank, plain
 _FORMULA = re.compile(rb"[<:]f[ >]")
 #: Libraries that can't calculate set this, and some of them store 0 as every formula's value.
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
+#: A formula with any other value shows that the book was calculated after all.
+_RESULT = re.compile(rb"[/:]f>\s*<(\w+:)?v>(?!0?<)")
+#: So many empty columns in a row are kept, as their places may matter.
+_WIDEST_GAP = 8
 
 
 def read_sheet(path: Path, source: str, wanted: Sequence[str], layer: str | None) -> Rows:
@@ -39,20 +43,26 @@ def read_sheet(path: Path, source: str, wanted: Sequence[str], layer: str | None
             sheet = _choose(sheets, source, wanted, layer)
             if _mentions(archive, "xl/worksheets/", _FORMULA):
                 formulas = sheets_of(values=False)[sheets.index(sheet)]
+                unsure = _mentions(archive, "xl/workbook", _NEVER_CALCULATED)
                 every = _marked(
-                    sheet, formulas, zeros_too=_mentions(archive, "xl/workbook", _NEVER_CALCULATED)
+                    sheet, formulas, zeros_too=unsure and not _mentions(archive, "xl/worksheets/", _RESULT)
                 )
             else:
                 every = sheet.iter_rows(values_only=True)
-            rows = {number: filled for number, row in enumerate(every, 1) if (filled := _filled(row))}
+            rows = {number: own for number, row in enumerate(every, 1) if (own := _filled(row))}
         except InputError:
             raise
         except Exception as error:  # openpyxl has no one error for a damaged file.
             raise InputError(
                 f"{source} is not a workbook that can be read ({shorten(error)}). Save it again as .xlsx."
             ) from None
-    # Columns with nothing in them are left out, so that one stray cell doesn't widen every row.
-    columns = sorted(set().union(*rows.values()))
+    # A few formulas under the table, such as its totals, are no unit.
+    real = [number for number, row in rows.items() if set(map(type, row.values())) != {Uncalculated}]
+    for number in [own for own in rows if real and own > real[-1] and len(rows[own]) < len(rows[real[-1]])]:
+        del rows[number]
+    # Wide gaps are narrowed, so that one stray cell doesn't widen every row.
+    filled = set().union(*rows.values())
+    columns = sorted({near for column in filled for near in range(max(0, column - _WIDEST_GAP), column + 1)})
     within_limit(f"{source}, as a table,", 8 * len(columns) * len(rows))
     cells = [tuple(map(row.get, columns, repeat(""))) for row in rows.values()]
     return Rows(source if len(sheets) == 1 else f"{source}, sheet {shorten(sheet.title)}", cells, list(rows))

@@ -25,8 +25,10 @@ from evenward.model.region import Graph
 
 #: The multipliers tried in the bound, on either group's slack per unit of weight.
 _RATES = np.append(0, np.geomspace(0.05, 200, 60))
-#: A pass is given up once the part of its time that is gone is this far ahead of the part of its units.
+#: A pass is given up once the part of its time that is gone is this far ahead of the part of its work.
 _MOST_LAG = 0.06
+#: A unit is one of that work, and merging a child's lists into its parent's takes about this much.
+_WORK_A_MERGE = 4
 
 
 class _Merge(NamedTuple):
@@ -145,11 +147,19 @@ class _Forest:
         """All subtrees; or those finished when it is halted, or sees that its time will run out."""
         trees: dict[int, _Subtree] = {}
         trimmer.load_kernels(self.own.dtype)
-        seconds = budget.seconds_left()
-        for done, unit in enumerate(reversed(self.order)):
-            spent = seconds - budget.seconds_left() if isfinite(seconds) else 0.0
-            if spent > (done / len(self.order) + _MOST_LAG) * seconds:
+        seconds, done = budget.seconds_left(), 0
+        work = len(self.order) + _WORK_A_MERGE * (len(self.order) - len(self.roots))
+
+        def must_end() -> bool:
+            paced = budget.may_give_up and isfinite(seconds)
+            return budget.stopped or (
+                paced and budget.seconds_left() < (1 - done / work - _MOST_LAG) * seconds
+            )
+
+        for unit in reversed(self.order):
+            if must_end():
                 return trees
+            done += 1
             own = self.own[unit : unit + 1]
             tree = trees[unit] = _Subtree([None, None], [own, own], 0, 0, None, faithful=True, level=0)
             for child in self.children[unit]:
@@ -162,7 +172,8 @@ class _Forest:
                     rows, faithful = trimmer.trim(states, side, tree.level)
                     tree.merges[side] = _Merge(rows, len(offered), child, tree.merges[side])
                     tree.lists[side], tree.faithful = states[rows], tree.faithful and faithful
-                if trimmer.halt[0]:
+                done += _WORK_A_MERGE
+                if must_end():
                     del trees[unit]
                     return trees
             tree.closed = tree.below

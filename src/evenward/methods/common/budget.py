@@ -32,7 +32,8 @@ class Budget:
 
     The caller keeps the clock and raises `halt[0]`, which kernels can see too. A method sets
     `standing` to a function that says how it is doing. For a whole plan, the caller sets `count_bound`.
-    `earlier` is what another method has already reached on this problem.
+    `earlier` is what another method has already reached on this problem. A method `may_give_up` if
+    another would use the time that it leaves.
     """
 
     gap: Fraction = Fraction(0)
@@ -46,6 +47,7 @@ class Budget:
     standing: Callable[[], Standing] | None = None
     count_bound: int | None = None
     earlier: Standing | None = None
+    may_give_up: bool = False
 
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
