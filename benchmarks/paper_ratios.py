@@ -12,6 +12,7 @@ import networkx as nx
 import numpy as np
 from matplotlib.figure import Figure
 from regions import heavy_tailed, programme_runs, real
+from scipy.optimize import milp
 
 import evenward
 from evenward import theory
@@ -99,6 +100,10 @@ def lines(data: Path | None) -> Iterator[Line]:
 def ratio(line: Line, region: Region) -> tuple[float, float | None]:
     """The proven bound on the optimum over the method's cover, and the method's guarantee."""
     result = evenward.solve(region, method=line.method, **line.rules)
+    if region.graph.complete:  # One district is a knapsack, on which packing's bound may stay loose.
+        slack = region.counts - float(line.rules["min_share"].rstrip("%")) / 100 * region.weights[:, None]
+        found = milp(-region.weights, integrality=1, bounds=(0, 1), constraints=(slack.T, 0, np.inf))
+        return -found.mip_dual_bound / result.covered, result.guarantee
     exact = (
         {"method": "fptas-tree", "epsilon": 1e-4}
         if "shape" in line.rules

@@ -23,17 +23,11 @@ def main() -> None:
             case: Case = real(data, f"precincts/{name}") if data else generated(folder, units)
             return f"{case.name}, {float(share):.0%}", [case.table, *case._replace(share=share).flags]
 
-        queues = []
-        for name, units in (
-            ("jobs", jobs(10_000, seed=0)),
-            ("heavy-tailed jobs", heavy_tailed(10_000, seed=0)),
-        ):
+        queues, jobs_of = [], {"jobs": jobs(10_000, 0), "heavy-tailed jobs": heavy_tailed(10_000, 0)}
+        for name, units in jobs_of.items():
             write_graph(units, path := folder / f"{name}.json")
-            with programme_runs() as calls:
-                evenward.solve(units, c=3, method="fptas-complete")
             words = [path, "--complete", "--groups", "cpu,memory", "-c", 3, "--json"]
-            how = "trimmed" if calls.called else "settled by the greedy answer"
-            queues.append(("fptas-complete", f"10,000 {name}, c = 3, {how}", words, []))
+            queues.append(("fptas-complete", f"10,000 {name}, c = 3", words, []))
         write_graph(tree(2_000, seed=0), folder / "tree.json")
         branches = [folder / "tree.json", "--groups", "orange,purple", "-c", 3, "--json"]
         large = state("CA", 25_000, "0.45")
@@ -50,7 +44,7 @@ def main() -> None:
         ]
         heading("Method", "Region", "Rules", "Seconds", "MB", "Time over packing's", "Cover over packing's")
         for method, name, region, rules in runs:
-            command = [*EVENWARD, "solve", *region, *rules, "--time-limit", 60, "--method"]
+            command = [*EVENWARD, "solve", *region, *rules, "--time-limit", 30, "--method"]
             run(*command, method)  # Compiles the kernels if need be.
             ours = run(*command, method)
             ratios = ["", ""]
@@ -63,6 +57,11 @@ def main() -> None:
                 ]
             flags = f"`{' '.join(map(str, rules))}`" if rules else ""
             row([f"`{method}`", name, flags, f"{ours.seconds:.1f}", f"{ours.megabytes:.0f}", *ratios])
+        # This comes last, as the commands' peak memory would count that of this process.
+        for name, units in jobs_of.items():
+            with programme_runs() as calls:
+                evenward.solve(units, c=3, method="fptas-complete")
+            print(f"On the {name}, the programme ran {calls.call_count} times.")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,6 @@ import numpy as np
 
 import evenward
 from evenward.io.outputs.regions import write_table
-from evenward.methods.approximation import fptas_complete
 from evenward.synthetic.regions import city, jobs
 
 VOTES = "DEM_VOTES,REP_VOTES"
@@ -68,6 +67,8 @@ def heavy_tailed(units: int, seed: int) -> evenward.Region:
 @contextmanager
 def programme_runs() -> Iterator[Mock]:
     """Counts the runs of the complete-graph programme, which a greedy answer can make needless."""
+    from evenward.methods.approximation import fptas_complete  # A child process would inherit its memory.
+
     improve = fptas_complete._Search.improve
     with patch.object(fptas_complete._Search, "improve", autospec=True, side_effect=improve) as runs:
         yield runs

@@ -4,6 +4,7 @@ import random
 import time
 
 import networkx as nx
+import numpy as np
 import oracle
 import pytest
 
@@ -44,3 +45,10 @@ def test_where_no_gap_is_allowed_a_forest_is_solved_exactly_and_a_small_one_cert
     small = oracle.region_of(oracle.with_counts(nx.path_graph(4), [(9, 0), (0, 9), (99, 0), (0, 9)]))
     result = evenward.solve(small, min_share="45%", shape="connected", gap=0)
     assert result.covered == result.certified_bound == 18
+
+
+def test_the_scheme_takes_over_where_vast_units_stall_packing():
+    counts = (np.random.default_rng(1).pareto(0.7, (60, 2)) * [300, 100]).astype(int) + 1
+    queue = oracle.region_of(oracle.with_counts(nx.empty_graph(60), counts.tolist()), complete=True)
+    scheme = evenward.solve(queue, min_share="40%", method="fptas-complete").covered
+    assert evenward.solve(queue, min_share="40%", time_limit=2).covered >= 0.99 * scheme > 0

@@ -1,4 +1,4 @@
-"""Try a method that may prove its answer, and give an engine the time that is left if it does not."""
+"""Try a method that may prove its answer, and give another the time that is left if it does not."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,7 +18,7 @@ def with_fallback(
     budget: Budget,
     part: float,
     first: Callable[[Budget], Outcome],
-    engine: Callable[[Budget], Outcome],
+    second: Callable[[Budget], Outcome],
 ) -> Outcome:
     """The better plan, with all that either method proved. The first has at most this `part` of the time."""
 
@@ -29,7 +29,8 @@ def with_fallback(
         own.halt[0] |= budget.stopped
         budget.standing = own.standing
 
-    own = replace(budget, halt=budget.halt.copy(), epsilon=budget.epsilon or _LEAST_EPSILON, may_give_up=True)
+    budget.epsilon = budget.epsilon or _LEAST_EPSILON
+    own = replace(budget, halt=budget.halt.copy(), may_give_up=True)
     if isfinite(left := budget.seconds_left()):
         own.deadline -= (1 - part) * max(left, 0)
     tried = supervise(lambda: first(own), own, follow)[0]
@@ -37,11 +38,11 @@ def with_fallback(
     if budget.stopped or cover(tried) >= (1 - budget.gap) * bound or (tried.guarantee and budget.gap):
         return tried
     budget.earlier = Standing(cover(tried), bound)
-    then = engine(budget)
+    then = second(budget)
     return replace(
         max(tried, then, key=cover),
         bound=bound if then.bound is None else min(bound, then.bound),
         certificates=[*then.certificates, *tried.certificates],
-        guarantee=tried.guarantee,
+        guarantee=tried.guarantee or then.guarantee,
         timed=then.timed,
     )

@@ -35,6 +35,8 @@ _MOST_MATCHED_EDGES = 100_000
 _ENGINES = ["packing", "annealing"]
 #: The tree programme gives up as soon as it sees that it can't finish, and matching can't tell.
 _AUTO_PARTS = {"fptas-tree": 0.9, "matching": 0.3}
+#: The part of the time that packing gets on a complete graph, before the scheme takes over.
+_PACKING_PART = 0.3
 
 
 class Need(NamedTuple):
@@ -83,18 +85,18 @@ class Method:
         return replace(outcome, method=self.name)
 
     def run_for_auto(self, problem: Problem, budget: Budget, tuning: object = None) -> Outcome:
-        if self.auto_part == 1:
+        # A few vast units can stall packing on a complete graph, where the scheme is never far off.
+        scheme = METHODS["fptas-complete"]
+        stalls = self.name == "packing" and not scheme.unmet(problem)
+        if self.auto_part == 1 and not stalls:
             return self.run(problem, budget, tuning)
         from evenward.methods.fallback import with_fallback
 
-        engine = _first_that_fits(problem, _ENGINES)
-        return with_fallback(
-            problem,
-            budget,
-            self.auto_part,
-            partial(self.run, problem, tuning=tuning),
-            partial(engine.run, problem),
+        part, second = (
+            (_PACKING_PART, scheme) if stalls else (self.auto_part, _first_that_fits(problem, _ENGINES))
         )
+        first = partial(self.run, problem, tuning=tuning)
+        return with_fallback(problem, budget, part, first, partial(second.run, problem))
 
 
 def _annealed_plan(problem: Problem, budget: Budget) -> Plan:

@@ -24,7 +24,7 @@ _SLAB = 2**20
 @dataclass(frozen=True)
 class Tuning:
     #: Lists start this short, as a bound often proves the ratio before they need to be long.
-    first_cap: int = 128
+    first_cap: int = 32
     #: Whether a greedy answer comes first, to prune by or even to settle for.
     greedy_start: bool = True
 
