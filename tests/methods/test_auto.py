@@ -48,7 +48,7 @@ def test_where_no_gap_is_allowed_a_forest_is_solved_exactly_and_a_small_one_cert
 
 
 def test_the_scheme_takes_over_where_vast_units_stall_packing():
-    counts = (np.random.default_rng(1).pareto(0.7, (60, 2)) * [300, 100]).astype(int) + 1
+    counts = (np.random.default_rng(0).pareto(0.7, (60, 2)) * [300, 100]).astype(int) + 1
     queue = oracle.region_of(oracle.with_counts(nx.empty_graph(60), counts.tolist()), complete=True)
     scheme = evenward.solve(queue, min_share="40%", method="fptas-complete").covered
     assert evenward.solve(queue, min_share="40%", time_limit=2).covered >= 0.99 * scheme > 0

@@ -17,6 +17,8 @@ from evenward.model.problem import Problem
 
 #: A greedy answer that is proven this close, and within ε, is not worth improving.
 _NEGLIGIBLE = 0.001
+#: A finer ε comes after this one, whose answer prunes it, and stands if the time runs out.
+_COARSE = 0.1
 #: Sums of two lists are made this many at a time, to keep memory small.
 _SLAB = 2**20
 
@@ -60,16 +62,13 @@ def heaviest_subset(
     whole = units.sum(axis=0) + base
     if whole[0] >= 0 and whole[1] >= 0:
         return np.flatnonzero(units[:, VALUE] > 0)
-    search, cap = (
-        _Search(units, base, scarce=int(whole[1] < 0), greedy_start=tuning.greedy_start),
-        tuning.first_cap,
-    )
+    search = _Search(units, base, scarce=int(whole[1] < 0), greedy_start=tuning.greedy_start)
     if search.bound <= exp(min(epsilon, _NEGLIGIBLE)) * search.reached:
         return search.best
-    while not (
-        search.improve(epsilon, cap, halt) or search.bound <= exp(epsilon) * search.reached or halt[0]
-    ):
-        cap *= 2
+    for own in [_COARSE, epsilon] if epsilon < _COARSE else [epsilon]:
+        cap = tuning.first_cap
+        while not (search.improve(own, cap, halt) or search.bound <= exp(own) * search.reached or halt[0]):
+            cap *= 2
     return search.best
 
 
