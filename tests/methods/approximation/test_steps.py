@@ -106,9 +106,9 @@ def test_a_state_is_trimmed_once_a_level_and_within_epsilon(method, monkeypatch)
     graph = nx.complete_graph(16) if method == "fptas-complete" else nx.star_graph(15)
     region = oracle.region_of(oracle.with_counts(graph, [(9 + unit, unit % 5 * 4) for unit in graph]))
     tuning = fptas_complete.Tuning(greedy_start=False) if method == "fptas-complete" else None
-    tuned.solve(region, tuning, min_share=Fraction(2, 5), method=method, epsilon=0.05)
+    tuned.solve(region, tuning, min_share=Fraction(2, 5), method=method, epsilon=0.2)
     # One by one, 15 leaves take 15 levels; in a balanced tree, 16 units take 4 merges.
     for side in (0, 1):
         levels = {level for _, _, own, level in calls if own == side}
         assert len(levels) >= (4 if method == "fptas-complete" else 15) and min(levels) >= 1
-    assert all(epsilon <= 0.05 and level <= levels for epsilon, levels, _, level in calls)
+    assert all(epsilon <= 0.2 and level <= levels for epsilon, levels, _, level in calls)
