@@ -15,7 +15,7 @@ from samples import assert_is_the_map, the_map
 
 import evenward
 from evenward.io.containers import files
-from evenward.io.tables.workbooks import read_sheet
+from evenward.io.opening import open_file
 
 PLAIN = {"groups": "a,b", "complete": True}
 
@@ -72,7 +72,7 @@ def test_brackets_in_a_string_dont_count_towards_the_depth(text):
 
 def test_a_stray_cell_does_not_widen_every_row(tmp_path):
     path = workbook([["id", "a", "b"], ["x", 1, 2], ["y", 3, 4]], XFD2="note")
-    assert {len(row) for row in read_sheet(tmp_path / path, path, [], None).cells} == {12}
+    assert {len(row) for row in open_file(tmp_path / path).cells} == {12}
     assert evenward.read(path, **PLAIN).total == 10
 
 
@@ -111,7 +111,8 @@ def test_formulas_that_do_no_harm_are_no_obstacle():
     for formula, value in ((b"1-1</f>", b"<v>0</v>"), (b"2+2</f>", b"<v>4</v>")):
         rewrite("units.xlsx", formula + empty, formula + value)
     assert evenward.read("units.xlsx", groups="a,c", complete=True).total == 14
-    assert evenward.check(region, workbook([["x", None, "note"], ["y", None, "note"]]), c=3).districts == 0
+    with pytest.raises(evenward.InputError, match="plan_column="):
+        evenward.check(region, workbook([["x", None, "note"], ["y", None, "note"]]), c=3)
 
 
 def test_a_stale_description_of_an_index_gives_no_ids():

@@ -31,7 +31,7 @@ def check(
     """
     named = given_in(rules, RuleKeywords)
     problem = make_problem(region, named)
-    given, faults = read_plan(region, plan)
+    given, faults = read_plan(region, plan, named.get("plan_column"), problem.districts)
     proof = None if certificate is None else read_certificate(region, certificate)
     checked = CheckedPlan(problem, given, check_plan(problem, given))
     faults += [fault for _, fault in checked.findings.faults]

@@ -55,7 +55,7 @@ def make_problem(region: Region, given: Given) -> Problem:
                 f"{keyword(name)} is '{shorten(given[name])}'. Give {' or '.join(option.choices)}."
             )
         if name in given and option.plan:
-            read[name] = _read_named_plan(region, name, given[name])
+            read[name] = _read_named_plan(region, name, given)
     if "rules_from" in read:
         read = _rules_kept_by(region, read["rules_from"], read) | read
     return Problem.build(region, read)
@@ -107,8 +107,8 @@ def make_search(problem: Problem, given: Given) -> Search:
     return Search(chosen.name, seconds_allowed(given.get("time_limit"), steps), budget, auto=method == "auto")
 
 
-def _read_named_plan(region: Region, name: str, given: Any) -> Plan:
-    plan, faults = read_plan(region, given)
+def _read_named_plan(region: Region, name: str, given: Given) -> Plan:
+    plan, faults = read_plan(region, given[name], given.get("plan_column"), given.get("districts"))
     if not plan.names:
         raise InputError(
             f"The {keyword(name)} plan puts none of these units in a district. Give a plan with the same ids."

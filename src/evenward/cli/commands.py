@@ -125,6 +125,17 @@ def generate(arguments: Namespace) -> int:
     return 0
 
 
+def inspect(arguments: Namespace) -> int:
+    from evenward.api.inspecting import inspect_file
+    from evenward.report.inspection import inspection_text
+
+    named = {name: getattr(arguments, name) for name in ("id", "adjacency", "polygons", "layer")}
+    facts = inspect_file(arguments.units, {name: value for name, value in named.items() if value})
+    facts["trouble"] = list(map(with_flags, facts["trouble"]))
+    say(json.dumps(facts, indent=2) if arguments.json else inspection_text(facts))
+    return 0
+
+
 def demo(arguments: Namespace) -> int:
     from evenward.synthetic.regions import city_features
 
@@ -167,7 +178,19 @@ def _read(arguments: Namespace, writes: list[str], reads: list[str | None]) -> R
 
 def _inputs(arguments: Namespace, *others: str | None) -> list[str]:
     plans = [getattr(arguments, name) for name, option in options_of(RuleKeywords).items() if option.plan]
-    return list(filter(None, [arguments.units, arguments.adjacency, arguments.polygons, *plans, *others]))
+    return list(
+        filter(
+            None,
+            [
+                arguments.units,
+                arguments.adjacency,
+                arguments.polygons,
+                *(arguments.join or ()),
+                *plans,
+                *others,
+            ],
+        )
+    )
 
 
 def _region(arguments: Namespace) -> Region:
@@ -198,6 +221,7 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "solve": solve,
     "check": check,
     "sweep": sweep,
+    "inspect": inspect,
     "generate": generate,
     "demo": demo,
 }

@@ -16,7 +16,10 @@ INPUT: Flags = {
     "--groups": {"metavar": "A,B", "required": True, "help": "the count columns; one is enough with --total"},
     "--id": {"metavar": "COL", "help": "the id column (default: the one that clearly is)"},
     "--total": {"metavar": "COL", "help": "add one more group: COL less the named groups"},
-    "--adjacency": {"metavar": "FILE", "help": "neighbours, as a JSON object of lists or a table of edges"},
+    "--join": {"metavar": "FILE", "action": "append", "help": "more columns, matched by id; may be repeated"},
+    "--values": {"metavar": "COL", "help": "the counts, in a table with a row for each unit and group"},
+    "--adjacency": {"metavar": "FILE", "help": "neighbours, as pairs, lists, a matrix or a weights file"},
+    "--adjacency-columns": {"metavar": "A,B", "help": "its columns of units and neighbours, if in doubt"},
     "--complete": {"action": "store_true", "help": "every unit neighbours every other"},
     "--polygons": {"metavar": "FILE", "help": "the units' shapes, joined to a table by id"},
     "--polygons-id": {"metavar": "COL", "help": "their id column (default: the one that matches)"},
@@ -165,6 +168,15 @@ def parser() -> argparse.ArgumentParser:
         output=saving,
     )
     sweep.add_argument("units", metavar="UNITS", help=units)
+    looking = {flag: INPUT[flag] for flag in ("--id", "--adjacency", "--polygons", "--layer")}
+    inspect = command(
+        "inspect",
+        "describe a file, and suggest a command",
+        "FILE [options]",
+        input=looking,
+        output={"--json": output("")["--json"]},
+    )
+    inspect.add_argument("units", metavar="FILE", help=units)
     generate = command("generate", "write a synthetic region", "KIND [options] -o FILE", settings=GENERATE)
     generate.add_argument(
         "kind",

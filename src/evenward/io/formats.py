@@ -5,6 +5,8 @@ from typing import Any
 from evenward.errors import InputError, shorten
 
 FORMAT = 1
+#: Where a layer's shapes would give other neighbours than its region had, this column lists them.
+NEIGHBOURS_COLUMN = "evenward_neighbours"
 
 
 def check_format(document: Any, source: str, kind: str, key: str) -> None:

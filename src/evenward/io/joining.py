@@ -1,4 +1,4 @@
-"""Match a table's units to the rows of a separate graph or polygon file."""
+"""Match a table's units to the rows of another table, a graph or a polygon file."""
 
 from collections.abc import Hashable
 from dataclasses import replace
@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from evenward.errors import InputError, counted, some, warn
+from evenward.errors import InputError, counted, shorten, some, warn
 from evenward.io.neighbours.lists import build_graph
-from evenward.io.tables.ids import UNKNOWN, Matches, loose, loose_set, match, read_ids
+from evenward.io.tables.census import spread_id
+from evenward.io.tables.ids import UNKNOWN, Matches, as_text, loose, loose_set, match, read_ids
 from evenward.io.tables.source import Links, Source
+from evenward.io.tables.table import WORKBOOK, Table
 from evenward.io.text import plain
 from evenward.model.attributes import Shapes
 from evenward.model.region import Graph
@@ -41,6 +43,62 @@ def key_column(other: Source, ids: list[Any], id_name: str, given: str | None) -
     return best
 
 
+def join_table(table: Table, id_column: int | None, cells: list[Any], other: Source) -> Table:
+    """The table with the other's columns. A unit that the other lacks has blanks in them."""
+    source, texts = other.table.source, list(map(as_text, cells))
+    id_name = "id" if id_column is None else table.names[id_column]
+    keys = key_column(other, cells, id_name, None)
+    if (spread := spread_id(other.table)[1]) and len(loose_set(cells) & loose_set(spread)) > len(
+        loose_set(cells) & loose_set(keys)
+    ):
+        keys = list(spread)
+    distinct = list(dict.fromkeys(texts))
+    matches = match({text: place for place, text in enumerate(distinct)}, keys, source)
+    rows: dict[str, int] = {}
+    for row, unit in enumerate(matches.units.tolist()):
+        if unit != UNKNOWN and rows.setdefault(distinct[unit], row) != row:
+            raise InputError(
+                f"{other.table.where(row)}: the id {shorten(keys[row])} is repeated from "
+                f"{other.table.row_word} "
+                f"{other.table.places[rows[distinct[unit]]]}. Give each unit one row."
+            )
+    if 2 * len(rows) < min(len(distinct), len(other.table.places)) or not rows:
+        raise InputError(
+            f"No column of {source} holds most of the ids of {table.source}, such as {some(texts, 2)}. Its "
+            f"columns "
+            f"are {some(other.table.names, 40)}. Name the column that matches with `id=`, or give the right "
+            f"file."
+        )
+    lacking = [text for text in distinct if text not in rows]
+    notes = [
+        f"left out {counted(len(matches.unknown), 'row')} with no unit ({some(matches.unknown)})"
+    ] * bool(matches.unknown)
+    notes += [f"no row for {counted(len(lacking), 'unit')} ({some(lacking)})"] * bool(lacking)
+    if notes:
+        warn(f"{source}: {'; '.join(notes)}.")
+
+    def joined(column: int) -> list[Any]:
+        own = other.table.cells(column)
+        return [own[rows[text]] if text in rows else None for text in texts]
+
+    # A column that is in both stays twice if its cells differ, so that asking for it is refused.
+    known = {plain(name): column for column, name in enumerate(table.names)}
+    added = [
+        column
+        for column, name in enumerate(other.table.names)
+        if plain(name) not in known
+        or (
+            known[plain(name)] != id_column
+            and list(map(loose, joined(column))) != list(map(loose, table.cells(known[plain(name)])))
+        )
+    ]
+    wider = table.with_columns([other.table.names[column] for column in added], lambda at: joined(added[at]))
+    doubt = [own.delimiter for own in (table, other.table) if own.delimiter in (";", WORKBOOK)]
+    return replace(
+        wider, source=f"{table.source} (joined with {source})", delimiter=[*doubt, table.delimiter][0]
+    )
+
+
 def own_graph(source: Source) -> Graph:
     """A graph source's edges between its rows."""
     assert source.links is not None and source.keys is not None
@@ -67,8 +125,6 @@ def join_shapes(other: Source, keys: list[Any], ids: list[Hashable], table: str)
             f"No column of {source} holds the ids of {table}, such as {some(ids, 2)}. Its columns are "
             f"{some(other.table.names, 40)}. Name the two id columns with `id=` and `polygons_id=`."
         )
-    rows = np.flatnonzero(found).tolist()
-    read_ids(other.table.keep(rows), [ids[unit] for unit in matches.units[found].tolist()], keep_type=False)
     if matches.unknown:
         warn(
             f"{source}: left out {counted(len(matches.unknown), 'shape')} with no row in {table} "
@@ -76,4 +132,15 @@ def join_shapes(other: Source, keys: list[Any], ids: list[Hashable], table: str)
         )
     polygons = np.full(len(ids), None, object)
     polygons[matches.units[found]] = other.shapes.polygons[found]
+    if len(parted := np.flatnonzero(np.bincount(matches.units[found]) > 1)):
+        import shapely
+
+        for unit in parted:
+            polygons[unit] = shapely.union_all(
+                shapely.make_valid(other.shapes.polygons[matches.units == unit])
+            )
+        warn(
+            f"{source}: joined the several rows of {counted(len(parted), 'unit')} "
+            f"({some([ids[unit] for unit in parted])})."
+        )
     return replace(other.shapes, polygons=polygons), matches

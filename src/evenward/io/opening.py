@@ -1,11 +1,14 @@
 """Tell what a path or an object is, and hand it to its reader."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from evenward.errors import InputError
+from evenward.errors import InputError, shorten
 from evenward.io.containers import archives, files
 from evenward.io.neighbours import graphs, lists
 from evenward.io.tables import delimited
@@ -13,10 +16,27 @@ from evenward.io.tables.delimited import Rows
 from evenward.io.tables.frames import from_dataframe
 from evenward.io.tables.parquet import read_parquet
 from evenward.io.tables.source import Links, Source
-from evenward.io.tables.workbooks import read_sheet, require_calculated
+from evenward.io.tables.table import Table, flattened, from_records
+from evenward.io.tables.workbooks import read_sheet, require_calculated, sheet_names
+from evenward.io.text import plain
+from evenward.model.attributes import Shapes
 
 #: A file's content, before its role is known: a source, rows, links, or some other JSON.
 Content: TypeAlias = Source | Rows | Links | Any
+_ESRI_KEYS = ("geometryType", "spatialReference", "fields", "fieldAliases")
+_SHAPE_NAMES = re.compile(r"(the_)?geom(etry)?|wkt|shape")
+_WKT = re.compile(r"\s*(SRID=\d+;)?(MULTI)?POLYGON", re.IGNORECASE)
+
+
+class Lists(NamedTuple):
+    """Pairs of ids, or each unit's neighbours in turn."""
+
+    source: str
+    items: list[Any]
+
+
+#: Links between ids; a source whose graph or shapes give them; or what only the units' ids can explain.
+Adjacency: TypeAlias = Source | Links | Rows | Lists
 
 
 def open_file(name: files.PathLike, wanted: Sequence[str] = (), layer: str | None = None) -> Content:
@@ -24,51 +44,108 @@ def open_file(name: files.PathLike, wanted: Sequence[str] = (), layer: str | Non
     path = files.local_file(name)
     if path.suffix.lower() in (".dbf", ".shx") and path.with_suffix(".shp").exists():
         path = path.with_suffix(".shp")
-    if files.signature(path).startswith(b"PK") and path.suffix.lower() not in (
-        ".csv",
-        ".tsv",
-        ".txt",
-        ".xlsx",
-        ".xlsm",
-    ):
-        with archives.unpacked(path, layer) as (member, layer):
-            return _content(member, str(path), wanted, layer)
-    return _content(path, str(path), wanted, layer)
+    source, allowance = str(path), archives.Allowance(path, str(path))
+    with archives.unpacked(path, layer, allowance) as found:
+        content = _content(found.path, source, wanted, found.layer, allowance)
+        if isinstance(content, Source) and content.shapes and found.neighbours:
+            with suppress(InputError):  # The shapes give neighbours too.
+                listed = _content(
+                    found.neighbours, f"{source}, {shorten(found.neighbours_name)}", (), None, allowance
+                )
+                return replace(content, shipped=(listed, found.neighbours_name))
+        return content
 
 
-def _content(path: Path, source: str, wanted: Sequence[str], layer: str | None) -> Content:
+def layers_in(name: files.PathLike) -> list[str]:
+    """What `layer` can pick in a file that has been read."""
+    path = files.local_file(name)
+    if path.is_dir() or files.signature(path).startswith(b"SQLite"):
+        from evenward.io.shapes.polygons import layer_names
+
+        return layer_names(path)
+    return sheet_names(path) if path.suffix.lower() in (".xlsx", ".xlsm") else archives.data_files(path)
+
+
+def _content(
+    path: Path, source: str, wanted: Sequence[str], layer: str | None, allowance: archives.Allowance
+) -> Content:
     start, suffix = files.signature(path), path.suffix.lower()
-    if start.startswith((b"SQLite format 3", b"\0\0\x27\x0a")):
+    if (
+        start.startswith(tuple(files.GDAL_SIGNATURES))
+        or path.is_dir()
+        or (suffix == ".dbf" and b"\0" in start)
+    ):
         from evenward.io.shapes.polygons import read_layer
 
         return read_layer(path, source, wanted, layer)
     if start.startswith(b"PAR1") and not start[4:5].isalnum():
         return read_parquet(path, source)
     if start.startswith(b"PK\x03\x04"):
-        return read_sheet(path, source, wanted, layer)
+        return read_sheet(path, source, wanted, layer, allowance)
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
             f"{source} is an old or locked Excel file. Save it as .xlsx or .csv, with no password."
         )
-    if suffix in (".shp", ".gpkg", ".parquet", ".xlsx", ".zip"):
+    if suffix in (".shp", ".gpkg", ".parquet", ".xlsx", ".zip", ".fgb", ".dbf", ".kmz"):
         raise InputError(
             f"{source} is not really a {suffix} file, or is damaged. Download or export it again."
         )
-    text = files.read_text(path)
-    if suffix == ".gal":
-        return lists.from_gal(text, source)
-    if suffix == ".graphml" or "<graphml" in text[:2000]:
+    return _from_text(files.read_text(path, source), suffix, source, wanted, layer)
+
+
+def _from_text(text: str, suffix: str, source: str, wanted: Sequence[str], layer: str | None) -> Content:
+    head = text[:2000].lstrip()
+    if suffix in (".gal", ".gwt"):
+        return (lists.from_gal if suffix == ".gal" else lists.from_gwt)(text, source)
+    if head.startswith("%%MatrixMarket"):
+        return lists.from_matrix_market(text.lstrip(), source)
+    if suffix == ".graphml" or "<graphml" in head:
         return graphs.from_graphml(text, source)
-    if suffix not in (".json", ".geojson") and not text[:1000].lstrip().startswith(
-        ('{"', "{\n", "{\r", "{ ", "{}")
-    ):
+    if suffix == ".kml" or (head.startswith("<") and "<kml" in head):
+        from evenward.io.shapes.text_forms import read_kml
+
+        return read_kml(text, source)
+    if not suffix.endswith("json") and not re.match(r'\{["\s}]|\[\s*[\[{]', head):
         return delimited.split_rows(text, source, wanted)
     document = files.parse_json(text, source)
-    if isinstance(document, dict) and document.get("type") in ("FeatureCollection", "Feature"):
+    kind = document.get("type") if isinstance(document, dict) else ""
+    if kind in ("FeatureCollection", "Feature"):
         from evenward.io.shapes.polygons import read_geojson
 
         return read_geojson(document, source)
+    if kind == "Topology" or (
+        kind is None and "features" in document and not document.keys().isdisjoint(_ESRI_KEYS)
+    ):
+        from evenward.io.shapes.text_forms import read_esri_json, read_topojson
+
+        return read_topojson(document, source, layer) if kind else read_esri_json(document, source)
     return graphs.from_json(document, source) if graphs.is_graph_json(document) else document
+
+
+def as_table(content: Content, source: str) -> Content:
+    """JSON records, or rows under a header as the Census API gives them. Anything else stays as it is."""
+    if isinstance(content, list) and content and all(isinstance(row, dict) for row in content):
+        return Source(
+            from_records(source, flattened(content), range(1, len(content) + 1), "record"), by_hand=True
+        )
+    if isinstance(content, list) and content and all(isinstance(row, list) and row for row in content):
+        return Rows(source, list(map(tuple, content)), range(1, len(content) + 1))
+    return content
+
+
+def shapes_in(table: Table, *, anywhere: bool) -> Shapes | None:
+    """The polygons in a column of WKT. Unless `anywhere`, only a column with a usual name is looked at."""
+    columns = [
+        column
+        for column, name in enumerate(table.names)
+        if (anywhere or _SHAPE_NAMES.fullmatch(plain(name)))
+        and any(isinstance(cell, str) and _WKT.match(cell) for cell in table.cells(column)[:20])
+    ]
+    if not columns:
+        return None
+    from evenward.io.shapes.text_forms import read_wkt
+
+    return read_wkt(table, columns)
 
 
 def _open_object(thing: Any, role: str, wanted: Sequence[str] = ()) -> Source | None:
@@ -84,7 +161,7 @@ def open_units(units: Any, wanted: Sequence[str], layer: str | None, role: str =
         if found := _open_object(units, role, wanted):
             return found
         raise InputError(f"A {type(units).__name__} can't be read. Give a path, a graph or a DataFrame.")
-    content = open_file(units, wanted, layer)
+    content = as_table(open_file(units, wanted, layer), str(units))
     if isinstance(content, Rows):
         return Source(delimited.to_table(content, wanted), by_hand=True)
     if not isinstance(content, Source):
@@ -95,23 +172,26 @@ def open_units(units: Any, wanted: Sequence[str], layer: str | None, role: str =
     return content
 
 
-def open_adjacency(adjacency: Any, layer: str | None) -> Source | Links:
-    """Links between ids, or a source whose graph or shapes give them."""
-    source = "the adjacency"
+def open_adjacency(adjacency: Any, layer: str | None) -> Adjacency:
     if isinstance(adjacency, str | os.PathLike):
-        source, adjacency = str(adjacency), open_file(adjacency, layer=layer)
-    else:
-        adjacency = _open_object(adjacency, "adjacency") or getattr(adjacency, "neighbors", adjacency)
-    if isinstance(adjacency, Source) and not (adjacency.links or adjacency.shapes):
-        adjacency = delimited.as_rows(adjacency.table)
-    if isinstance(adjacency, Source | Links):
-        return adjacency
-    if isinstance(adjacency, Rows):
-        return lists.from_rows(require_calculated(adjacency))
-    if isinstance(adjacency, Mapping):
-        return lists.from_lists(adjacency, source)
-    if isinstance(adjacency, Iterable) and not isinstance(adjacency, str):
-        return lists.from_pairs(adjacency, source)
+        return as_adjacency(open_file(adjacency, layer=layer), str(adjacency))
+    content = _open_object(adjacency, "adjacency") or getattr(adjacency, "neighbors", adjacency)
+    return as_adjacency(content, "the adjacency")
+
+
+def as_adjacency(content: Content, source: str) -> Adjacency:
+    if isinstance(content, list) and content and isinstance(content[0], dict):
+        content = as_table(content, source)
+    if isinstance(content, Source) and not (content.links or content.shapes):
+        content = delimited.as_rows(content.table)
+    if isinstance(content, Source | Links):
+        return content
+    if isinstance(content, Rows):
+        return require_calculated(content)
+    if isinstance(content, Mapping):
+        return lists.from_lists(content, source)
+    if isinstance(content, Iterable) and not isinstance(content, str):
+        return Lists(source, list(content))
     raise InputError(
         f"{source} is not a neighbour list. Map each id to its neighbours, or give pairs of ids."
     )

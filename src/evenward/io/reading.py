@@ -1,21 +1,27 @@
 """From files or objects to a Region."""
 
 import os
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from evenward.errors import InputError, shorten, some
-from evenward.io.joining import join_shapes, key_column, node_links, own_graph
+from evenward.io.joining import join_shapes, join_table, key_column, own_graph
+from evenward.io.linking import mentioned, shipped_links, to_links
 from evenward.io.neighbours.lists import build_graph
-from evenward.io.opening import open_adjacency, open_units
+from evenward.io.opening import open_adjacency, open_units, shapes_in
 from evenward.io.tables.attributes import TableAttributes
 from evenward.io.tables.counts import NumberFormat, read_counts
 from evenward.io.tables.extra_rows import without_extra_rows
-from evenward.io.tables.ids import guess_column, loose_set, named_like_an_id, read_ids, restored
-from evenward.io.tables.source import Links, Source
+from evenward.io.tables.headers import column_names, pieces_of, possible_names
+from evenward.io.tables.ids import read_ids, restored
+from evenward.io.tables.long_form import widened
+from evenward.io.tables.source import Source
 from evenward.io.tables.table import Table
+from evenward.io.text import plain
+from evenward.io.units import with_an_id
 from evenward.model.arrays import Exact
 from evenward.model.numbers import Number, fraction
 from evenward.model.region import Graph, Region
@@ -32,19 +38,22 @@ def read(
     polygons: Any = None,
     polygons_id: str | None = None,
     layer: str | None = None,
-    contiguity: str = "rook",
+    contiguity: str | None = None,
     snap: Number = 0,
     link_islands: bool = False,
     missing: str = "error",
     decimal: str | None = None,
+    join: Any = None,
+    values: str | None = None,
+    adjacency_columns: str | Sequence[str] = (),
 ) -> Region:
     """Read units, their counts and their neighbours.
 
     `units` is the path of a table, a graph or polygons; or a NetworkX or GerryChain graph, a DataFrame
     or a GeoDataFrame. A table needs `adjacency` (a path, a graph, a mapping of id to neighbours, or
     pairs of ids), `polygons` to join by id, or `complete=True`. `groups` names the count columns;
-    `total` adds one more group, that column less the named ones. The other keywords are the flags of
-    the same names.
+    `total` adds one more group, that column less the named ones. `join` is a table, or a list of them,
+    with more columns for the same ids. The other keywords are the flags of the same names.
 
     Raises InputError for bad input, and warns with InputWarning of anything dropped or repaired.
 
@@ -55,40 +64,69 @@ def read(
     >>> read(street, groups=["red", "blue"])
     <Region of 3 units and 2 edges; groups red, blue>
     """
-    names = _group_names(groups, total)
-    number_format, how = _number_format(missing, decimal), _contiguity(contiguity, snap, link_islands)
+    pieces, more = pieces_of(groups), [total] if total else []
+    _require_two([*pieces, *more])
+    number_format, how = (
+        _number_format(missing, decimal),
+        _contiguity(contiguity or "rook", snap, link_islands),
+    )
     if complete and adjacency is not None:
         raise InputError("`adjacency=` and `complete=True` both say who neighbours whom. Give one of them.")
     # With a second file, --layer is for that one.
     joined = polygons is not None or (
         isinstance(adjacency, str | os.PathLike) and str(adjacency).lower().endswith((".gpkg", ".zip"))
     )
-    source = open_units(units, [*names, *([id] if id else [])], None if joined else layer)
-    table = source.table
-    _require_rows(table)
-    columns = [table.find(name, "`total=`" if name == total else "`groups=`") for name in names]
-    if len(set(columns)) < len(columns):
-        raise InputError(f"The columns {some(names)} are not all different. Name each group once.")
-    links = None if adjacency is None else open_adjacency(adjacency, layer if polygons is None else None)
+    wanted = [*(possible_names(pieces) if isinstance(groups, str) else pieces), *more, *([id] if id else [])]
+    source = open_units(units, wanted, None if joined else layer)
+    _require_rows(source.table)
+    others = [
+        open_units(own, wanted, None, "joined")
+        for own in (join if isinstance(join, list | tuple) else [join])
+        if own is not None
+    ]
+    if not any(own.table.has(name) for own in (source, *others) for name in possible_names(pieces)):
+        source, *others = (
+            _widened(own, [piece.strip() for piece in pieces], id, values) for own in (source, *others)
+        )
+    listed = None if adjacency is None else open_adjacency(adjacency, layer if polygons is None else None)
     drawn = (
         None
         if polygons is None
         else open_units(polygons, list(filter(None, [polygons_id or id])), layer, "polygons'")
     )
-    if isinstance(links, Source) and links.shapes and not drawn:
-        links, drawn = None, links
-    if not (complete or links or drawn or source.links or source.shapes):
-        raise InputError(
-            f"{table.source} does not say who neighbours whom. Give `adjacency=`, `polygons=` "
-            "or `complete=True`."
-        )
+    if isinstance(listed, Source) and listed.shapes and not drawn:
+        listed, drawn = None, listed
+    if drawn and not drawn.shapes:
+        drawn = replace(drawn, shapes=shapes_in(drawn.table, anywhere=True))
 
-    in_memory = not isinstance(units, str | os.PathLike)
-    id_column = _id_column(source, id, columns, links.names if isinstance(links, Links) else ())
+    def count_columns(table: Table) -> list[int]:
+        names = (
+            column_names(table, pieces) if isinstance(groups, str) else [piece.strip() for piece in pieces]
+        )
+        _require_two([*names, *more])
+        columns = [table.find(name, "`groups=`") for name in names] + [
+            table.find(name, "`total=`") for name in more
+        ]
+        if len(set(columns)) < len(columns):
+            raise InputError(
+                f"The columns {some([*names, *more])} are not all different. Name each group once."
+            )
+        return columns
+
+    in_memory, asked = not isinstance(units, str | os.PathLike), set(map(plain, wanted)) - {plain(id or "")}
+    columns = (
+        [at for at, name in enumerate(source.table.names) if plain(name) in asked]
+        if others
+        else count_columns(source.table)
+    )
+    source, id_column = with_an_id(source, id, columns, mentioned(listed))
+    table = source.table
     id_name = "id" if id_column is None else table.names[id_column] or "id"
     cells = (source.keys or []) if id_column is None else table.cells(id_column)
-    if isinstance(links, Source):
-        links = node_links(links, key_column(links, cells, id_name, None))
+    for other in others:
+        table = join_table(table, id_column, cells, other)
+    columns = count_columns(table) if others else columns
+    links = None if listed is None else to_links(listed, cells, id_name, pieces_of(adjacency_columns))
     drawn_keys = key_column(drawn, cells, id_name, polygons_id) if drawn else None
     if source.by_hand and id_column is not None:
         table = without_extra_rows(
@@ -96,6 +134,16 @@ def read(
         )
         _require_rows(table)
         cells = table.cells(id_column)
+    linked = bool(complete or links or drawn or source.links)
+    if source.by_hand and not drawn:
+        source = replace(source, shapes=shapes_in(table, anywhere=not linked))
+    if not (linked or source.shapes):
+        raise InputError(
+            f"{table.source} does not say who neighbours whom. Give `adjacency=`, `polygons=` "
+            "or `complete=True`."
+        )
+    if not (complete or links or source.links or contiguity) and how == (False, 0, False):
+        links = shipped_links(drawn or source, cells, id_name)
     ids = read_ids(table, cells, keep_type=in_memory)
     counts, scale = read_counts(table, columns, ids, number_format)
     labels = [table.names[column] for column in columns]
@@ -107,7 +155,7 @@ def read(
         shapes, matches = join_shapes(drawn, drawn_keys or [], ids, table.source)
         ids = ids if in_memory else restored(ids, matches)
     if links:
-        graph, matches = build_graph(ids, links, table.source)
+        graph, matches = build_graph(ids, links, table.source, doubted=True)
         ids = ids if in_memory else restored(ids, matches)
     elif source.links and not complete:
         graph = own_graph(source)
@@ -136,26 +184,6 @@ def read(
     )
 
 
-def _id_column(source: Source, id: str | None, counts: list[int], known: Collection[Any]) -> int | None:
-    """The id column, or None where the source's keys are the ids."""
-    table = source.table
-    if id and not (id == "id" and source.links and "id" not in table.names):
-        return table.find(id, "`id=`")
-    guess = None if source.links else guess_column(table, counts, known)
-    # A frame's index is the better id, unless a column is named like one or matches more neighbours.
-    if source.keys and guess is not None:
-        listed = loose_set(known)
-        hits = [len(listed & loose_set(cells)) for cells in (source.keys, table.cells(guess))]
-        if hits[0] > hits[1] or (hits[0] == hits[1] and not named_like_an_id(table.names[guess])):
-            return None
-    if guess is None and source.keys is None:
-        raise InputError(
-            f"{table.source} has no one column that is clearly the id. Name one of "
-            f"{some(table.names, 80)} with `id=`."
-        )
-    return guess
-
-
 def _contiguity(contiguity: str, snap: Number, link_islands: bool) -> tuple[bool, float, bool]:
     if contiguity not in ("rook", "queen"):
         raise InputError(f"`contiguity=` is '{shorten(contiguity)}'. Give rook or queen.")
@@ -165,14 +193,21 @@ def _contiguity(contiguity: str, snap: Number, link_islands: bool) -> tuple[bool
     return contiguity == "queen", float(distance), link_islands
 
 
-def _group_names(groups: str | Sequence[str], total: str | None) -> list[str]:
-    listed = groups.split(",") if isinstance(groups, str) else groups
-    names = [str(name).strip() for name in [*listed, *([total] if total else [])] if str(name).strip()]
+def _require_two(names: list[str]) -> None:
     if len(names) < 2:
         raise InputError(
             "Balance needs two groups. Name two columns in `groups=`, or one there and one in `total=`."
         )
-    return names
+
+
+def _widened(source: Source, groups: list[str], id: str | None, values: str | None) -> Source:
+    if (
+        not source.by_hand
+        or (table := widened(source.table, groups, id if id and source.table.has(id) else None, values))
+        is source.table
+    ):
+        return source
+    return Source(table, by_hand=True)
 
 
 def _number_format(missing: str, decimal: str | None) -> NumberFormat:

@@ -21,6 +21,13 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 MOST_BYTES = 4 * 2**30
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+#: The kinds of file that GDAL is given. With these first bytes, none can pass for one that links to others.
+GDAL_SIGNATURES = {
+    b"SQLite format 3\0": ".gpkg",
+    b"\0\0\x27\x0a": ".shp",
+    b"fgb\3fgb\0": ".fgb",
+    b"fgb\3fgb\1": ".fgb",
+}
 _MOST_DEPTH = 100
 _NO_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _MARKS = [
@@ -40,7 +47,7 @@ def local_file(name: PathLike) -> Path:
         )
     path = Path(os.path.expanduser(name))
     try:
-        if path.is_dir():
+        if path.is_dir() and path.suffix.lower() != ".gdb":
             raise InputError(f"{path} is a folder. Name a file in it.")
         if not path.exists():
             nearby = sorted(os.listdir(path.parent)) if path.parent.is_dir() else []
@@ -77,7 +84,7 @@ def within_limit(source: object, size: int) -> None:
         )
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, source: object = None) -> str:
     """Decode by the file's mark; without one, as UTF-8 where that is valid, else as Windows-1252."""
     try:
         with path.open("rb") as file:
@@ -97,7 +104,7 @@ def read_text(path: Path) -> str:
     except UnicodeDecodeError:
         text = "\0" if encoding else data.decode("cp1252", errors="replace")
     if "\0" in text:
-        raise InputError(f"{path} is not a text file, or is damaged. Save it again as UTF-8 text.")
+        raise InputError(f"{source or path} is not a text file, or is damaged. Save it again as UTF-8 text.")
     text = text.lstrip("\ufeff").rstrip("\x1a")
     fenced = text.startswith("```") and re.fullmatch(r"```\w*\r?\n(.*)```\s*", text, re.DOTALL)
     return "\n" + fenced[1] if fenced else text

@@ -1,27 +1,20 @@
-"""Neighbour lists: a JSON object of lists, a table of edges, or the same in memory."""
+"""Neighbour lists: lists, pairs, and the formats that only hold those."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
+from io import BytesIO
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some, warn
-from evenward.io.tables.delimited import Rows, header_row
+from evenward.io.neighbours.row_numbers import with_ids_for_rows
+from evenward.io.plausibility import require_plausible
 from evenward.io.tables.ids import UNKNOWN, Matches, match
 from evenward.io.tables.source import Links
-from evenward.io.text import blank, plain
 from evenward.model.arrays import offsets, owners
 from evenward.model.region import Graph
-
-_ENDS = [
-    ("from", "to"),
-    ("source", "target"),
-    ("u", "v"),
-    ("src", "dst"),
-    ("focal", "neighbor"),
-    ("id1", "id2"),
-]
 
 
 def from_lists(lists: Mapping[Any, Any], source: str) -> Links:
@@ -45,43 +38,6 @@ def from_pairs(pairs: Iterable[Any], source: str, *, maybe_header: bool = False)
     return Links(source, names, np.arange(0, len(names), 2), np.arange(1, len(names), 2), maybe_header)
 
 
-def from_rows(rows: Rows) -> Links:
-    """An edge a row, with or without a header. Rows of uneven length list a unit, then its neighbours."""
-    if not rows.cells:
-        raise InputError(f"{rows.source} is empty. Give it a header such as from,to and then an edge a row.")
-    top = header_row(rows, list(chain.from_iterable(_ENDS[:2])))
-    while (
-        top
-        and sum(not blank(cell) for cell in rows.cells[top - 1]) > 1
-        and plain(rows.cells[top][0]) not in ("from", "source")
-    ):
-        top -= 1
-    header, body = [plain(cell) for cell in rows.cells[top]], rows.cells[top:]
-    for ends in _ENDS:
-        if set(ends) <= set(header):
-            one, other = map(header.index, ends)
-            padded = [
-                (*row, *[""] * len(header)) if len(row) < len(header) else row
-                for row in body[1:]
-                if row != body[0]
-            ]
-            return from_pairs(
-                [(row[one], row[other]) for row in padded if not blank(row[other])], rows.source
-            )
-    if not header[0]:  # pandas writes its row numbers under an empty name.
-        body = [row[1:] for row in body]
-    filled = [[cell for cell in row if not blank(cell)] for row in body]
-    if len({len(row) for row in filled if len(row) > 1}) > 1 and not any(
-        str(row[-1]).endswith("}") for row in filled
-    ):
-        return from_pairs(
-            [(row[0], cell) for row in filled for cell in row[1:]], rows.source, maybe_header=True
-        )
-    if not any(len(row) > 1 for row in filled):
-        raise InputError(f"{rows.source} has one column. Give each edge a row with the ids of its two units.")
-    return from_pairs([row for row in filled if len(row) > 1], rows.source, maybe_header=True)
-
-
 def from_gal(text: str, source: str) -> Links:
     """GeoDa's and PySAL's format: a header, then each unit's id, its number of neighbours, and those."""
     header, *lines = text.strip().splitlines() or [""]
@@ -95,11 +51,46 @@ def from_gal(text: str, source: str) -> Links:
         raise InputError(
             f"{source} is not a whole GAL file: its counts don't match its lists. Export it again."
         )
-    return from_lists(lists, source)
+    return replace(from_lists(lists, source), size=len(lists))
 
 
-def build_graph(ids: list[Hashable], links: Links, table: str) -> tuple[Graph, Matches]:
-    """The graph on these units. Names that are no unit are dropped, with one warning."""
+def from_gwt(text: str, source: str) -> Links:
+    """GeoDa's other format: a header with the number of units, then two ids and a distance a line."""
+    header, *rows = [line.split() for line in text.splitlines() if line.strip()] or [[]]
+    size = header[len(header) > 1] if header else ""
+    if not (size.isdecimal() and len(size) < 10) or len(header) == 3 or any(len(row) != 3 for row in rows):
+        raise InputError(
+            f"{source} is not a GWT file: after its header, each line has two ids and a weight. Export it "
+            f"again."
+        )
+    return replace(from_pairs(rows, source), size=int(size))
+
+
+def from_matrix_market(text: str, source: str) -> Links:
+    from scipy.io import mminfo, mmread
+    from scipy.sparse import coo_array
+
+    try:
+        rows, columns, entries, *_ = mminfo(BytesIO(text.encode()))
+        if rows != columns or entries > len(text):
+            raise ValueError("it is not square, or is cut short")
+        matrix = coo_array(mmread(BytesIO(text.encode())))
+    except (ValueError, RuntimeError, OverflowError) as error:
+        raise InputError(
+            f"{source} is no matrix of neighbours ({shorten(error)}). Export it again."
+        ) from None
+    ends = np.column_stack([matrix.row, matrix.col])[matrix.data != 0] + 1
+    return replace(from_pairs([[1, 1], *ends.tolist()], source), size=rows, positional=True)
+
+
+def build_graph(
+    ids: list[Hashable], links: Links, table: str, *, doubted: bool = False
+) -> tuple[Graph, Matches]:
+    """The graph on these units. Names that are no unit are dropped, with one warning.
+
+    Links that are `doubted`, as they come from another file, may number the rows, and must be plausible.
+    """
+    links = with_ids_for_rows(links, ids, table) if doubted else links
     matches = match({unit: place for place, unit in enumerate(ids)}, links.names, links.source)
     units, unknown = matches.units, matches.unknown
     if links.maybe_header and (units[:2] == UNKNOWN).all():
@@ -118,8 +109,17 @@ def build_graph(ids: list[Hashable], links: Links, table: str) -> tuple[Graph, M
         else []
     )
     notes += [f"no neighbours for {counted(len(absent), 'unit')} ({some(absent)})"] if absent else []
-    if notes:
-        warn(f"{links.source}: {'; '.join(notes)}.")
     tails, heads = units[links.tails], units[links.heads]
     real = (tails != UNKNOWN) & (heads != UNKNOWN)
-    return Graph.from_pairs(len(ids), tails[real], heads[real]), matches
+    graph = Graph.from_pairs(len(ids), tails[real], heads[real])
+    if doubted and (unknown or not links.source.startswith("the ")):
+        # A unit that is listed with no neighbours is meant to be alone.
+        alone = (np.diff(graph.starts) == 0) & (
+            ~named | np.isin(np.arange(len(ids)), [tails[~real], heads[~real]])
+        )
+        require_plausible(
+            alone, ids, links.source, "Give the right file, or name the column that matches with `id=`."
+        )
+    if notes:
+        warn(f"{links.source}: {'; '.join(notes)}.")
+    return graph, matches

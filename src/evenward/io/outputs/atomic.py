@@ -61,6 +61,8 @@ def _is_part_of(name: PathLike, source: PathLike) -> bool:
     endings = [given.suffix + journal for journal in _JOURNALS]
     if given.suffix.lower() in _SHAPEFILE:
         endings = [*_SHAPEFILE, *map(str.upper, _SHAPEFILE)]
+    if _target(source) in _target(name).parents:  # A geodatabase is a folder.
+        return True
     return any(_same_file(_target(name), _target(given.parent / (given.stem + end))) for end in endings)
 
 

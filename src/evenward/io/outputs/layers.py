@@ -1,13 +1,15 @@
 """A plan as a layer for GIS programs, or as a Parquet table: one row a unit."""
 
 import io
+import json
 import warnings
 from pathlib import Path
 from typing import Any
 
 from evenward.io.containers.files import PathLike
-from evenward.io.formats import FORMAT
+from evenward.io.formats import FORMAT, NEIGHBOURS_COLUMN
 from evenward.io.outputs.atomic import write_whole
+from evenward.io.tables.source import as_shapes
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.region import Region
 
@@ -24,7 +26,13 @@ def write_layer(region: Region, plan: Plan, path: PathLike) -> None:
         (region.id_column, [str(unit) for unit in region.ids]),
         *zip(region.groups, counts, strict=True),
     ]:
-        while name.lower() in {"geometry", "geom", "evenward_fid", *map(str.lower, columns)}:
+        while name.lower() in {
+            "geometry",
+            "geom",
+            "evenward_fid",
+            NEIGHBOURS_COLUMN,
+            *map(str.lower, columns),
+        }:
             name += "_"
         columns[name] = values
     frame = pd.DataFrame(columns)
@@ -32,7 +40,24 @@ def write_layer(region: Region, plan: Plan, path: PathLike) -> None:
     if region.shapes:
         import geopandas
 
+        from evenward.io.shapes.borders import gives_the_graph
+
         frame = geopandas.GeoDataFrame(frame, geometry=region.shapes.polygons, crs=region.shapes.crs)
+        # GeoJSON's standard wants degrees, which needs a coordinate system that is tied to the Earth.
+        if (
+            Path(path).suffix.lower() == ".geojson"
+            and frame.crs is not None
+            and frame.crs.geodetic_crs is not None
+        ):
+            frame = frame.to_crs(4326)
+        if not region.graph.complete and not gives_the_graph(
+            as_shapes(frame.geometry.to_numpy(), frame.crs), region.graph
+        ):
+            ids = columns[frame.columns[0]]
+            around = (
+                [ids[other] for other in region.graph.around(unit).tolist()] for unit in range(region.units)
+            )
+            frame[NEIGHBOURS_COLUMN] = [json.dumps(own, ensure_ascii=False) for own in around]
     write_whole(path, lambda draft: _write(frame, draft))
 
 
@@ -42,9 +67,7 @@ def _write(frame: Any, draft: Path) -> None:
         with draft.open("wb") as file:
             frame.to_parquet(file, index=False)
     elif suffix == ".geojson":
-        # The standard wants degrees, which needs a coordinate system that is tied to the Earth.
-        placed = frame.crs is not None and frame.crs.geodetic_crs is not None
-        text = (frame.to_crs(4326) if placed else frame).to_json(drop_id=True, ensure_ascii=False)
+        text = frame.to_json(drop_id=True, ensure_ascii=False)
         draft.write_text(f'{{"format": {FORMAT}, {text[1:]}\n', "utf-8")
     else:
         # GDAL would read marks in a path as syntax, so it writes to memory.

@@ -1,4 +1,4 @@
-"""Plans that others hand us: a table of unit and district, our own JSON, or a mapping."""
+"""Plans that others hand us: a table of unit and district, outlines, JSON, or a mapping."""
 
 import os
 import re
@@ -10,34 +10,29 @@ import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some
 from evenward.io.formats import check_format
-from evenward.io.opening import open_file
-from evenward.io.outputs.spreadsheets import as_written, guarded
+from evenward.io.opening import as_table, open_file
+from evenward.io.plans.columns import USUAL_NAMES, from_rows
+from evenward.io.plans.outlines import are_outlines, from_outlines
+from evenward.io.readings import the_one
 from evenward.io.tables import delimited
-from evenward.io.tables.ids import UNKNOWN, as_text, loose, loose_set, match
+from evenward.io.tables.ids import UNKNOWN, as_text, match
 from evenward.io.tables.source import Source
-from evenward.io.tables.table import Uncalculated
-from evenward.io.text import blank, plain
+from evenward.io.text import blank
+from evenward.model.arrays import Ints
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.region import Region
 
-_DISTRICT_NAMES = (
-    "district",
-    "districtid",
-    "district_id",
-    "assignment",
-    "zone",
-    "cd",
-    "cdfp",
-    "sldust",
-    "sldlst",
-    "part",
-)
 #: The Census marks water with Z's; other programs write these for a unit in no district.
 _UNASSIGNED = re.compile(r"ZZ+|-1|N/?A|NaN|nan|null|None|<NA>|[Uu]nassigned")
 
 
-def read_plan(region: Region, given: Any) -> tuple[Plan, list[str]]:
-    """The plan, and the faults that a Plan can't hold: unknown units, and units listed twice."""
+def read_plan(
+    region: Region, given: Any, column: str | None = None, districts: int | None = None
+) -> tuple[Plan, list[str]]:
+    """The plan, and the faults that a Plan can't hold: unknown units, and units listed twice.
+
+    `column` holds the district in a file, and `districts` is how many a whole plan should have.
+    """
     source = "the plan"
     if (
         isinstance(given, str)
@@ -45,27 +40,23 @@ def read_plan(region: Region, given: Any) -> tuple[Plan, list[str]]:
         and region.attributes
         and region.attributes.has(given)
     ):
-        column = region.attributes.categories(given, "the plan")
-        return _assign(
-            region,
-            region.ids,
-            [column.names[code] if code >= 0 else None for code in column.values.tolist()],
-            given,
-        )
+        own = region.attributes.categories(given, "the plan")
+        labels = [own.names[code] if code >= 0 else None for code in own.values.tolist()]
+        return _assign(region, region.ids, labels, given)
     if isinstance(given, str | os.PathLike):
-        source, given = str(given), open_file(given, [region.id_column, *_DISTRICT_NAMES[:4]])
-        if isinstance(given, Source):
-            given = delimited.as_rows(given.table)
-        if isinstance(given, delimited.Rows):
-            units, labels = _columns(region, given)
-            for cell in [cell for cell in units + labels if isinstance(cell, Uncalculated)][:1]:
-                raise cell.refusal(given.source)
-            return _assign(region, units, labels, source)
-        if not (
-            isinstance(given, dict) and "assignment" in given and "format" not in given
-        ):  # Districtr's has none.
-            check_format(given, source, "plan", "assignment")
-        given = given["assignment"]
+        source = str(given)
+        given = as_table(open_file(given, [region.id_column, *([column] if column else USUAL_NAMES)]), source)
+        if isinstance(given, Source | delimited.Rows):
+            if isinstance(given, Source) and are_outlines(region, given):
+                title, units, labels = from_outlines(region, given, column)
+            else:
+                title, units, labels = from_rows(region, given, column)
+            plan, faults = _assign(region, units, labels, source)
+            _refuse_a_doubtful_zero(region, plan, f"{source}: 0 in {title}", districts)
+            return plan, faults
+        given = _in_document(given, source)
+    elif type(given).__module__.startswith("gerrychain"):
+        return _from_gerrychain(region, given)
     if not hasattr(given, "items") or hasattr(given, "columns"):
         raise InputError(
             f"{source} is not a plan. Give a file, a column's name, or a mapping from unit id to district."
@@ -77,48 +68,74 @@ def read_plan(region: Region, given: Any) -> tuple[Plan, list[str]]:
     return _assign(region, [unit for unit, _ in pairs], [label for _, label in pairs], source)
 
 
-def _columns(region: Region, rows: delimited.Rows) -> tuple[list[Any], list[Any]]:
-    """The units and districts of a table, which may or may not have a header."""
-    if not rows.cells:
+def _in_document(document: Any, source: str) -> Any:
+    """The mapping in our own JSON; in Districtr's, which has no format number; or the document itself."""
+    if isinstance(document, dict) and "format" not in document:
+        if "assignment" in document:
+            return document["assignment"]
+        if document and not any(isinstance(label, list | dict) for label in document.values()):
+            return document
+    check_format(document, source, "plan", "assignment")
+    return document["assignment"]
+
+
+def _pieces(region: Region, plan: Plan) -> Ints:
+    """The number of connected pieces in each district."""
+    graph, labels = region.graph, plan.labels
+    if graph.complete:
+        return np.ones(len(plan.names), np.int64)
+    leaders = graph.keeping(labels[graph.tails] == labels[graph.neighbours]).pieces() == np.arange(
+        graph.units
+    )
+    return np.bincount(labels[leaders & (labels != UNCOVERED)], minlength=len(plan.names))
+
+
+def _refuse_a_doubtful_zero(region: Region, plan: Plan, where: str, districts: int | None) -> None:
+    """Some programs number districts from 0, and others write 0 for none."""
+    if len(plan.names) > 1 and not str(plan.names[0]).strip("0") and len(plan.names) != districts:
+        pieces = _pieces(region, plan)
+        if pieces[0] > 1 and (pieces[1:] == 1).all():
+            raise InputError(
+                f"{where} may be a district that falls into {pieces[0]:,} pieces, or mean no district. "
+                f"Leave those cells "
+                "blank if it means none; otherwise give it another number."
+            )
+
+
+def _from_gerrychain(region: Region, given: Any) -> tuple[Plan, list[str]]:
+    """A partition numbers its nodes afresh, and its `assignment` alone does not say how."""
+    assignment = getattr(given, "assignment", given)
+    if not hasattr(assignment, "items"):
+        raise InputError(f"A {type(given).__name__} is not a plan. Give a Partition.")
+    nodes, labels = list(assignment), [assignment[node] for node in assignment]
+    if assignment is not given:
+        graph = given.graph
+        keys = [graph.original_nx_node_id_for_internal_node_id(node) for node in nodes]
+        named = [graph.node_data(node).get(region.id_column) for node in nodes]
+        return _assign(
+            region,
+            keys if None in named or region.index.keys() == set(keys) != set(named) else named,
+            labels,
+            "the partition",
+        )
+    readings = {"its keys as ids": nodes} if set(nodes) <= region.index.keys() else {}
+    if set(nodes) == set(range(region.units)):
+        readings["its keys as the units' places in order"] = [region.ids[node] for node in nodes]
+    plans = {how: _assign(region, units, labels, "the assignment")[0] for how, units in readings.items()}
+    holding = {how: plan for how, plan in plans.items() if (_pieces(region, plan) == 1).all()}
+    remedy = "Give the Partition itself."
+    if not holding:
         raise InputError(
-            f"{rows.source} is empty. Even an empty plan has its header, {region.id_column},District."
+            f"The assignment has GerryChain's own node numbers, which don't say which units they are. "
+            f"{remedy}"
         )
-    ids = loose_set(region.ids)
-    top = delimited.header_row(rows, [region.id_column, *_DISTRICT_NAMES[:4]])
-    first = next((place for place, row in enumerate(rows.cells[: top + 1]) if loose(row[0]) in ids), None)
-    header = [plain(cell) for cell in rows.cells[top]]
-    ours = header[:2] == [plain(guarded(region.id_column)), "district"]
-    numbered = len(header) > 1 and header[1].isdigit()
-    if not ours and (first is not None or numbered):
-        header, body = [], rows.cells[top if first is None else first :]
-    else:
-        body = [row for row in rows.cells[top + 1 :] if row != rows.cells[top]]
-    width = max(map(len, [header, *body]))
-    if width < 2:
-        raise InputError(f"{rows.source} has one column. A plan has two: the unit's id, then its district.")
-    body = [row + ("",) * (width - len(row)) for row in body]
-    named = [header.index(name) for name in _DISTRICT_NAMES if name in header and not ours]
-    if plain(region.id_column) in header:
-        unit = header.index(plain(region.id_column))
-    else:
-        others = [
-            column
-            for column in range(width)
-            if column not in named[:1] and header[column : column + 1] != [""]
-        ]
-        unit = max(
-            others,
-            key=lambda column: len(ids.intersection(loose(row[column]) for row in body[:1000])),
-            default=0,
-        )
-    label = named[0] if named and named[0] != unit else unit + 1 if unit + 1 < width else unit - 1
-    # Notes and totals around the table are no units; any other stranger with a district is a fault.
-    body = [
-        row
-        for row in body
-        if loose(as_written(row[unit])) in ids or not (blank(row[label]) or plain(row[unit]) in ("", "total"))
-    ]
-    return [as_written(row[unit]) for row in body], [as_written(row[label]) for row in body]
+    return the_one(
+        "The assignment",
+        holding,
+        lambda plan: plan.labels.tobytes(),
+        remedy,
+        say="its keys as ids" not in holding,
+    ), []
 
 
 def _assign(

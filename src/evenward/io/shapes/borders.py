@@ -9,12 +9,15 @@ import numpy as np
 import shapely
 
 from evenward.errors import InputError, counted, some, warn
+from evenward.io.plausibility import require_plausible
 from evenward.model.arrays import Bools, Ints
 from evenward.model.attributes import Shapes
 from evenward.model.region import Graph
 
 _METRES_A_DEGREE = 111_195
 _CHUNK = 2000
+#: A hairline gap is at most this part of a typical unit's width, and this many times as long as that.
+_HAIRLINE, _STRETCH = 1e-4, 100
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,7 @@ def repair_and_link(
     shapes: Shapes, ids: Sequence[object], source: str, how: Contiguity | None
 ) -> tuple[Shapes, Graph | None]:
     """Repair the shapes and, if asked `how`, find their neighbours. One warning says all that was amiss."""
-    polygons, repaired = _repair(shapes.polygons)
+    polygons, repaired = _repair(_across_the_date_line(shapes))
     absent = shapely.is_missing(polygons)
     if absent.all() and how is not None:
         raise InputError(
@@ -54,18 +57,71 @@ def repair_and_link(
         if how.snap:
             tails, heads = np.hstack([[tails, heads], _nearly_touching(_flat(shapes), how)])
         graph = Graph.from_pairs(len(ids), tails, heads)
+        alone = (np.diff(graph.starts) == 0) & ~absent
+        if not how.snap:
+            gaps = _hairline_gaps(polygons, graph)
+            note("a hairline gap, which `snap=` can close, parts {}", np.isin(np.arange(len(ids)), gaps))
         if how.link_islands:
             bridges = _bridges(_flat(shapes), graph)
             note("linked the islands, through {}", np.isin(np.arange(len(ids)), bridges))
             graph = Graph.from_pairs(len(ids), *np.hstack([[tails, heads], bridges]))
         elif len(ids) > 1:
+            require_plausible(alone, ids, source, "Close the gaps with `snap=`, or give `adjacency=`.")
+            note("no neighbours for {}, which `snap=` or `link_islands=True` can join", alone)
+            piece = graph.pieces()
+            apart = (piece != np.argmax(np.bincount(piece))) & ~alone & ~absent
             note(
-                "no neighbours for {}, which `snap=` or `link_islands=True` can join",
-                (np.diff(graph.starts) == 0) & ~absent,
+                "the map is in several pieces, which `link_islands=True` can join, with {} off the largest",
+                apart,
             )
     if notes:
         warn(f"{source}: {'; '.join(notes)}.")
     return shapes, graph
+
+
+def gives_the_graph(shapes: Shapes, graph: Graph) -> bool:
+    """Whether reading these shapes would find just these neighbours."""
+    found = Graph.from_pairs(
+        graph.units, *_touching(_repair(_across_the_date_line(shapes))[0], queen=False)[:2]
+    )
+    return np.array_equal(found.starts, graph.starts) and np.array_equal(found.neighbours, graph.neighbours)
+
+
+def _across_the_date_line(shapes: Shapes) -> Any:
+    """A map that lies on both sides of it goes on past 180°, so that its halves meet."""
+    east = shapely.get_coordinates(shapes.polygons)[:, 0] if shapes.degrees else np.zeros(0)
+    east = east[np.isfinite(east)]
+    if not len(east) or np.ptp(east) <= 180 or np.ptp(east % 360) >= 180:
+        return shapes.polygons
+    return shapely.transform(
+        shapes.polygons, lambda points: points + (points[:, :1] < 0) * np.array([360, 0])
+    )
+
+
+def _hairline_gaps(polygons: Any, graph: Graph) -> Ints:
+    """The pairs that don't meet, but run so close along a stretch that they were surely meant to."""
+    width = _HAIRLINE * float(np.sqrt(np.nanmedian(shapely.area(polygons))))
+    boxes = shapely.box(*(shapely.bounds(polygons) + width * np.array([-1, -1, 1, 1])).T)
+    one, other = shapely.STRtree(polygons).query(boxes)
+    unlinked = (one < other) & ~np.isin(
+        one * graph.units + other, graph.tails * graph.units + graph.neighbours
+    )
+    one, other = one[unlinked], other[unlinked]
+    shapely.prepare(polygons)
+    apart = ~shapely.intersects(polygons[one], polygons[other])
+    one, other = one[apart], other[apart]
+    near = shapely.dwithin(polygons[one], polygons[other], width)
+    shapely.destroy_prepared(polygons)
+    return _along_a_stretch(polygons, np.array([one[near], other[near]]), width, _STRETCH)
+
+
+def _along_a_stretch(polygons: Any, pairs: Ints, distance: float, times: float) -> Ints:
+    """The pairs that stay within the distance along more than so many times its length."""
+    others, which = np.unique(pairs[1], return_inverse=True)
+    near = shapely.intersection(
+        shapely.boundary(polygons[pairs[0]]), shapely.buffer(polygons[others], distance, quad_segs=4)[which]
+    )
+    return pairs[:, shapely.length(near) > times * distance]
 
 
 def _repair(geometries: Any) -> tuple[Any, Bools]:
@@ -128,11 +184,8 @@ def _nearly_touching(polygons: Any, how: Contiguity) -> Ints:
     pairs = pairs[:, pairs[0] < pairs[1]]
     if how.queen:
         return pairs
-    near = shapely.intersection(
-        shapely.boundary(polygons)[pairs[0]], shapely.buffer(polygons, how.snap, quad_segs=4)[pairs[1]]
-    )
     # Two sides that only meet at a corner stay within the distance for about twice its length.
-    return pairs[:, shapely.length(near) > 5 * how.snap]
+    return _along_a_stretch(polygons, pairs, how.snap, 5)
 
 
 def _bridges(polygons: Any, graph: Graph) -> Ints:

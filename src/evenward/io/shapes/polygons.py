@@ -1,4 +1,4 @@
-"""Polygon files: shapefiles, GeoPackages and GeoJSON."""
+"""Polygon files: GeoJSON, and the binary kinds that GDAL reads."""
 
 import shutil
 import warnings
@@ -11,11 +11,12 @@ import numpy as np
 import shapely
 
 from evenward.errors import InputError, shorten, some
-from evenward.io.containers.files import scratch_folder
-from evenward.io.tables.source import Source, as_shapes
-from evenward.io.tables.table import Table, from_records
+from evenward.io.containers.files import GDAL_SIGNATURES, scratch_folder, signature
+from evenward.io.tables.source import Source, as_shapes, unstated_shapes
+from evenward.io.tables.table import Table, flattened, from_records
 from evenward.io.text import plain
 
+_DATABASES = (".gpkg", ".gdb")
 _AREAS = ("Polygon", "Surface", "Unknown", "GeometryCollection")
 
 
@@ -36,20 +37,18 @@ def read_geojson(document: dict[str, Any], source: str) -> Source:
                 geometries[row] = shapely.geometry.shape(feature["geometry"])
         except (shapely.errors.ShapelyError, AttributeError, LookupError, TypeError, ValueError):
             continue  # It is reported with the other missing shapes.
+    table = from_records(source, flattened(records), range(1, len(records) + 1), "feature")
     try:
-        crs = document["crs"]["properties"]["name"]
-    except (KeyError, TypeError):
-        # The standard says degrees, but many files hold metres and don't say so.
-        reach = np.abs(np.nan_to_num(shapely.bounds(geometries))).max(axis=0, initial=0)
-        crs = "OGC:CRS84" if (reach <= [360, 90, 360, 90]).all() else None
-    table = from_records(source, records, range(1, len(records) + 1), "feature")
-    return Source(table, shapes=as_shapes(geometries, crs))
+        return Source(table, shapes=as_shapes(geometries, document["crs"]["properties"]["name"]))
+    except (KeyError, TypeError):  # The standard says degrees, but many files hold metres and don't say so.
+        return Source(table, shapes=unstated_shapes(geometries))
 
 
 def read_layer(path: Path, source: str, wanted: Sequence[str], layer: str | None) -> Source:
-    """A shapefile, or a GeoPackage's one polygon layer. The caller has seen the file's signature.
+    """A shapefile, a DBF, a FlatGeobuf or a database's one polygon layer.
 
-    A primary key is a column only if it is `wanted`, as most are row numbers that would pass for ids.
+    The caller has seen the file's signature. A primary key is a column only if it is `wanted`,
+    as most are row numbers that would pass for ids.
     """
     import pyogrio
 
@@ -59,12 +58,17 @@ def read_layer(path: Path, source: str, wanted: Sequence[str], layer: str | None
         try:
             name = _choose(local, source, layer)
             read = partial(pyogrio.raw.read, local, layer=name, force_2d=True, return_fids=True)
-            try:
-                about, keys, wkb, columns = read(datetime_as_string=True)
-            except UnicodeDecodeError:  # The file's claim to be UTF-8 is false.
-                about, keys, wkb, columns = read(encoding="cp1252")
+            # With no .cpg, valid UTF-8 is hardly ever anything else. A claim to be UTF-8 may be false.
+            unstated = local.suffix in (".shp", ".dbf") and not local.with_suffix(".cpg").exists()
+            for encoding in [*["utf-8"][:unstated], None, "cp1252"]:
+                try:
+                    about, keys, wkb, columns = read(datetime_as_string=True, encoding=encoding)
+                    break
+                except UnicodeDecodeError:
+                    if encoding == "cp1252":
+                        raise
             names = list(about["fields"])
-            key = pyogrio.read_info(local, layer=name)["fid_column"] if local.suffix == ".gpkg" else ""
+            key = pyogrio.read_info(local, layer=name)["fid_column"] if local.suffix in _DATABASES else ""
             if key and plain(key) in set(map(plain, wanted)) - set(map(plain, names)):
                 names, columns = [*names, key], [*columns, keys]
         except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, ValueError) as error:
@@ -86,27 +90,39 @@ def read_layer(path: Path, source: str, wanted: Sequence[str], layer: str | None
 
 def _plainly_named(path: Path, source: str, folder: Path) -> Path:
     """The file under a name that GDAL takes literally. It reads '!' and other marks as syntax."""
-    with path.open("rb") as file:
-        package = file.read(6) == b"SQLite"
-    parts = {".gpkg": path}
-    if not package:
-        parts = {other.suffix.lower(): other for other in path.parent.iterdir() if other.stem == path.stem}
-        parts[".shp"] = path
-        for suffix in [suffix for suffix in (".shx", ".dbf") if suffix not in parts][:1]:
+    start = signature(path)
+    kind = next(
+        (kind for mark, kind in GDAL_SIGNATURES.items() if start.startswith(mark)), path.suffix.lower()
+    )
+    parts = {kind: path}
+    if kind in (".shp", ".dbf"):
+        sidecars = (".shx", ".dbf", ".prj", ".cpg") if kind == ".shp" else (".cpg",)
+        beside = {other.suffix.lower(): other for other in path.parent.iterdir() if other.stem == path.stem}
+        parts |= {suffix: beside[suffix] for suffix in sidecars if suffix in beside}
+        for suffix in [suffix for suffix in (".shx", ".dbf") if kind == ".shp" and suffix not in parts][:1]:
             raise InputError(f"{source} lacks its {suffix} file. Keep all the files of a shapefile together.")
-    for suffix in parts.keys() & {".gpkg", ".shp", ".shx", ".dbf", ".prj", ".cpg"}:
+    for suffix, part in parts.items():
         try:
-            (folder / f"data{suffix}").symlink_to(parts[suffix].resolve())
+            (folder / f"data{suffix}").symlink_to(part.resolve(), part.is_dir())
         except OSError:
-            shutil.copy(parts[suffix], folder / f"data{suffix}")
-    return folder / ("data.gpkg" if package else "data.shp")
+            (shutil.copytree if part.is_dir() else shutil.copy)(part, folder / f"data{suffix}")
+    return folder / f"data{kind}"
+
+
+def layer_names(path: Path) -> list[str]:
+    """For a database that has been read."""
+    import pyogrio
+
+    with scratch_folder(path) as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return [str(name) for name, _ in pyogrio.list_layers(_plainly_named(path, str(path), folder))]
 
 
 def _choose(path: Path, source: str, layer: str | None) -> str:
     import pyogrio
 
     layers = dict(pyogrio.list_layers(path).tolist())
-    if path.suffix == ".shp":
+    if path.suffix not in _DATABASES:
         return str(next(iter(layers)))
     if layer:
         found = [name for name in layers if plain(name) == plain(layer)]

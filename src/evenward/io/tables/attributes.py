@@ -12,13 +12,15 @@ from evenward.errors import InputError, shorten, some, warn
 from evenward.io.tables.counts import NumberFormat, read_counts
 from evenward.io.tables.ids import as_text
 from evenward.io.tables.table import Table, Uncalculated
-from evenward.io.text import blank, plain
+from evenward.io.text import blank
 from evenward.model.attributes import Amounts, Categories
 
 #: A number with a leading zero is a code, and stays text.
 _NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?")
 #: The lengths of the census codes of a county, a tract or a precinct, and a block.
 _CENSUS_LENGTHS = (5, 11, 15)
+#: How programs write a missing value. Case matters, as Nan is a town.
+_NO_PLACE = frozenset({"NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "<Null>"})
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ class TableAttributes:
         cells = self.ids if title == self.id_column else self.table.cells(column)
         self.table.require_calculated(cells)
         texts = [None if blank(cell) else as_text(cell) for cell in cells]
+        if asker.startswith("`") and title != self.id_column:
+            texts = self._without_no_place(texts, title)
         if prefix:
             title, texts = f"{title}:{prefix[2]}", self._prefixes(texts, title, int(prefix[2]), asker)
         places: dict[str, int] = {}
@@ -49,6 +53,16 @@ class TableAttributes:
         if prefix and len(places) == 1:
             warn(f"{shorten(title)} is '{some(list(places))}' for every unit, so it names only one place.")
         return Categories(title, np.array(codes, np.int64), list(places))
+
+    def _without_no_place(self, texts: list[str | None], title: str) -> list[str | None]:
+        """Among other codes of two capitals, NA is one too, such as Namibia's."""
+        names = {text for text in texts if text}
+        absent = names & _NO_PLACE
+        if len(names) > 1 and all(re.fullmatch("[A-Z]{2}", name) for name in names):
+            absent = set()
+        if absent:
+            warn(f"{self.table.source}: in {shorten(title)}, read {some(sorted(absent))} as in no place.")
+        return [None if text in absent else text for text in texts]
 
     def _prefixes(self, texts: list[str | None], title: str, length: int, asker: str) -> list[str | None]:
         if not length:
@@ -73,7 +87,7 @@ class TableAttributes:
         return [text and text[:length] for text in texts]
 
     def has(self, name: str) -> bool:
-        return plain(name) in map(plain, self.table.names)
+        return self.table.has(name)
 
     def everything(self) -> dict[str, list[Any]]:
         """Every named column, in values that JSON can hold."""

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from evenward.errors import InputError, counted, shorten, warn
-from evenward.io.tables.table import Table
+from evenward.io.tables.table import WORKBOOK, Table
 from evenward.io.text import blank
 from evenward.model.arrays import Exact, exact
 
@@ -144,8 +144,9 @@ def _decimal_mark(table: Table, cells: list[list[Any]]) -> str:
     commas = any("," in text for text in doubtful)
     # Padded decimals, such as 9.000, don't stand beside bare ones, such as 950. Thousands do.
     padded = any(text.endswith("0") for text in doubtful) and any(text.isdigit() for text in texts)
-    if table.delimiter != ";" and (commas or not padded):
-        if commas and table.delimiter != ",":
+    # A spreadsheet would hold a decimal as a number, so one that it holds as text is in doubt.
+    if table.delimiter != ";" and (commas or not (padded or table.delimiter == WORKBOOK)):
+        if commas and table.delimiter not in (",", WORKBOOK):
             warn(
                 f"{table.source}: read the commas in {counted(len(doubtful), 'number')}, such as "
                 f"{doubtful[0]}, "

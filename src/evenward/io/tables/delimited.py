@@ -5,17 +5,21 @@ import io
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 from evenward.errors import InputError
+from evenward.io.tables.headers import two_row_names
 from evenward.io.tables.table import Table
 from evenward.io.text import blank, plain
 
 _DELIMITERS = ",;\t|"
 #: The header is looked for in this many rows.
 _HEAD = 60
+#: A polygon as text can be this long.
+_LONGEST_CELL = 2**31 - 1
 
 
 class Rows(NamedTuple):
@@ -34,10 +38,13 @@ def split_rows(text: str, source: str, wanted: Sequence[str] = ()) -> Rows:
     text = text[declared.end() :] if declared else text
     delimiter = declared[1] if declared else _guess_delimiter(text[:200_000], wanted)
     reader = _reader(text, delimiter)
+    usual_limit = csv.field_size_limit(_LONGEST_CELL)
     try:
         rows = list(map(tuple, reader))
     except csv.Error as error:
         raise InputError(f"{source}, line {reader.line_num}: {error}. Look for an unclosed quote.") from None
+    finally:
+        csv.field_size_limit(usual_limit)
     if rows and any("\n" in cell for cell in rows[-1][-1:]) and text.count('"') % 2:
         raise InputError(
             f"{source}, row {len(rows) + skipped}: a quote is never closed. Close it or remove it."
@@ -59,6 +66,8 @@ def to_table(rows: Rows, wanted: Sequence[str]) -> Table:
     if header in body:  # Files that were joined end to end repeat their header.
         numbers = [number for number, row in zip(numbers, body, strict=True) if row != header]
         body = [row for row in body if row != header]
+    if body and (joined := two_row_names(rows.source, names, body, wanted)):
+        names, width, body, numbers = joined, len(joined), body[1:], numbers[1:]
     named = max(place for place, name in enumerate(names) if name) + 1
     if named < width or set(map(len, body)) != {width}:
         for place, row in enumerate(body):
@@ -101,10 +110,10 @@ def _reader(text: str, delimiter: str) -> Any:
 
 def _guess_delimiter(sample: str, wanted: Sequence[str]) -> str:
     def merit(delimiter: str) -> tuple[int, int, bool]:
-        try:
-            rows = [row for row in islice(_reader(sample, delimiter), _HEAD) if len(row) > 1]
-        except csv.Error:
-            rows = []
+        rows = []
+        with suppress(csv.Error):  # The rows before a very long cell still count.
+            for row in islice(_reader(sample, delimiter), _HEAD):
+                rows += [row] if len(row) > 1 else []
         if not rows:
             return 0, 0, False
         # In a tie the comma loses, as it also turns up in numbers and names.

@@ -1,13 +1,15 @@
 """Rows of a table that are no unit: a second header, notes at the foot, and totals."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from evenward.errors import InputError, shorten, warn
 from evenward.io.tables.counts import MISSING_WORDS, NumberFormat, number, read_counts
-from evenward.io.tables.ids import as_text, loose, loose_set
+from evenward.io.tables.ids import as_text, hashable, loose, loose_set
+from evenward.io.tables.subtotals import without_subtotals
 from evenward.io.tables.table import Table
 from evenward.io.text import blank, plain
 
@@ -30,8 +32,10 @@ def without_extra_rows(
     rows = list(range(len(ids)))
     columns = [table.cells(column) for column in counts]
 
+    exact, spelled = hashable(known or ()), cache(lambda: loose_set(exact))
+
     def listed(row: int) -> bool:
-        return known is not None and (as_text(ids[row]) in known or loose(ids[row]) in loose_set(known))
+        return as_text(ids[row]) in exact or loose(ids[row]) in spelled()
 
     if len(rows) > 1 and _labels(ids, [column[0] for column in columns]) and not listed(0):
         del rows[0]
@@ -45,6 +49,7 @@ def without_extra_rows(
             warn(f"{table.where(rows[-1])}: left out a note, '{shorten(filled[0])}'.")
         del rows[-1]
 
+    doubted = []
     for row in dict.fromkeys([*rows[-1:], *rows[:1]] if len(rows) > 1 else []):
         called_total = _TOTAL.fullmatch(plain(ids[row])) is not None
         if len(rows) < 2 or not (
@@ -64,11 +69,23 @@ def without_extra_rows(
         elif adds_up and own.all():
             warn(f"{table.where(row)}: {name} equals the sum of all the others. If it is a total, delete it.")
         elif called_total and plain(ids[row]) != "all":
+            doubted.append((row, name))
+
+    def unlisted(places: Sequence[int]) -> list[int]:
+        return [place for place in places if ids[rows[place]] not in exact and not listed(rows[place])]
+
+    table_left = table if len(rows) == len(ids) else table.keep(rows)
+    if rows and all(isinstance(own, Hashable) for own in ids):
+        table_left = without_subtotals(
+            table_left, id_column, counts, unlisted if known else None, number_format
+        )
+    for row, name in doubted:
+        if table.places[row] in table_left.places:
             raise InputError(
                 f"{table.where(row)}: {name} looks like a total, but is not the sum of the others. "
                 "Delete it or, if it is a unit, rename it."
             )
-    return table if len(rows) == len(ids) else table.keep(rows)
+    return table_left
 
 
 def _labels(ids: list[Any], counts: list[Any]) -> bool:

@@ -53,6 +53,13 @@ def loose(name: object) -> str:
     return (text.lstrip("0") or "0") if text.isdigit() else text
 
 
+def hashable(names: Collection[object]) -> set[object]:
+    try:
+        return set(names)
+    except TypeError:  # Matching them will say what is wrong.
+        return {name for name in names if isinstance(name, str)}
+
+
 def loose_set(names: Collection[object]) -> set[str]:
     return set(map(loose, {name if isinstance(name, str) else as_text(name) for name in names}))
 

@@ -12,7 +12,8 @@ from evenward.model.attributes import Shapes
 class Links:
     """Edges between named units: names[tails[i]] neighbours names[heads[i]].
 
-    If `maybe_header`, the first edge may be a pair of column names.
+    If `maybe_header`, the first edge may be a pair of column names. `size` is the number of units that the
+    file states. If `positional`, its names can only be row numbers.
     """
 
     source: str
@@ -20,13 +21,16 @@ class Links:
     tails: Ints
     heads: Ints
     maybe_header: bool = False
+    size: int | None = None
+    positional: bool = False
 
 
 @dataclass(frozen=True)
 class Source:
     """A row for each unit and, where the input has them, shapes, or `keys` and `links` between those.
 
-    `by_hand` marks a sheet, which may hold rows that are no unit.
+    `by_hand` marks a sheet, which may hold rows that are no unit. `shipped` is a neighbour list that came
+    with the shapes, as any reader hands it back, and its name.
     """
 
     table: Table
@@ -34,6 +38,16 @@ class Source:
     links: Links | None = None
     shapes: Shapes | None = None
     by_hand: bool = False
+    shipped: tuple[Any, str] | None = None
+
+
+def unstated_shapes(geometries: Any) -> Shapes:
+    """For a file that names no coordinate system: degrees, if its numbers could be."""
+    import numpy as np
+    import shapely
+
+    reach = np.abs(np.nan_to_num(shapely.bounds(geometries))).max(axis=0, initial=0)
+    return as_shapes(geometries, "OGC:CRS84" if (reach <= [360, 90, 360, 90]).all() else None)
 
 
 def as_shapes(geometries: Any, crs: Any) -> Shapes:

@@ -1,12 +1,15 @@
 """Named columns of raw cells, whatever file or object they came from."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Any
 
 from evenward.errors import InputError, shorten, some
 from evenward.io.text import plain
+
+#: The `delimiter` of a table that came from a workbook.
+WORKBOOK = ""
 
 
 class Uncalculated(str):
@@ -37,6 +40,10 @@ class Table:
         """The column with this name or, failing that, the one that differs only in case or spaces."""
         found = [place for place, own in enumerate(self.names) if own == name]
         found = found or [place for place, own in enumerate(self.names) if plain(own) == plain(name)]
+        # A nested property may be named with the containers that its column's name leaves out.
+        found = found or [
+            at for at, own in enumerate(self.names) if "." in own and str(name).endswith(f".{own}")
+        ]
         if len(found) == 1:
             return found[0]
         if found:
@@ -46,9 +53,21 @@ class Table:
         by_plain = {plain(own): own for own in self.names if own}
         nearest = get_close_matches(plain(name), by_plain, 1, cutoff=0.5)
         remedy = f"Did you mean {shorten(by_plain[nearest[0]])}?" if nearest else "Name one that it has."
+        more = "" if self.source.startswith("the ") else " 'evenward inspect' describes them."
         raise InputError(
             f"{self.source} has no column '{shorten(name)}', which {asker} asks for. {remedy} "
-            f"Its columns are: {some(list(by_plain.values()), 80) or 'none'}."
+            f"Its columns are: {some(list(by_plain.values()), 80) or 'none'}.{more}"
+        )
+
+    def has(self, name: str) -> bool:
+        return plain(name) in map(plain, self.names)
+
+    def with_columns(self, names: Sequence[str], cells: Callable[[int], list[Any]]) -> "Table":
+        own = len(self.names)
+        return replace(
+            self,
+            names=[*self.names, *names],
+            cells=lambda at: self.cells(at) if at < own else cells(at - own),
         )
 
     def where(self, row: int) -> str:
@@ -78,6 +97,26 @@ def from_records(
         places,
         row_word,
     )
+
+
+def flattened(records: list[dict[Any, Any]]) -> list[dict[Any, Any]]:
+    """Nested objects as columns named like `E_20_PRES.Dem`. A container of only such sets is left out."""
+    if not any(dict in set(map(type, record.values())) for record in records):
+        return records
+
+    def paths(record: dict[Any, Any], above: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:
+        for key, value in record.items():
+            if isinstance(value, dict):
+                yield from paths(value, (*above, str(key)))
+            else:
+                yield (*above, str(key)), value
+
+    rows = [dict(paths(record, ())) for record in records]
+    every = {path: None for row in rows for path in row}
+    names = {path: ".".join(path[len(path) > 2 :]) for path in every}
+    if len(set(names.values())) < len(names):
+        names = {path: ".".join(path) for path in every}
+    return [{names[path]: value for path, value in row.items()} for row in rows]
 
 
 def from_frame(frame: Any, source: str) -> Table:

@@ -13,7 +13,7 @@ from evenward.errors import InputError, shorten, some
 from evenward.io.containers import archives
 from evenward.io.containers.files import within_limit
 from evenward.io.tables.delimited import Rows, names_found
-from evenward.io.tables.table import Uncalculated
+from evenward.io.tables.table import WORKBOOK, Uncalculated
 from evenward.io.text import blank, plain
 
 _FORMULA = re.compile(rb"[<:]f[ >]")
@@ -25,11 +25,13 @@ _RESULT = re.compile(rb"[/:]f>\s*<(\w+:)?v>(?!0?<)")
 _WIDEST_GAP = 8
 
 
-def read_sheet(path: Path, source: str, wanted: Sequence[str], layer: str | None) -> Rows:
+def read_sheet(
+    path: Path, source: str, wanted: Sequence[str], layer: str | None, allowance: archives.Allowance
+) -> Rows:
     """The sheet named `layer`, or else the one that has the wanted columns."""
     import openpyxl
 
-    with archives.opened(path) as archive, path.open("rb") as file, warnings.catch_warnings():
+    with archives.opened(path, allowance) as archive, path.open("rb") as file, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # They are about styles and other things that we don't read.
 
         def sheets_of(*, values: bool) -> list[Any]:
@@ -65,7 +67,18 @@ def read_sheet(path: Path, source: str, wanted: Sequence[str], layer: str | None
     columns = sorted({near for column in filled for near in range(max(0, column - _WIDEST_GAP), column + 1)})
     within_limit(f"{source}, as a table,", 8 * len(columns) * len(rows))
     cells = [tuple(map(row.get, columns, repeat(""))) for row in rows.values()]
-    return Rows(source if len(sheets) == 1 else f"{source}, sheet {shorten(sheet.title)}", cells, list(rows))
+    return Rows(
+        source if len(sheets) == 1 else f"{source}, sheet {shorten(sheet.title)}", cells, list(rows), WORKBOOK
+    )
+
+
+def sheet_names(path: Path) -> list[str]:
+    """For a workbook that has been read."""
+    import openpyxl
+
+    with path.open("rb") as file, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return list(openpyxl.load_workbook(file, read_only=True).sheetnames)
 
 
 def require_calculated(rows: Rows) -> Rows:

@@ -22,6 +22,7 @@ class MovedKeywords(TypedDict, Generic[Several], total=False):
         str | PathLike[str] | Mapping[Any, Any] | None,
         Option("PLAN", "the whole plan to begin from, or to measure from: a file or a column", plan=True),
     ]
+    plan_column: Annotated[str | None, Option("COL", "the column of a plan's file that holds the district")]
     max_moved: Annotated[
         Number | Several | None, Option("SHARE", "at most this share of the people change district")
     ]

@@ -1,0 +1,170 @@
+"""What a file holds, and a command to start from."""
+
+import os
+import re
+import shlex
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evenward.errors import InputError, InputWarning, shorten
+from evenward.io.containers.files import local_file
+from evenward.io.formats import FORMAT
+from evenward.io.opening import layers_in, open_units, shapes_in
+from evenward.io.reading import read
+from evenward.io.tables.attributes import TableAttributes
+from evenward.io.tables.counts import NumberFormat, number, read_counts
+from evenward.io.tables.ids import as_text, named_like_an_id
+from evenward.io.tables.table import Table
+from evenward.io.text import blank, plain
+from evenward.model.numbers import unscaled
+
+#: Names of columns that hold everyone, from the surest to the least sure.
+_POPULATIONS = (
+    r"tot(al)?_?pop(ulation)?_?\d*|p0010001|p1_001n",
+    r"t_\d\d_cens[._]total",
+    r"pop(ulation)?_?\d*",
+)
+#: How the names of two parties' columns differ.
+_RIVALS = (("dem", "rep"), (r"(?<=\d)d$", "r"))
+#: A column that is known by these is a code or a measure, whatever its cells look like.
+_NO_COUNT = re.compile(
+    r".*(fp|ce)(\d\d)?|state|county|tract|year|(shape_)?(area|leng(th)?)|a(land|water)\d*|.*(lat|lon)\d*|label[xy]"
+)
+
+
+def inspect_file(path: str, options: dict[str, str]) -> dict[str, Any]:
+    """`options` are keywords of `read`. What is wrong with the file is listed as trouble, and not raised."""
+    local_file(path)
+    facts: dict[str, Any] = {
+        "format": FORMAT,
+        "file": path,
+        "layers": [],
+        "rows": None,
+        "columns": [],
+        "ids": [],
+    }
+    facts |= dict.fromkeys(("id", "units", "edges", "pieces", "shapes", "groups", "population", "command"))
+    errors = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        try:
+            _describe(path, options, facts)
+        except InputError as error:
+            if facts["rows"] is None and "`layer=`" not in str(error):
+                raise
+            errors.append(str(error))
+        facts["layers"] = layers_in(path)
+    said = [str(own.message) for own in caught if own.category is InputWarning]
+    return facts | {"trouble": list(dict.fromkeys([*said, *errors]))}
+
+
+def _describe(path: str, options: dict[str, str], facts: dict[str, Any]) -> None:
+    source = open_units(
+        path,
+        [options["id"]] if "id" in options else [],
+        None if "polygons" in options else options.get("layer"),
+    )
+    table, options = source.table, dict(options)
+    facts["rows"], facts["columns"] = len(table.places), _columns(table)
+    facts["ids"] = [
+        own["name"]
+        for own in facts["columns"]
+        if own["distinct"] == len(table.places) and own["total"] is None
+    ]
+    facts["shapes"] = bool(source.shapes or "polygons" in options or shapes_in(table, anywhere=True))
+    counts = {own["name"]: own for own in facts["columns"] if own["total"]}
+    facts["population"] = next(
+        (
+            max(found)
+            for pattern in _POPULATIONS
+            if (found := [own for own in counts if re.fullmatch(pattern, plain(own))])
+        ),
+        None,
+    )
+    groups = facts["groups"] = _two_groups(
+        [name for name in counts if name != facts["population"]] or list(counts)
+    )
+    if not groups:
+        raise InputError(
+            f"{path} has no two columns of counts. Add them with `join=`. If a column's cells name the "
+            f"groups, "
+            "give those to `groups=`."
+        )
+    linked = facts["shapes"] or source.links or "adjacency" in options
+    if not linked and os.path.isfile(beside := Path(path).with_suffix(".json")) and beside != Path(path):
+        options["adjacency"], linked = str(beside), True
+    blanks = {"missing": "zero"} if any(counts[name]["blank"] for name in groups) else {}
+    listed = ",".join(f'"{name}"' if "," in name else name for name in groups)
+
+    def command(**more: str) -> str:
+        flags = [
+            f"--{name}{'=' if value.startswith('-') else ' '}{shlex.quote(value)}"
+            for name, value in (options | more).items()
+        ]
+        outputs = "-o plan.csv -o map.html" if facts["shapes"] else "-o plan.csv"
+        return " ".join(
+            [
+                "evenward solve",
+                shlex.quote(path),
+                *flags,
+                *["--complete"][: not linked],
+                "--min-share 45%",
+                outputs,
+            ]
+        )
+
+    keywords: dict[str, Any] = options | blanks
+    region = read(path, groups=groups, complete=not linked, **keywords)
+    facts |= {"id": region.id_column, "units": region.units}
+    assert isinstance(region.columns, TableAttributes)
+    if region.units != len(table.places):  # Totals would count twice.
+        facts["columns"] = _columns(region.columns.table)
+    named = {"id": region.id_column} if table.has(region.id_column) else {}
+    facts["command"] = command(**named, groups=listed, **blanks)
+    if not linked:
+        raise InputError(
+            f"{path} does not say who neighbours whom. For a map, give `adjacency=` or `polygons=` in place "
+            f"of `complete=True`."
+        )
+    sizes = np.bincount(region.graph.pieces())
+    facts |= {"edges": region.edges, "pieces": sorted(sizes[sizes > 0].tolist(), reverse=True)}
+
+
+def _columns(table: Table) -> list[dict[str, Any]]:
+    described = []
+    for column, name in enumerate(table.names):
+        cells = table.cells(column)
+        texts = [as_text(cell) for cell in cells if not blank(cell)]
+        own: dict[str, Any] = {
+            "name": name,
+            "total": None,
+            "blank": len(cells) - len(texts),
+            "distinct": len(set(texts)),
+            "example": shorten(texts[0]) if texts else None,
+        }
+        coded = (
+            named_like_an_id(name)
+            or _NO_COUNT.fullmatch(plain(name))
+            or any(re.match(r"0\d", text) for text in texts)
+        )
+        if texts and not coded and any(number(texts[-1], mark) is not None for mark in ("point", "comma")):
+            try:
+                values, scale = read_counts(table, [column], table.places, NumberFormat(blank_is_zero=True))
+                own["total"] = unscaled(int(values.sum()), scale)
+            except InputError as error:
+                own["problem"] = str(error)
+        described += [own] if name else []
+    return described
+
+
+def _two_groups(names: list[str]) -> list[str]:
+    """Two parties if there are any, and otherwise the first two counts."""
+    by_plain = {plain(name): name for name in names}
+    for one, other in _RIVALS:
+        for own, name in by_plain.items():
+            if (rival := re.sub(one, other, own)) != own and rival in by_plain:
+                return [name, by_plain[rival]]
+    return names[:2] if len(names) > 1 else []

@@ -1,0 +1,69 @@
+"""Neighbours that are given by row number, as R, GeoDa and matrices often give them."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+from evenward.errors import InputError, some, warn
+from evenward.io.tables.ids import as_text, hashable, loose
+from evenward.io.tables.source import Links
+
+#: A list is judged by so many of its names first, as most hold no small numbers at all.
+_SAMPLE = 20
+
+
+def with_ids_for_rows(links: Links, ids: list[Hashable], table: str) -> Links:
+    """The links with each row number replaced by its unit's id, if the numbers can't be ids themselves."""
+    units, skipped = len(ids), 2 * links.maybe_header
+
+    def row(name: object) -> int | None:
+        text = as_text(name)
+        return (
+            int(text)
+            if text.isascii() and text.isdecimal() and len(text) < 12 and str(int(text)) == text
+            else None
+        )
+
+    if links.positional and links.size != units:
+        raise InputError(
+            f"{links.source} numbers {links.size:,} rows, and {table} has {units:,} units. Give the table "
+            f"that it was made from."
+        )
+    if any((own := row(name)) is None or own > units for name in links.names[skipped : skipped + _SAMPLE]):
+        return links
+    rows = {name: row(name) for name in hashable(links.names[skipped:])}
+    numbers = {own for own in rows.values() if own is not None}
+    if not rows or None in rows.values() or links.size not in (None, units):
+        return links
+    # From 0, the numbers can't reach the number of units. From 1, they can't hold 0.
+    firsts = [first for first in (0, 1) if first <= min(numbers) and max(numbers) < units + first]
+    spelled = list(map(loose, ids))
+    as_ids = len(set(spelled).intersection(map(str, numbers)))
+    if links.positional:
+        firsts = [min(numbers)]
+        in_order = spelled == [str(own + firsts[0]) for own in range(units)]
+        if not in_order and set(spelled) == {str(own + firsts[0]) for own in range(units)}:
+            raise InputError(
+                f"{links.source} numbers its rows, and the ids of {table} are the same numbers in another "
+                f"order. "
+                "Sort the table by its ids if they are what is meant; otherwise name another column with "
+                "`id=`."
+            )
+    elif as_ids == len(numbers) or not firsts or 2 * len(numbers) <= units:
+        return links
+    elif 2 * as_ids >= len(numbers) or len(firsts) > 1:
+        if len(numbers) < units and as_ids:
+            return links
+        missing = [own for own, text in zip(ids, spelled, strict=True) if row(text) not in numbers]
+        raise InputError(
+            f"{links.source} runs from {min(numbers)} to {max(numbers)}, and lacks the ids "
+            f"{some(missing, 3)} of {table}. "
+            f"It may hold {'ids, or ' if as_ids else ''}row numbers from "
+            f"{' or from '.join(map(str, firsts))}. Add those "
+            "numbers to the table as a column, and name it with `id=`."
+        )
+    warn(
+        f"{links.source}: read its numbers as the rows of {table}, from {firsts[0]}. The two must be in the "
+        f"same order."
+    )
+    names = {name: ids[own - firsts[0]] for name, own in rows.items() if own is not None}
+    return replace(links, names=[names.get(name, name) for name in links.names], positional=False)

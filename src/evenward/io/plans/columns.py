@@ -1,0 +1,119 @@
+"""Which columns of a plan's table hold the units and their districts."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from evenward.errors import InputError, shorten, some
+from evenward.io.outputs.spreadsheets import as_written, guarded
+from evenward.io.readings import the_one
+from evenward.io.tables import delimited
+from evenward.io.tables.ids import as_text, loose, loose_set
+from evenward.io.tables.source import Source
+from evenward.io.tables.table import Uncalculated
+from evenward.io.text import blank, plain
+from evenward.model.region import Region
+
+USUAL_NAMES = ("district", "districtid", "district_id", "assignment")
+_SURE_NAMES = (*USUAL_NAMES, "zone", "cd", "cdfp", "sldust", "sldlst", "part")
+_DISTRICT_LIKE = re.compile(r".*(dist(?!ance)|assign|zone|plan).*|(cd|sld[ul]|[hs]d)(st|fp|[\W_\d].*)?|part")
+
+
+def district_like(name: str) -> bool:
+    return _DISTRICT_LIKE.fullmatch(plain(name)) is not None
+
+
+def from_rows(
+    region: Region, content: Source | delimited.Rows, column: str | None
+) -> tuple[str, list[Any], list[Any]]:
+    """The district column's title, the units and their districts. The table may or may not have a header."""
+    rows = delimited.as_rows(content.table) if isinstance(content, Source) else content
+    if not rows.cells:
+        raise InputError(
+            f"{rows.source} is empty. Even an empty plan has its header, {region.id_column},District."
+        )
+    ids = loose_set(region.ids)
+    top = (
+        0
+        if isinstance(content, Source)
+        else delimited.header_row(rows, [region.id_column, column or "district", *USUAL_NAMES])
+    )
+    first = next((place for place, row in enumerate(rows.cells[: top + 1]) if loose(row[0]) in ids), None)
+    titles = ["" if blank(cell) else str(cell).strip() for cell in rows.cells[top]]
+    header = list(map(plain, titles))
+    ours = header[:2] == [plain(guarded(region.id_column)), "district"]
+    if not ours and (
+        first is not None
+        or (len(header) > 1 and header[1].isdigit() and plain(region.id_column) not in header)
+    ):
+        titles, header, body = [], [], rows.cells[top if first is None else first :]
+    else:
+        body = [row for row in rows.cells[top + 1 :] if row != rows.cells[top]]
+    width = max(map(len, [header, *body]))
+    if width < 2:
+        raise InputError(f"{rows.source} has one column. A plan has two: the unit's id, then its district.")
+    body = [row + ("",) * (width - len(row)) for row in body]
+    # pandas writes its row numbers under an empty name, and a trailing comma makes an empty column.
+    last = max(
+        (at for at in range(width) if at < len(header) or any(not blank(row[at]) for row in body)), default=1
+    )
+    columns = [at for at in range(max(last, 1) + 1) if header[at : at + 1] != [""]]
+    columns = columns if len(columns) > 1 else list(range(width))
+    if plain(region.id_column) in header:
+        unit = header.index(plain(region.id_column))
+    else:
+        others = [
+            at for at in columns if header[at : at + 1] not in ([name] for name in _SURE_NAMES)
+        ] or columns
+        unit = (
+            0
+            if ours
+            else max(others, key=lambda at: len(ids.intersection(loose(row[at]) for row in body[:1000])))
+        )
+    named = {(titles[at:] or [""])[0] or f"column {at + 1}": at for at in columns if at != unit}
+    if ours and not column and (isinstance(content, Source) or not any(map(district_like, header[2:]))):
+        title, label = titles[1], 1
+    else:
+        listed = [row for row in body if loose(as_written(row[unit])) in ids]
+        title = district_column(
+            rows.source, {name: [row[at] for row in listed] for name, at in named.items()}, column
+        )
+        label = named[title]
+    # Notes and totals around the table are no units; any other stranger with a district is a fault.
+    body = [
+        row
+        for row in body
+        if loose(as_written(row[unit])) in ids or not (blank(row[label]) or plain(row[unit]) in ("", "total"))
+    ]
+    for cell in [row[at] for row in body for at in (unit, label) if isinstance(row[at], Uncalculated)][:1]:
+        raise cell.refusal(rows.source)
+    return shorten(title), [as_written(row[unit]) for row in body], [as_written(row[label]) for row in body]
+
+
+def district_column(source: str, columns: dict[str, list[Any]], asked: str | None) -> str:
+    """The one `asked` for; else the only one, or the only one that is named and filled as a district's."""
+    found = [name for name in columns if asked and plain(name) in (plain(asked), f"column {asked}")]
+    if found or len(columns) == 1:
+        return (found or list(columns))[0]
+    if asked:
+        raise InputError(
+            f"{source} has no column '{shorten(asked)}', which `plan_column=` asks for. Give one of "
+            f"{some(list(columns), 40)}."
+        )
+    named = [name for name in columns if district_like(name)]
+    # A district's column repeats its labels, as one of distances or populations would not.
+    named = [name for name in named if len(set(_parts(columns[name]))) < len(columns[name])] or named
+    readings = {
+        f"the districts in {shorten(name)}": name
+        for name in sorted(named or columns, key=lambda own: plain(own) not in _SURE_NAMES)
+    }
+    sure = any(plain(name) in _SURE_NAMES for name in named)
+    return the_one(
+        source, readings, lambda name: _parts(columns[name]), "Choose with `plan_column=`.", say=not sure
+    )
+
+
+def _parts(labels: Sequence[Any]) -> tuple[int, ...]:
+    """The same for two columns that differ only in what they call the districts."""
+    first: dict[str, int] = {}
+    return tuple(-1 if blank(label) else first.setdefault(as_text(label), len(first)) for label in labels)

@@ -1,0 +1,99 @@
+"""A plan that is given as its districts' outlines."""
+
+from typing import Any
+
+import numpy as np
+
+from evenward.errors import InputError, counted, shorten, some, warn
+from evenward.io.plans.columns import district_column, district_like
+from evenward.io.tables.ids import as_text, loose_set
+from evenward.io.tables.source import Source
+from evenward.model.region import Region
+
+#: A unit with less than this part of its area in its district is reported.
+_WHOLLY = 0.9
+
+
+def are_outlines(region: Region, layer: Source) -> bool:
+    """Fewer shapes than units, which either have no ids or are far larger than the units that they name."""
+    table = layer.table
+    if not layer.shapes or not 0 < len(table.places) < region.units:
+        return False
+    ids = loose_set(region.ids)
+    columns = [table.cells(at) for at, name in enumerate(table.names) if not district_like(name)]
+    if all(2 * len(ids & loose_set(cells)) <= len(cells) for cells in columns):
+        return True
+    if not region.shapes:
+        return False
+    import shapely
+
+    inside = shapely.STRtree(shapely.point_on_surface(region.shapes.polygons)).query(
+        _placed(region, layer), "contains"
+    )
+    return bool(inside.shape[1] > 1.5 * len(table.places))
+
+
+def from_outlines(region: Region, layer: Source, column: str | None) -> tuple[str, list[Any], list[Any]]:
+    """Each unit goes to the district that holds most of its area, if all of them together hold half."""
+    import shapely
+
+    table = layer.table
+    if not region.shapes:
+        raise InputError(
+            f"{table.source} names none of the units. If it holds the districts' outlines, give the units' "
+            f"shapes with `polygons=`."
+        )
+    columns = {name: table.cells(at) for at, name in enumerate(table.names)}
+    if not column and not any(map(district_like, columns)):
+        apart = {
+            name: cells for name, cells in columns.items() if len(set(map(as_text, cells))) == len(cells)
+        }
+        columns = apart or {"the shapes' order": list(range(1, len(table.places) + 1))}
+    title = district_column(table.source, columns, column)
+    outlines, polygons = _placed(region, layer), region.shapes.polygons
+    outline, unit = shapely.STRtree(polygons).query(outlines, "intersects")
+    shapely.prepare(outlines)
+    part, cut = np.ones(len(unit)), ~shapely.contains(outlines[outline], polygons[unit])
+    part[cut] = shapely.area(
+        shapely.intersection(outlines[outline[cut]], polygons[unit[cut]])
+    ) / shapely.area(polygons[unit[cut]])
+    held: dict[int, dict[str, float]] = {}
+    for own, row, amount in zip(unit.tolist(), outline.tolist(), part.tolist(), strict=True):
+        label = "" if columns[title][row] is None else as_text(columns[title][row])
+        held.setdefault(own, {})[label] = held.get(own, {}).get(label, 0.0) + amount
+    labels = {
+        own: max(parts, key=parts.__getitem__)
+        for own, parts in sorted(held.items())
+        if sum(parts.values()) > 0.5
+    }
+    if not labels:
+        raise InputError(
+            f"{table.source} neither names the units nor lies over them. Give a plan of this region."
+        )
+    for own in [own for own, parts in held.items() if sum(parts.values()) > 1.5][:1]:
+        raise InputError(
+            f"{table.source}: the outlines overlap, as on unit {shorten(region.ids[own])}. Give one plan's."
+        )
+    split = [region.ids[own] for own, label in labels.items() if held[own][label] < _WHOLLY]
+    divided = f" They cut through {counted(len(split), 'unit')} ({some(split)})." if split else ""
+    warn(f"{table.source}: read with each unit in the outline that holds most of its area.{divided}")
+    return shorten(title), [region.ids[own] for own in labels], list(labels.values())
+
+
+def _placed(region: Region, layer: Source) -> Any:
+    """The layer's shapes, valid, and in the region's coordinates."""
+    import pyproj
+    import shapely
+
+    assert layer.shapes is not None and region.shapes is not None
+    polygons, theirs, ours = shapely.force_2d(layer.shapes.polygons), layer.shapes.crs, region.shapes.crs
+    if theirs is not None and ours is not None and theirs.geodetic_crs and ours.geodetic_crs:
+        move = pyproj.Transformer.from_crs(theirs, ours, always_xy=True).transform
+        polygons = shapely.transform(
+            polygons, lambda points: np.nan_to_num(np.column_stack(move(*points.T)), posinf=0, neginf=0)
+        )
+    if region.shapes.degrees and shapely.total_bounds(region.shapes.polygons)[2] > 180:
+        polygons = shapely.transform(
+            polygons, lambda points: np.column_stack([points[:, 0] % 360, points[:, 1]])
+        )
+    return shapely.make_valid(polygons)

@@ -1,0 +1,33 @@
+"""The readers' one rule: list the readings that fit, test each on the data, and go on only if one holds."""
+
+from collections.abc import Callable, Hashable, Mapping
+from typing import TypeVar
+
+from evenward.errors import InputError, warn
+
+Reading = TypeVar("Reading")
+_MOST_NAMED = 12
+
+
+def the_one(
+    source: str,
+    holding: Mapping[str, Reading],
+    meaning: Callable[[Reading], Hashable],
+    remedy: str,
+    *,
+    say: bool = True,
+) -> Reading:
+    """The reading that holds, of at least one. Those with the same `meaning` count as one, the first.
+
+    Each key completes the sentence 'It can be read with ...'.
+    """
+    distinct: dict[Hashable, str] = {}
+    for how, reading in holding.items():
+        distinct.setdefault(meaning(reading) if len(holding) > 1 else None, how)
+    how, *others = distinct.values()
+    if others:
+        listed = "; or with ".join([how, *others][:_MOST_NAMED])
+        raise InputError(f"{source} can be read with {listed}. {remedy}")
+    if say:
+        warn(f"{source}: read with {how}.")
+    return holding[how]

@@ -1,0 +1,154 @@
+"""Shapes in other text: TopoJSON, Esri JSON, KML, and a table's column of WKT.
+
+Such files can hold links, so GDAL sees only a copy of their geometry, and no KML at all.
+"""
+
+import json
+import re
+import warnings
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+import shapely
+
+from evenward.errors import InputError, shorten, some
+from evenward.io.containers.files import scratch_folder
+from evenward.io.readings import the_one
+from evenward.io.tables.source import Source, as_shapes, unstated_shapes
+from evenward.io.tables.table import Table, flattened, from_records
+from evenward.io.text import plain
+from evenward.model.attributes import Shapes
+
+
+def read_topojson(document: dict[str, Any], source: str, layer: str | None) -> Source:
+    try:
+        layers = {name: own.get("geometries", [own]) for name, own in document["objects"].items()}
+        found = [
+            name
+            for name, members in layers.items()
+            if (
+                plain(name) == plain(layer)
+                if layer
+                else any("Polygon" in str(own["type"]) for own in members)
+            )
+        ]
+        if len(found) != 1:
+            raise InputError(f"{source} has the layers {some(list(layers), 30)}. Pick one with `layer=`.")
+        members = layers[found[0]]
+        records = [
+            ({"id": own["id"]} if "id" in own else {}) | (own.get("properties") or {}) for own in members
+        ]
+        bare = [
+            {"type": own["type"], "arcs": own.get("arcs"), "properties": {"row": row}}
+            for row, own in enumerate(members)
+        ]
+    except (AttributeError, KeyError, TypeError):
+        raise InputError(f"{source} is not laid out as TopoJSON is. Export it again.") from None
+    copy = {"type": "Topology", "objects": {"units": {"type": "GeometryCollection", "geometries": bare}}}
+    copy |= {key: document[key] for key in ("arcs", "transform") if key in document}
+    return Source(
+        _table(source, records), shapes=unstated_shapes(_through_gdal("TopoJSON", copy, len(bare), source))
+    )
+
+
+def read_esri_json(document: dict[str, Any], source: str) -> Source:
+    if document.get("exceededTransferLimit"):
+        raise InputError(
+            f"{source} holds only the first of its service's features. Download the whole layer."
+        )
+    try:
+        records = [dict(own["attributes"]) for own in document["features"]]
+        rings = [(own.get("geometry") or {}).get("rings") for own in document["features"]]
+        system = document.get("spatialReference") or {}
+        code = system.get("latestWkid", system.get("wkid"))
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise InputError(f"{source} is not laid out as ArcGIS writes features. Export it again.") from None
+    if not any(rings):
+        return Source(_table(source, records))
+    copy = {
+        "geometryType": "esriGeometryPolygon",
+        "fields": [{"name": "row", "type": "esriFieldTypeInteger"}],
+        "features": [
+            {"attributes": {"row": row}, "geometry": {"rings": own}} for row, own in enumerate(rings) if own
+        ],
+    }
+    geometries = _through_gdal("ESRIJSON", copy, len(records), source)
+    crs = f"{'EPSG' if code < 53000 else 'ESRI'}:{code}" if isinstance(code, int) else system.get("wkt")
+    return Source(
+        _table(source, records), shapes=as_shapes(geometries, crs) if crs else unstated_shapes(geometries)
+    )
+
+
+def read_kml(text: str, source: str) -> Source:
+    """Each placemark that has polygons, with its name and its extended data."""
+    if "<!ENTITY" in text:
+        raise InputError(
+            f"{source} defines XML entities, which KML never needs. Export it again without them."
+        )
+    records, geometries = [], []
+    try:
+        for mark in ElementTree.fromstring(text.lstrip()).iterfind(".//{*}Placemark"):
+            if polygons := [_kml_polygon(own) for own in mark.iterfind(".//{*}Polygon")]:
+                data = {own.get("name"): own.findtext("{*}value") for own in mark.iterfind(".//{*}Data")}
+                data |= {own.get("name"): own.text for own in mark.iterfind(".//{*}SimpleData")}
+                records.append(
+                    data if "name" in map(plain, data) else {"name": mark.findtext("{*}name"), **data}
+                )
+                geometries.append(shapely.multipolygons(polygons))
+    except (ElementTree.ParseError, shapely.errors.ShapelyError, ValueError, IndexError) as error:
+        raise InputError(f"{source} can't be read as KML ({shorten(error)}). Export it again.") from None
+    if not records:
+        raise InputError(
+            f"{source} holds no polygons of its own, and evenward follows no link. Export the areas."
+        )
+    return Source(_table(source, records), shapes=as_shapes(np.array(geometries, object), "OGC:CRS84"))
+
+
+def _kml_polygon(polygon: ElementTree.Element) -> Any:
+    shell, *holes = (
+        [
+            [float(own) for own in point.split(",")[:2]]
+            for point in re.sub(r",\s+", ",", ring.text or "").split()
+        ]
+        for side in ("outer", "inner")
+        for ring in polygon.iterfind(f"{{*}}{side}BoundaryIs//{{*}}coordinates")
+    )
+    return shapely.Polygon(shell, holes)
+
+
+def read_wkt(table: Table, columns: list[int]) -> Shapes:
+    readings = {f"the shapes in {shorten(table.names[column])}": table.cells(column) for column in columns}
+    cells = the_one(
+        table.source, readings, tuple, "Delete the columns of shapes that are not the units'.", say=False
+    )
+    texts = [cell.strip() if isinstance(cell, str) else "" for cell in cells]
+    systems = {found[1] for text in texts if (found := re.match(r"SRID=(\d+);", text))}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # A cell that is no shape is reported with the other missing ones.
+        geometries = shapely.from_wkt(
+            [text.rpartition(";")[2] or None for text in texts], on_invalid="ignore"
+        )
+    return (
+        as_shapes(geometries, f"EPSG:{systems.pop()}") if len(systems) == 1 else unstated_shapes(geometries)
+    )
+
+
+def _table(source: str, records: list[dict[Any, Any]]) -> Table:
+    return from_records(source, flattened(records), range(1, len(records) + 1), "feature")
+
+
+def _through_gdal(driver: str, document: dict[str, Any], rows: int, source: str) -> Any:
+    """The geometries by their field `row`."""
+    import pyogrio
+
+    geometries = np.full(rows, None, object)
+    with scratch_folder(source) as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        (path := folder / "data.json").write_text(json.dumps(document))
+        try:
+            _, _, wkb, (numbers,) = pyogrio.raw.read(f"{driver}:{path}", columns=["row"], force_2d=True)
+            geometries[numbers] = shapely.from_wkb(wkb, on_invalid="fix")
+        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, ValueError) as error:
+            raise InputError(f"{source} has damaged shapes ({shorten(error)}). Export it again.") from None
+    return geometries

@@ -1,0 +1,105 @@
+"""Column names that take two rows, and lists of names that hold commas."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+from typing import Any
+
+from evenward.errors import shorten, warn
+from evenward.io.readings import the_one
+from evenward.io.tables.counts import MISSING_WORDS, number
+from evenward.io.tables.table import Table
+from evenward.io.text import blank, plain
+
+#: What joins the two rows of a name.
+OVER = " / "
+#: A name holds at most so many commas.
+_MOST_COMMAS = 6
+
+
+def two_row_names(
+    source: str, top: list[str], body: list[tuple[Any, ...]], wanted: Sequence[str]
+) -> list[str]:
+    """If names span the labels under them, each column's as 'name / label'; otherwise none.
+
+    The column that is called a span's total, and is the sum of its others, gets the name alone.
+    """
+    pairs = list(
+        zip_longest(top, ["" if blank(cell) else str(cell).strip() for cell in body[0]], fillvalue="")
+    )
+    spans: list[list[int]] = []
+    for column, (name, label) in enumerate(pairs):
+        if spans and label and pairs[spans[-1][0]][0] and name in ("", pairs[spans[-1][0]][0]):
+            spans[-1].append(column)
+        else:
+            spans.append([column])
+    wide = [
+        span
+        for span in spans
+        if len(span) > 1
+        and all(_is_label(pairs[column][1]) for column in span)
+        and any(
+            column < len(row) and _value(row[column]) is not None for row in body[1:4] for column in span[:1]
+        )
+    ]
+    if not wide or any(_value(label) is not None for _, label in pairs):
+        return []
+    names = [name or label for name, label in pairs]
+    for span in wide:
+        name = pairs[span[0]][0]
+        for column in span:
+            names[column] = f"{name}{OVER}{pairs[column][1]}"
+        totals = [column for column in span if re.search(r"\btotal|\ball\b", plain(pairs[column][1]))]
+        asked = set(map(plain, wanted))
+        if len(totals) == 1 and plain(names[totals[0]]) not in asked and _adds_up(body[1:], span, totals[0]):
+            if plain(name) in asked:
+                warn(
+                    f"{source}: read {shorten(name)} as its '{shorten(pairs[totals[0]][1])}', the sum of "
+                    f"its other columns."
+                )
+            names[totals[0]] = name
+    return names
+
+
+def _value(cell: Any) -> Any:
+    return own if (own := number(cell, "point")) is not None else number(cell, "comma")
+
+
+def _is_label(text: str) -> bool:
+    return bool(text) and plain(text) not in MISSING_WORDS and _value(text) is None
+
+
+def _adds_up(body: list[tuple[Any, ...]], span: list[int], total: int) -> bool:
+    rows = [[_value(row[column]) or 0 for column in span] for row in body if len(row) > span[-1]]
+    return all(sum(row) == 2 * row[span.index(total)] for row in rows)
+
+
+def pieces_of(listed: str | Sequence[str]) -> list[str]:
+    """A list of names as it is, or a text cut at its commas, but for those in quotes."""
+    if isinstance(listed, str):
+        listed = next(csv.reader([listed.replace("\n", " ").replace("\r", " ")]), [])
+    return [str(name) for name in listed if str(name).strip()]
+
+
+def possible_names(pieces: list[str]) -> list[str]:
+    """All that a header might hold for these pieces, by which to find it."""
+    runs = [pieces[at : at + 1 + commas] for at in range(len(pieces)) for commas in range(_MOST_COMMAS + 1)]
+    return list(dict.fromkeys([*map(",".join, runs), *(piece.partition(OVER)[0] for piece in pieces)]))
+
+
+def column_names(table: Table, pieces: list[str]) -> list[str]:
+    """The pieces, joined where a column's name holds the comma between them."""
+
+    def cuts(rest: list[str]) -> Iterator[list[str]]:
+        if not rest:
+            yield []
+        for length in range(1, min(len(rest), _MOST_COMMAS + 1) + 1):
+            if table.has(name := ",".join(rest[:length]).strip()):
+                yield from ([name, *own] for own in cuts(rest[length:]))
+
+    holding = {f"the groups {' and '.join(map(repr, own))}": own for own in cuts(pieces)}
+    if not holding:
+        return [piece.strip() for piece in pieces]
+    remedy = "In `groups=`, put double quotes around a name that holds a comma."
+    return the_one(table.source, holding, tuple, remedy, say=min(map(len, holding.values())) < len(pieces))

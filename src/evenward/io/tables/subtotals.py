@@ -1,0 +1,91 @@
+"""Rows among the units that are no place: subtotals, other summary levels, and absentee ballots."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from evenward.errors import InputError, counted, shorten, some, warn
+from evenward.io.tables.census import summary_levels
+from evenward.io.tables.counts import NumberFormat, read_counts
+from evenward.io.tables.table import Table
+from evenward.io.text import blank
+from evenward.model.arrays import Exact
+
+_TOTAL = re.compile(r"\b(sub-?)?(totals?|totale|summe|gesamt)\b", re.IGNORECASE)
+_NO_PLACE = re.compile(
+    r"\b(absentee|provisional|early|mail|postal|overseas|uocava|curbside|one[ -]stop|federal|limited)",
+    re.IGNORECASE,
+)
+
+#: Given some rows, those whose ids the neighbours or the shapes don't have.
+Unlisted = Callable[[Sequence[int]], list[int]]
+
+
+def without_subtotals(
+    table: Table,
+    id_column: int,
+    counts: Sequence[int],
+    unlisted: Unlisted | None,
+    number_format: NumberFormat,
+) -> Table:
+    """A row that the neighbours or the shapes list always stays, unless it is of another summary level."""
+
+    def without(rows: Sequence[int], what: str) -> list[int]:
+        if rows:
+            warn(
+                f"{table.source}: left out {counted(len(rows), 'row')} {what} "
+                f"({some([ids[row] for row in rows])})."
+            )
+        gone = set(rows)
+        return [row for row in kept if row not in gone]
+
+    ids = table.cells(id_column)
+    kept = list(range(len(ids)))
+    if levels := summary_levels(ids):
+        best = max(reversed(levels), key=lambda rows: len(rows) - len(unlisted(rows)) if unlisted else 0)
+        kept = without(
+            [row for rows in levels if rows is not best for row in rows], "of other summary levels"
+        )
+    strays = unlisted(kept) if unlisted else kept
+    if not unlisted and not _TOTAL.search("\n".join(map(str, ids))) and not any(map(blank, ids)):
+        strays = []
+    called = [row for row in strays if blank(ids[row]) or _TOTAL.search(str(ids[row]))]
+    # Subtotals may bear only their county's name. Most units have an id that is listed, or the id is wrong.
+    for suspects in (called, strays if unlisted and 2 * len(strays) < len(kept) else []):
+        places = np.flatnonzero(np.isin(kept, suspects)).tolist()
+        if places and len(places) < len(kept):
+            values, scale = read_counts(table.keep(kept), counts, [ids[row] for row in kept], number_format)
+            sums = _sums_among(values, places, rounded=scale > 1, least_run=1 if suspects is called else 2)
+            kept = without([kept[place] for place in sums], "of totals")
+    for row in sorted({row for row in called if not blank(ids[row])}.intersection(kept))[:1]:
+        raise InputError(
+            f"{table.where(row)}: the row '{shorten(ids[row])}' looks like a total, but is not the sum of "
+            f"the rows "
+            "beside it. Delete it or, if it is a unit, rename it."
+        )
+    if unlisted and 2 * len(strays) < len(kept):
+        ballots = sorted({row for row in strays if _NO_PLACE.search(str(ids[row]))}.intersection(kept))
+        kept = without(ballots, "of ballots that belong to no place")
+    return table if len(kept) == len(ids) else table.keep(kept)
+
+
+def _sums_among(values: Exact, suspects: list[int], *, rounded: bool, least_run: int) -> list[int]:
+    """The suspects that equal the sum of the other rows from them to another suspect, or to an end."""
+    units = ~np.isin(np.arange(len(values)), suspects)
+    running = np.vstack([values[:1] * 0, np.cumsum(values * units[:, None], axis=0)])
+    marks = np.array([0, *suspects, len(values)])
+    at_marks, before = running[marks], np.append(0, np.cumsum(units))[marks]
+    exact = {tuple(own): place for place, own in enumerate(at_marks.tolist())}
+    found = []
+    for place, row in enumerate(suspects, 1):
+        ends = {exact.get(tuple((at_marks[place] + sign * values[row]).tolist()), place) for sign in (-1, 1)}
+        # Decimals that were rounded for display may add up to a little more or less than their total.
+        for end in {0, place - 1, place + 1, len(marks) - 1} if rounded else ():
+            error = abs(abs(at_marks[end] - at_marks[place]) - values[row]).max()
+            ends |= {end} if 2 * error <= abs(before[end] - before[place]) + 2 else set()
+        runs = [abs(before[end] - before[place]) for end in ends]
+        runs += [before[-1]] if (values[row] == at_marks[-1]).all() else []
+        if max(runs) >= least_run and values[row].any():
+            found.append(row)
+    return found

@@ -1,0 +1,52 @@
+"""Which of a source's columns holds the units' ids."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any
+
+from evenward.errors import InputError, some, warn
+from evenward.io.tables.census import spread_id
+from evenward.io.tables.ids import guess_column, loose_set, named_like_an_id
+from evenward.io.tables.source import Source
+
+
+def with_an_id(
+    source: Source, id: str | None, counts: Sequence[int], known: Collection[Any]
+) -> tuple[Source, int | None]:
+    """The id column, or None where the keys are the ids. One that is spread over columns is added."""
+    table = source.table
+    if not (source.links or table.has(id or "GEOID")) and (id or "geoid").lower() == "geoid":
+        parts, spread = spread_id(table)
+        if spread and len(set(spread)) == len(spread):
+            wider = replace(source, table=table.with_columns(["GEOID"], lambda _: list(spread)))
+            usual = guess_column(table, counts, known)
+            cells = [] if usual is None else table.cells(usual)
+            listed = loose_set(known)
+            if (
+                id
+                or len(loose_set(cells)) < len(spread)
+                or len(listed & loose_set(spread)) > len(listed & loose_set(cells))
+            ):
+                warn(f"{table.source}: read with each id made of {some(parts)}, as the Census does.")
+                return wider, len(table.names)
+    return source, _id_column(source, id, counts, known)
+
+
+def _id_column(source: Source, id: str | None, counts: Sequence[int], known: Collection[Any]) -> int | None:
+    """The id column, or None where the source's keys are the ids."""
+    table = source.table
+    if id and not (id == "id" and source.links and "id" not in table.names):
+        return table.find(id, "`id=`")
+    guess = None if source.links else guess_column(table, counts, known)
+    # A frame's index is the better id, unless a column is named like one or matches more neighbours.
+    if source.keys and guess is not None:
+        listed = loose_set(known)
+        hits = [len(listed & loose_set(cells)) for cells in (source.keys, table.cells(guess))]
+        if hits[0] > hits[1] or (hits[0] == hits[1] and not named_like_an_id(table.names[guess])):
+            return None
+    if guess is None and source.keys is None:
+        raise InputError(
+            f"{table.source} has no one column that is clearly the id. Name one of "
+            f"{some(table.names, 80)} with `id=`."
+        )
+    return guess

@@ -1,0 +1,49 @@
+"""What `evenward inspect` prints."""
+
+import shlex
+from collections.abc import Mapping
+from typing import Any
+
+from evenward.errors import counted, shorten, some
+from evenward.report.words import amount
+
+
+def inspection_text(facts: Mapping[str, Any]) -> str:
+    about = {}
+    if len(facts["layers"]) > 1:
+        about["Layers"] = some(facts["layers"], 30)
+    if facts["rows"] is not None:
+        about["Rows"] = f"{facts['rows']:,}{', with shapes' if facts['shapes'] else ''}"
+    if facts["id"] or facts["ids"]:
+        others = [name for name in facts["ids"] if name != facts["id"]]
+        also = f"; {some(others)} could be too" if others else ""
+        about["Id"] = f"{shorten(facts['id'])}{also}" if facts["id"] else f"perhaps {some(others)}"
+    if pieces := facts["pieces"]:
+        sizes = f" of {some([f'{size:,}' for size in pieces])} units" if len(pieces) > 1 else ""
+        about["Neighbours"] = f"{counted(facts['edges'], 'edge')}, in {counted(len(pieces), 'piece')}{sizes}"
+    parts = [_columns(facts["columns"]), [f"{title:12}{text}" for title, text in about.items()]]
+    if facts["trouble"]:
+        parts.append(["To know", *(f"- {text}" for text in facts["trouble"])])
+    if command := facts["command"]:
+        parts.append(["To start, with the groups and the share that you need:", f"  {_printable(command)}"])
+        if facts["population"]:
+            whole = f"--districts K --population {shlex.quote(facts['population'])} --objective count"
+            parts[-1].append(f"For a whole plan, add: {_printable(whole)}")
+    return "\n\n".join("\n".join(lines) for lines in parts if lines)
+
+
+def _printable(text: str) -> str:
+    return text if text.isprintable() else repr(text)[1:-1]
+
+
+def _columns(columns: list[dict[str, Any]]) -> list[str]:
+    rows = [("Column", "Total", "")] if columns else []
+    for own in columns:
+        notes = [f"{own['blank']:,} blank"] if own["blank"] else []
+        if own["total"] is None and own["distinct"]:
+            notes.insert(0, f"{counted(own['distinct'], 'value')}, such as {own['example']}")
+        rows.append(
+            (shorten(own["name"]), "" if own["total"] is None else amount(own["total"]), "; ".join(notes))
+        )
+    name, total = (max((len(row[at]) for row in rows), default=0) for at in (0, 1))
+    return [f"{row[0]:{name}}  {row[1]:>{total}}  {row[2]}".rstrip() for row in rows]
