@@ -1,7 +1,9 @@
 """From files or objects to a Region."""
 
+import gc
 import os
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -27,6 +29,19 @@ from evenward.model.numbers import Number, fraction
 from evenward.model.region import Graph, Region
 
 
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles. Each collection would scan all those made so far."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_without_collections()
 def read(
     units: Any,
     *,

@@ -213,7 +213,9 @@ def _from_cells(body: Body, one: int, other: int, source: str, ids: Collection[A
 def _matrix(first: Sequence[Any], body: Body, source: str, units: int) -> Links | None:
     """A square of numbers, with ids on both sides, on top, or nowhere."""
     size, labels = len(body), None
-    if size == len(first) - 1 > 1 and {loose(row[0]) for row in body} == set(map(loose, first[1:])):
+    if size == len(first) - 1 == len(set(map(loose, first[1:]))) > 1 and {
+        loose(row[0]) for row in body
+    } == set(map(loose, first[1:])):
         labels, cells = ([row[0] for row in body], list(first[1:])), [row[1:] for row in body]
     elif size == len(first) == len(set(map(loose, first))) > 2:
         labels, cells = (list(first), list(first)), list(body)

@@ -92,7 +92,13 @@ def as_rows(table: Table) -> Rows:
 def header_row(rows: Rows, wanted: Sequence[str]) -> int:
     """The first row with most of the wanted names; without any, the first that is as full as most."""
     head = rows.cells[:_HEAD]
-    hits = [names_found(row, wanted) for row in head]
+    # A name that comes again down its column is a group in a long table, and no heading.
+    seen = Counter(
+        (at, cell) for row in {tuple(map(str, own)) for own in head} for at, cell in enumerate(row)
+    )
+    hits = [
+        names_found([cell for at, cell in enumerate(row) if seen[at, str(cell)] == 1], wanted) for row in head
+    ]
     if max(hits):
         return hits.index(max(hits))
     filled = [sum(not blank(cell) for cell in row) for row in head]

@@ -1,0 +1,442 @@
+"""The field's files. Each gives the clean file's map, or is refused with the flag that chooses."""
+
+import bz2
+import gzip
+import json
+import lzma
+import shlex
+import shutil
+import warnings
+import zipfile
+from pathlib import Path
+
+import geopandas
+import networkx as nx
+import openpyxl
+import pandas as pd
+import pytest
+import samples
+import shapely
+from samples import COUNTS, EDGES, TABLE, assert_is_the_map, the_map
+
+import evenward
+from evenward.io.containers import archives
+
+pytestmark = pytest.mark.filterwarnings("ignore::evenward.InputWarning")
+GRAPH = nx.Graph(EDGES)
+ARCS = sorted([*EDGES, *((b, a) for a, b in EDGES)])
+ROW = {unit: row for row, unit in enumerate(COUNTS)}
+AROUND = {unit: sorted(GRAPH[unit]) for unit in COUNTS}
+HALVES = dict(zip(COUNTS, "111222", strict=True))
+
+
+@pytest.fixture(autouse=True)
+def _with_the_sample(cli):
+    samples.write()
+
+
+def text(rows, delimiter=","):
+    return "".join(delimiter.join(map(str, row)) + "\n" for row in rows)
+
+
+def saved(name, content):
+    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return name
+
+
+def zipped(name, *members):
+    with zipfile.ZipFile(name, "w", zipfile.ZIP_DEFLATED) as archive:
+        for member in members:
+            archive.write(member)
+    return name
+
+
+def workbook(rows):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.save("units.xlsx")
+    return "units.xlsx"
+
+
+def read(units="units.csv", **options):
+    return evenward.read(units, **{"adjacency": "edges.csv", "groups": "red,blue", **options})
+
+
+def says(words):
+    return pytest.warns(evenward.InputWarning, match=words)
+
+
+def refuses(words):
+    return pytest.raises(evenward.InputError, match=words)
+
+
+CORNERS = [[9, "01001", "01005", 0], [9, "01005", "01001", 0]]
+NEIGHBOURS = {
+    "among.csv": (
+        text([["n", "a", "b", "km"], *([n, a, b, n / 8] for n, (a, b) in enumerate(ARCS))]),
+        "pairs in a and b",
+    ),
+    "corners.csv": (
+        text([["OID", "src_id", "nbr_id", "LENGTH"], *([1, *arc, 5] for arc in ARCS), *CORNERS]),
+        "2 rows of length 0",
+    ),
+    "continued.txt": (
+        text(
+            (
+                ["A", unit, "B", other] if other == own[0] else ["", "", "B", other]
+                for unit, own in AROUND.items()
+                for other in own
+            ),
+            "\t",
+        ),
+        "column 2 and column 4",
+    ),
+    "counted.csv": (
+        text([unit, len(own), *own] for unit, own in AROUND.items()),
+        "the number of its neighbours",
+    ),
+    "cell.csv": (
+        text([["id", "near"], *([unit, f'"{own}"'] for unit, own in AROUND.items())]),
+        "listed in near",
+    ),
+    "matrix.csv": (nx.to_pandas_adjacency(GRAPH).iloc[::-1].to_csv(), "a matrix"),
+    "bare.csv": (text(nx.to_numpy_array(GRAPH, list(COUNTS)).astype(int)), "the rows of units.csv, from 1"),
+    "rows.gwt": (text([[0, 6, "x", "y"], *([ROW[a], ROW[b], 0.5] for a, b in ARCS)], " "), "from 0"),
+    "rows.gal": (
+        "6\n"
+        + "".join(
+            f"{ROW[u] + 1} {len(own)}\n{text([[ROW[v] + 1 for v in own]], ' ')}" for u, own in AROUND.items()
+        ),
+        "from 1",
+    ),
+    "rows.mtx": (
+        "%%MatrixMarket matrix coordinate pattern symmetric\n6 6 7\n"
+        + text(([ROW[b] + 1, ROW[a] + 1] for a, b in EDGES), " "),
+        "from 1",
+    ),
+    "rows.json": (json.dumps([[ROW[other] for other in own] for own in AROUND.values()]), "from 0"),
+}
+
+
+@pytest.mark.parametrize("name", NEIGHBOURS)
+def test_neighbours_in_any_layout(name):
+    with says(NEIGHBOURS[name][1]):
+        assert_is_the_map(read(adjacency=saved(name, NEIGHBOURS[name][0]), id="id"))
+
+
+def test_neighbours_that_can_be_read_two_ways_are_refused():
+    ring = list(COUNTS) * 2
+    both = saved("both.csv", text([["unit", "rook", "other"], *(ring[at : at + 3] for at in range(6))]))
+    with refuses("pairs in .*; or with pairs in .*adjacency_columns="):
+        read(adjacency=both)
+    assert read(adjacency=both, adjacency_columns="unit,rook").edges == 6
+    numbered = saved("numbered.csv", TABLE.replace("0100", ""))
+    with refuses("ids, or row numbers from 0"):
+        read(numbered, adjacency=saved("rows.gwt", NEIGHBOURS["rows.gwt"][0]))
+    with refuses("numbers 6 rows.*5 units"):
+        read(
+            saved("five.csv", TABLE.rpartition("01006")[0]),
+            adjacency=saved("rows.mtx", NEIGHBOURS["rows.mtx"][0]),
+        )
+
+
+def test_a_graph_that_leaves_most_units_alone_is_refused():
+    units = saved("many.csv", text([["id", "red", "blue"], *([f"u{n}", 1, 1] for n in range(9))]))
+    with refuses("7 of the 9 units with no neighbour"):
+        read(units, adjacency=saved("few.csv", "from,to\nu0,u1\n"))
+    meant = {f"u{n}": [] for n in range(9)} | {"u0": ["u1"]}
+    assert read(units, adjacency=saved("meant.json", json.dumps(meant))).edges == 1
+
+
+def districts(plan, region=None, **rules):
+    assignment = evenward.check(region or read(), plan, c=3, **rules).assignment
+    return {unit: str(label) for unit, label in assignment.items()}
+
+
+def test_a_plans_column_is_known_or_asked_for():
+    def plan(*header):
+        return saved(
+            "plan.csv", text([header, *([unit, unit[-1] in "14", own] for unit, own in HALVES.items())])
+        )
+
+    assert districts(plan("id", "county", "CD119")) == HALVES
+    for header in (("id", "DIST_2012", "DIST_2022"), ("id", "county", "x")):
+        with refuses(f"{header[1]}; or with the districts in {header[2]}.*plan_column="):
+            districts(plan(*header))
+        assert districts("plan.csv", plan_column=header[2]) == HALVES
+    assert districts(saved("plan.json", json.dumps(HALVES))) == HALVES
+    notes = saved("README.txt", "Adopted.\n")
+    assert districts(zipped("plan.zip", notes, saved("plan.txt", text(HALVES.items(), "|")))) == HALVES
+
+
+def test_a_scattered_district_0_may_mean_none():
+    plan = saved("plan.csv", text([["id", "District"], *zip(COUNTS, "010010", strict=True)]))
+    with refuses("0 in District may be a district that falls into 2 pieces"):
+        districts(plan)
+    assert "not connected" in evenward.check(read(), plan, c=3, districts=2, tolerance="100%").faults[0]
+
+
+def test_outlines_in_another_coordinate_system():
+    outlines = the_map().assign(ZONE=list(HALVES.values())).dissolve("ZONE").buffer(3).to_crs(4326)
+    outlines.reset_index().to_file("outlines.gpkg")
+    assert districts("outlines.gpkg", evenward.read(the_map(), groups="red,blue")) == HALVES
+    with refuses("polygons="):
+        districts("outlines.gpkg")
+
+
+def test_a_gerrychain_partition_with_shuffled_keys():
+    import gerrychain
+
+    keys, graph = dict(zip(COUNTS, [4, 0, 5, 2, 1, 3], strict=True)), nx.Graph()
+    graph.add_nodes_from((keys[unit], {"red": red, "blue": blue}) for unit, (red, blue) in COUNTS.items())
+    graph.add_edges_from((keys[a], keys[b]) for a, b in EDGES)
+    right = {keys[unit]: own for unit, own in HALVES.items()}
+    partition = gerrychain.Partition(gerrychain.Graph.from_networkx(graph), right)
+    region = evenward.read(graph, groups="red,blue")
+    assert districts(partition, region) == districts(partition.assignment, region) == right
+
+
+UNITS = [[unit, *own] for unit, own in COUNTS.items()]
+HEADER, FIRST, SECOND = ["id", "red", "blue"], [18000, 12000], [19500, 12500]
+TABLES = {
+    "subtotals": (
+        [
+            HEADER,
+            *UNITS[:3],
+            ["North Total", *FIRST],
+            *UNITS[3:],
+            ["South Total", *SECOND],
+            ["All", 37500, 24500],
+        ],
+        "2 rows of totals",
+    ),
+    "named first": (
+        [HEADER, ["North", *FIRST], *UNITS[:3], ["South", *SECOND], *UNITS[3:]],
+        "2 rows of totals",
+    ),
+    "levels": (
+        [HEADER, ["0400000US01", 5, 5], *([f"0500000US{unit}", *own] for unit, *own in UNITS)],
+        "other summary levels",
+    ),
+    "absentee": ([HEADER, *UNITS, ["Absentee", 4, 4]], "no place"),
+    "long": (
+        [
+            ["id", "party", "year", "votes"],
+            *(
+                [unit, party, 2020, own]
+                for unit, *both in UNITS
+                for party, own in zip(HEADER[1:], both, strict=True)
+            ),
+        ],
+        "each id and party, counted in votes",
+    ),
+    "two headers": (
+        [
+            ["id", "red", "", "", "blue", "", ""],
+            ["", *["Day", "Total", "Mail"] * 2],
+            *([u, r - 1, r, 1, b, b, 0] for u, r, b in UNITS),
+        ],
+        "red as its 'Total'",
+    ),
+    "spread": (
+        [["STATEFP", "COUNTYFP", "red", "blue"], *([1, int(unit[2:]), *own] for unit, *own in UNITS)],
+        "made of STATEFP, COUNTYFP",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_tables_in_any_layout(name):
+    with says(TABLES[name][1]):
+        assert_is_the_map(read(saved("units.csv", text(TABLES[name][0]))))
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([HEADER, *UNITS[:3], ["North Total", 1, 2], *UNITS[3:]], "North Total' looks like a total"),
+        ([*TABLES["long"][0], ["01002", "red", 2016, 5]], "01002 has red in row 4 too, with another year"),
+        (
+            [["id", "party", "a", "b"], *([u, party, r, b] for u, r, b in UNITS for party in HEADER[1:])],
+            "values=",
+        ),
+        (
+            [
+                ["id", "red", "", "blue", ""],
+                ["", *["Day", "Mail"] * 2],
+                *([u, r, 1, b, 1] for u, r, b in UNITS),
+            ],
+            "red / Day",
+        ),
+        ([HEADER, *([u, f"{r / 1000:.3f}", f"{(b or 1000) / 1000:.3f}"] for u, r, b in UNITS)], "decimal="),
+    ],
+)
+def test_a_doubtful_sheet_is_refused(rows, words):
+    with refuses(words):
+        read(workbook(rows), id="id")
+
+
+def test_a_comma_in_a_name():
+    units = saved("units.csv", TABLE.replace("red", '"red, dark"'))
+    assert_is_the_map(read(units, groups="red, dark,blue"))
+    both = saved("both.csv", text([["id", '"a,b"', "a", "b", "c"], *([u, r, 1, 1, b] for u, r, b in UNITS)]))
+    with refuses("double quotes"):
+        read(both, groups="a,b,c")
+    assert_is_the_map(read(both, groups='"a,b",c'))
+
+
+def test_na_is_no_place_unless_it_is_a_code():
+    for towns, places in ((["NA", "Nan", "Ayr"], ["Nan", "Ayr"]), (["NA", "RM", "TO"], ["NA", "RM", "TO"])):
+        rows = [[*HEADER, "town"], *([*unit, town] for unit, town in zip(UNITS, towns * 2, strict=True))]
+        assert read(saved("units.csv", text(rows))).columns.categories("town", "`it=`").names == places
+
+
+def test_joined_tables(cli):
+    people = saved("people.csv", text([["name", "id", "n"], *([f"P{unit}", unit, 7] for unit in COUNTS)]))
+    votes = saved(
+        "votes.csv",
+        text([["code", "red", "blue"], ["9", 1, 1], *([int(u), *own] for u, *own in UNITS[::-1])]),
+    )
+    with says("left out 1 row with no unit"):
+        assert_is_the_map(read(people, join=votes))
+    assert read(join=[people, votes]).columns.amounts("n", "").values.sum() == 42
+    with refuses("2 columns named 'red'"):
+        read(join=saved("other.csv", TABLE.replace("9000,1000", "1,1000")))
+    with refuses("01001 is repeated"):
+        read(people, join=saved("twice.csv", TABLE + "01001,1,1\n"))
+    assert "is an input" in cli("solve", "units.csv", *samples.FLAGS, "--join", people, "-o", people)[2]
+
+
+def from_shapes(units, **options):
+    return evenward.read(units, groups="red,blue", **{"id": "GEOID20", **options})
+
+
+@pytest.mark.parametrize(
+    ("name", "driver"), [("map.fgb", "FlatGeobuf"), ("map.gdb", "OpenFileGDB"), ("map.kml", "KML")]
+)
+def test_layers_of_other_kinds(name, driver):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        the_map().drop(columns="OBJECTID").to_file(
+            name, driver=driver, **({"SPATIAL_INDEX": "NO"} if driver == "FlatGeobuf" else {})
+        )
+    assert_is_the_map(from_shapes(name))
+    assert_is_the_map(
+        from_shapes(
+            zipped(
+                "outer.zip",
+                zipped("inner.zip", *(Path(name).glob("*") if driver == "OpenFileGDB" else [name])),
+            )
+        )
+    )
+
+
+def test_shapes_in_json_and_in_text():
+    frame = the_map()
+    records = frame.drop(columns="geometry").to_dict("records")
+    rings = [list(own.exterior.coords)[::-1] for own in frame.geometry]
+    esri = {
+        "spatialReference": {"wkid": 26919},
+        "features": [
+            {"attributes": own, "geometry": {"rings": [ring]}}
+            for own, ring in zip(records, rings, strict=True)
+        ],
+    }
+    members = [{"type": "Polygon", "arcs": [[at]], "properties": own} for at, own in enumerate(records)]
+    topology = {
+        "type": "Topology",
+        "arcs": rings,
+        "objects": {"map": {"type": "GeometryCollection", "geometries": members}},
+    }
+    for content in (json.dumps(esri), json.dumps(topology), frame.to_csv(index=False)):
+        assert_is_the_map(from_shapes(saved("map.txt", content)))
+    with refuses("only the first"):
+        from_shapes(saved("map.json", json.dumps(esri | {"exceededTransferLimit": True})))
+    assert_is_the_map(
+        read(saved("api.json", json.dumps([HEADER, *([str(cell) for cell in own] for own in UNITS)])))
+    )
+    frame.to_file("map.shp")
+    assert_is_the_map(read(shutil.copy("map.dbf", "alone.dbf")))
+
+
+@pytest.mark.parametrize("module", [gzip, bz2, lzma])
+def test_compressed_files_keep_to_the_limit_through_every_level(module, monkeypatch):
+    assert_is_the_map(read(zipped("units.zip", saved("units.csv.gz", module.compress(TABLE.encode())))))
+    monkeypatch.setattr(archives, "_SMALL", 10**5)
+    with refuses("400 times its own size"):
+        read(zipped("units.zip", saved("units.csv.gz", module.compress(b"\n" * 10**6))))
+
+
+def test_a_download_with_nested_counts_and_its_own_neighbours(cli):
+    layer = json.loads(the_map().to_json(drop_id=True))
+    for feature, (unit, red, blue) in zip(layer["features"], UNITS, strict=True):
+        feature["properties"] = {"id": unit, "datasets": {"E": {"Dem": red, "Rep": blue}}}
+    graph = saved("x_graph.json", json.dumps(AROUND | {"01001": ["01006"]}))
+    download = zipped("download.zip", saved("map.geojson", json.dumps(layer)), graph)
+    with says("neighbours are from x_graph.json"):
+        assert evenward.read(download, groups="E.Dem,datasets.E.Rep").edges == 8
+    assert_is_the_map(evenward.read(download, groups="E.Dem,E.Rep", contiguity="rook"))
+    facts = json.loads(cli("inspect", download, "--json")[1])
+    assert (facts["id"], facts["pieces"], [own["total"] for own in facts["columns"]]) == (
+        "id",
+        [6],
+        [None, 37500, 24500],
+    )
+    assert facts["command"] in cli("inspect", download)[1] and cli(*shlex.split(facts["command"])[1:])[0] == 0
+    assert "evenward inspect" in cli("solve", download, "--groups", "a,b", "-c", 3)[2]
+
+
+def test_inspect_lists_layers_and_trouble(cli):
+    for layer in ("old", "new"):
+        the_map().to_file("two.gpkg", layer=layer)
+    facts = json.loads(cli("inspect", "two.gpkg", "--json")[1])
+    assert sorted(facts["layers"]) == ["new", "old"] and "--layer" in facts["trouble"][0]
+    facts = json.loads(cli("inspect", saved("units.csv", TABLE + "Total,37500,24500\n"), "--json")[1])
+    assert facts["columns"][1]["total"] == 37500 and "--adjacency" in facts["trouble"][-1]
+    assert cli("inspect", "absent.csv")[0] == 2
+
+
+def test_awkward_shapes():
+    frame = the_map()
+    degrees = frame.translate(-300_100, -4_600_000).scale(0.01, 0.01, origin=(0, 0)).translate(180)
+    wrapped = [
+        shapely.transform(own, lambda xy, east=own.centroid.x > 180: xy - [360 * east, 0]) for own in degrees
+    ]
+    assert_is_the_map(from_shapes(frame.set_geometry(geopandas.GeoSeries(wrapped, crs=4326))))
+    parts = pd.concat(
+        [frame.clip(shapely.box(0, 0, 300_050, 9e6)), frame.clip(shapely.box(300_050, 0, 9e6, 9e6))]
+    )
+    with says("several rows of 2 units"):
+        assert_is_the_map(read(adjacency=None, polygons=parts))
+    frame.loc[[2, 5], "geometry"] = frame.translate(0.001)
+    with says("hairline gap.*01002, 01003, 01005, 01006.*several pieces.*01003, 01006"):
+        assert from_shapes(frame).edges == 5
+    frame.to_file("map.shp")
+    Path("map.cpg").unlink()
+    assert from_shapes("map.shp").columns.categories("town", "").names == ["Côte"]
+
+
+@pytest.mark.parametrize("name", ["out.geojson", "out.gpkg", "out.parquet"])
+def test_a_written_layer_gives_the_same_neighbours(name):
+    for options in ({}, {"contiguity": "queen"}):
+        region = from_shapes(the_map(), **options)
+        evenward.check(region, {}, c=3).write(name)
+        back = from_shapes(name)
+        assert back.graph.neighbours.tolist() == region.graph.neighbours.tolist()
+        assert back.columns.has("evenward_neighbours") == bool(options)
+
+
+def test_a_real_download_alone_gives_a_whole_plan(cli, shared):
+    rules = [
+        "--groups",
+        "E_20_PRES.Dem,E_20_PRES.Rep",
+        "--min-share",
+        "45%",
+        "--population",
+        "T_20_CENS.Total",
+    ]
+    code, out, _ = cli(
+        "solve", shared / "data/dra/MD_shapes.zip", *rules, "--districts", 8, "--steps", 50_000, "--json"
+    )
+    assert (code, json.loads(out)["edges"], json.loads(out)["districts"]) == (0, 5653, 8)
