@@ -179,7 +179,7 @@ def test_a_scattered_district_0_may_mean_none():
 
 def test_outlines_in_another_coordinate_system():
     outlines = the_map().assign(ZONE=list(HALVES.values())).dissolve("ZONE").buffer(3).to_crs(4326)
-    outlines.reset_index().to_file("outlines.gpkg")
+    outlines.reset_index().assign(PLAN_YEAR=2022).to_file("outlines.gpkg")
     assert districts("outlines.gpkg", evenward.read(the_map(), groups="red,blue")) == HALVES
     with refuses("polygons="):
         districts("outlines.gpkg")
@@ -440,3 +440,59 @@ def test_a_real_download_alone_gives_a_whole_plan(cli, shared):
         "solve", shared / "data/dra/MD_shapes.zip", *rules, "--districts", 8, "--steps", 50_000, "--json"
     )
     assert (code, json.loads(out)["edges"], json.loads(out)["districts"]) == (0, 5653, 8)
+
+
+def small_numbers():
+    """A grid whose ids are the numbers from 1, in another order than its rows."""
+    ids = [(7 * at) % 20 + 1 for at in range(20)]
+    graph = nx.relabel_nodes(nx.convert_node_labels_to_integers(nx.grid_2d_graph(4, 5)), dict(enumerate(ids)))
+    return graph, saved("small.csv", text([HEADER, *([unit, unit, 1] for unit in graph)]))
+
+
+def padded(graph, unit):
+    return [*graph[unit], *[""] * (4 - len(graph[unit]))]
+
+
+SMALL = {
+    "index": lambda g: [
+        ["", "id", "n1", "n2", "n3", "n4"],
+        *([at, u, *padded(g, u)] for at, u in enumerate(g)),
+    ],
+    "count last": lambda g: [["id", "a", "b", "c", "d", "n"], *([u, *padded(g, u), len(g[u])] for u in g)],
+    "county": lambda g: [[u, u % 3 + 1, *g[u]] for u in g],
+    "name and count": lambda g: [[u, f"P{u}", len(g[u]), *g[u]] for u in g],
+    "short header": lambda g: [["source", "target"], *([u, *g[u]] for u in g)],
+    "cells": lambda g: [["from", "to"], *([u, " ".join(map(str, g[u]))] for u in g)],
+    "every pair": lambda g: [["Var1", "Var2", "value"], *([u, v, int(v in g[u])] for u in g for v in g)],
+    "no corner": lambda g: [[f"X{u}" for u in g], *([u, *(int(v in g[u]) for v in g)] for u in g)],
+    "left only": lambda g: [[u, *(int(v in g[u]) for v in g)] for u in g],
+}
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_other_numbers_are_not_taken_for_small_ids(name):
+    graph, units = small_numbers()
+    found = read(units, adjacency=saved("near.csv", text(SMALL[name](graph))), id="id").to_networkx()
+    assert set(map(frozenset, found.edges)) == {frozenset(map(str, edge)) for edge in graph.edges}
+
+
+def test_a_row_counter_is_not_taken_for_small_ids():
+    graph, units = small_numbers()
+    rows = [
+        ["OBJECTID", "ward", "n", "district"],
+        *([at, u, 100 + u, u % 2 + 1] for at, u in enumerate(graph, 1)),
+    ]
+    region = evenward.read(units, groups="red,n", complete=True, join=saved("more.csv", text(rows)))
+    assert (region.counts @ [-1, 1] == 100).all()
+    assert districts("more.csv", region) == {str(u): str(u % 2 + 1) for u in graph}
+    with refuses("no column 'seat'"):
+        districts(saved("plan.csv", "id,county\n1,A\n"), region, plan_column="seat")
+
+
+def test_subtotals_with_no_neighbours_to_tell_the_units_by():
+    for names in ([["TOTAL", 990], ["TOTAL", 991]], [["North", "North"], ["South", "South"]]):
+        units = [["x", *own] for own in UNITS]
+        rows = [["county", *HEADER], *units[:3], names[0] + FIRST, *units[3:], names[1] + SECOND]
+        assert read(saved("units.csv", text(rows)), adjacency=None, complete=True).total == 62000
+    with refuses("second row of names"):
+        read(pd.read_csv(saved("units.csv", text(TABLES["two headers"][0])), dtype=str), id="id")

@@ -16,6 +16,7 @@ from evenward.io.opening import layers_in, open_units, shapes_in
 from evenward.io.reading import read
 from evenward.io.tables.attributes import TableAttributes
 from evenward.io.tables.counts import NumberFormat, number, read_counts
+from evenward.io.tables.headers import OVER
 from evenward.io.tables.ids import as_text, named_like_an_id
 from evenward.io.tables.table import Table
 from evenward.io.text import blank, plain
@@ -162,6 +163,7 @@ def _columns(table: Table) -> list[dict[str, Any]]:
 
 def _two_groups(names: list[str]) -> list[str]:
     """Two parties if there are any, and otherwise the first two counts."""
+    names = sorted(names, key=lambda name: OVER in name)  # Parts of a total come last.
     by_plain = {plain(name): name for name in names}
     for one, other in _RIVALS:
         for own, name in by_plain.items():

@@ -17,6 +17,7 @@ INPUT: Flags = {
     "--id": {"metavar": "COL", "help": "the id column (default: the one that clearly is)"},
     "--total": {"metavar": "COL", "help": "add one more group: COL less the named groups"},
     "--join": {"metavar": "FILE", "action": "append", "help": "more columns, matched by id; may be repeated"},
+    "--join-id": {"metavar": "COL", "help": "its id column (default: the one that matches)"},
     "--values": {"metavar": "COL", "help": "the counts, in a table with a row for each unit and group"},
     "--adjacency": {"metavar": "FILE", "help": "neighbours, as pairs, lists, a matrix or a weights file"},
     "--adjacency-columns": {"metavar": "A,B", "help": "its columns of units and neighbours, if in doubt"},

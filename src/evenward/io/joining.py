@@ -8,8 +8,9 @@ import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some, warn
 from evenward.io.neighbours.lists import build_graph
+from evenward.io.readings import the_one
 from evenward.io.tables.census import spread_id
-from evenward.io.tables.ids import UNKNOWN, Matches, as_text, loose, loose_set, match, read_ids
+from evenward.io.tables.ids import UNKNOWN, Matches, as_text, counts_rows, loose, loose_set, match, read_ids
 from evenward.io.tables.source import Links, Source
 from evenward.io.tables.table import WORKBOOK, Table
 from evenward.io.text import plain
@@ -17,39 +18,59 @@ from evenward.model.attributes import Shapes
 from evenward.model.region import Graph
 
 _SAMPLE = 300
+#: A number of so many digits is a code, and no count of rows.
+_LONG = 8
 
 
-def key_column(other: Source, ids: list[Any], id_name: str, given: str | None) -> list[Any]:
-    """The cells of `other` that hold these ids: the column `given`, or the one that matches most."""
+def key_column(
+    other: Source, ids: list[Any], id_name: str, given: str | None, flag: str = "`polygons_id=`"
+) -> list[Any]:
+    """The cells of `other` that hold these ids: the column `given` by `flag`, or the best match."""
     table = other.table
     if given:
-        return table.cells(table.find(given, "`polygons_id=`"))
+        return table.cells(table.find(given, flag))
     wanted = loose_set(ids)
-    # In a tie, a column with the ids' own name wins, and then a graph's keys.
-    namesakes = [
-        table.cells(place) for place, name in enumerate(table.names) if plain(name) == plain(id_name)
-    ]
-    best, most = other.keys or [], -1
-    others = (table.cells(place) for place in range(len(table.names)))
-    for columns in (namesakes, [other.keys or []], others):
-        for cells in columns:
-            sample = cells[:: len(cells) // _SAMPLE + 1]
-            if (hits := len(wanted.intersection(map(loose, sample)))) > most:
-                best, most = cells, hits
-            if hits == len(sample) > 0:
-                return cells
-        if most > 0 and columns is namesakes:
-            break
-    return best
+
+    def hits(cells: list[Any]) -> float:
+        sample = cells[:: len(cells) // _SAMPLE + 1]
+        return len(wanted.intersection(map(loose, sample))) / max(len(sample), 1)
+
+    # A column with the ids' own name wins, and in a tie a graph's keys do.
+    namesakes = [table.cells(at) for at, name in enumerate(table.names) if plain(name) == plain(id_name)]
+    if namesakes and hits(best := max(namesakes, key=hits)):
+        return best
+    if other.links and hits(other.keys or []) == 1:
+        return other.keys or []
+    found, most = {"the ids in its index": other.keys or []}, hits(other.keys or [])
+    for at, name in enumerate(table.names):
+        own = hits(cells := table.cells(at))
+        if own > most:
+            found, most = {}, own
+        if own == most > 0:
+            found[f"the ids in {shorten(name) or f'column {at + 1}'}"] = cells
+        if own == 1 and not all(
+            as_text(cell).isdigit() and len(as_text(cell)) < _LONG for cell in cells[:_SAMPLE]
+        ):
+            break  # Only small numbers match by chance, so the other columns need not be decoded.
+    found = {how: cells for how, cells in found.items() if not counts_rows(cells)} or found
+    return the_one(
+        table.source, found, lambda cells: tuple(map(loose, cells)), f"Choose with {flag}.", say=False
+    )
 
 
-def join_table(table: Table, id_column: int | None, cells: list[Any], other: Source) -> Table:
+def join_table(
+    table: Table, id_column: int | None, cells: list[Any], other: Source, given: str | None
+) -> Table:
     """The table with the other's columns. A unit that the other lacks has blanks in them."""
     source, texts = other.table.source, list(map(as_text, cells))
     id_name = "id" if id_column is None else table.names[id_column]
-    keys = key_column(other, cells, id_name, None)
-    if (spread := spread_id(other.table)[1]) and len(loose_set(cells) & loose_set(spread)) > len(
-        loose_set(cells) & loose_set(keys)
+    keys = key_column(
+        other, cells, id_name, given if given and other.table.has(given) else None, "`join_id=`"
+    )
+    if (
+        not given
+        and (spread := spread_id(other.table)[1])
+        and len(loose_set(cells) & loose_set(spread)) > len(loose_set(cells) & loose_set(keys))
     ):
         keys = list(spread)
     distinct = list(dict.fromkeys(texts))
@@ -66,7 +87,8 @@ def join_table(table: Table, id_column: int | None, cells: list[Any], other: Sou
         raise InputError(
             f"No column of {source} holds most of the ids of {table.source}, such as {some(texts, 2)}. Its "
             f"columns "
-            f"are {some(other.table.names, 40)}. Name the column that matches with `id=`, or give the right "
+            f"are {some(other.table.names, 40)}. Name the columns that match with `id=` and `join_id=`, or "
+            f"give the right "
             f"file."
         )
     lacking = [text for text in distinct if text not in rows]

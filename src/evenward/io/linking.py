@@ -31,7 +31,7 @@ def mentioned(adjacency: Adjacency | None) -> list[Any]:
 
 def to_links(adjacency: Adjacency, ids: list[Any], id_name: str, columns: Sequence[str] = ()) -> Links:
     if isinstance(adjacency, Source):
-        return node_links(adjacency, key_column(adjacency, ids, id_name, None))
+        return node_links(adjacency, key_column(adjacency, ids, id_name, None, "`id=`"))
     if isinstance(adjacency, Rows):
         return layouts.from_rows(adjacency, ids, columns)
     if isinstance(adjacency, Lists):

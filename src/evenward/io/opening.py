@@ -14,6 +14,7 @@ from evenward.io.neighbours import graphs, lists
 from evenward.io.tables import delimited
 from evenward.io.tables.delimited import Rows
 from evenward.io.tables.frames import from_dataframe
+from evenward.io.tables.ids import loose_set
 from evenward.io.tables.parquet import read_parquet
 from evenward.io.tables.source import Links, Source
 from evenward.io.tables.table import Table, flattened, from_records
@@ -183,6 +184,12 @@ def as_adjacency(content: Content, source: str) -> Adjacency:
     if isinstance(content, list) and content and isinstance(content[0], dict):
         content = as_table(content, source)
     if isinstance(content, Source) and not (content.links or content.shapes):
+        table, keys = content.table, content.keys or []
+        if len(keys) == len(table.names) > 2 and loose_set(keys) == loose_set(
+            table.names
+        ):  # A frame's matrix
+            body = zip(keys, *map(table.cells, range(len(keys))), strict=True)
+            return Rows(table.source, [("", *table.names), *body], range(len(keys) + 1))
         content = delimited.as_rows(content.table)
     if isinstance(content, Source | Links):
         return content

@@ -59,6 +59,7 @@ def read(
     missing: str = "error",
     decimal: str | None = None,
     join: Any = None,
+    join_id: str | None = None,
     values: str | None = None,
     adjacency_columns: str | Sequence[str] = (),
 ) -> Region:
@@ -138,8 +139,10 @@ def read(
     table = source.table
     id_name = "id" if id_column is None else table.names[id_column] or "id"
     cells = (source.keys or []) if id_column is None else table.cells(id_column)
+    if join_id and others and not any(other.table.has(join_id) for other in others):
+        others[0].table.find(join_id, "`join_id=`")
     for other in others:
-        table = join_table(table, id_column, cells, other)
+        table = join_table(table, id_column, cells, other, join_id)
     columns = count_columns(table) if others else columns
     links = None if listed is None else to_links(listed, cells, id_name, pieces_of(adjacency_columns))
     drawn_keys = key_column(drawn, cells, id_name, polygons_id) if drawn else None

@@ -31,7 +31,7 @@ _NOTES = re.compile(r"metadata|read_?me|licen[cs]e|codebook|(^|[\W_])notes?\.")
 _NEIGHBOURS = re.compile(r"(graph|adjacency|neighbou?rs|contiguity|edges)\.(json|csv|txt)$|\.(gal|gwt)$")
 _COMPRESSED: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh91AY": bz2.open,
+    **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ": lzma.open,
 }
 #: These are zips too, or tables that may happen to begin as one does.

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from itertools import chain, combinations, islice, permutations
@@ -12,10 +11,11 @@ import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some, warn
 from evenward.io.neighbours.lists import from_lists, from_pairs
+from evenward.io.neighbours.matrices import TRUTHS, from_matrix
 from evenward.io.readings import the_one
 from evenward.io.tables.counts import number
 from evenward.io.tables.delimited import Rows, header_row
-from evenward.io.tables.ids import as_text, loose, loose_set
+from evenward.io.tables.ids import as_text, counts_rows, loose, loose_set
 from evenward.io.tables.source import Links
 from evenward.io.text import blank, plain
 
@@ -30,9 +30,12 @@ _ENDS = [
     ("id1", "id2"),
 ]
 #: Columns that describe an edge. Where they are all 0, the two units meet at a point, or not at all.
-_AMOUNTS = re.compile(r"length|area|weight|shared_perim(eter)?")
+_AMOUNTS = re.compile(r"((shared|border|boundary)[_ ]?)?(length|len|perim(eter)?)|area|weight")
 _ALONG = "a unit and its neighbours along each row"
-_TRUTHS = {"true": 1, "false": 0}
+#: Names of a column that says whether a pair are neighbours.
+_VERDICTS = re.compile(r".*(touch|adjacen|contig).*|(is|are)_?(a_)?neighbou?rs?")
+#: Among this many units, a list of all pairs is no map.
+_TOO_MANY_FOR_ALL_PAIRS = 8
 _SEPARATORS = re.compile(r"\s*[,;|]\s*")
 #: Columns are judged by so many of their cells, and only so many are tried in pairs.
 _SAMPLE, _MOST_COLUMNS = 2000, 16
@@ -73,29 +76,48 @@ def from_rows(rows: Rows, ids: Collection[Any], columns: Sequence[str] = ()) -> 
     header = [plain(cell) for cell in first]
     if width < 2:
         raise InputError(f"{source} has one column. Give each edge a row with the ids of its two units.")
-    if ends := _named_ends(header, columns, source):
-        body = _with_a_border([row for row in body if row != first], header, source)
-        return _from_cells(body, *ends, source, ids) if columns else _pairs(body, *ends, source)
-    if width == 2 and not any(
-        isinstance(row[1], str) and re.search(r"[,;|\s\[]", row[1].strip()) for row in body[:_SAMPLE]
-    ):
+    known = cache(lambda: loose_set(ids))
+    ends = _named_ends(header, columns, source)
+    if ends and not columns and any(not blank(cell) for row in body for cell in row[len(rows.cells[top]) :]):
+        ends = None  # The rows are longer than their header.
+    if ends:
+        body = _with_a_border(
+            _neighbouring([row for row in body if row != first], header, ends, len(ids), source),
+            header,
+            source,
+        )
+        return (
+            _from_cells(body, *ends, source, ids)
+            if _holds_lists(body, ends[1])
+            else _pairs(body, *ends, source)
+        )
+    if header == ["", "0", "1"]:  # A frame of pairs, as pandas writes it.
+        return _pairs(body, 1, 2, source)
+    if width == 2 and not _holds_lists(body, 1):
+        if (
+            header == ["0", "1"]
+            and {"0", "1"} <= known()
+            and not any({*map(as_text, row)} == {"0", "1"} for row in body)
+        ):
+            warn(
+                f"{source}: read its first row, 0 and 1, as an edge. If it is a header, change it to from,to."
+            )
         return from_pairs(
             [row for row in (first, *body) if not any(map(blank, row))], source, maybe_header=True
         )
-
-    known = cache(lambda: loose_set(ids))
-    if matrix := _matrix(first, body, source, len(ids)):
+    if matrix := from_matrix([first, *body], source):
         return matrix
     headed = known().isdisjoint(map(loose, first)) and any(re.search(r"[^\W\d]", own) for own in header)
     body = _with_a_border([row for row in body if row != first], header, source) if headed else [first, *body]
+    body = _neighbouring(body, header if headed else [""] * width, (), len(ids), source)
     titles = [
         shorten(name) if headed and not blank(name) else f"column {at + 1}" for at, name in enumerate(first)
     ]
-    useful = [
-        at
-        for at in range(width)
-        if not (headed and _AMOUNTS.fullmatch(header[at])) and _may_hold_ids(body, at)
+    # pandas writes its row numbers under an empty name.
+    passed = [
+        at for at in range(width) if headed and (_AMOUNTS.fullmatch(header[at]) or not (at or header[0]))
     ]
+    useful = [at for at in range(width) if at not in passed and _may_hold_ids(body, at)]
     # Where no column holds the ids, the numbers may be those of the rows.
     for names in (known(), set(map(str, range(len(ids) + 1)))):
         readings = dict(_readings(body, useful, titles, source, names))
@@ -123,11 +145,11 @@ def from_json_lists(lists: list[Any], source: str, ids: Collection[Any]) -> Link
                     return replace(
                         from_lists(dict(enumerate(around, first)), source), size=len(ids), positional=True
                     )
-        if all(isinstance(own, list) for own in lists) and (
-            matrix := _matrix(lists[0], lists[1:], source, len(ids))
+        if all(isinstance(own, list | np.ndarray) for own in lists) and (
+            matrix := len(set(map(len, lists))) == 1 and from_matrix(lists, source)
         ):
             return matrix
-    if len({len(own) for own in lists if isinstance(own, list | tuple)}) > 1:
+    if len(lengths := {len(own) for own in lists if isinstance(own, list | tuple)}) > 1 and lengths != {2, 3}:
         raise InputError(
             f"{source} is neither pairs of ids, nor a list of mutual neighbours for each of the "
             f"{len(ids):,} units. "
@@ -153,13 +175,56 @@ def _named_ends(header: list[str], columns: Sequence[str], source: str) -> tuple
     )
 
 
-def _with_a_border(body: Body, header: list[str], source: str) -> Body:
+def _holds_lists(body: Body, column: int) -> bool:
+    return any(
+        isinstance(cell, list | tuple | np.ndarray)
+        or (isinstance(cell, str) and re.search(r"[,;|\s\[]", cell.strip()))
+        for cell in (row[column] for row in body[:_SAMPLE])
+    )
+
+
+def _neighbouring(body: Body, header: list[str], ends: Sequence[int], units: int, source: str) -> Body:
+    """Without the rows that a yes-or-no column rules out, if its name says so or all pairs are listed."""
+    every_pair = (
+        len(header) > 2
+        and units >= _TOO_MANY_FOR_ALL_PAIRS
+        and len(body) in (units * (units + 1) // 2, units * (units - 1) // 2, units * (units - 1), units**2)
+    )
+    verdicts = {}
+    for at in [
+        own
+        for own, name in enumerate(header)
+        if own not in ends and (every_pair or _VERDICTS.fullmatch(name))
+    ]:
+        said = {
+            cell: TRUTHS.get(plain(cell), number(cell, "point"))
+            for cell in {as_text(row[at]) for row in body}
+        }
+        if set(said.values()) == {0, 1}:
+            verdicts[f"the pairs that {header[at] or f'column {at + 1}'} affirms"] = [
+                row for row in body if said[as_text(row[at])]
+            ]
+    if verdicts:
+        return the_one(source, verdicts, repr, "Delete the columns that are not meant.")
+    if (
+        every_pair
+        and len(body) > 4 * units
+        and len(_with_a_border(body, header, source, say=False)) == len(body)
+    ):
+        raise InputError(
+            f"{source} has a row for every pair of units. Keep only the neighbours' rows, or give "
+            f"`complete=True`."
+        )
+    return body
+
+
+def _with_a_border(body: Body, header: list[str], source: str, *, say: bool = True) -> Body:
     amounts = [at for at, name in enumerate(header) if _AMOUNTS.fullmatch(name)]
     zeros = {
         cell for at in amounts for cell in {as_text(row[at]) for row in body} if number(cell, "point") == 0
     }
     kept = [row for row in body if not all(as_text(row[at]) in zeros for at in amounts)] if zeros else body
-    if 0 < len(kept) < len(body):
+    if say and 0 < len(kept) < len(body):
         warn(
             f"{source}: left out {counted(len(body) - len(kept), 'row')} of "
             f"{some([header[at] for at in amounts])} 0, as no border."
@@ -171,10 +236,6 @@ def _may_hold_ids(body: Body, column: int) -> bool:
     """Not if it is the same in every row, as a weight may be; but the first may name a hub."""
     cells = [as_text(row[column]) for row in body]
     return len(cells) < 3 or len(set(cells)) > 1 or column == 0
-
-
-def _counts_rows(body: Body, column: int) -> bool:
-    return any(all(as_text(row[column]) == str(at) for at, row in enumerate(body, first)) for first in (0, 1))
 
 
 def _pairs(body: Body, one: int, other: int, source: str) -> Links:
@@ -195,7 +256,7 @@ def _listed_in(cell: Any, known: Callable[[Any], bool]) -> list[Any]:
     parts = [
         part.strip("'\" ") for part in _SEPARATORS.split(cell.strip().removeprefix("c(").strip("[](){} "))
     ]
-    return [own for part in parts for own in ([part] if known(part) else part.split())]
+    return [own.strip("'\"") for part in parts for own in ([part] if known(part) else part.split())]
 
 
 def _from_cells(body: Body, one: int, other: int, source: str, ids: Collection[Any]) -> Links:
@@ -208,57 +269,6 @@ def _from_cells(body: Body, one: int, other: int, source: str, ids: Collection[A
     return from_pairs(
         [*lonely, *((unit, own) for unit, others in listed for own in others or [unit])], source
     )
-
-
-def _matrix(first: Sequence[Any], body: Body, source: str, units: int) -> Links | None:
-    """A square of numbers, with ids on both sides, on top, or nowhere."""
-    size, labels = len(body), None
-    if size == len(first) - 1 == len(set(map(loose, first[1:]))) > 1 and {
-        loose(row[0]) for row in body
-    } == set(map(loose, first[1:])):
-        labels, cells = ([row[0] for row in body], list(first[1:])), [row[1:] for row in body]
-    elif size == len(first) == len(set(map(loose, first))) > 2:
-        labels, cells = (list(first), list(first)), list(body)
-    elif size + 1 == len(first) == units > 2:
-        cells = [first, *body]
-    else:
-        return None
-    with _unless_text():
-        values = np.array(
-            [[0 if blank(cell) else _TRUTHS.get(plain(cell), cell) for cell in row] for row in cells], float
-        )
-        tails, heads = labels or [list(range(1, units + 1))] * 2
-        order = {loose(name): at for at, name in enumerate(heads)}
-        linked = values[:, [order[loose(name)] for name in tails]] != 0
-        # Distances are all but nowhere 0, and lists of ids are not symmetric.
-        if not np.isin(values, (0, 1)).all() and (
-            (linked != linked.T).any() or linked.sum() >= len(linked) * (len(linked) - 1)
-        ):
-            if labels and labels[0] != list(first):
-                raise InputError(
-                    f"{source} is a matrix, but not one of neighbours. Give 1 for each pair of them, and 0 "
-                    f"elsewhere."
-                )
-            return None
-        lists = {
-            name: [tails[at] for at in np.flatnonzero(row).tolist()]
-            for name, row in zip(tails, linked, strict=True)
-        }
-        if labels:
-            warn(f"{source}: read with a matrix, in which neighbours have a number other than 0.")
-        return replace(from_lists(lists, source), size=len(lists), positional=not labels)
-    return None
-
-
-@contextmanager
-def _unless_text() -> Iterator[None]:
-    """Cells that are no numbers make no matrix."""
-    try:
-        yield
-    except InputError:
-        raise
-    except (ValueError, TypeError):
-        return
 
 
 def _readings(
@@ -278,7 +288,7 @@ def _readings(
     ragged = len({len(row) for row in filled if len(row) > 1}) > 1
     ends = [at for at in singles if at not in several]
     if len(ends) > 2:
-        ends = [at for at in ends if not _counts_rows(body, at)]
+        ends = [at for at in ends if not counts_rows([row[at] for row in body])]
     along = len(singles) > 2 and all(not blank(row[singles[0]]) for row in body)
     if not (ragged and along and singles == tried):
         for one, other in combinations(ends, 2):
@@ -290,15 +300,56 @@ def _readings(
                 _from_cells(body, one, other, source, names),
             )
     if singles and not several:
-        every = [[cell for cell in row[singles[0] :] if not blank(cell)] for row in body]
-        if all(len(row) > 1 and as_text(row[1]) == str(len(row) - 2) for row in every):
+        yield from _readings_along(body, useful, singles, titles, source, names, plain_too=along and ragged)
+
+
+def _readings_along(
+    body: Body,
+    useful: list[int],
+    singles: list[int],
+    titles: list[str],
+    source: str,
+    names: set[str],
+    *,
+    plain_too: bool,
+) -> Iterator[tuple[str, Links]]:
+    """A row is a unit and its neighbours, perhaps with their number or other facts before or after them."""
+    stems = [re.sub(r"\d+$", "", title) for title in titles]
+    series = [at for at, stem in enumerate(stems) if stem != "column " and stems.count(stem) > 2]
+    for unit in singles[:2]:
+        if len({loose(row[unit]) for row in body}) < len(body) and not (plain_too and unit == singles[0]):
+            continue
+        after = [
+            at
+            for at in series or range(len(titles))
+            if at > unit and (at in singles or at > useful[:_MOST_COLUMNS][-1] or at not in useful)
+        ]
+        after = [at for at in after if not _AMOUNTS.fullmatch(plain(titles[at]))]
+        every = [[row[unit], *(row[at] for at in after if not blank(row[at]))] for row in body]
+        whole = [[cell for cell in row[unit:] if not blank(cell)] for row in body]
+        counting = [
+            at
+            for at in (1, 2, -1)
+            if all(len(row) > abs(at) and as_text(row[at]) == str(len(row) - 1 - abs(at)) for row in whole)
+        ]
+        for at in counting[:1]:
+            rows = [[row[0], *(row[at + 1 :] if at > 0 else row[1:-1])] for row in whole]
             yield (
-                "a unit, the number of its neighbours and then those along each row",
-                _along([[row[0], *row[2:]] for row in every], source),
+                f"{titles[unit]}, the number of its neighbours and those along each row",
+                _along(rows, source),
             )
-        elif along and (ragged or len({loose(row[0]) for row in every if row}) == len(every)):
-            kept = [at for at in useful if at >= singles[0] and (at in singles or at > tried[-1])]
-            yield _ALONG, _along([[row[at] for at in kept if not blank(row[at])] for row in body], source)
+        if counting:
+            return
+        if unit == singles[0] and len(after) > 1:
+            yield _ALONG, _along(every, source)
+        # A reading that leaves cells out must show that it is right, by listing every edge from both ends.
+        for first, last in ((0, 0), (1, 0), (2, 0), (0, 1), (1, 1)):
+            links = _along([[row[0], *row[1 + first : len(row) - last]] for row in every], source)
+            if (first or last or unit != singles[0]) and _tested(links, names).mutual:
+                yield (
+                    f"each {titles[unit]}'s neighbours along its row, less {first + last} other cells",
+                    links,
+                )
 
 
 def _along(rows: Body, source: str) -> Links:
@@ -311,8 +362,8 @@ def _holding(readings: dict[str, Links], names: set[str]) -> dict[str, _Tested]:
     tested = {how: own for how, own in tested.items() if own.edges}
     for merit in (
         lambda own: own.linked,
-        lambda own: own.known,
         lambda own: own.mutual,
+        lambda own: own.known,
         lambda own: not own.repeats,
     ):
         best = max(map(merit, tested.values()), default=0)

@@ -34,6 +34,14 @@ def with_ids_for_rows(links: Links, ids: list[Hashable], table: str) -> Links:
     numbers = {own for own in rows.values() if own is not None}
     if not rows or None in rows.values() or links.size not in (None, units):
         return links
+    if min(numbers) == 0 and max(numbers) == units and "0" not in map(loose, ids):
+        tails, heads = (
+            {rows.get(links.names[at]) for at in ends.tolist()} for ends in (links.tails, links.heads)
+        )
+        if 0 not in tails and units not in heads:
+            raise InputError(
+                f"{links.source} counts its units from 1 and their neighbours from 0. Give ids for both."
+            )
     # From 0, the numbers can't reach the number of units. From 1, they can't hold 0.
     firsts = [first for first in (0, 1) if first <= min(numbers) and max(numbers) < units + first]
     spelled = list(map(loose, ids))
@@ -49,6 +57,16 @@ def with_ids_for_rows(links: Links, ids: list[Hashable], table: str) -> Links:
                 "`id=`."
             )
     elif as_ids == len(numbers) or not firsts or 2 * len(numbers) <= units:
+        if (
+            links.size
+            and firsts
+            and as_ids == units
+            and spelled != [str(own + firsts[0]) for own in range(units)]
+        ):
+            warn(
+                f"{links.source}: read its numbers as ids. They could also be the rows of {table}, in "
+                f"another order."
+            )
         return links
     elif 2 * as_ids >= len(numbers) or len(firsts) > 1:
         if len(numbers) < units and as_ids:

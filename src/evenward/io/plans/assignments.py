@@ -15,6 +15,7 @@ from evenward.io.plans.columns import USUAL_NAMES, from_rows
 from evenward.io.plans.outlines import are_outlines, from_outlines
 from evenward.io.readings import the_one
 from evenward.io.tables import delimited
+from evenward.io.tables.attributes import TableAttributes
 from evenward.io.tables.ids import UNKNOWN, as_text, match
 from evenward.io.tables.source import Source
 from evenward.io.text import blank
@@ -118,8 +119,12 @@ def _from_gerrychain(region: Region, given: Any) -> tuple[Plan, list[str]]:
             labels,
             "the partition",
         )
-    readings = {"its keys as ids": nodes} if set(nodes) <= region.index.keys() else {}
-    if set(nodes) == set(range(region.units)):
+    # The numbers follow the order of its graph's nodes, which only a region read from a graph can share.
+    from_graph = isinstance(
+        region.attributes, TableAttributes
+    ) and region.attributes.table.row_word.startswith("node")
+    readings = {"its keys as ids": nodes} if from_graph and set(nodes) <= region.index.keys() else {}
+    if from_graph and set(nodes) == set(range(region.units)):
         readings["its keys as the units' places in order"] = [region.ids[node] for node in nodes]
     plans = {how: _assign(region, units, labels, "the assignment")[0] for how, units in readings.items()}
     holding = {how: plan for how, plan in plans.items() if (_pieces(region, plan) == 1).all()}

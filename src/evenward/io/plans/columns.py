@@ -8,7 +8,7 @@ from evenward.errors import InputError, shorten, some
 from evenward.io.outputs.spreadsheets import as_written, guarded
 from evenward.io.readings import the_one
 from evenward.io.tables import delimited
-from evenward.io.tables.ids import as_text, loose, loose_set
+from evenward.io.tables.ids import as_text, counts_rows, loose, loose_set
 from evenward.io.tables.source import Source
 from evenward.io.tables.table import Uncalculated
 from evenward.io.text import blank, plain
@@ -16,7 +16,10 @@ from evenward.model.region import Region
 
 USUAL_NAMES = ("district", "districtid", "district_id", "assignment")
 _SURE_NAMES = (*USUAL_NAMES, "zone", "cd", "cdfp", "sldust", "sldlst", "part")
-_DISTRICT_LIKE = re.compile(r".*(dist(?!ance)|assign|zone|plan).*|(cd|sld[ul]|[hs]d)(st|fp|[\W_\d].*)?|part")
+_DISTRICT_LIKE = re.compile(
+    r"((new|old|proposed|enacted|current|final|cong[a-z]*|house|senate)[\W_]?)?"
+    r"(dist(rict)?|assignment|zone|plan|cd|sld[ul]|[hs]d)(st|fp|id|no?|num|[\W_\d](?!pop).*)?|part"
+)
 
 
 def district_like(name: str) -> bool:
@@ -38,7 +41,7 @@ def from_rows(
         if isinstance(content, Source)
         else delimited.header_row(rows, [region.id_column, column or "district", *USUAL_NAMES])
     )
-    first = next((place for place, row in enumerate(rows.cells[: top + 1]) if loose(row[0]) in ids), None)
+    first = next((place for place, row in enumerate(rows.cells[: top + 1]) if _names_a_unit(row, ids)), None)
     titles = ["" if blank(cell) else str(cell).strip() for cell in rows.cells[top]]
     header = list(map(plain, titles))
     ours = header[:2] == [plain(guarded(region.id_column)), "district"]
@@ -65,12 +68,14 @@ def from_rows(
         others = [
             at for at in columns if header[at : at + 1] not in ([name] for name in _SURE_NAMES)
         ] or columns
-        unit = (
-            0
-            if ours
-            else max(others, key=lambda at: len(ids.intersection(loose(row[at]) for row in body[:1000])))
-        )
+        unit = 0 if ours else _id_column(others, body, ids)
     named = {(titles[at:] or [""])[0] or f"column {at + 1}": at for at in columns if at != unit}
+    if len(named) > 1:  # A row counter is no district.
+        named = {
+            name: at
+            for name, at in named.items()
+            if name == column or district_like(name) or not counts_rows([row[at] for row in body])
+        } or named
     if ours and not column and (isinstance(content, Source) or not any(map(district_like, header[2:]))):
         title, label = titles[1], 1
     else:
@@ -90,24 +95,44 @@ def from_rows(
     return shorten(title), [as_written(row[unit]) for row in body], [as_written(row[label]) for row in body]
 
 
-def district_column(source: str, columns: dict[str, list[Any]], asked: str | None) -> str:
-    """The one `asked` for; else the only one, or the only one that is named and filled as a district's."""
+def _names_a_unit(row: Sequence[Any], ids: set[str]) -> bool:
+    return loose(row[0]) in ids or (len(row) == 2 and loose(row[1]) in ids)
+
+
+def _id_column(columns: list[int], body: list[tuple[Any, ...]], ids: set[str]) -> int:
+    """The one with the most ids. In a tie, one that only numbers the rows loses."""
+    cells = {at: [row[at] for row in body[:1000]] for at in columns}
+    return max(columns, key=lambda at: (len(ids & loose_set(cells[at])), not counts_rows(cells[at])))
+
+
+def district_column(
+    source: str, columns: dict[str, list[Any]], asked: str | None, *, repeating: bool = True
+) -> str:
+    """The one `asked` for; else the only one, or the only one that is named and filled as a district's.
+
+    Such a column varies, and in a table of units it is `repeating`, as one of names would not be.
+    """
     found = [name for name in columns if asked and plain(name) in (plain(asked), f"column {asked}")]
-    if found or len(columns) == 1:
+    # A plan and its start share `asked`, and one of them may be as evenward writes it.
+    if found or (len(columns) == 1 and (not asked or plain(*columns) in _SURE_NAMES)):
         return (found or list(columns))[0]
     if asked:
         raise InputError(
             f"{source} has no column '{shorten(asked)}', which `plan_column=` asks for. Give one of "
             f"{some(list(columns), 40)}."
         )
-    named = [name for name in columns if district_like(name)]
-    # A district's column repeats its labels, as one of distances or populations would not.
-    named = [name for name in named if len(set(_parts(columns[name]))) < len(columns[name])] or named
-    readings = {
-        f"the districts in {shorten(name)}": name
-        for name in sorted(named or columns, key=lambda own: plain(own) not in _SURE_NAMES)
-    }
-    sure = any(plain(name) in _SURE_NAMES for name in named)
+
+    def filled(name: str) -> bool:
+        return 1 < len(set(_parts(columns[name]))) < len(columns[name]) + (not repeating)
+
+    named = sorted(filter(district_like, columns), key=lambda own: plain(own) not in _SURE_NAMES)
+    sure = [name for name in named if plain(name) in _SURE_NAMES]
+    fitting = (
+        [name for name in named if filled(name) or name in sure] or named or list(filter(filled, columns))
+    )
+    if not repeating and not any(map(filled, fitting)):
+        fitting = list(filter(filled, columns)) or fitting
+    readings = {f"the districts in {shorten(name)}": name for name in fitting or columns}
     return the_one(
         source, readings, lambda name: _parts(columns[name]), "Choose with `plan_column=`.", say=not sure
     )

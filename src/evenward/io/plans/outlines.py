@@ -49,7 +49,7 @@ def from_outlines(region: Region, layer: Source, column: str | None) -> tuple[st
             name: cells for name, cells in columns.items() if len(set(map(as_text, cells))) == len(cells)
         }
         columns = apart or {"the shapes' order": list(range(1, len(table.places) + 1))}
-    title = district_column(table.source, columns, column)
+    title = district_column(table.source, columns, column, repeating=False)
     outlines, polygons = _placed(region, layer), region.shapes.polygons
     outline, unit = shapely.STRtree(polygons).query(outlines, "intersects")
     shapely.prepare(outlines)

@@ -92,8 +92,9 @@ def read_kml(text: str, source: str) -> Source:
             if polygons := [_kml_polygon(own) for own in mark.iterfind(".//{*}Polygon")]:
                 data = {own.get("name"): own.findtext("{*}value") for own in mark.iterfind(".//{*}Data")}
                 data |= {own.get("name"): own.text for own in mark.iterfind(".//{*}SimpleData")}
+                own = {"id": mark.get("id"), "name": mark.findtext("{*}name")}
                 records.append(
-                    data if "name" in map(plain, data) else {"name": mark.findtext("{*}name"), **data}
+                    {key: own[key] for key in own if own[key] and key not in map(plain, data)} | data
                 )
                 geometries.append(shapely.multipolygons(polygons))
     except (ElementTree.ParseError, shapely.errors.ShapelyError, ValueError, IndexError) as error:

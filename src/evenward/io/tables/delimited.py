@@ -60,6 +60,10 @@ def to_table(rows: Rows, wanted: Sequence[str]) -> Table:
     if not rows.cells:
         raise InputError(f"{rows.source} is empty. It needs a header row, then a row for each unit.")
     top = header_row(rows, wanted)
+    above = ["" if blank(cell) else str(cell).strip() for cell in rows.cells[top - 1]]
+    labels = [str(cell) for cell in rows.cells[top] if not blank(cell)]
+    if top and len(set(labels)) < len(labels) and sum(map(bool, above)) > 1:
+        top -= bool(two_row_names(rows.source, above, rows.cells[top:], ()))
     header = rows.cells[top]
     names = ["" if blank(cell) else str(cell).strip() for cell in header]
     width, body, numbers = len(names), rows.cells[top + 1 :], rows.numbers[top + 1 :]

@@ -38,6 +38,19 @@ def without_extra_rows(
         return as_text(ids[row]) in exact or loose(ids[row]) in spelled()
 
     if len(rows) > 1 and _labels(ids, [column[0] for column in columns]) and not listed(0):
+        # pandas gives the further columns under one name such names of their own.
+        for column in [
+            own
+            for own in counts
+            if re.fullmatch(r"Unnamed: \d+|.+\.1", "".join(table.names[own + 1 : own + 2]))
+        ]:
+            if not blank(table.cells(column + 1)[0]):
+                raise InputError(
+                    f"{table.source} has a second row of names, in which {shorten(table.names[column])} is "
+                    f"only "
+                    f"'{shorten(table.cells(column)[0])}'. Read the file itself, or give each column one "
+                    f"name."
+                )
         del rows[0]
     while rows and all(blank(column[rows[-1]]) for column in columns) and not listed(rows[-1]):
         filled = [

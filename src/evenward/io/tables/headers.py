@@ -23,7 +23,8 @@ def two_row_names(
 ) -> list[str]:
     """If names span the labels under them, each column's as 'name / label'; otherwise none.
 
-    The column that is called a span's total, and is the sum of its others, gets the name alone.
+    The column that is called a span's total, and is the sum of its others, gets the name alone. So
+    does the only one that is no percentage.
     """
     pairs = list(
         zip_longest(top, ["" if blank(cell) else str(cell).strip() for cell in body[0]], fillvalue="")
@@ -52,6 +53,10 @@ def two_row_names(
             names[column] = f"{name}{OVER}{pairs[column][1]}"
         totals = [column for column in span if re.search(r"\btotal|\ball\b", plain(pairs[column][1]))]
         asked = set(map(plain, wanted))
+        counts = [column for column in span if not re.search(r"%|percent|pct|share", plain(pairs[column][1]))]
+        if len(counts) == 1 and plain(names[counts[0]]) not in asked:
+            names[counts[0]] = name
+            continue
         if len(totals) == 1 and plain(names[totals[0]]) not in asked and _adds_up(body[1:], span, totals[0]):
             if plain(name) in asked:
                 warn(

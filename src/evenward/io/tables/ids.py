@@ -64,6 +64,11 @@ def loose_set(names: Collection[object]) -> set[str]:
     return set(map(loose, {name if isinstance(name, str) else as_text(name) for name in names}))
 
 
+def counts_rows(cells: Sequence[Any]) -> bool:
+    """Whether a column only numbers its rows, as OBJECTID or a frame's index does."""
+    return any(all(as_text(cell) == str(at) for at, cell in enumerate(cells, first)) for first in (0, 1))
+
+
 def named_like_an_id(name: str) -> bool:
     return any(names.fullmatch(plain(name)) for names in _ID_NAMES)
 

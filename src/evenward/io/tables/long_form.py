@@ -14,7 +14,7 @@ from evenward.io.text import blank, plain
 
 _SAMPLE = 200
 #: Names that settle which of several numbers holds the counts.
-_VALUES = re.compile(r"(candidate_?)?votes?|counts?|values?|estimate|n")
+_VALUES = re.compile(r"(candidate_?)?votes?|counts?|estimate")
 
 
 def widened(table: Table, groups: Sequence[str], id: str | None, values: str | None) -> Table:
@@ -75,6 +75,7 @@ def _numbers(table: Table, taken: list[int]) -> list[int]:
         and (sample := [cell for cell in table.cells(column)[:_SAMPLE] if not blank(cell)])
         and 2 * sum(number(cell, "point") is not None for cell in sample) > len(sample)
     ]
+    found = [column for column in found if len(set(map(_text, table.cells(column)))) > 1] or found
     return [column for column in found if _VALUES.fullmatch(plain(table.names[column]))] or found
 
 

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from evenward.io.text import blank
 from evenward.model.arrays import Exact
 
 _TOTAL = re.compile(r"\b(sub-?)?(totals?|totale|summe|gesamt)\b", re.IGNORECASE)
+_DIGIT = re.compile(r"\d")
 _NO_PLACE = re.compile(
     r"\b(absentee|provisional|early|mail|postal|overseas|uocava|curbside|one[ -]stop|federal|limited)",
     re.IGNORECASE,
@@ -48,11 +51,11 @@ def without_subtotals(
             [row for rows in levels if rows is not best for row in rows], "of other summary levels"
         )
     strays = unlisted(kept) if unlisted else kept
-    if not unlisted and not _TOTAL.search("\n".join(map(str, ids))) and not any(map(blank, ids)):
-        strays = []
+    if not unlisted:
+        strays = sorted(_unlike_units(table, ids).intersection(kept))
     called = [row for row in strays if blank(ids[row]) or _TOTAL.search(str(ids[row]))]
     # Subtotals may bear only their county's name. Most units have an id that is listed, or the id is wrong.
-    for suspects in (called, strays if unlisted and 2 * len(strays) < len(kept) else []):
+    for suspects in (called, strays if 2 * len(strays) < len(kept) else []):
         places = np.flatnonzero(np.isin(kept, suspects)).tolist()
         if places and len(places) < len(kept):
             values, scale = read_counts(table.keep(kept), counts, [ids[row] for row in kept], number_format)
@@ -68,6 +71,22 @@ def without_subtotals(
         ballots = sorted({row for row in strays if _NO_PLACE.search(str(ids[row]))}.intersection(kept))
         kept = without(ballots, "of ballots that belong to no place")
     return table if len(kept) == len(ids) else table.keep(kept)
+
+
+def _unlike_units(table: Table, ids: list[Any]) -> set[int]:
+    """With nothing to tell the units by: rows that say total, or have a word where most have a number."""
+    texts = list(map(str, ids))
+    odd = {row for row, text in enumerate(texts) if not _DIGIT.search(text)}
+    odd = odd if 2 * len(odd) < len(ids) else {row for row in odd if blank(ids[row])}
+    first = []
+    with suppress(InputError):  # It may be too large to decode, and no one asked for it.
+        first = list(map(str, table.cells(0)))
+    if first != texts:  # A county's row may give its own name, or code, as the id.
+        odd |= {row for row, (own, text) in enumerate(zip(first, texts, strict=False)) if own == text}
+    for column in (texts, first):
+        if _TOTAL.search("\n".join(column)):
+            odd |= {row for row, text in enumerate(column) if _TOTAL.search(text)}
+    return odd
 
 
 def _sums_among(values: Exact, suspects: list[int], *, rounded: bool, least_run: int) -> list[int]:
