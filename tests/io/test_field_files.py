@@ -490,7 +490,11 @@ def test_a_row_counter_is_not_taken_for_small_ids():
 
 
 def test_subtotals_with_no_neighbours_to_tell_the_units_by():
-    for names in ([["TOTAL", 990], ["TOTAL", 991]], [["North", "North"], ["South", "South"]]):
+    for names in (
+        [["TOTAL", 990], ["TOTAL", 991]],
+        [["North", "North"], ["South", "South"]],
+        [["x", "c1"], ["x", "c2"]],
+    ):
         units = [["x", *own] for own in UNITS]
         rows = [["county", *HEADER], *units[:3], names[0] + FIRST, *units[3:], names[1] + SECOND]
         assert read(saved("units.csv", text(rows)), adjacency=None, complete=True).total == 62000

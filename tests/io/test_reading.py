@@ -227,7 +227,7 @@ def test_graphml_and_gal():
 
 def test_the_lookup_for_long_lists_agrees():
     index, names = (
-        {unit: place for place, unit in enumerate(COUNTS)},
+        list(COUNTS),
         ["01006", "SEA", *COUNTS, "LAKE", "SEA"],
     )
     for found in (match(index, names, "edges", many=0), match(index, names, "edges")):

@@ -74,7 +74,7 @@ def join_table(
     ):
         keys = list(spread)
     distinct = list(dict.fromkeys(texts))
-    matches = match({text: place for place, text in enumerate(distinct)}, keys, source)
+    matches = match(distinct, keys, source)
     rows: dict[str, int] = {}
     for row, unit in enumerate(matches.units.tolist()):
         if unit != UNKNOWN and rows.setdefault(distinct[unit], row) != row:
@@ -140,7 +140,7 @@ def join_shapes(other: Source, keys: list[Any], ids: list[Hashable], table: str)
         raise InputError(
             f"{source} holds no polygons. Give a shapefile, GeoJSON, GeoPackage or GeoParquet file."
         )
-    matches = match({unit: place for place, unit in enumerate(ids)}, keys, source)
+    matches = match(ids, keys, source)
     found = matches.units != UNKNOWN
     if not found.any():
         raise InputError(

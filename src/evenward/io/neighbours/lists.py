@@ -91,7 +91,7 @@ def build_graph(
     Links that are `doubted`, as they come from another file, may number the rows, and must be plausible.
     """
     links = with_ids_for_rows(links, ids, table) if doubted else links
-    matches = match({unit: place for place, unit in enumerate(ids)}, links.names, links.source)
+    matches = match(ids, links.names, links.source)
     units, unknown = matches.units, matches.unknown
     if links.maybe_header and (units[:2] == UNKNOWN).all():
         unknown = [name for name in unknown if name not in links.names[:2]]

@@ -146,7 +146,7 @@ def _from_gerrychain(region: Region, given: Any) -> tuple[Plan, list[str]]:
 def _assign(
     region: Region, names: Sequence[Any], labels: Sequence[Any], source: str
 ) -> tuple[Plan, list[str]]:
-    matches = match(region.index, names, source)
+    matches = match(region.ids, names, source)
     known = matches.units[matches.units != UNKNOWN]
     faults = []
     if matches.unknown:

@@ -37,7 +37,7 @@ def read_certificate(region: Region, given: files.PathLike | Mapping[str, Any]) 
             f"{source} needs a whole 'scale' of 1 or more, and 'prices' by unit id. Write it again "
             "with solve."
         )
-    matches = match(region.index, list(listed), source)
+    matches = match(region.ids, list(listed), source)
     if matches.unknown:
         return (
             "The certificate is for another region: it prices "

@@ -6,7 +6,7 @@ from collections.abc import Collection, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import repeat
+from itertools import count, repeat
 from typing import Any
 
 import numpy as np
@@ -141,10 +141,10 @@ class Matches:
     respelled: dict[int, Any]
 
 
-def match(index: dict[Hashable, int], names: Sequence[Any], source: str, many: int = _MANY) -> Matches:
+def match(ids: Sequence[Hashable], names: Sequence[Any], source: str, many: int = _MANY) -> Matches:
     """Find each name among the units: as it is, else as text, else loosely where that is unambiguous."""
     try:
-        units = _look_up(index, names, many)
+        units = _look_up(ids, names, many)
     except TypeError:
         raise InputError(
             f"{source} has a list or an object where an id should be. Export it again."
@@ -153,11 +153,15 @@ def match(index: dict[Hashable, int], names: Sequence[Any], source: str, many: i
     if not missed:
         return Matches(units, [], {})
     strays = dict.fromkeys(names[place] for place in missed)
-    found = {name: index[as_text(name)] for name in strays if as_text(name) in index}
+    texts = list(map(as_text, strays))
+    found = {
+        name: unit
+        for name, unit in zip(strays, _look_up(ids, texts, many).tolist(), strict=True)
+        if unit != UNKNOWN
+    }
     # A unit that the file names exactly is not also what some other spelling there means.
-    named = np.zeros(len(index), np.bool_)
+    named = np.zeros(len(ids), np.bool_)
     named[units[units != UNKNOWN]] = named[list(found.values())] = True
-    ids = list(index)
     respelled: dict[int, Any] = {}
     unnamed = np.flatnonzero(~named).tolist()
     by_text = {as_text(ids[unit]): unit for unit in unnamed}
@@ -185,14 +189,15 @@ def match(index: dict[Hashable, int], names: Sequence[Any], source: str, many: i
     return Matches(units, [name for name in strays if name not in found], respelled)
 
 
-def _look_up(index: dict[Hashable, int], names: Sequence[Any], many: int) -> Ints:
-    if len(names) > many and {*map(type, index), *map(type, names)} == {str}:
+def _look_up(ids: Sequence[Hashable], names: Sequence[Any], many: int) -> Ints:
+    if len(names) > many and {*map(type, ids), *map(type, names)} == {str}:
         import pyarrow as pa
         import pyarrow.compute as pc
 
         with suppress(UnicodeError):
-            texts = [pa.array(own, pa.large_string()) for own in (names, list(index))]
+            texts = [pa.array(own, pa.large_string()) for own in (names, ids)]
             return np.array(pc.index_in(*texts).fill_null(UNKNOWN), np.int64)
+    index = dict(zip(ids, count()))
     return np.fromiter(map(index.get, names, repeat(UNKNOWN)), np.int64, len(names))
 
 

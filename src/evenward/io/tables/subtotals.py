@@ -3,18 +3,22 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from fractions import Fraction
+from operator import add
 from typing import Any
 
 import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some, warn
 from evenward.io.tables.census import summary_levels
-from evenward.io.tables.counts import NumberFormat, read_counts
+from evenward.io.tables.counts import NumberFormat, number, read_counts
 from evenward.io.tables.table import Table
 from evenward.io.text import blank
 from evenward.model.arrays import Exact
 
 _TOTAL = re.compile(r"\b(sub-?)?(totals?|totale|summe|gesamt)\b", re.IGNORECASE)
+#: Counts this large don't match a sum by chance. A subtotal with no other sign is sought only so far.
+_NO_CHANCE, _LONGEST_RUN = 100, 5000
 _DIGIT = re.compile(r"\d")
 _NO_PLACE = re.compile(
     r"\b(absentee|provisional|early|mail|postal|overseas|uocava|curbside|one[ -]stop|federal|limited)",
@@ -52,7 +56,7 @@ def without_subtotals(
         )
     strays = unlisted(kept) if unlisted else kept
     if not unlisted:
-        strays = sorted(_unlike_units(table, ids).intersection(kept))
+        strays = sorted((_unlike_units(table, ids) | _running_totals(table, counts)).intersection(kept))
     called = [row for row in strays if blank(ids[row]) or _TOTAL.search(str(ids[row]))]
     # Subtotals may bear only their county's name. Most units have an id that is listed, or the id is wrong.
     for suspects in (called, strays if 2 * len(strays) < len(kept) else []):
@@ -87,6 +91,22 @@ def _unlike_units(table: Table, ids: list[Any]) -> set[int]:
         if _TOTAL.search("\n".join(column)):
             odd |= {row for row, text in enumerate(column) if _TOTAL.search(text)}
     return odd
+
+
+def _running_totals(table: Table, counts: Sequence[int]) -> set[int]:
+    """The rows that each equal the sum of several rows since the last such row, if there are two or more."""
+    found, since = set(), 0
+    sums = nothing = [Fraction(0)] * len(counts)
+    for row, cells in enumerate(zip(*map(table.cells, counts), strict=True)):
+        own = [number(cell, "point") or Fraction(0) for cell in cells]
+        if own == sums and row - since > 1 and min(own) >= _NO_CHANCE:
+            found.add(row)
+            sums, since = nothing, row + 1
+        elif row - since > _LONGEST_RUN:
+            break
+        else:
+            sums = list(map(add, sums, own))
+    return found if len(found) > 1 else set()
 
 
 def _sums_among(values: Exact, suspects: list[int], *, rounded: bool, least_run: int) -> list[int]:
