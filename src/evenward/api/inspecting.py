@@ -2,7 +2,6 @@
 
 import os
 import re
-import shlex
 import warnings
 from pathlib import Path
 from typing import Any
@@ -21,6 +20,7 @@ from evenward.io.tables.ids import as_text, named_like_an_id
 from evenward.io.tables.table import Table
 from evenward.io.text import blank, plain
 from evenward.model.numbers import unscaled
+from evenward.report.inspection import starting_command
 
 #: Names of columns that hold everyone, from the surest to the least sure.
 _POPULATIONS = (
@@ -100,23 +100,6 @@ def _describe(path: str, options: dict[str, str], facts: dict[str, Any]) -> None
     blanks = {"missing": "zero"} if any(counts[name]["blank"] for name in groups) else {}
     listed = ",".join(f'"{name}"' if "," in name else name for name in groups)
 
-    def command(**more: str) -> str:
-        flags = [
-            f"--{name}{'=' if value.startswith('-') else ' '}{shlex.quote(value)}"
-            for name, value in (options | more).items()
-        ]
-        outputs = "-o plan.csv -o map.html" if facts["shapes"] else "-o plan.csv"
-        return " ".join(
-            [
-                "evenward solve",
-                shlex.quote(path),
-                *flags,
-                *["--complete"][: not linked],
-                "--min-share 45%",
-                outputs,
-            ]
-        )
-
     keywords: dict[str, Any] = options | blanks
     region = read(path, groups=groups, complete=not linked, **keywords)
     facts |= {"id": region.id_column, "units": region.units}
@@ -124,7 +107,9 @@ def _describe(path: str, options: dict[str, str], facts: dict[str, Any]) -> None
     if region.units != len(table.places):  # Totals would count twice.
         facts["columns"] = _columns(region.columns.table)
     named = {"id": region.id_column} if table.has(region.id_column) else {}
-    facts["command"] = command(**named, groups=listed, **blanks)
+    facts["command"] = starting_command(
+        path, options | named | {"groups": listed} | blanks, linked=bool(linked), shapes=facts["shapes"]
+    )
     if not linked:
         raise InputError(
             f"{path} does not say who neighbours whom. For a map, give `adjacency=` or `polygons=` in place "

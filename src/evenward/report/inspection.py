@@ -32,6 +32,15 @@ def inspection_text(facts: Mapping[str, Any]) -> str:
     return "\n\n".join("\n".join(lines) for lines in parts if lines)
 
 
+def starting_command(path: str, keywords: Mapping[str, str], *, linked: bool, shapes: bool) -> str:
+    flags = [
+        f"--{name}{'=' if value.startswith('-') else ' '}{shlex.quote(value)}"
+        for name, value in keywords.items()
+    ]
+    flags += [] if linked else ["--complete"]
+    return f"evenward solve {shlex.quote(path)} {' '.join(flags)} --min-share 45% -o plan.csv{' -o map.html' * shapes}"
+
+
 def _printable(text: str) -> str:
     return text if text.isprintable() else repr(text)[1:-1]
 
