@@ -101,6 +101,18 @@ NEIGHBOURS = {
         "listed in near",
     ),
     "matrix.csv": (nx.to_pandas_adjacency(GRAPH).iloc[::-1].to_csv(), "a matrix"),
+    "labels last.csv": (
+        nx.to_pandas_adjacency(GRAPH).assign(note="x", unit=list(GRAPH)).to_csv(index=False),
+        "a matrix",
+    ),
+    "commas.csv": (
+        text([["from", "to", "length"], *([*arc, "2,5"] for arc in EDGES), ["01001", "01005", "0,0"]], ";"),
+        "length 0",
+    ),
+    "cell first.csv": (
+        text([["near", "id"], *([" ".join(own), unit] for unit, own in AROUND.items())]),
+        "listed in near",
+    ),
     "bare.csv": (text(nx.to_numpy_array(GRAPH, list(COUNTS)).astype(int)), "the rows of units.csv, from 1"),
     "rows.gwt": (text([[0, 6, "x", "y"], *([ROW[a], ROW[b], 0.5] for a, b in ARCS)], " "), "from 0"),
     "rows.gal": (
@@ -474,6 +486,12 @@ def test_other_numbers_are_not_taken_for_small_ids(name):
     graph, units = small_numbers()
     found = read(units, adjacency=saved("near.csv", text(SMALL[name](graph))), id="id").to_networkx()
     assert set(map(frozenset, found.edges)) == {frozenset(map(str, edge)) for edge in graph.edges}
+
+
+def test_a_hubs_list_is_no_header_of_a_matrix():
+    units = saved("small.csv", text([HEADER, *([unit, 1, 1] for unit in range(1, 6))]))
+    region = read(units, adjacency=saved("near.csv", "1,2,3,4,5\n2,1\n3,1\n4,1\n5,1\n"), id="id")
+    assert sorted(region.to_networkx().edges) == [("1", leaf) for leaf in "2345"]
 
 
 def test_a_row_counter_is_not_taken_for_small_ids():

@@ -38,7 +38,8 @@ def starting_command(path: str, keywords: Mapping[str, str], *, linked: bool, sh
         for name, value in keywords.items()
     ]
     flags += [] if linked else ["--complete"]
-    return f"evenward solve {shlex.quote(path)} {' '.join(flags)} --min-share 45% -o plan.csv{' -o map.html' * shapes}"
+    flags += ["--min-share 45% -o plan.csv", *(["-o map.html"] if shapes else [])]
+    return f"evenward solve {shlex.quote(path)} {' '.join(flags)}"
 
 
 def _printable(text: str) -> str:

@@ -93,7 +93,7 @@ def from_rows(rows: Rows, ids: Collection[Any], columns: Sequence[str] = ()) -> 
         )
     if header == ["", "0", "1"]:  # A frame of pairs, as pandas writes it.
         return _pairs(body, 1, 2, source)
-    if width == 2 and not _holds_lists(body, 1):
+    if width == 2 and not (_holds_lists(body, 0) or _holds_lists(body, 1)):
         if (
             header == ["0", "1"]
             and {"0", "1"} <= known()
@@ -105,7 +105,7 @@ def from_rows(rows: Rows, ids: Collection[Any], columns: Sequence[str] = ()) -> 
         return from_pairs(
             [row for row in (first, *body) if not any(map(blank, row))], source, maybe_header=True
         )
-    if matrix := from_matrix([first, *body], source):
+    if matrix := from_matrix([first, *body], source, known()):
         return matrix
     headed = known().isdisjoint(map(loose, first)) and any(re.search(r"[^\W\d]", own) for own in header)
     body = _with_a_border([row for row in body if row != first], header, source) if headed else [first, *body]
@@ -146,7 +146,7 @@ def from_json_lists(lists: list[Any], source: str, ids: Collection[Any]) -> Link
                         from_lists(dict(enumerate(around, first)), source), size=len(ids), positional=True
                     )
         if all(isinstance(own, list | np.ndarray) for own in lists) and (
-            matrix := len(set(map(len, lists))) == 1 and from_matrix(lists, source)
+            matrix := len(set(map(len, lists))) == 1 and from_matrix(lists, source, loose_set(ids))
         ):
             return matrix
     if len(lengths := {len(own) for own in lists if isinstance(own, list | tuple)}) > 1 and lengths != {2, 3}:
@@ -221,7 +221,10 @@ def _neighbouring(body: Body, header: list[str], ends: Sequence[int], units: int
 def _with_a_border(body: Body, header: list[str], source: str, *, say: bool = True) -> Body:
     amounts = [at for at, name in enumerate(header) if _AMOUNTS.fullmatch(name)]
     zeros = {
-        cell for at in amounts for cell in {as_text(row[at]) for row in body} if number(cell, "point") == 0
+        cell
+        for at in amounts
+        for cell in {as_text(row[at]) for row in body}
+        if 0 in (number(cell, "point"), number(cell, "comma"))
     }
     kept = [row for row in body if not all(as_text(row[at]) in zeros for at in amounts)] if zeros else body
     if say and 0 < len(kept) < len(body):

@@ -17,12 +17,15 @@ from evenward.model.arrays import Floats
 TRUTHS = {"true": 1, "false": 0, "yes": 1, "no": 0, "na": 0, "nan": 0}
 
 
-def from_matrix(rows: Sequence[Sequence[Any]], source: str) -> Links | None:
-    """None if the rows, which are equally long, are no matrix."""
+def from_matrix(rows: Sequence[Sequence[Any]], source: str, ids: set[str]) -> Links | None:
+    """None if the rows, which are equally long, are no matrix. `ids` are the units', loosely spelled."""
+    rows = _labels_first(rows, ids)
     for header, body in ((rows[0], rows[1:]), ((), rows)):
         size, beside = len(body), len(rows[0]) - len(body)
         if size < 3 or beside not in (0, 1) or (values := _numbers([row[beside:] for row in body])) is None:
             continue
+        if beside and header and loose(header[0]) in ids and not blank(header[-1]):
+            continue  # That is a hub with all its neighbours, and no corner.
         left = [row[0] for row in body] if beside else []
         if beside and len(set(map(loose, left))) < size:
             continue
@@ -54,6 +57,20 @@ def from_matrix(rows: Sequence[Sequence[Any]], source: str) -> Links | None:
         }
         return replace(from_lists(lists, source), size=size, positional=not names)
     return None
+
+
+def _labels_first(rows: Sequence[Sequence[Any]], ids: set[str]) -> Sequence[Sequence[Any]]:
+    """If one column holds the names of some others, only that one and those."""
+    header, body = list(map(loose, rows[0])), rows[1:]
+    for at, name in enumerate(header if 2 < len(body) < len(header) else ()):
+        if (
+            name not in ids
+            and len(labels := {loose(row[at]) for row in body}) == len(body)
+            and labels <= set(header)
+        ):
+            kept = [at, *(column for column, own in enumerate(header) if own in labels and column != at)]
+            return [[row[column] for column in kept] for row in rows]
+    return rows
 
 
 def _numbers(rows: Sequence[Sequence[Any]]) -> Floats | None:
