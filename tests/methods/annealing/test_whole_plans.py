@@ -215,3 +215,10 @@ def test_loose_rules_get_a_plan_in_no_time_and_tight_ones_blame_the_time():
     assert evenward.solve(CITY, **RULES, time_limit=0).districts == 8
     with pytest.raises(evenward.NoPlanError, match=r"time_limit=|allow more time"):
         evenward.solve(CITY, **RULES, max_cut_edges=20, time_limit=0)
+
+
+def test_few_steps_give_up_on_a_start_that_no_one_may_leave():
+    region = oracle.region_of(oracle.with_counts(nx.grid_2d_graph(8, 8), [(1, 1)] * 64))
+    start = {unit: 12 - unit * 12 // 64 for unit in range(64)}
+    with pytest.raises(evenward.NoPlanError):
+        evenward.solve(region, c=3, districts=12, tolerance="30%", start=start, max_moved=0, steps=100)
