@@ -361,7 +361,11 @@ def test_shapes_in_json_and_in_text():
         "arcs": rings,
         "objects": {"map": {"type": "GeometryCollection", "geometries": members}},
     }
-    for content in (json.dumps(esri), json.dumps(topology), frame.to_csv(index=False)):
+    for content in (
+        json.dumps(esri),
+        json.dumps(topology),
+        frame.to_csv(index=False).replace(", ", ",\u00a0"),
+    ):
         assert_is_the_map(from_shapes(saved("map.txt", content)))
     with refuses("only the first"):
         from_shapes(saved("map.json", json.dumps(esri | {"exceededTransferLimit": True})))

@@ -123,7 +123,7 @@ def read_wkt(table: Table, columns: list[int]) -> Shapes:
     cells = the_one(
         table.source, readings, tuple, "Delete the columns of shapes that are not the units'.", say=False
     )
-    texts = [cell.strip() if isinstance(cell, str) else "" for cell in cells]
+    texts = [" ".join(cell.split()) if isinstance(cell, str) else "" for cell in cells]
     systems = {found[1] for text in texts if (found := re.match(r"SRID=(\d+);", text))}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # A cell that is no shape is reported with the other missing ones.
