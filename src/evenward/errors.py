@@ -42,7 +42,11 @@ def some(names: Sequence[object], most: int = 5) -> str:
 def shorten(value: object) -> str:
     """A user's text as one short line that cannot steer a terminal."""
     text = str(value)
-    text = text if len(text) <= 60 else text[:57] + "..."
+    return printable(text if len(text) <= 60 else text[:57] + "...")
+
+
+def printable(text: str) -> str:
+    """A user's text, whole, with whatever could steer a terminal escaped."""
     return text if text.isprintable() else repr(text)[1:-1]
 
 

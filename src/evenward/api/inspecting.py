@@ -14,7 +14,7 @@ from evenward.io.formats import FORMAT
 from evenward.io.opening import layers_in, open_units, shapes_in
 from evenward.io.reading import read
 from evenward.io.tables.attributes import TableAttributes
-from evenward.io.tables.counts import NumberFormat, number, read_counts
+from evenward.io.tables.counts import NumberFormat, any_number, read_counts
 from evenward.io.tables.headers import OVER
 from evenward.io.tables.ids import as_text, named_like_an_id
 from evenward.io.tables.table import Table
@@ -136,7 +136,7 @@ def _columns(table: Table) -> list[dict[str, Any]]:
             or _NO_COUNT.fullmatch(plain(name))
             or any(re.match(r"0\d", text) for text in texts)
         )
-        if texts and not coded and any(number(texts[-1], mark) is not None for mark in ("point", "comma")):
+        if texts and not coded and any_number(texts[-1]) is not None:
             try:
                 values, scale = read_counts(table, [column], table.places, NumberFormat(blank_is_zero=True))
                 own["total"] = unscaled(int(values.sum()), scale)

@@ -17,7 +17,7 @@ from evenward.io.tables.frames import from_dataframe
 from evenward.io.tables.ids import loose_set
 from evenward.io.tables.parquet import read_parquet
 from evenward.io.tables.source import Links, Source
-from evenward.io.tables.table import Table, flattened, from_records
+from evenward.io.tables.table import Table, from_nested
 from evenward.io.tables.workbooks import read_sheet, require_calculated, sheet_names
 from evenward.io.text import plain
 from evenward.model.attributes import Shapes
@@ -126,9 +126,7 @@ def _from_text(text: str, suffix: str, source: str, wanted: Sequence[str], layer
 def as_table(content: Content, source: str) -> Content:
     """JSON records, or rows under a header as the Census API gives them. Anything else stays as it is."""
     if isinstance(content, list) and content and all(isinstance(row, dict) for row in content):
-        return Source(
-            from_records(source, flattened(content), range(1, len(content) + 1), "record"), by_hand=True
-        )
+        return Source(from_nested(source, content, "record"), by_hand=True)
     if isinstance(content, list) and content and all(isinstance(row, list) and row for row in content):
         return Rows(source, list(map(tuple, content)), range(1, len(content) + 1))
     return content

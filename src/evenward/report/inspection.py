@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Mapping
 from typing import Any
 
-from evenward.errors import counted, shorten, some
+from evenward.errors import counted, printable, shorten, some
 from evenward.report.words import amount
 
 
@@ -25,10 +25,10 @@ def inspection_text(facts: Mapping[str, Any]) -> str:
     if facts["trouble"]:
         parts.append(["To know", *(f"- {text}" for text in facts["trouble"])])
     if command := facts["command"]:
-        parts.append(["To start, with the groups and the share that you need:", f"  {_printable(command)}"])
+        parts.append(["To start, with the groups and the share that you need:", f"  {printable(command)}"])
         if facts["population"]:
             whole = f"--districts K --population {shlex.quote(facts['population'])} --objective count"
-            parts[-1].append(f"For a whole plan, add: {_printable(whole)}")
+            parts[-1].append(f"For a whole plan, add: {printable(whole)}")
     return "\n\n".join("\n".join(lines) for lines in parts if lines)
 
 
@@ -40,10 +40,6 @@ def starting_command(path: str, keywords: Mapping[str, str], *, linked: bool, sh
     flags += [] if linked else ["--complete"]
     flags += ["--min-share 45% -o plan.csv", *(["-o map.html"] if shapes else [])]
     return f"evenward solve {shlex.quote(path)} {' '.join(flags)}"
-
-
-def _printable(text: str) -> str:
-    return text if text.isprintable() else repr(text)[1:-1]
 
 
 def _columns(columns: list[dict[str, Any]]) -> list[str]:

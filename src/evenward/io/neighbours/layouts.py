@@ -13,7 +13,7 @@ from evenward.errors import InputError, counted, shorten, some, warn
 from evenward.io.neighbours.lists import from_lists, from_pairs
 from evenward.io.neighbours.matrices import TRUTHS, from_matrix
 from evenward.io.readings import the_one
-from evenward.io.tables.counts import number
+from evenward.io.tables.counts import any_number, number
 from evenward.io.tables.delimited import Rows, header_row
 from evenward.io.tables.ids import as_text, counts_rows, loose, loose_set
 from evenward.io.tables.source import Links
@@ -220,12 +220,7 @@ def _neighbouring(body: Body, header: list[str], ends: Sequence[int], units: int
 
 def _with_a_border(body: Body, header: list[str], source: str, *, say: bool = True) -> Body:
     amounts = [at for at, name in enumerate(header) if _AMOUNTS.fullmatch(name)]
-    zeros = {
-        cell
-        for at in amounts
-        for cell in {as_text(row[at]) for row in body}
-        if 0 in (number(cell, "point"), number(cell, "comma"))
-    }
+    zeros = {cell for at in amounts for cell in {as_text(row[at]) for row in body} if any_number(cell) == 0}
     kept = [row for row in body if not all(as_text(row[at]) in zeros for at in amounts)] if zeros else body
     if say and 0 < len(kept) < len(body):
         warn(

@@ -11,7 +11,7 @@ from evenward.io.tables import delimited
 from evenward.io.tables.ids import as_text, counts_rows, loose, loose_set
 from evenward.io.tables.source import Source
 from evenward.io.tables.table import Uncalculated
-from evenward.io.text import blank, plain
+from evenward.io.text import as_names, blank, plain
 from evenward.model.region import Region
 
 USUAL_NAMES = ("district", "districtid", "district_id", "assignment")
@@ -42,7 +42,7 @@ def from_rows(
         else delimited.header_row(rows, [region.id_column, column or "district", *USUAL_NAMES])
     )
     first = next((place for place, row in enumerate(rows.cells[: top + 1]) if _names_a_unit(row, ids)), None)
-    titles = ["" if blank(cell) else str(cell).strip() for cell in rows.cells[top]]
+    titles = as_names(rows.cells[top])
     header = list(map(plain, titles))
     ours = header[:2] == [plain(guarded(region.id_column)), "district"]
     if not ours and (

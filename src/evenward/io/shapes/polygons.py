@@ -13,7 +13,7 @@ import shapely
 from evenward.errors import InputError, shorten, some
 from evenward.io.containers.files import GDAL_SIGNATURES, scratch_folder, signature
 from evenward.io.tables.source import Source, as_shapes, unstated_shapes
-from evenward.io.tables.table import Table, flattened, from_records
+from evenward.io.tables.table import Table, from_nested
 from evenward.io.text import plain
 
 _DATABASES = (".gpkg", ".gdb")
@@ -37,7 +37,7 @@ def read_geojson(document: dict[str, Any], source: str) -> Source:
                 geometries[row] = shapely.geometry.shape(feature["geometry"])
         except (shapely.errors.ShapelyError, AttributeError, LookupError, TypeError, ValueError):
             continue  # It is reported with the other missing shapes.
-    table = from_records(source, flattened(records), range(1, len(records) + 1), "feature")
+    table = from_nested(source, records, "feature")
     try:
         return Source(table, shapes=as_shapes(geometries, document["crs"]["properties"]["name"]))
     except (KeyError, TypeError):  # The standard says degrees, but many files hold metres and don't say so.

@@ -16,7 +16,7 @@ from evenward.errors import InputError, shorten, some
 from evenward.io.containers.files import scratch_folder
 from evenward.io.readings import the_one
 from evenward.io.tables.source import Source, as_shapes, unstated_shapes
-from evenward.io.tables.table import Table, flattened, from_records
+from evenward.io.tables.table import Table, from_nested
 from evenward.io.text import plain
 from evenward.model.attributes import Shapes
 
@@ -48,7 +48,8 @@ def read_topojson(document: dict[str, Any], source: str, layer: str | None) -> S
     copy = {"type": "Topology", "objects": {"units": {"type": "GeometryCollection", "geometries": bare}}}
     copy |= {key: document[key] for key in ("arcs", "transform") if key in document}
     return Source(
-        _table(source, records), shapes=unstated_shapes(_through_gdal("TopoJSON", copy, len(bare), source))
+        from_nested(source, records, "feature"),
+        shapes=unstated_shapes(_through_gdal("TopoJSON", copy, len(bare), source)),
     )
 
 
@@ -65,7 +66,7 @@ def read_esri_json(document: dict[str, Any], source: str) -> Source:
     except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError(f"{source} is not laid out as ArcGIS writes features. Export it again.") from None
     if not any(rings):
-        return Source(_table(source, records))
+        return Source(from_nested(source, records, "feature"))
     copy = {
         "geometryType": "esriGeometryPolygon",
         "fields": [{"name": "row", "type": "esriFieldTypeInteger"}],
@@ -76,7 +77,8 @@ def read_esri_json(document: dict[str, Any], source: str) -> Source:
     geometries = _through_gdal("ESRIJSON", copy, len(records), source)
     crs = f"{'EPSG' if code < 53000 else 'ESRI'}:{code}" if isinstance(code, int) else system.get("wkt")
     return Source(
-        _table(source, records), shapes=as_shapes(geometries, crs) if crs else unstated_shapes(geometries)
+        from_nested(source, records, "feature"),
+        shapes=as_shapes(geometries, crs) if crs else unstated_shapes(geometries),
     )
 
 
@@ -103,7 +105,9 @@ def read_kml(text: str, source: str) -> Source:
         raise InputError(
             f"{source} holds no polygons of its own, and evenward follows no link. Export the areas."
         )
-    return Source(_table(source, records), shapes=as_shapes(np.array(geometries, object), "OGC:CRS84"))
+    return Source(
+        from_nested(source, records, "feature"), shapes=as_shapes(np.array(geometries, object), "OGC:CRS84")
+    )
 
 
 def _kml_polygon(polygon: ElementTree.Element) -> Any:
@@ -133,10 +137,6 @@ def read_wkt(table: Table, columns: list[int]) -> Shapes:
     return (
         as_shapes(geometries, f"EPSG:{systems.pop()}") if len(systems) == 1 else unstated_shapes(geometries)
     )
-
-
-def _table(source: str, records: list[dict[Any, Any]]) -> Table:
-    return from_records(source, flattened(records), range(1, len(records) + 1), "feature")
 
 
 def _through_gdal(driver: str, document: dict[str, Any], rows: int, source: str) -> Any:

@@ -66,6 +66,11 @@ def number(cell: Any, decimal: str) -> Fraction | None:
     return Fraction(digits * 10**shift) if shift >= 0 else Fraction(digits, 10**-shift)
 
 
+def any_number(cell: Any) -> Fraction | None:
+    """A cell's value by the decimal point, or else by the comma. It tells numbers from text, and no more."""
+    return own if (own := number(cell, "point")) is not None else number(cell, "comma")
+
+
 def unguarded(text: str) -> str:
     """Strip spaces, and the ="…" that keeps a spreadsheet from changing a value."""
     text = text.strip()

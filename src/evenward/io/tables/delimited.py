@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from evenward.errors import InputError
 from evenward.io.tables.headers import two_row_names
 from evenward.io.tables.table import Table
-from evenward.io.text import blank, plain
+from evenward.io.text import as_names, blank, plain
 
 _DELIMITERS = ",;\t|"
 #: The header is looked for in this many rows.
@@ -60,12 +60,12 @@ def to_table(rows: Rows, wanted: Sequence[str]) -> Table:
     if not rows.cells:
         raise InputError(f"{rows.source} is empty. It needs a header row, then a row for each unit.")
     top = header_row(rows, wanted)
-    above = ["" if blank(cell) else str(cell).strip() for cell in rows.cells[top - 1]]
+    above = as_names(rows.cells[top - 1])
     labels = [str(cell) for cell in rows.cells[top] if not blank(cell)]
     if top and len(set(labels)) < len(labels) and sum(map(bool, above)) > 1:
         top -= bool(two_row_names(rows.source, above, rows.cells[top:], ()))
     header = rows.cells[top]
-    names = ["" if blank(cell) else str(cell).strip() for cell in header]
+    names = as_names(header)
     width, body, numbers = len(names), rows.cells[top + 1 :], rows.numbers[top + 1 :]
     if header in body:  # Files that were joined end to end repeat their header.
         numbers = [number for number, row in zip(numbers, body, strict=True) if row != header]

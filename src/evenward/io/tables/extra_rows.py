@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from evenward.errors import InputError, shorten, warn
-from evenward.io.tables.counts import MISSING_WORDS, NumberFormat, number, read_counts
+from evenward.io.tables.counts import MISSING_WORDS, NumberFormat, any_number, number, read_counts
 from evenward.io.tables.ids import as_text, hashable, loose, loose_set
 from evenward.io.tables.subtotals import without_subtotals
 from evenward.io.tables.table import Table
@@ -128,7 +128,7 @@ def _largest(columns: list[list[Any]], row: int) -> bool:
 
     def size(place: int) -> Fraction:
         return sum(
-            (number(c[place], "point") or number(c[place], "comma") or Fraction(0) for c in columns),
+            (any_number(c[place]) or Fraction(0) for c in columns),
             Fraction(0),
         )
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from evenward.errors import shorten, warn
 from evenward.io.readings import the_one
-from evenward.io.tables.counts import MISSING_WORDS, number
+from evenward.io.tables.counts import MISSING_WORDS, any_number
 from evenward.io.tables.table import Table
-from evenward.io.text import blank, plain
+from evenward.io.text import as_names, plain
 
 #: What joins the two rows of a name.
 OVER = " / "
@@ -26,9 +26,7 @@ def two_row_names(
     The column that is called a span's total, and is the sum of its others, gets the name alone. So
     does the only one that is no percentage.
     """
-    pairs = list(
-        zip_longest(top, ["" if blank(cell) else str(cell).strip() for cell in body[0]], fillvalue="")
-    )
+    pairs = list(zip_longest(top, as_names(body[0]), fillvalue=""))
     spans: list[list[int]] = []
     for column, (name, label) in enumerate(pairs):
         if spans and label and pairs[spans[-1][0]][0] and name in ("", pairs[spans[-1][0]][0]):
@@ -40,19 +38,17 @@ def two_row_names(
         for span in spans
         if len(span) > 1
         and all(_is_label(pairs[column][1]) for column in span)
-        and any(
-            column < len(row) and _value(row[column]) is not None for row in body[1:4] for column in span[:1]
-        )
+        and any(span[0] < len(row) and any_number(row[span[0]]) is not None for row in body[1:4])
     ]
-    if not wide or any(_value(label) is not None for _, label in pairs):
+    if not wide or any(any_number(label) is not None for _, label in pairs):
         return []
     names = [name or label for name, label in pairs]
+    asked = set(map(plain, wanted))
     for span in wide:
         name = pairs[span[0]][0]
         for column in span:
             names[column] = f"{name}{OVER}{pairs[column][1]}"
         totals = [column for column in span if re.search(r"\btotal|\ball\b", plain(pairs[column][1]))]
-        asked = set(map(plain, wanted))
         counts = [column for column in span if not re.search(r"%|percent|pct|share", plain(pairs[column][1]))]
         if len(counts) == 1 and plain(names[counts[0]]) not in asked:
             names[counts[0]] = name
@@ -67,16 +63,12 @@ def two_row_names(
     return names
 
 
-def _value(cell: Any) -> Any:
-    return own if (own := number(cell, "point")) is not None else number(cell, "comma")
-
-
 def _is_label(text: str) -> bool:
-    return bool(text) and plain(text) not in MISSING_WORDS and _value(text) is None
+    return bool(text) and plain(text) not in MISSING_WORDS and any_number(text) is None
 
 
 def _adds_up(body: list[tuple[Any, ...]], span: list[int], total: int) -> bool:
-    rows = [[_value(row[column]) or 0 for column in span] for row in body if len(row) > span[-1]]
+    rows = [[any_number(row[column]) or 0 for column in span] for row in body if len(row) > span[-1]]
     return all(sum(row) == 2 * row[span.index(total)] for row in rows)
 
 

@@ -54,8 +54,9 @@ def without_subtotals(
         kept = without(
             [row for rows in levels if rows is not best for row in rows], "of other summary levels"
         )
-    strays = unlisted(kept) if unlisted else kept
-    if not unlisted:
+    if unlisted:
+        strays = unlisted(kept)
+    else:
         strays = sorted((_unlike_units(table, ids) | _running_totals(table, counts)).intersection(kept))
     called = [row for row in strays if blank(ids[row]) or _TOTAL.search(str(ids[row]))]
     # Subtotals may bear only their county's name. Most units have an id that is listed, or the id is wrong.

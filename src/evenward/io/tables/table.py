@@ -99,7 +99,12 @@ def from_records(
     )
 
 
-def flattened(records: list[dict[Any, Any]]) -> list[dict[Any, Any]]:
+def from_nested(source: str, records: list[dict[Any, Any]], row_word: str) -> Table:
+    """Records that may hold objects, numbered from 1."""
+    return from_records(source, _flattened(records), range(1, len(records) + 1), row_word)
+
+
+def _flattened(records: list[dict[Any, Any]]) -> list[dict[Any, Any]]:
     """Nested objects as columns named like `E_20_PRES.Dem`. A container of only such sets is left out."""
     if not any(dict in set(map(type, record.values())) for record in records):
         return records
