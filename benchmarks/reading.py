@@ -1,6 +1,7 @@
 """Adjacency from polygons beside GerryChain's Graph.from_file, and how reading a table scales."""
 
 import argparse
+import statistics
 import tempfile
 import time
 import warnings
@@ -15,6 +16,8 @@ import evenward
 from evenward.io.outputs.atomic import write_json
 from evenward.synthetic.regions import city_features
 
+SIZES, ROUNDS = (10_000, 100_000, 1_000_000), 3
+
 
 def best_of(times: int, work: Callable[[], object]) -> float:
     seconds = []
@@ -23,6 +26,14 @@ def best_of(times: int, work: Callable[[], object]) -> float:
         work()
         seconds.append(time.perf_counter() - started)
     return min(seconds)
+
+
+def mean_of(times: int, work: Callable[[], object]) -> float:
+    """Each size is timed over as many rows in all, since the best of a few short runs flatters small ones."""
+    started = time.perf_counter()
+    for _ in range(times):
+        work()
+    return (time.perf_counter() - started) / times
 
 
 def main() -> None:
@@ -42,9 +53,11 @@ def main() -> None:
         row([shapes.name, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}×"])
 
         heading("Rows", "Table and neighbour list, s", "Over the row above")
+        cases = {units: generated(Path(scratch), units) for units in SIZES}
+        rounds = [[mean_of(SIZES[-1] // units, cases[units].read) for units in SIZES] for _ in range(ROUNDS)]
         last = 0.0
-        for units in (10_000, 100_000, 1_000_000):
-            seconds = best_of(3 if units < 10**6 else 1, generated(Path(scratch), units).read)
+        for units, times in zip(SIZES, zip(*rounds, strict=True), strict=True):
+            seconds = statistics.median(times)
             row([f"{units:,}", f"{seconds:.2f}", f"{seconds / last:.1f}×" if last else ""])
             last = seconds
 

@@ -12,6 +12,10 @@ class InputError(ValueError):
     """Bad input or usage. The message gives the cause and the remedy."""
 
 
+class LayerError(InputError):
+    """A file has several layers, sheets or members, or not the one asked for."""
+
+
 class NoPlanError(RuntimeError):
     """No valid whole plan was found. The message names the rule to loosen."""
 

@@ -21,6 +21,7 @@ from samples import COUNTS, EDGES, TABLE, assert_is_the_map, the_map
 
 import evenward
 from evenward.io.containers import archives
+from evenward.io.neighbours.long_lists import from_long_json
 
 pytestmark = pytest.mark.filterwarnings("ignore::evenward.InputWarning")
 GRAPH = nx.Graph(EDGES)
@@ -153,6 +154,51 @@ def test_neighbours_that_can_be_read_two_ways_are_refused():
         )
 
 
+def test_a_json_list_of_each_unit_and_its_neighbours():
+    assert_is_the_map(read(adjacency=saved("items.json", json.dumps([*AROUND.items()]))))
+    assert_is_the_map(read(adjacency=AROUND.items()))
+
+
+def numbered_grid():
+    grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(4, 4))
+    return grid, saved("grid.csv", text([["id", "red", "blue"], *([unit, 1, 1] for unit in grid)]))
+
+
+def test_a_counted_list_with_a_cell_missing_is_refused():
+    grid, units = numbered_grid()
+    rows = [[unit, len(grid[unit]), *grid[unit]] for unit in grid]
+    assert read(units, adjacency=saved("counted.csv", text(rows))).edges == 24
+    rows[9][3] = ""
+    with refuses(r"in 1 row it is not the number listed \(9\)"):
+        read(units, adjacency=saved("counted.csv", text(rows)))
+
+
+def test_a_header_of_0_and_1_is_no_edge_where_all_edges_go_both_ways():
+    grid, units = numbered_grid()
+    grid.remove_edge(0, 1)
+    with says("as a header"):
+        assert read(units, adjacency=saved("arcs.csv", text([(0, 1), *grid.to_directed().edges]))).edges == 23
+    with says("as an edge"):
+        assert read(units, adjacency=saved("pairs.csv", text([(0, 1), *grid.edges]))).edges == 24
+
+
+@pytest.mark.parametrize("stretch", [1, 9, 40])
+def test_a_long_neighbour_list_reads_as_it_would_whole(stretch):
+    def arcs(links):
+        return [(links.names[a], links.names[b]) for a, b in zip(links.tails, links.heads, strict=True)]
+
+    lists = {**AROUND, "7": [8, "8", 'q"x'], "alone": []}
+    for indent in (None, 2):
+        links = from_long_json(json.dumps(lists, indent=indent), "", stretch)
+        assert arcs(links) == [(unit, other) for unit in lists for other in lists[unit]]
+        assert "alone" in links.names
+    start = json.dumps(AROUND)[:-1]
+    for end in (', "01001": []}', ', "a": [["b"], "c"]}', ', "a": "b"}', ', "a": [true]}', "", "}}", ",}"):
+        assert from_long_json(start + end, "", stretch) is None
+    awkward = from_long_json(json.dumps({"a": ["x], ", "b"], "b": ["a"], "c" * 40: []}), "", stretch)
+    assert awkward is None or arcs(awkward) == [("a", "x], "), ("a", "b"), ("b", "a")]
+
+
 def test_a_graph_that_leaves_most_units_alone_is_refused():
     units = saved("many.csv", text([["id", "red", "blue"], *([f"u{n}", 1, 1] for n in range(9))]))
     with refuses("7 of the 9 units with no neighbour"):
@@ -178,6 +224,11 @@ def test_a_plans_column_is_known_or_asked_for():
             districts(plan(*header))
         assert districts("plan.csv", plan_column=header[2]) == HALVES
     assert districts(saved("plan.json", json.dumps(HALVES))) == HALVES
+    assert districts(plan("id", "old_district", "district")) == HALVES
+    with refuses("plan_column="):
+        districts(plan("id", "district", "new_district"))
+    members = {own: [unit for unit in HALVES if HALVES[unit] == own] for own in "12"}
+    assert districts(saved("members.json", json.dumps(members))) == districts(members) == HALVES
     notes = saved("README.txt", "Adopted.\n")
     assert districts(zipped("plan.zip", notes, saved("plan.txt", text(HALVES.items(), "|")))) == HALVES
 
@@ -207,6 +258,16 @@ def test_a_gerrychain_partition_with_shuffled_keys():
     partition = gerrychain.Partition(gerrychain.Graph.from_networkx(graph), right)
     region = evenward.read(graph, groups="red,blue")
     assert districts(partition, region) == districts(partition.assignment, region) == right
+
+
+def test_a_gerrychain_assignment_on_a_frame_that_is_numbered_from_0():
+    import gerrychain
+
+    frame = the_map()[["red", "blue", "geometry"]].reset_index(drop=True)
+    right = dict(enumerate(HALVES.values()))
+    partition = gerrychain.Partition(gerrychain.Graph.from_geodataframe(frame), right)
+    with says("read its node numbers as ids"):
+        assert districts(partition.assignment, evenward.read(frame, groups="red,blue")) == right
 
 
 UNITS = [[unit, *own] for unit, own in COUNTS.items()]

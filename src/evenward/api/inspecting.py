@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from evenward.errors import InputError, InputWarning, shorten
+from evenward.errors import InputError, InputWarning, LayerError, shorten
 from evenward.io.containers.files import local_file
 from evenward.io.formats import FORMAT
 from evenward.io.opening import layers_in, open_units, shapes_in
@@ -54,7 +54,7 @@ def inspect_file(path: str, options: dict[str, str]) -> dict[str, Any]:
         try:
             _describe(path, options, facts)
         except InputError as error:
-            if facts["rows"] is None and "`layer=`" not in str(error):
+            if facts["rows"] is None and not isinstance(error, LayerError):
                 raise
             errors.append(str(error))
         facts["layers"] = layers_in(path)
@@ -91,8 +91,7 @@ def _describe(path: str, options: dict[str, str], facts: dict[str, Any]) -> None
     if not groups:
         raise InputError(
             f"{path} has no two columns of counts. Add them with `join=`. If a column's cells name the "
-            f"groups, "
-            "give those to `groups=`."
+            "groups, give those to `groups=`."
         )
     linked = facts["shapes"] or source.links or "adjacency" in options
     if not linked and os.path.isfile(beside := Path(path).with_suffix(".json")) and beside != Path(path):
@@ -113,7 +112,7 @@ def _describe(path: str, options: dict[str, str], facts: dict[str, Any]) -> None
     if not linked:
         raise InputError(
             f"{path} does not say who neighbours whom. For a map, give `adjacency=` or `polygons=` in place "
-            f"of `complete=True`."
+            "of `complete=True`."
         )
     sizes = np.bincount(region.graph.pieces())
     facts |= {"edges": region.edges, "pieces": sorted(sizes[sizes > 0].tolist(), reverse=True)}

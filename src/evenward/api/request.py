@@ -71,7 +71,7 @@ def _rules_kept_by(region: Region, plan: Plan, given: Given) -> dict[str, object
     findings = check_plan(loose, plan)
     if findings.faults:
         raise InputError(
-            f"The `rules_from=` plan is no valid whole plan, so it has no rules to give. "
+            "The `rules_from=` plan is no valid whole plan, so it has no rules to give. "
             f"{findings.faults[-1][1]} Mend it, or give the rules themselves."
         )
     if given.get("districts", len(plan.names)) != len(plan.names):

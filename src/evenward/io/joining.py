@@ -58,7 +58,18 @@ def key_column(
     )
 
 
-def join_table(
+def join_tables(
+    table: Table, id_column: int | None, cells: list[Any], others: list[Source], given: str | None
+) -> Table:
+    """`given` names the id column in those of the others that have it."""
+    if given and not any(other.table.has(given) for other in others):
+        others[0].table.find(given, "`join_id=`")
+    for other in others:
+        table = _join_table(table, id_column, cells, other, given)
+    return table
+
+
+def _join_table(
     table: Table, id_column: int | None, cells: list[Any], other: Source, given: str | None
 ) -> Table:
     """The table with the other's columns. A unit that the other lacks has blanks in them."""
@@ -80,16 +91,13 @@ def join_table(
         if unit != UNKNOWN and rows.setdefault(distinct[unit], row) != row:
             raise InputError(
                 f"{other.table.where(row)}: the id {shorten(keys[row])} is repeated from "
-                f"{other.table.row_word} "
-                f"{other.table.places[rows[distinct[unit]]]}. Give each unit one row."
+                f"{other.table.row_word} {other.table.places[rows[distinct[unit]]]}. Give each unit one row."
             )
     if 2 * len(rows) < min(len(distinct), len(other.table.places)) or not rows:
         raise InputError(
             f"No column of {source} holds most of the ids of {table.source}, such as {some(texts, 2)}. Its "
-            f"columns "
-            f"are {some(other.table.names, 40)}. Name the columns that match with `id=` and `join_id=`, or "
-            f"give the right "
-            f"file."
+            f"columns are {some(other.table.names, 40)}. Name the columns that match with `id=` and "
+            "`join_id=`, or give the right file."
         )
     lacking = [text for text in distinct if text not in rows]
     notes = [

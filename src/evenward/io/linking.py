@@ -8,6 +8,7 @@ from evenward.errors import InputError, shorten, warn
 from evenward.io.formats import NEIGHBOURS_COLUMN
 from evenward.io.joining import key_column, node_links
 from evenward.io.neighbours import layouts
+from evenward.io.neighbours.json_lists import from_json_lists
 from evenward.io.neighbours.lists import from_lists
 from evenward.io.opening import Adjacency, Lists, as_adjacency
 from evenward.io.tables.delimited import Rows
@@ -35,7 +36,7 @@ def to_links(adjacency: Adjacency, ids: list[Any], id_name: str, columns: Sequen
     if isinstance(adjacency, Rows):
         return layouts.from_rows(adjacency, ids, columns)
     if isinstance(adjacency, Lists):
-        return layouts.from_json_lists(adjacency.items, adjacency.source, ids)
+        return from_json_lists(adjacency.items, adjacency.source, ids)
     return adjacency
 
 

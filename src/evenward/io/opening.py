@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 from evenward.errors import InputError, shorten
 from evenward.io.containers import archives, files
 from evenward.io.neighbours import graphs, lists
+from evenward.io.neighbours.long_lists import from_long_json
 from evenward.io.tables import delimited
 from evenward.io.tables.delimited import Rows
 from evenward.io.tables.frames import from_dataframe
@@ -40,18 +41,23 @@ class Lists(NamedTuple):
 Adjacency: TypeAlias = Source | Links | Rows | Lists
 
 
-def open_file(name: files.PathLike, wanted: Sequence[str] = (), layer: str | None = None) -> Content:
-    """Read a file by what it holds. `wanted` are column names that help to find a table's header."""
+def open_file(
+    name: files.PathLike, wanted: Sequence[str] = (), layer: str | None = None, *, neighbours: bool = False
+) -> Content:
+    """Read a file by what it holds.
+
+    `wanted` are column names that help to find a table's header. `neighbours` says that it should list those.
+    """
     path = files.local_file(name)
     if path.suffix.lower() in (".dbf", ".shx") and path.with_suffix(".shp").exists():
         path = path.with_suffix(".shp")
     source, allowance = str(path), archives.Allowance(path, str(path))
     with archives.unpacked(path, layer, allowance) as found:
-        content = _content(found.path, source, wanted, found.layer, allowance)
+        content = _content(found.path, source, wanted, found.layer, allowance, neighbours)
         if isinstance(content, Source) and content.shapes and found.neighbours:
             with suppress(InputError):  # The shapes give neighbours too.
                 listed = _content(
-                    found.neighbours, f"{source}, {shorten(found.neighbours_name)}", (), None, allowance
+                    found.neighbours, f"{source}, {shorten(found.neighbours_name)}", (), None, allowance, True
                 )
                 return replace(content, shipped=(listed, found.neighbours_name))
         return content
@@ -68,7 +74,12 @@ def layers_in(name: files.PathLike) -> list[str]:
 
 
 def _content(
-    path: Path, source: str, wanted: Sequence[str], layer: str | None, allowance: archives.Allowance
+    path: Path,
+    source: str,
+    wanted: Sequence[str],
+    layer: str | None,
+    allowance: archives.Allowance,
+    neighbours: bool,
 ) -> Content:
     start, suffix = files.signature(path), path.suffix.lower()
     if (
@@ -91,7 +102,8 @@ def _content(
         raise InputError(
             f"{source} is not really a {suffix} file, or is damaged. Download or export it again."
         )
-    return _from_text(files.read_text(path, source), suffix, source, wanted, layer)
+    text = files.read_text(path, source)
+    return (neighbours and from_long_json(text, source)) or _from_text(text, suffix, source, wanted, layer)
 
 
 def _from_text(text: str, suffix: str, source: str, wanted: Sequence[str], layer: str | None) -> Content:
@@ -173,7 +185,7 @@ def open_units(units: Any, wanted: Sequence[str], layer: str | None, role: str =
 
 def open_adjacency(adjacency: Any, layer: str | None) -> Adjacency:
     if isinstance(adjacency, str | os.PathLike):
-        return as_adjacency(open_file(adjacency, layer=layer), str(adjacency))
+        return as_adjacency(open_file(adjacency, layer=layer, neighbours=True), str(adjacency))
     content = _open_object(adjacency, "adjacency") or getattr(adjacency, "neighbors", adjacency)
     return as_adjacency(content, "the adjacency")
 

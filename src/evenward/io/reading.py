@@ -5,15 +5,16 @@ import os
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from evenward.errors import InputError, shorten, some
-from evenward.io.joining import join_shapes, join_table, key_column, own_graph
+from evenward.io.joining import join_shapes, join_tables, key_column, own_graph
 from evenward.io.linking import mentioned, shipped_links, to_links
 from evenward.io.neighbours.lists import build_graph
-from evenward.io.opening import open_adjacency, open_units, shapes_in
+from evenward.io.opening import Adjacency, open_adjacency, open_units, shapes_in
 from evenward.io.tables.attributes import TableAttributes
 from evenward.io.tables.counts import NumberFormat, read_counts
 from evenward.io.tables.extra_rows import without_extra_rows
@@ -25,8 +26,12 @@ from evenward.io.tables.table import Table
 from evenward.io.text import plain
 from evenward.io.units import with_an_id
 from evenward.model.arrays import Exact
+from evenward.model.attributes import Shapes
 from evenward.model.numbers import Number, fraction
 from evenward.model.region import Graph, Region
+
+#: Not queen, no snapping and no links to islands.
+_ROOK = (False, 0, False)
 
 
 @contextmanager
@@ -104,46 +109,25 @@ def read(
         source, *others = (
             _widened(own, [piece.strip() for piece in pieces], id, values) for own in (source, *others)
         )
-    listed = None if adjacency is None else open_adjacency(adjacency, layer if polygons is None else None)
-    drawn = (
-        None
-        if polygons is None
-        else open_units(polygons, list(filter(None, [polygons_id or id])), layer, "polygons'")
-    )
-    if isinstance(listed, Source) and listed.shapes and not drawn:
-        listed, drawn = None, listed
-    if drawn and not drawn.shapes:
-        drawn = replace(drawn, shapes=shapes_in(drawn.table, anywhere=True))
+    listed, drawn = _open_neighbours(adjacency, polygons, polygons_id or id, layer)
 
-    def count_columns(table: Table) -> list[int]:
-        names = (
-            column_names(table, pieces) if isinstance(groups, str) else [piece.strip() for piece in pieces]
-        )
-        _require_two([*names, *more])
-        columns = [table.find(name, "`groups=`") for name in names] + [
-            table.find(name, "`total=`") for name in more
-        ]
-        if len(set(columns)) < len(columns):
-            raise InputError(
-                f"The columns {some([*names, *more])} are not all different. Name each group once."
-            )
-        return columns
-
+    count_columns = partial(_count_columns, groups=groups, total=total)
     in_memory, asked = not isinstance(units, str | os.PathLike), set(map(plain, wanted)) - {plain(id or "")}
     columns = (
         [at for at, name in enumerate(source.table.names) if plain(name) in asked]
         if others
         else count_columns(source.table)
     )
-    source, id_column = with_an_id(source, id, columns, mentioned(listed))
+    source, id_column = with_an_id(
+        source, id, columns, [] if id and source.table.has(id) else mentioned(listed)
+    )
     table = source.table
     id_name = "id" if id_column is None else table.names[id_column] or "id"
     cells = (source.keys or []) if id_column is None else table.cells(id_column)
-    if join_id and others and not any(other.table.has(join_id) for other in others):
-        others[0].table.find(join_id, "`join_id=`")
-    for other in others:
-        table = join_table(table, id_column, cells, other, join_id)
-    columns = count_columns(table) if others else columns
+    if others:
+        table = join_tables(table, id_column, cells, others, join_id)
+        columns = count_columns(table)
+
     links = None if listed is None else to_links(listed, cells, id_name, pieces_of(adjacency_columns))
     drawn_keys = key_column(drawn, cells, id_name, polygons_id) if drawn else None
     if source.by_hand and id_column is not None:
@@ -152,16 +136,10 @@ def read(
         )
         _require_rows(table)
         cells = table.cells(id_column)
-    linked = bool(complete or links or drawn or source.links)
-    if source.by_hand and not drawn:
-        source = replace(source, shapes=shapes_in(table, anywhere=not linked))
-    if not (linked or source.shapes):
-        raise InputError(
-            f"{table.source} does not say who neighbours whom. Give `adjacency=`, `polygons=` "
-            "or `complete=True`."
-        )
-    if not (complete or links or source.links or contiguity) and how == (False, 0, False):
+    source = _with_shapes(source, table, drawn=bool(drawn), linked=bool(complete or links or source.links))
+    if not (complete or links or source.links or contiguity) and how == _ROOK:
         links = shipped_links(drawn or source, cells, id_name)
+
     ids = read_ids(table, cells, keep_type=in_memory)
     counts, scale = read_counts(table, columns, ids, number_format)
     labels = [table.names[column] for column in columns]
@@ -173,11 +151,58 @@ def read(
         shapes, matches = join_shapes(drawn, drawn_keys or [], ids, table.source)
         ids = ids if in_memory else restored(ids, matches)
     if links:
-        graph, matches = build_graph(ids, links, table.source, doubted=True)
+        from_file = adjacency is None or isinstance(adjacency, str | os.PathLike)
+        graph, matches = build_graph(ids, links, table.source, doubted=True, from_file=from_file)
         ids = ids if in_memory else restored(ids, matches)
     elif source.links and not complete:
         graph = own_graph(source)
-    if graph and how != (False, 0, False):
+    shapes, graph = _repaired_and_linked(shapes, graph, ids, (drawn or source).table.source, how)
+    attributes = TableAttributes(table, ids, number_format, id_name, from_graph=bool(source.links))
+    return Region(tuple(ids), tuple(labels), counts, graph, scale, id_name, attributes, shapes)
+
+
+def _open_neighbours(
+    adjacency: Any, polygons: Any, id: str | None, layer: str | None
+) -> tuple[Adjacency | None, Source | None]:
+    """The neighbour list and the polygons. A file of polygons may be given as either."""
+    listed = None if adjacency is None else open_adjacency(adjacency, layer if polygons is None else None)
+    if polygons is None:
+        return (None, listed) if isinstance(listed, Source) and listed.shapes else (listed, None)
+    drawn = open_units(polygons, [id] if id else [], layer, "polygons'")
+    return listed, drawn if drawn.shapes else replace(drawn, shapes=shapes_in(drawn.table, anywhere=True))
+
+
+def _count_columns(table: Table, groups: str | Sequence[str], total: str | None) -> list[int]:
+    pieces, more = pieces_of(groups), [total] if total else []
+    names = column_names(table, pieces) if isinstance(groups, str) else [piece.strip() for piece in pieces]
+    _require_two([*names, *more])
+    columns = [table.find(name, "`groups=`") for name in names]
+    columns += [table.find(name, "`total=`") for name in more]
+    if len(set(columns)) < len(columns):
+        raise InputError(f"The columns {some([*names, *more])} are not all different. Name each group once.")
+    return columns
+
+
+def _with_shapes(source: Source, table: Table, *, drawn: bool, linked: bool) -> Source:
+    """With any polygons in the table's own cells. Something must say who neighbours whom."""
+    if source.by_hand and not drawn:
+        source = replace(source, shapes=shapes_in(table, anywhere=not linked))
+    if not (linked or drawn or source.shapes):
+        raise InputError(
+            f"{table.source} does not say who neighbours whom. Give `adjacency=`, `polygons=` "
+            "or `complete=True`."
+        )
+    return source
+
+
+def _repaired_and_linked(
+    shapes: Shapes | None,
+    graph: Graph | None,
+    ids: list[Hashable],
+    source: str,
+    how: tuple[bool, float, bool],
+) -> tuple[Shapes | None, Graph]:
+    if graph and how != _ROOK:
         raise InputError(
             "`contiguity=`, `snap=` and `link_islands=True` are for neighbours found from polygons. "
             "Leave them out."
@@ -185,21 +210,10 @@ def read(
     if shapes:
         from evenward.io.shapes.borders import Contiguity, repair_and_link
 
-        shapes, found = repair_and_link(
-            shapes, ids, (drawn or source).table.source, None if graph else Contiguity(*how)
-        )
+        shapes, found = repair_and_link(shapes, ids, source, None if graph else Contiguity(*how))
         graph = graph or found
     assert graph is not None
-    return Region(
-        tuple(ids),
-        tuple(labels),
-        counts,
-        graph,
-        scale,
-        id_name,
-        TableAttributes(table, ids, number_format, id_name),
-        shapes,
-    )
+    return shapes, graph
 
 
 def _contiguity(contiguity: str, snap: Number, link_islands: bool) -> tuple[bool, float, bool]:
@@ -251,7 +265,6 @@ def _with_remainder(table: Table, ids: list[Hashable], counts: Exact, scale: int
     for row in np.flatnonzero(rest < 0)[:1].tolist():
         raise InputError(
             f"{table.where(row)} (unit {shorten(ids[row])}): {labels[-1]} is less than "
-            f"{' + '.join(labels[:-1])}. "
-            "Give `total=` a column that includes the named groups."
+            f"{' + '.join(labels[:-1])}. Give `total=` a column that includes the named groups."
         )
     return np.column_stack([counts[:, :-1], rest])

@@ -125,9 +125,8 @@ def make(kind: str, *, size: int | None = None, seed: int = 0, **options: Any) -
         if isinstance(error, InputError) or "instance" not in options:
             raise
         raise InputError(
-            "`instance=` can't be read. Give a JSON list: of sets, as [[1,2],[3]]; "
-            "of clauses, as [[1,-2,3]]; "
-            "of numbers, as [3,5,8]; or of edges, as [[1,2],[2,3]]."
+            "`instance=` can't be read. Give a JSON list: of sets, as [[1,2],[3]]; of clauses, as "
+            "[[1,-2,3]]; of numbers, as [3,5,8]; or of edges, as [[1,2],[2,3]]."
         ) from None
     if kind in _RANDOM:
         return Made(made, Fraction(3 if options.get("binary") else Fraction(20, 9)))

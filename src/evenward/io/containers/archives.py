@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
-from evenward.errors import InputError, some
+from evenward.errors import InputError, LayerError, some
 from evenward.io.containers.files import NO_ROOM, scratch_folder, signature, within_limit
 from evenward.io.text import plain
 
@@ -60,8 +60,7 @@ class Allowance:
             raise InputError(
                 f"{self.source} unzips to {self.used:,} bytes or more, in {members:,} files. The limits are "
                 f"{_MOST_RATIO} times its own size, and {_MOST_MEMBERS:,} files. If it is real data, unzip "
-                f"it "
-                "yourself."
+                "it yourself."
             )
 
 
@@ -195,5 +194,5 @@ def _choose(source: str, names: list[PurePosixPath], layer: str | None) -> tuple
     if len(found) == 1:
         return found[0], layer
     if found:
-        raise InputError(f"{source} holds several data files: {some(found, 20)}. Pick one with `layer=`.")
+        raise LayerError(f"{source} holds several data files: {some(found, 20)}. Pick one with `layer=`.")
     raise InputError(f"{source} holds no file that evenward reads. Zip a shapefile, a GeoPackage or a table.")

@@ -61,7 +61,7 @@ def from_gwt(text: str, source: str) -> Links:
     if not (size.isdecimal() and len(size) < 10) or len(header) == 3 or any(len(row) != 3 for row in rows):
         raise InputError(
             f"{source} is not a GWT file: after its header, each line has two ids and a weight. Export it "
-            f"again."
+            "again."
         )
     return replace(from_pairs(rows, source), size=int(size))
 
@@ -84,11 +84,12 @@ def from_matrix_market(text: str, source: str) -> Links:
 
 
 def build_graph(
-    ids: list[Hashable], links: Links, table: str, *, doubted: bool = False
+    ids: list[Hashable], links: Links, table: str, *, doubted: bool = False, from_file: bool = False
 ) -> tuple[Graph, Matches]:
     """The graph on these units. Names that are no unit are dropped, with one warning.
 
-    Links that are `doubted`, as they come from another file, may number the rows, and must be plausible.
+    Links that are `doubted`, as they are not the units' own, may number the rows. They must be plausible
+    if they are `from_file`, or name strangers.
     """
     links = with_ids_for_rows(links, ids, table) if doubted else links
     matches = match(ids, links.names, links.source)
@@ -112,7 +113,7 @@ def build_graph(
     tails, heads = units[links.tails], units[links.heads]
     real = (tails != UNKNOWN) & (heads != UNKNOWN)
     graph = Graph.from_pairs(len(ids), tails[real], heads[real])
-    if doubted and (unknown or not links.source.startswith("the ")):
+    if doubted and (unknown or from_file):
         # A unit that is listed with no neighbours is meant to be alone.
         alone = (np.diff(graph.starts) == 0) & (
             ~named | np.isin(np.arange(len(ids)), [tails[~real], heads[~real]])

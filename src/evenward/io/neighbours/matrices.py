@@ -43,7 +43,7 @@ def from_matrix(rows: Sequence[Sequence[Any]], source: str, ids: set[str]) -> Li
             if both and linked.sum() == size * (size - 1):
                 raise InputError(
                     f"{source} is a matrix, but not one of neighbours. Give 1 for each pair of them, and 0 "
-                    f"elsewhere."
+                    "elsewhere."
                 )
             if not both and ((linked != linked.T).any() or values.diagonal().any()):
                 continue

@@ -26,7 +26,7 @@ def with_ids_for_rows(links: Links, ids: list[Hashable], table: str) -> Links:
     if links.positional and links.size != units:
         raise InputError(
             f"{links.source} numbers {links.size:,} rows, and {table} has {units:,} units. Give the table "
-            f"that it was made from."
+            "that it was made from."
         )
     if any((own := row(name)) is None or own > units for name in links.names[skipped : skipped + _SAMPLE]):
         return links
@@ -52,9 +52,8 @@ def with_ids_for_rows(links: Links, ids: list[Hashable], table: str) -> Links:
         if not in_order and set(spelled) == {str(own + firsts[0]) for own in range(units)}:
             raise InputError(
                 f"{links.source} numbers its rows, and the ids of {table} are the same numbers in another "
-                f"order. "
-                "Sort the table by its ids if they are what is meant; otherwise name another column with "
-                "`id=`."
+                "order. Sort the table by its ids if they are what is meant; otherwise name another column "
+                "with `id=`."
             )
     elif as_ids == len(numbers) or not firsts or 2 * len(numbers) <= units:
         if (
@@ -65,7 +64,7 @@ def with_ids_for_rows(links: Links, ids: list[Hashable], table: str) -> Links:
         ):
             warn(
                 f"{links.source}: read its numbers as ids. They could also be the rows of {table}, in "
-                f"another order."
+                "another order."
             )
         return links
     elif 2 * as_ids >= len(numbers) or len(firsts) > 1:
@@ -74,14 +73,13 @@ def with_ids_for_rows(links: Links, ids: list[Hashable], table: str) -> Links:
         missing = [own for own, text in zip(ids, spelled, strict=True) if row(text) not in numbers]
         raise InputError(
             f"{links.source} runs from {min(numbers)} to {max(numbers)}, and lacks the ids "
-            f"{some(missing, 3)} of {table}. "
-            f"It may hold {'ids, or ' if as_ids else ''}row numbers from "
-            f"{' or from '.join(map(str, firsts))}. Add those "
-            "numbers to the table as a column, and name it with `id=`."
+            f"{some(missing, 3)} of {table}. It may hold {'ids, or ' if as_ids else ''}row numbers from "
+            f"{' or from '.join(map(str, firsts))}. Add those numbers to the table as a column, and name it "
+            "with `id=`."
         )
     warn(
         f"{links.source}: read its numbers as the rows of {table}, from {firsts[0]}. The two must be in the "
-        f"same order."
+        "same order."
     )
     names = {name: ids[own - firsts[0]] for name, own in rows.items() if own is not None}
     return replace(links, names=[names.get(name, name) for name in links.names], positional=False)

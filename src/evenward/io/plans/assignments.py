@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from evenward.errors import InputError, counted, shorten, some
+from evenward.errors import InputError, counted, shorten, some, warn
 from evenward.io.formats import check_format
 from evenward.io.opening import as_table, open_file
 from evenward.io.plans.columns import USUAL_NAMES, from_rows
@@ -16,7 +16,7 @@ from evenward.io.plans.outlines import are_outlines, from_outlines
 from evenward.io.readings import the_one
 from evenward.io.tables import delimited
 from evenward.io.tables.attributes import TableAttributes
-from evenward.io.tables.ids import UNKNOWN, as_text, match
+from evenward.io.tables.ids import UNKNOWN, as_text, loose, loose_set, match
 from evenward.io.tables.source import Source
 from evenward.io.text import blank
 from evenward.model.arrays import Ints
@@ -41,7 +41,7 @@ def read_plan(
         and region.attributes
         and region.attributes.has(given)
     ):
-        own = region.attributes.categories(given, "the plan")
+        own = region.attributes.categories(given, "the plan", places=False)
         labels = [own.names[code] if code >= 0 else None for code in own.values.tolist()]
         return _assign(region, region.ids, labels, given)
     if isinstance(given, str | os.PathLike):
@@ -62,11 +62,26 @@ def read_plan(
         raise InputError(
             f"{source} is not a plan. Give a file, a column's name, or a mapping from unit id to district."
         )
-    # Districtr keeps each unit's district in a list.
-    pairs = [
-        (unit, label) for unit, own in given.items() for label in (own if isinstance(own, list) else [own])
-    ]
+    if _lists_members(region, given):
+        warn(f"{source}: read as each district's list of units.")
+        pairs = [(unit, label) for label, members in given.items() for unit in members]
+    else:  # Districtr keeps each unit's district in a list.
+        pairs = [
+            (unit, label)
+            for unit, own in given.items()
+            for label in (own if isinstance(own, list) else [own])
+        ]
     return _assign(region, [unit for unit, _ in pairs], [label for _, label in pairs], source)
+
+
+def _lists_members(region: Region, given: Any) -> bool:
+    """Whether a mapping goes from district to units. Districtr's lists go the other way."""
+    lists = [own for _, own in given.items()]
+    if not all(isinstance(own, list | set | frozenset) for own in lists):
+        return False
+    ids, members = loose_set(region.ids), [loose(unit) for own in lists for unit in own]
+    # A district comes again in unit after unit's list, but a unit is in one district's.
+    return len(ids.intersection(members)) > max(len(members) / 2, len(ids & loose_set([*given.keys()])))
 
 
 def _in_document(document: Any, source: str) -> Any:
@@ -74,7 +89,7 @@ def _in_document(document: Any, source: str) -> Any:
     if isinstance(document, dict) and "format" not in document:
         if "assignment" in document:
             return document["assignment"]
-        if document and not any(isinstance(label, list | dict) for label in document.values()):
+        if document and not any(isinstance(label, dict) for label in document.values()):
             return document
     check_format(document, source, "plan", "assignment")
     return document["assignment"]
@@ -97,9 +112,8 @@ def _refuse_a_doubtful_zero(region: Region, plan: Plan, where: str, districts: i
         pieces = _pieces(region, plan)
         if pieces[0] > 1 and (pieces[1:] == 1).all():
             raise InputError(
-                f"{where} may be a district that falls into {pieces[0]:,} pieces, or mean no district. "
-                f"Leave those cells "
-                "blank if it means none; otherwise give it another number."
+                f"{where} may be a district that falls into {pieces[0]:,} pieces, or mean no district. Leave "
+                "those cells blank if it means none; otherwise give it another number."
             )
 
 
@@ -119,10 +133,14 @@ def _from_gerrychain(region: Region, given: Any) -> tuple[Plan, list[str]]:
             labels,
             "the partition",
         )
-    # The numbers follow the order of its graph's nodes, which only a region read from a graph can share.
-    from_graph = isinstance(
-        region.attributes, TableAttributes
-    ) and region.attributes.table.row_word.startswith("node")
+    # The numbers follow the order of its graph's nodes, which only a region read from a graph must share.
+    from_graph = isinstance(region.attributes, TableAttributes) and region.attributes.from_graph
+    if region.ids == tuple(range(region.units)) and set(nodes) == set(region.ids):
+        if not from_graph:
+            warn(
+                "The assignment: read its node numbers as ids. Give the Partition itself to be sure of them."
+            )
+        return _assign(region, nodes, labels, "the assignment")
     readings = {"its keys as ids": nodes} if from_graph and set(nodes) <= region.index.keys() else {}
     if from_graph and set(nodes) == set(range(region.units)):
         readings["its keys as the units' places in order"] = [region.ids[node] for node in nodes]
@@ -131,7 +149,7 @@ def _from_gerrychain(region: Region, given: Any) -> tuple[Plan, list[str]]:
     remedy = "Give the Partition itself."
     if not holding:
         raise InputError(
-            f"The assignment has GerryChain's own node numbers, which don't say which units they are. "
+            "The assignment has GerryChain's own node numbers, which don't say which units they are. "
             f"{remedy}"
         )
     return the_one(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from evenward.errors import InputError, shorten, some
+from evenward.errors import InputError, shorten, some, warn
 from evenward.io.outputs.spreadsheets import as_written, guarded
 from evenward.io.readings import the_one
 from evenward.io.tables import delimited
@@ -130,6 +130,9 @@ def district_column(
     fitting = (
         [name for name in named if filled(name) or name in sure] or named or list(filter(filled, columns))
     )
+    if sure and (former := [name for name in fitting if plain(name).startswith("old")]):
+        fitting = [name for name in fitting if name not in former]
+        warn(f"{source}: passed over {some(former)}, as an earlier plan's. `plan_column=` can choose it.")
     if not repeating and not any(map(filled, fitting)):
         fitting = list(filter(filled, columns)) or fitting
     readings = {f"the districts in {shorten(name)}": name for name in fitting or columns}

@@ -41,7 +41,7 @@ def from_outlines(region: Region, layer: Source, column: str | None) -> tuple[st
     if not region.shapes:
         raise InputError(
             f"{table.source} names none of the units. If it holds the districts' outlines, give the units' "
-            f"shapes with `polygons=`."
+            "shapes with `polygons=`."
         )
     columns = {name: table.cells(at) for at, name in enumerate(table.names)}
     if not column and not any(map(district_like, columns)):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from evenward.errors import InputError, shorten, some
+from evenward.errors import InputError, LayerError, shorten, some
 from evenward.io.containers.files import GDAL_SIGNATURES, scratch_folder, signature
 from evenward.io.tables.source import Source, as_shapes, unstated_shapes
 from evenward.io.tables.table import Table, from_nested
@@ -134,7 +134,7 @@ def _choose(path: Path, source: str, layer: str | None) -> str:
         listed = (
             f"several polygon layers: {some(found, 30)}" if found else f"the layers {some(list(layers), 30)}"
         )
-        raise InputError(f"{source} has {listed}. Pick one with `layer=`.")
+        raise LayerError(f"{source} has {listed}. Pick one with `layer=`.")
     return str(found[0])
 
 

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 import numpy as np
 import shapely
 
-from evenward.errors import InputError, shorten, some
+from evenward.errors import InputError, LayerError, shorten, some
 from evenward.io.containers.files import scratch_folder
 from evenward.io.readings import the_one
 from evenward.io.tables.source import Source, as_shapes, unstated_shapes
@@ -34,7 +34,7 @@ def read_topojson(document: dict[str, Any], source: str, layer: str | None) -> S
             )
         ]
         if len(found) != 1:
-            raise InputError(f"{source} has the layers {some(list(layers), 30)}. Pick one with `layer=`.")
+            raise LayerError(f"{source} has the layers {some(list(layers), 30)}. Pick one with `layer=`.")
         members = layers[found[0]]
         records = [
             ({"id": own["id"]} if "id" in own else {}) | (own.get("properties") or {}) for own in members

@@ -29,14 +29,18 @@ class TableAttributes:
     ids: Sequence[object]
     number_format: NumberFormat
     id_column: str
+    from_graph: bool = False
 
     def amounts(self, name: str, asker: str) -> Amounts:
         column = self.table.find(name, asker)
         values, scale = read_counts(self.table, [column], self.ids, self.number_format)
         return Amounts(self.table.names[column], values[:, 0], scale)
 
-    def categories(self, name: str, asker: str) -> Categories:
-        """COL:N is the first N characters of COL, unless a column has that very name."""
+    def categories(self, name: str, asker: str, *, places: bool = True) -> Categories:
+        """COL:N is the first N characters of COL, unless a column has that very name.
+
+        If they are `places`, words such as NA name none.
+        """
         prefix = None if self.has(name) else re.fullmatch(r"(.+):(\d{1,4})", str(name))
         column = self.table.find(prefix[1] if prefix else name, asker)
         title = self.table.names[column]
@@ -44,15 +48,15 @@ class TableAttributes:
         cells = self.ids if title == self.id_column else self.table.cells(column)
         self.table.require_calculated(cells)
         texts = [None if blank(cell) else as_text(cell) for cell in cells]
-        if asker.startswith("`") and title != self.id_column:
+        if places and title != self.id_column:
             texts = self._without_no_place(texts, title)
         if prefix:
             title, texts = f"{title}:{prefix[2]}", self._prefixes(texts, title, int(prefix[2]), asker)
-        places: dict[str, int] = {}
-        codes = [-1 if text is None else places.setdefault(text, len(places)) for text in texts]
-        if prefix and len(places) == 1:
-            warn(f"{shorten(title)} is '{some(list(places))}' for every unit, so it names only one place.")
-        return Categories(title, np.array(codes, np.int64), list(places))
+        names: dict[str, int] = {}
+        codes = [-1 if text is None else names.setdefault(text, len(names)) for text in texts]
+        if prefix and len(names) == 1:
+            warn(f"{shorten(title)} is '{some(list(names))}' for every unit, so it names only one place.")
+        return Categories(title, np.array(codes, np.int64), list(names))
 
     def _without_no_place(self, texts: list[str | None], title: str) -> list[str | None]:
         """Among other codes of two capitals, NA is one too, such as Namibia's."""

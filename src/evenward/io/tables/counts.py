@@ -154,8 +154,7 @@ def _decimal_mark(table: Table, cells: list[list[Any]]) -> str:
         if commas and table.delimiter not in (",", WORKBOOK):
             warn(
                 f"{table.source}: read the commas in {counted(len(doubtful), 'number')}, such as "
-                f"{doubtful[0]}, "
-                "as thousands separators. Give `decimal='comma'` if they mark decimals."
+                f"{doubtful[0]}, as thousands separators. Give `decimal='comma'` if they mark decimals."
             )
         return "point"
     others = (

@@ -4,7 +4,6 @@ import re
 from collections.abc import Collection, Hashable, Sequence
 from fractions import Fraction
 from functools import cache
-from itertools import islice
 from typing import Any
 
 from evenward.errors import InputError, shorten, warn
@@ -33,13 +32,11 @@ def without_extra_rows(
     rows = list(range(len(ids)))
     columns = [table.cells(column) for column in counts]
 
-    # A list by unit names them all first, so the rest of it seldom needs a set.
-    leading = hashable(list(islice(known or (), len(ids) + 1)))
-    exact = cache(lambda: hashable(known or ()))
-    spelled = cache(lambda: loose_set(exact()))
+    exact = hashable(known or ())
+    spelled = cache(lambda: loose_set(exact))
 
     def listed(row: int) -> bool:
-        return as_text(ids[row]) in leading or as_text(ids[row]) in exact() or loose(ids[row]) in spelled()
+        return as_text(ids[row]) in exact or loose(ids[row]) in spelled()
 
     if len(rows) > 1 and _labels(ids, [column[0] for column in columns]) and not listed(0):
         # pandas gives the further columns under one name such names of their own.
@@ -51,9 +48,8 @@ def without_extra_rows(
             if not blank(table.cells(column + 1)[0]):
                 raise InputError(
                     f"{table.source} has a second row of names, in which {shorten(table.names[column])} is "
-                    f"only "
-                    f"'{shorten(table.cells(column)[0])}'. Read the file itself, or give each column one "
-                    f"name."
+                    f"only '{shorten(table.cells(column)[0])}'. Read the file itself, or give each column "
+                    "one name."
                 )
         del rows[0]
     while rows and all(blank(column[rows[-1]]) for column in columns) and not listed(rows[-1]):
@@ -89,10 +85,10 @@ def without_extra_rows(
             doubted.append((row, name))
 
     def unlisted(places: Sequence[int]) -> list[int]:
-        return [place for place in places if ids[rows[place]] not in leading and not listed(rows[place])]
+        return [place for place in places if ids[rows[place]] not in exact and not listed(rows[place])]
 
     table_left = table if len(rows) == len(ids) else table.keep(rows)
-    if rows and all(isinstance(own, Hashable) for own in ids):
+    if rows and all(issubclass(kind, Hashable) for kind in set(map(type, ids))):
         table_left = without_subtotals(
             table_left, id_column, counts, unlisted if known else None, number_format
         )

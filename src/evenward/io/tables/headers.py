@@ -57,7 +57,7 @@ def two_row_names(
             if plain(name) in asked:
                 warn(
                     f"{source}: read {shorten(name)} as its '{shorten(pairs[totals[0]][1])}', the sum of "
-                    f"its other columns."
+                    "its other columns."
                 )
             names[totals[0]] = name
     return names

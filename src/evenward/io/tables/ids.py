@@ -113,9 +113,8 @@ def read_ids(table: Table, cells: list[Any], *, keep_type: bool) -> list[Hashabl
         if found := _SCIENTIFIC.fullmatch(texts[row]):
             if len(found[1] or "") < int(found[2]) or isinstance(cells[row], float):
                 raise InputError(
-                    f"{table.where(row)}: the id {texts[row]} was rounded, most likely by a "
-                    "spreadsheet, and its "
-                    "digits are lost. Import the original again with that column as text."
+                    f"{table.where(row)}: the id {texts[row]} was rounded, most likely by a spreadsheet, and "
+                    "its digits are lost. Import the original again with that column as text."
                 )
             texts[row] = as_text(float(Decimal(texts[row].replace(",", "."))))
     if len(set(texts)) < len(texts):

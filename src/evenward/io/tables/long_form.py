@@ -93,8 +93,7 @@ def _pivoted(table: Table, texts: list[list[str]], unit: int, key: int, value: i
             raise InputError(
                 f"{table.where(row)}: unit {shorten(own)} has {shorten(spelled[group])} in {table.row_word} "
                 f"{table.places[earlier]} too{f', with another {some(differing)}' if differing else ''}. "
-                f"Keep one "
-                "row for each unit and group, adding them up if they are parts of its count."
+                "Keep one row for each unit and group, adding them up if they are parts of its count."
             )
         repeated.add(group)
     steady = [

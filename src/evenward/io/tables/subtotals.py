@@ -69,8 +69,7 @@ def without_subtotals(
     for row in sorted({row for row in called if not blank(ids[row])}.intersection(kept))[:1]:
         raise InputError(
             f"{table.where(row)}: the row '{shorten(ids[row])}' looks like a total, but is not the sum of "
-            f"the rows "
-            "beside it. Delete it or, if it is a unit, rename it."
+            "the rows beside it. Delete it or, if it is a unit, rename it."
         )
     if unlisted and 2 * len(strays) < len(kept):
         ballots = sorted({row for row in strays if _NO_PLACE.search(str(ids[row]))}.intersection(kept))

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
 
-from evenward.errors import InputError, shorten, some
+from evenward.errors import InputError, LayerError, shorten, some
 from evenward.io.containers import archives
 from evenward.io.containers.files import within_limit
 from evenward.io.tables.delimited import Rows, names_found
@@ -120,7 +120,7 @@ def _choose(sheets: list[Any], source: str, wanted: Sequence[str], layer: str | 
         found = [sheet for sheet, own in zip(sheets, merit, strict=True) if own == max(merit)]
         found = found if max(merit) > 0 else found[:1]
     if len(found) != 1:
-        raise InputError(
+        raise LayerError(
             f"{source} has the sheets {some([sheet.title for sheet in sheets], 20)}. Pick one with `layer=`."
         )
     return found[0]

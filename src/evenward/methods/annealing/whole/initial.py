@@ -32,10 +32,9 @@ def apportion(problem: Problem) -> tuple[Ints, Ints]:
         )
     if people.max() > most:
         raise InputError(
-            f"Unit {shorten(region.ids[int(np.argmax(people))])} has a population of "
-            f"{shown(people.max())}, larger than a "
-            f"district may be ({shown(most)}). Ask for fewer `districts=`, raise `tolerance=`, or use "
-            "smaller units."
+            f"Unit {shorten(region.ids[int(np.argmax(people))])} has a population of {shown(people.max())}, "
+            f"larger than a district may be ({shown(most)}). Ask for fewer `districts=`, raise `tolerance=`, "
+            "or use smaller units."
         )
     _, island, sizes = np.unique(region.graph.pieces(), return_inverse=True, return_counts=True)
     totals = sums_by(island, people, len(sizes))
@@ -47,16 +46,14 @@ def apportion(problem: Problem) -> tuple[Ints, Ints]:
             names = [region.ids[unit] for unit in np.flatnonzero(island == number).tolist()]
             raise InputError(
                 f"An island of {counted(size, 'unit')} ({some(names, 3)}) has a population of "
-                f"{shown(total)}, which makes no whole "
-                f"number of districts of {shown(problem.min_population)} to {shown(most)}. "
-                "Join it to the rest, with "
+                f"{shown(total)}, which makes no whole number of districts of "
+                f"{shown(problem.min_population)} to {shown(most)}. Join it to the rest, with "
                 "`link_islands=True` or in the neighbour list, or raise `tolerance=`."
             )
     if any(map(int.__gt__, fewest, utmost)) or not sum(fewest) <= wanted <= sum(utmost):
         raise InputError(
             f"The region{f', in its {len(sizes):,} islands,' if len(sizes) > 1 else ''} can't make "
-            f"{wanted:,} districts of "
-            f"{shown(problem.min_population)} to {shown(most)} "
+            f"{wanted:,} districts of {shown(problem.min_population)} to {shown(most)} "
             f"people{' within `max_units=`' if problem.max_units else ''}. Change `districts=`, or raise "
             "`tolerance=`."
         )

@@ -1,0 +1,68 @@
+"""The rows of a neighbour table that are no edge: a border of length 0, or a pair that a column denies."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+from evenward.errors import InputError, counted, some, warn
+from evenward.io.neighbours.matrices import TRUTHS
+from evenward.io.readings import the_one
+from evenward.io.tables.counts import any_number, number
+from evenward.io.tables.ids import as_text
+from evenward.io.text import plain
+
+Body: TypeAlias = Sequence[Sequence[Any]]
+
+#: Columns that describe an edge. Where they are all 0, the two units meet at a point, or not at all.
+AMOUNTS = re.compile(r"((shared|border|boundary)[_ ]?)?(length|len|perim(eter)?)|area|weight")
+#: Names of a column that says whether a pair are neighbours.
+_VERDICTS = re.compile(r".*(touch|adjacen|contig).*|(is|are)_?(a_)?neighbou?rs?")
+#: Among this many units, a list of all pairs is no map.
+_TOO_MANY_FOR_ALL_PAIRS = 8
+
+
+def neighbouring(body: Body, header: list[str], ends: Sequence[int], units: int, source: str) -> Body:
+    """Without the rows that a yes-or-no column rules out, if its name says so or all pairs are listed."""
+    every_pair = (
+        len(header) > 2
+        and units >= _TOO_MANY_FOR_ALL_PAIRS
+        and len(body) in (units * (units + 1) // 2, units * (units - 1) // 2, units * (units - 1), units**2)
+    )
+    verdicts = {}
+    for at in [
+        own
+        for own, name in enumerate(header)
+        if own not in ends and (every_pair or _VERDICTS.fullmatch(name))
+    ]:
+        said = {
+            cell: TRUTHS.get(plain(cell), number(cell, "point"))
+            for cell in {as_text(row[at]) for row in body}
+        }
+        if set(said.values()) == {0, 1}:
+            verdicts[f"the pairs that {header[at] or f'column {at + 1}'} affirms"] = [
+                row for row in body if said[as_text(row[at])]
+            ]
+    if verdicts:
+        return the_one(source, verdicts, repr, "Delete the columns that are not meant.")
+    if (
+        every_pair
+        and len(body) > 4 * units
+        and len(with_a_border(body, header, source, say=False)) == len(body)
+    ):
+        raise InputError(
+            f"{source} has a row for every pair of units. Keep only the neighbours' rows, or give "
+            "`complete=True`."
+        )
+    return body
+
+
+def with_a_border(body: Body, header: list[str], source: str, *, say: bool = True) -> Body:
+    amounts = [at for at, name in enumerate(header) if AMOUNTS.fullmatch(name)]
+    zeros = {cell for at in amounts for cell in {as_text(row[at]) for row in body} if any_number(cell) == 0}
+    kept = [row for row in body if not all(as_text(row[at]) in zeros for at in amounts)] if zeros else body
+    if say and 0 < len(kept) < len(body):
+        warn(
+            f"{source}: left out {counted(len(body) - len(kept), 'row')} of "
+            f"{some([header[at] for at in amounts])} 0, as no border."
+        )
+    return kept or body
