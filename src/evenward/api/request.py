@@ -8,10 +8,12 @@ from typing import Any
 from evenward.api.keywords import USUAL_EPSILON, USUAL_SECONDS, SolveKeywords
 from evenward.errors import InputError, keyword, shorten, warn
 from evenward.io.plans.assignments import read_plan
+from evenward.io.plans.sites import read_sites
 from evenward.methods.common.budget import Budget
 from evenward.methods.registry import choose
 from evenward.model.arrays import Bools
 from evenward.model.constraints.base import Given
+from evenward.model.constraints.sites import Sites
 from evenward.model.numbers import Number, fraction, share, whole
 from evenward.model.options import options_of
 from evenward.model.plan import Plan
@@ -56,6 +58,8 @@ def make_problem(region: Region, given: Given) -> Problem:
             )
         if name in given and option.plan:
             read[name] = _read_named_plan(region, name, given)
+    if "sites" in given:
+        read["sites"] = read_sites(region, given["sites"])
     if "rules_from" in read:
         read = _rules_kept_by(region, read["rules_from"], read) | read
     return Problem.build(region, read)
@@ -74,7 +78,14 @@ def _rules_kept_by(region: Region, plan: Plan, given: Given) -> dict[str, object
             "The `rules_from=` plan is no valid whole plan, so it has no rules to give. "
             f"{findings.faults[-1][1]} Mend it, or give the rules themselves."
         )
-    if given.get("districts", len(plan.names)) != len(plan.names):
+    if (sites := given.get("sites")) and sites.sizes:
+        districts = {"districts": len(sites.sizes)}
+        if len(sites.sizes) == len(plan.names):  # The deviations are from the sites' own ideals.
+            sized = Problem.build(region, columns | {"sites": sites, "tolerance": "100%"})
+            labels = sized.the(Sites).matched(plan)
+            if labels.max() < len(plan.names):
+                findings = check_plan(sized, Plan(labels, sites.fixed.names))
+    if given.get("districts", districts["districts"]) != len(plan.names):
         warn(
             f"The `rules_from=` plan has {len(plan.names):,} districts, and its caps may not suit another "
             "number. `max_cut_edges=` and the others override them."
@@ -83,7 +94,7 @@ def _rules_kept_by(region: Region, plan: Plan, given: Given) -> dict[str, object
 
 
 def warn_if_no_population(given: Given) -> None:
-    if "population" not in given and given.keys() & {"districts", "rules_from"}:
+    if "population" not in given and given.keys() & {"districts", "rules_from", "sites"}:
         warn(
             "Without `population=`, the districts are evened out by the groups' counts, not by their people. "
             "Name the population column if there is one."

@@ -28,6 +28,8 @@ class _Judged:
     cut_edges: int
     splits: int | None = None
     extra_pieces: int | None = None
+    by_place: dict[str, dict[str, int]] | None = None
+    protected: list[int] | None = None
     moved: float | None = None
     max_moved: str | None = None
     certified_bound: int | float | None
@@ -44,6 +46,11 @@ class _Judged:
         return self._checked.problem.as_json()
 
     @property
+    def by_rule(self) -> list[dict[str, Any]]:
+        """Each rule in words, with the plan's value, its limit, and whether it is kept."""
+        return [limit._asdict() for limit in self._checked.findings.limits]
+
+    @property
     def by_district(self) -> list[dict[str, Any]]:
         """Each district's units, counts, shares, balance, population, compactness and faults."""
         return self._checked.rows
@@ -52,7 +59,7 @@ class _Judged:
         """What `--json` prints."""
         facts = {own.name: getattr(self, own.name) for own in fields(self) if own.repr}
         few = self._checked.problem.districts or isinstance(self, Verdict)
-        return {"format": FORMAT, **facts, "rules": self.rules} | (
+        return {"format": FORMAT, **facts, "rules": self.rules, "by_rule": self.by_rule} | (
             {"by_district": self.by_district} if few else {}
         )
 
@@ -106,4 +113,4 @@ class Verdict(_Judged):
     faults: list[str]
 
     def summary(self) -> str:
-        return check_summary(self.to_dict(), self._checked.problem)
+        return check_summary(self.to_dict())

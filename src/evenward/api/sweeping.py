@@ -24,6 +24,7 @@ from evenward.io.plans.saved_runs import SavedRuns, region_digest, run_keys
 from evenward.methods.common.cluster import Cluster, connect
 from evenward.methods.common.pooled import count_multipliers
 from evenward.model.constraints.base import Constraint
+from evenward.model.constraints.sites import Sites
 from evenward.model.objective import Objective
 from evenward.model.options import options_of
 from evenward.model.plan import Plan
@@ -174,7 +175,9 @@ def _solve(
     except (NoPlanError, InputError) as error:
         return str(error)
     assignment = {str(unit): label for unit, label in result.assignment.items()}
-    facts = {name: value for name, value in result.to_dict().items() if name != "by_district"}
+    facts = {
+        name: value for name, value in result.to_dict().items() if name not in ("by_district", "by_rule")
+    }
     return facts | {"assignment": assignment, "certificate": result.certificate}
 
 
@@ -184,7 +187,10 @@ def _restore(asked: Problem, saved: dict[str, Any]) -> Result | None:
     try:
         problem = asked.having(*make_problem(region, saved["rules"] | asked.as_json()).constraints)
         plan, faults = read_plan(region, saved["assignment"])
-        plan = Plan(plan.labels, range(1, len(plan.names) + 1))
+        if sites := problem.get(Sites):
+            plan = Plan(sites.matched(plan), sites.names)
+        else:
+            plan = Plan(plan.labels, range(1, len(plan.names) + 1))
         proof = read_certificate(region, saved["certificate"])
         checked = CheckedPlan(problem, plan, check_plan(problem, plan))
         facts, solved = checked.facts(), {key: saved[key] for key in _SOLVED}
@@ -216,5 +222,6 @@ def _failure(run: _Run, reason: str) -> dict[str, Any]:
         "status": "no-plan",
         "seed": run.search.budget.seed,
         "rules": run.problem.as_json(),
+        "by_rule": [],
         "reason": reason,
     }

@@ -185,6 +185,7 @@ def _inputs(arguments: Namespace, *others: str | None) -> list[str]:
                 arguments.units,
                 arguments.adjacency,
                 arguments.polygons,
+                arguments.sites,
                 *(arguments.join or ()),
                 *plans,
                 *others,

@@ -43,6 +43,11 @@ def _flags_for(defined: type, *, lists: bool = False) -> Flags:
         form: dict[str, Any] = {"choices": option.choices} if option.choices else {"metavar": option.metavar}
         if lists and option.swept:
             form = {"metavar": "LIST"}
+        if option.words:
+            form |= {"action": "append"}
+            form |= (
+                {"nargs": option.words, "metavar": tuple(option.metavar.split())} if option.words > 1 else {}
+            )
         kind = int if option.integer and form["metavar"] != "LIST" else str
         flags[flag_for(name)] = {
             **form,

@@ -209,9 +209,10 @@ def _repaired_and_linked(
         )
     if shapes:
         from evenward.io.shapes.borders import Contiguity, repair_and_link
+        from evenward.io.shapes.measuring import measure
 
         shapes, found = repair_and_link(shapes, ids, source, None if graph else Contiguity(*how))
-        graph = graph or found
+        shapes, graph = replace(shapes, measure=measure), graph or found
     assert graph is not None
     return shapes, graph
 

@@ -12,14 +12,18 @@ import numpy as np
 from evenward.errors import InputError, shorten
 from evenward.methods.common.budget import Budget, Outcome
 from evenward.methods.common.complete_graphs import MOST_JOINED
+from evenward.model.constraints.also_balance import AlsoBalance
 from evenward.model.constraints.balance import Balance
 from evenward.model.constraints.base import Constraint
 from evenward.model.constraints.cut_edges import CutEdges
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.places import Places
+from evenward.model.constraints.polsby_popper import PolsbyPopper
 from evenward.model.constraints.population import Population
+from evenward.model.constraints.protect import Protect
 from evenward.model.constraints.reference import Reference
 from evenward.model.constraints.shape import Shape
+from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.size import Size
 from evenward.model.constraints.whole_plan import WholePlan
 from evenward.model.objective import Objective
@@ -157,7 +161,7 @@ _BINARY = Need(
 
 #: The paper's own rules, and all those that judge one district at a time.
 _PAPER_RULES = (Balance, Shape)
-_DISTRICT_RULES = (Balance, Shape, Size, Population)
+_DISTRICT_RULES = (Balance, AlsoBalance, Shape, Size, Population)
 
 
 def _from_paper(name: str, honours: tuple[type[Constraint], ...], *needs: Need) -> Method:
@@ -179,7 +183,7 @@ METHODS = {
         Method(
             "annealing",
             "annealing.engine",
-            (*_DISTRICT_RULES, WholePlan, CutEdges, Places, Moved, Reference),
+            (*_DISTRICT_RULES, WholePlan, Sites, Protect, CutEdges, PolsbyPopper, Places, Moved, Reference),
             (_COUNTABLE_CUTS,),
             draws_large=True,
             objectives=tuple(Objective),

@@ -1,15 +1,18 @@
 """What a region holds besides its counts: other columns, and shapes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol, Self
 
 if TYPE_CHECKING:  # The constraints import this file, and `--help` imports them.
     from evenward.model.arrays import Exact, Ints
+    from evenward.model.borders import Borders
 
 
 @dataclass(frozen=True, eq=False)
 class UnitColumn:
-    """A whole number for each unit."""
+    """A whole number for each unit, or a row of them."""
 
     name: str
     values: "Exact"
@@ -37,6 +40,9 @@ class Attributes(Protocol):
 
     def amounts(self, name: str, asker: str) -> Amounts: ...
 
+    def table_of(self, names: list[str], asker: str) -> "tuple[list[str], Amounts]":
+        """The columns' own names, and the columns side by side at one scale."""
+
     def categories(self, name: str, asker: str, *, places: bool = True) -> Categories: ...
 
     def has(self, name: str) -> bool: ...
@@ -46,8 +52,17 @@ class Attributes(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Shapes:
-    """A Shapely polygon for each unit, or None; and their coordinate system, if the file named one."""
+    """A Shapely polygon for each unit, or None; and their coordinate system, if the file named one.
+
+    A region's shapes have been repaired, and come with the function that can `measure` them.
+    """
 
     polygons: Any
-    crs: Any = None
-    degrees: bool = False
+    crs: Any
+    degrees: bool
+    measure: "Callable[[Shapes], Borders] | None" = None
+
+    @cached_property
+    def borders(self) -> "Borders":
+        assert self.measure
+        return self.measure(self)

@@ -10,9 +10,9 @@ from evenward.model.region import Region
 class Certificate:
     """The claim that no allowed balanced district weighs more than its units' prices.
 
-    Prices are in 1/scale of a count, one per unit. `multipliers`, one per group, are a hint that
-    makes a pooled certificate quick to verify. `count_multipliers` bound the balanced districts of a
-    whole plan.
+    Prices are in 1/scale of a count, one per unit. `multipliers`, one per group of each election, are a
+    hint that makes a pooled certificate quick to verify. `count_multipliers` bound the balanced districts of
+    a whole plan.
     """
 
     scale: int

@@ -22,11 +22,13 @@ class Option:
     choices: tuple[str, ...] = ()
     integer: bool = False
     plan: bool = False  # It names a plan, which is read before a constraint sees it.
+    words: int = 0  # It may be repeated, each time with so many words.
     swept: bool = False  # Set by `options_of`.
 
     @property
     def full_help(self) -> str:
-        return self.help if self.default is None else f"{self.help} (default: {self.default})"
+        default = "" if self.default is None else f" (default: {self.default})"
+        return self.help + default + "; may be repeated" * bool(self.words)
 
 
 @cache

@@ -8,9 +8,10 @@ import numpy as np
 from evenward.errors import InputError, keyword
 from evenward.model.arrays import Ints
 from evenward.model.constraints import KINDS
+from evenward.model.constraints.also_balance import AlsoBalance, Election
 from evenward.model.constraints.balance import Balance
 from evenward.model.constraints.base import Constraint, Given
-from evenward.model.constraints.population import Population
+from evenward.model.constraints.population import Population, Window
 from evenward.model.constraints.shape import Shape
 from evenward.model.constraints.size import Size
 from evenward.model.constraints.whole_plan import WholePlan
@@ -86,6 +87,18 @@ class Problem:
     @property
     def balance(self) -> Balance:
         return self.the(Balance)
+
+    @property
+    def elections(self) -> list[Election]:
+        """All that a district must be balanced in: the groups, and then any further sets of columns."""
+        region, also = self.region, self.get(AlsoBalance)
+        own = Election("the groups", region.counts, region.scale, region.groups, self.balance.shares)
+        return [own, *(also.elections if also else ())]
+
+    @property
+    def windows(self) -> tuple[Window, ...]:
+        """The people that each district of a whole plan may have."""
+        return self.the(Population).windows(self.the(WholePlan).districts)
 
     @property
     def radius(self) -> int | None:

@@ -68,10 +68,7 @@ class CheckedPlan:
             }
             rows.append(row)
         if region.shapes:
-            from evenward.report.geometry import polsby_popper
-
-            for row, score in zip(
-                rows, polsby_popper(self.outlines, degrees=region.shapes.degrees), strict=True
-            ):
+            scores = region.shapes.borders.polsby_popper(self.plan.labels, len(rows))
+            for row, score in zip(rows, scores, strict=True):
                 row["polsby_popper"] = score
         return rows

@@ -35,8 +35,15 @@ def table_columns(rows: Sequence[dict[str, Any]]) -> list[Column]:
         *plain("weight", "Weight", amount),
         *by_group("counts", "", amount),
         *by_group("shares", " share", "{:.2%}".format),
+        *(
+            Column(f"{group} share", [row["also_shares"][at][group] for row in rows], "{:.2%}".format)
+            for at, election in enumerate(first.get("also_shares") or ())
+            for group in election
+        ),
         Column("Balanced", ["yes" if row["balanced"] else "no" for row in rows], str),
         *plain("margin", "Margin", "{:+.2%}".format),
+        *by_group("protected_shares", "", "{:.2%}".format),
+        *plain("size", "Size", amount),
         *plain("population", "Population", amount),
         *plain("deviation", "Deviation", "{:+.2%}".format),
         *plain("polsby_popper", "Polsby-Popper", "{:.3f}".format),

@@ -30,21 +30,6 @@ def dissolve(shapes: Shapes, plan: Plan) -> Any:
     return outlines
 
 
-def polsby_popper(outlines: Any, *, degrees: bool) -> list[float | None]:
-    """4π × area / perimeter²: 1 for a circle. Degrees go through Mercator, which keeps shapes."""
-    if degrees:
-        outlines = shapely.transform(
-            outlines,
-            lambda points: np.column_stack(
-                [np.radians(points[:, 0]), np.arcsinh(np.tan(np.radians(points[:, 1].clip(-89, 89))))]
-            ),
-        )
-    areas, lengths = shapely.area(outlines).tolist(), shapely.length(outlines).tolist()
-    return [
-        4 * np.pi * area / length**2 if length else None for area, length in zip(areas, lengths, strict=True)
-    ]
-
-
 class Rings(NamedTuple):
     """Shape i has the rings shapes[i]:shapes[i + 1], and ring j the points[starts[j]:starts[j + 1]]."""
 

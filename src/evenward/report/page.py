@@ -48,7 +48,7 @@ def page(checked: CheckedPlan, facts: Mapping[str, Any], command: str | None) ->
     return Template((assets / "page.html").read_text("utf-8")).substitute(
         headline=escape(summary.headline(facts)),
         verdict=escape(verdict),
-        details=escape("\n".join(summary.details(facts, checked.problem))),
+        details=escape("\n".join(summary.details(facts))),
         command=escape(
             command or f"evenward.{'solve(region' if 'status' in facts else 'check(region, plan'}, {call})"
         ),

@@ -22,7 +22,7 @@ _ENDINGS = {
 
 def solve_summary(facts: Mapping[str, Any], problem: Problem) -> str:
     search = f"{facts['method']}, {_ENDINGS[facts['status']]}, {facts['seconds']:.1f} s"
-    lines = [*_answer(facts), "", *details(facts, problem), f"Search       {search}"]
+    lines = [*_answer(facts), "", *details(facts), f"Search       {search}"]
     if facts["guarantee"] is not None:
         lines.append(f"Guarantee    the optimum is at most {facts['guarantee']:.5g} times this cover")
     limited = problem.radius or problem.districts or problem.max_units or problem.max_population
@@ -34,13 +34,13 @@ def solve_summary(facts: Mapping[str, Any], problem: Problem) -> str:
     return "\n".join(lines + _district_lines(facts))
 
 
-def check_summary(facts: Mapping[str, Any], problem: Problem) -> str:
+def check_summary(facts: Mapping[str, Any]) -> str:
     faults = facts["faults"]
     lines = [f"Not valid: {counted(len(faults), 'fault')}." if faults else "Valid."]
     lines += [f"  {fault}" for fault in faults[:_MOST_FAULTS]]
     if len(faults) > _MOST_FAULTS:
         lines.append(f"  ... and {len(faults) - _MOST_FAULTS:,} more; --json lists them all.")
-    return "\n".join([*lines, *_answer(facts), "", *details(facts, problem), *_district_lines(facts)])
+    return "\n".join([*lines, *_answer(facts), "", *details(facts), *_district_lines(facts)])
 
 
 def headline(facts: Mapping[str, Any]) -> str:
@@ -97,13 +97,20 @@ def aligned(columns: Sequence[Column]) -> list[str]:
     return ["  ".join(map(str.rjust, line, widths)) for line in zip(*texts, strict=True)]
 
 
-def details(facts: Mapping[str, Any], problem: Problem) -> list[str]:
-    plan = [counted(facts["districts"], "district"), f"{facts['balanced_districts']:,} balanced"]
-    plan += filter(None, (own.report(facts) for own in problem.constraints))
+def rule_lines(by_rule: Sequence[Mapping[str, Any]]) -> list[str]:
+    rows = [{"rule": "Rule", "value": "This plan", "limit": "Limit", "kept": True}, *by_rule]
+    rule, value, limit = (max(len(str(row[key])) for row in rows) for key in ("rule", "value", "limit"))
+    lines = [f"{row['rule']:{rule}}  {row['value']:>{value}}  {row['limit']:{limit}}" for row in rows]
+    return [
+        line.rstrip() if row["kept"] else f"{line}  BROKEN" for line, row in zip(lines, rows, strict=True)
+    ]
+
+
+def details(facts: Mapping[str, Any]) -> list[str]:
     lines = [
+        *rule_lines(facts["by_rule"]),
+        "",
         f"Region       {counted(facts['units'], 'unit')}, {counted(facts['edges'], 'edge')}",
-        f"Rules        {problem.describe()}",
-        f"Plan         {', '.join(plan)}",
     ]
     if _is_whole(facts):
         lines += whole_plan.details(facts)

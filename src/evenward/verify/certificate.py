@@ -18,7 +18,7 @@ from evenward.model.region import Region
 from evenward.verify.constraints import checker_of
 from evenward.verify.findings import Condition
 from evenward.verify.knapsack import Answer, Item, search
-from evenward.verify.lagrangian import with_priced_slack
+from evenward.verify.lagrangian import fit, with_priced_slack
 
 #: The states that `check` spends on one centre. A search over k leaves has fewer than 2^k.
 _STATES = 2**20
@@ -42,6 +42,8 @@ def find_fault(
 ) -> str | None:
     """Return why the certificate can't be accepted, or None if its claim is true."""
     region = problem.region
+    if certificate.count_multipliers and not fit(problem, certificate.count_multipliers):
+        return "The certificate's count_multipliers are not one ratio ≥ 0 for each group."
     if _hint_proves(problem, certificate):
         return None
     claim = _Claim(problem, certificate)
@@ -154,7 +156,7 @@ def _hint_proves(problem: Problem, certificate: Certificate) -> bool:
     """Whether every price covers weight + Σ multiplier × (count − share × weight), which proves the claim."""
     region = problem.region
     multipliers = certificate.multipliers
-    if len(multipliers) != len(region.groups) or min(multipliers) < 0:
+    if not fit(problem, multipliers) or min(multipliers) < 0:
         return False
     owed, common = with_priced_slack(problem, region.weights, multipliers)
     return bool(

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evenward.model.arrays import Bools, Exact, Ints, sums_by
+from evenward.model.constraints.sites import Sites
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.problem import Problem
 
@@ -27,12 +28,31 @@ class Districts:
         return np.bincount(self.plan.labels[self.covered_units], minlength=len(self.plan.names))
 
     @cached_property
+    def positions(self) -> list[int]:
+        """Each district's place among the sites' names, or −1. Without sites, it is its place in the plan."""
+        sites = self.problem.get(Sites)
+        return sites.positions(self.plan) if sites else list(range(len(self.plan.names)))
+
+    @cached_property
     def counts(self) -> Exact:
         return self.sums(self.problem.region.counts)
 
     def sums(self, by_unit: Exact) -> Exact:
         units = self.covered_units
         return sums_by(self.plan.labels[units], by_unit[units], len(self.plan.names))
+
+
+class Limit(NamedTuple):
+    """A rule in words, with the plan's value beside its limit."""
+
+    rule: str
+    value: str
+    limit: str
+    kept: bool = True
+
+
+def at_most(rule: str, value: int, cap: int | None) -> Limit:
+    return Limit(rule, f"{value:,}", "" if cap is None else f"at most {cap:,}", cap is None or value <= cap)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +69,7 @@ class Finding:
     by_district: dict[str, list[Any]] = field(default_factory=dict)
     balanced: Bools | bool = True
     tightest: dict[str, object] = field(default_factory=dict)
+    limits: list[Limit] = field(default_factory=list)
 
 
 class Condition(NamedTuple):

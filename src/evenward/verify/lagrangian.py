@@ -1,6 +1,7 @@
 """The term that both pooled proofs add to a unit, in exact arithmetic."""
 
 from fractions import Fraction
+from itertools import accumulate
 from math import lcm
 from operator import mul
 
@@ -14,8 +15,16 @@ def with_priced_slack(
     problem: Problem, values: Exact, multipliers: tuple[Fraction, ...]
 ) -> tuple[Exact, int]:
     """Each unit's value + Σ multiplier × (count − share × weight), as whole numbers over a denominator."""
-    charge = sum(map(mul, multipliers, problem.balance.shares))
-    factors = [multiplier - charge for multiplier in multipliers]
+    factors, left = [], list(multipliers)
+    for election in problem.elections:
+        own, left = left[: len(election.shares)], left[len(election.shares) :]
+        factors += [multiplier - sum(map(mul, own, election.shares)) for multiplier in own]
     common = lcm(*(factor.denominator for factor in factors))
     whole_factors = np.array([int(factor * common) for factor in factors], object)
-    return values.astype(object) * common + problem.region.counts.astype(object) @ whole_factors, common
+    counts = np.hstack([election.values for election in problem.elections])[:, : len(factors)]
+    return values.astype(object) * common + counts.astype(object) @ whole_factors, common
+
+
+def fit(problem: Problem, multipliers: tuple[Fraction, ...]) -> bool:
+    """Whether there is one for each group of the first election, or of the first few."""
+    return len(multipliers) in accumulate(len(own.shares) for own in problem.elections)

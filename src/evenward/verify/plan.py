@@ -10,7 +10,7 @@ from evenward.model.arrays import Bools, Exact, Ints
 from evenward.model.plan import Plan
 from evenward.model.problem import Problem
 from evenward.verify.constraints import checker_of
-from evenward.verify.findings import Districts
+from evenward.verify.findings import Districts, Limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,7 @@ class Findings:
     by_district: dict[str, list[Any]]
     faults: list[tuple[int | None, str]]
     tightest: dict[str, object]
+    limits: list[Limit]
 
     @property
     def covered(self) -> int:
@@ -47,4 +48,5 @@ def check_plan(problem: Problem, plan: Plan) -> Findings:
     measures = {name: value for finding in found for name, value in finding.measures.items()}
     columns = {name: values for finding in found for name, values in finding.by_district.items()}
     tightest = {name: value for finding in found for name, value in finding.tightest.items()}
-    return Findings(districts.sizes, districts.counts, balanced, measures, columns, faults, tightest)
+    limits = [limit for finding in found for limit in finding.limits]
+    return Findings(districts.sizes, districts.counts, balanced, measures, columns, faults, tightest, limits)

@@ -161,6 +161,12 @@ def _from_gerrychain(region: Region, given: Any) -> tuple[Plan, list[str]]:
     ), []
 
 
+def district_name(label: object) -> str | None:
+    """A label as it is compared, or None if it means no district."""
+    name = "" if blank(label) else re.sub(r"^(\d+)\.0$", r"\1", unicodedata.normalize("NFKC", as_text(label)))
+    return None if not name or _UNASSIGNED.fullmatch(name) else name
+
+
 def _assign(
     region: Region, names: Sequence[Any], labels: Sequence[Any], source: str
 ) -> tuple[Plan, list[str]]:
@@ -177,10 +183,8 @@ def _assign(
     places: dict[str, int] = {}
     assigned = [UNCOVERED] * region.units
     for unit, label in zip(matches.units.tolist(), labels, strict=True):
-        if unit != UNKNOWN and assigned[unit] == UNCOVERED and not blank(label):
-            name = re.sub(r"^(\d+)\.0$", r"\1", unicodedata.normalize("NFKC", as_text(label)))
-            if not _UNASSIGNED.fullmatch(name):
-                assigned[unit] = places.setdefault(name, len(places))
+        if unit != UNKNOWN and assigned[unit] == UNCOVERED and (name := district_name(label)):
+            assigned[unit] = places.setdefault(name, len(places))
     # Districts are listed as people count: 2 before 10.
     ordered = sorted(
         places, key=lambda name: (not name.isdigit(), name.zfill(20) if name.isdigit() else name)

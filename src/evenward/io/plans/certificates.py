@@ -53,7 +53,7 @@ def read_certificate(region: Region, given: files.PathLike | Mapping[str, Any]) 
         prices[unit] += price
     # A hint is never needed, so a bad one is no fault. The count's multipliers are the proof itself.
     counting = _ratios(document.get("count_multipliers"))
-    if "count_multipliers" in document and len(counting) != len(region.groups):
+    if "count_multipliers" in document and not counting:
         return "The certificate's count_multipliers are not one ratio ≥ 0 for each group."
     return Certificate(scale, prices, _ratios(document.get("multipliers")), counting)
 

@@ -23,7 +23,7 @@ def key_parts(problem: Problem, settings: dict[str, Any]) -> list[object]:
         rules,
         [window.least, window.most] if window else [0, None],
         window.people.values if window else None,
-        places.places.values if places else None,
+        places.kinds[0].values if places else None,
         settings | {"max_moved": moved.cap if moved else None},
         moved.start.values if moved else None,
     ]

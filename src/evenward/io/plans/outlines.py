@@ -28,7 +28,7 @@ def are_outlines(region: Region, layer: Source) -> bool:
     import shapely
 
     inside = shapely.STRtree(shapely.point_on_surface(region.shapes.polygons)).query(
-        _placed(region, layer), "contains"
+        placed(region, layer), "contains"
     )
     return bool(inside.shape[1] > 1.5 * len(table.places))
 
@@ -50,7 +50,7 @@ def from_outlines(region: Region, layer: Source, column: str | None) -> tuple[st
         }
         columns = apart or {"the shapes' order": list(range(1, len(table.places) + 1))}
     title = district_column(table.source, columns, column, repeating=False)
-    outlines, polygons = _placed(region, layer), region.shapes.polygons
+    outlines, polygons = placed(region, layer), region.shapes.polygons
     outline, unit = shapely.STRtree(polygons).query(outlines, "intersects")
     shapely.prepare(outlines)
     part, cut = np.ones(len(unit)), ~shapely.contains(outlines[outline], polygons[unit])
@@ -80,7 +80,7 @@ def from_outlines(region: Region, layer: Source, column: str | None) -> tuple[st
     return shorten(title), [region.ids[own] for own in labels], list(labels.values())
 
 
-def _placed(region: Region, layer: Source) -> Any:
+def placed(region: Region, layer: Source) -> Any:
     """The layer's shapes, valid, and in the region's coordinates."""
     import pyproj
     import shapely

@@ -109,13 +109,17 @@ def _plainly_named(path: Path, source: str, folder: Path) -> Path:
     return folder / f"data{kind}"
 
 
-def layer_names(path: Path) -> list[str]:
-    """For a database that has been read."""
+def layer_names(path: Path, kind: str = "") -> list[str]:
+    """A database's layers, or those with this `kind` of shape. There are none if it is damaged."""
     import pyogrio
 
     with scratch_folder(path) as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return [str(name) for name, _ in pyogrio.list_layers(_plainly_named(path, str(path), folder))]
+        try:
+            layers = pyogrio.list_layers(_plainly_named(path, str(path), folder))
+        except pyogrio.errors.DataSourceError:
+            return []
+    return [str(name) for name, own in layers if kind in (own or "")]
 
 
 def _choose(path: Path, source: str, layer: str | None) -> str:

@@ -36,6 +36,13 @@ class TableAttributes:
         values, scale = read_counts(self.table, [column], self.ids, self.number_format)
         return Amounts(self.table.names[column], values[:, 0], scale)
 
+    def table_of(self, names: list[str], asker: str) -> tuple[list[str], Amounts]:
+        columns = [self.table.find(name, asker) for name in names]
+        titles = [self.table.names[column] for column in columns]
+        return titles, Amounts(
+            ",".join(titles), *read_counts(self.table, columns, self.ids, self.number_format)
+        )
+
     def categories(self, name: str, asker: str, *, places: bool = True) -> Categories:
         """COL:N is the first N characters of COL, unless a column has that very name.
 

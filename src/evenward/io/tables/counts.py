@@ -78,7 +78,11 @@ def unguarded(text: str) -> str:
 
 
 def read_counts(
-    table: Table, columns: Sequence[int], ids: Sequence[object], number_format: NumberFormat
+    table: Table,
+    columns: Sequence[int],
+    ids: Sequence[object],
+    number_format: NumberFormat,
+    noun: str = "unit",
 ) -> tuple[Exact, int]:
     """The columns as whole numbers, one row a unit, and the scale that made them whole."""
     cells = [table.cells(column) for column in columns]
@@ -96,7 +100,7 @@ def read_counts(
                 value = _count(cell, decimal, number_format)
                 if isinstance(value, str):
                     name = shorten(table.names[column])
-                    raise InputError(f"{table.where(row)} (unit {shorten(ids[row])}): {name} {value}")
+                    raise InputError(f"{table.where(row)} ({noun} {shorten(ids[row])}): {name} {value}")
                 if isinstance(cell, str):
                     known[cell] = value
             values.append(value)

@@ -12,6 +12,7 @@ from evenward.methods.common.pooled import pooled_certificate
 from evenward.model.certificate import Certificate
 from evenward.model.constraints.cut_edges import CutEdges
 from evenward.model.constraints.moved import Moved
+from evenward.model.constraints.sites import Sites
 from evenward.model.objective import Objective
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.problem import Problem
@@ -34,7 +35,7 @@ _USUAL = Tuning()
 
 def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
     """Search until the budget ends, or the plan is within the gap of its bound."""
-    tiny = problem.region.units <= tuning.exhaustive_units and not problem.get(Moved)
+    tiny = problem.region.units <= tuning.exhaustive_units
     return (_whole if problem.districts else _partial)(problem, budget, pooled_certificate(problem), tiny)
 
 
@@ -66,12 +67,12 @@ def _whole(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) ->
         rounds.offer(exact[0])
         bound = bound if counting else exact[1]
     labels = rounds.best.labels
-    # A plan that began from another keeps that one's numbering.
-    plan = (
-        Plan(labels, range(1, rounds.search.districts + 1))
-        if problem.get(Moved)
-        else Plan.from_labels(labels)
-    )
+    if sites := problem.get(Sites):
+        plan = Plan(labels, sites.names)
+    elif problem.get(Moved):  # It keeps the start's numbering.
+        plan = Plan(labels, range(1, rounds.search.districts + 1))
+    else:
+        plan = Plan.from_labels(labels)
     return Outcome(plan, bound, [pooled], caps=caps, timed=search.timed)
 
 

@@ -1,16 +1,21 @@
 """An exact search for small regions, under every rule. Sets of units are bit masks."""
 
 from collections.abc import Iterator
-from typing import TypeAlias
+from operator import add, le
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from evenward.errors import NoPlanError
 from evenward.methods.common.budget import Budget
-from evenward.methods.common.conditions import slacks
-from evenward.model.arrays import Ints
+from evenward.methods.common.conditions import protected_slack, slacks
+from evenward.model.arrays import Bools, Ints
 from evenward.model.constraints.cut_edges import CutEdges
+from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.places import Places
+from evenward.model.constraints.polsby_popper import PolsbyPopper
+from evenward.model.constraints.protect import Protect
+from evenward.model.constraints.sites import Sites
 from evenward.model.objective import Objective
 from evenward.model.plan import UNCOVERED
 from evenward.model.problem import Problem
@@ -24,9 +29,18 @@ _A_DISTRICT = MOST_UNITS**2
 #: The search also gives up when it remembers this many sets, which is about a gigabyte.
 _MOST_KNOWN = 5_000_000
 
-#: The best score and its districts, for each outcome that a cap cares about: the number of cut edges,
-#: the set of split places, the extra pieces, and the covered units that border those already decided.
-Options: TypeAlias = dict[tuple[int, int, int, int], tuple[int, tuple[int, ...]]]
+#: The best score, its districts and their labels, for each outcome that a cap cares about: the number of cut
+#: edges, the set of split places, the covered units that border those already decided, and the tallies.
+Options: TypeAlias = dict[tuple[int, int, int, tuple[int, ...]], tuple[int, tuple[int, ...], tuple[int, ...]]]
+
+
+class _Label(NamedTuple):
+    """What sets one of a whole plan's districts apart: its window, its fixed units, and those that it had."""
+
+    least: int
+    most: int
+    fixed: int
+    home: int
 
 
 class _OutOfPatienceError(Exception):
@@ -36,16 +50,22 @@ class _OutOfPatienceError(Exception):
 def solve(problem: Problem, budget: Budget) -> tuple[Ints, int] | None:
     """The best plan's labels and its score, or None if the search was too long."""
     try:
-        options = _Search(problem, budget).best((1 << problem.region.units) - 1, problem.districts or 0)
+        options = _Search(problem, budget).best(
+            (1 << problem.region.units) - 1, (1 << (problem.districts or 0)) - 1
+        )
     except _OutOfPatienceError:
         return None
     if not options:
         raise NoPlanError("No plan keeps these rules: all were tried.")
-    score, districts = max(options.values())
+    score, districts, own = max(options.values())
     labels = np.full(problem.region.units, UNCOVERED, np.int64)
-    for label, district in enumerate(districts):
-        labels[list(_units(district))] = label
+    for at, district in enumerate(districts):
+        labels[list(_units(district))] = own[at] if problem.districts else at
     return labels, score
+
+
+def _mask(marked: Bools) -> int:
+    return sum(1 << unit for unit in np.flatnonzero(marked).tolist())
 
 
 def _units(mask: int) -> Iterator[int]:
@@ -67,29 +87,48 @@ class _Search:
         self.counting = problem.objective is Objective.COUNT
         self.people = (problem.population.people.values if problem.population else region.weights).tolist()
         self.most = sum(self.people) if problem.max_population is None else problem.max_population
-        places = problem.get(Places)
-        self.max_splits, self.max_pieces = places and places.max_splits, places and places.max_extra_pieces
-        self.max_cuts, codes = problem.the(CutEdges).cap, places.places.values.tolist() if places else []
-        self.places = [
-            sum(1 << unit for unit, own in enumerate(codes) if own == code) for code in set(codes) - {-1}
-        ]
+        self.max_cuts, self.shape = problem.the(CutEdges).cap, problem.get(PolsbyPopper)
+        self.compact: dict[int, bool] = {}
         self.known: dict[tuple[int, int], Options] = {}
 
+        places, moved = problem.get(Places), problem.get(Moved)
+        protect, sites = problem.get(Protect), problem.get(Sites)
+        nowhere = np.full(region.units, -1)
+        site = sites.fixed.values if sites else nowhere
+        home = moved.start.values if moved and moved.cap is not None else nowhere
+        self.fixed, self.homed = _mask(site >= 0), _mask(home >= 0)
+        self.labels = [
+            _Label(own.least, own.most, _mask(site == at), _mask(home == at))
+            for at, own in enumerate(problem.windows if self.whole else ())
+        ]
+
+        # The tallies: the people moved, each protection's districts that fail it, each kind's extra pieces.
+        self.limits = [int(moved.cap * sum(self.people)) if moved and moved.cap else 0]
+        self.protections, self.kinds, self.split_caps = [], [], []
+        for own in protect.protections if protect else ():
+            self.protections.append((protected_slack(own).tolist(), _mask(own.values[:, 1] > 0)))
+            self.limits.append(len(self.labels) - own.districts)
+        for at, kind in enumerate(places.kinds if places else ()):
+            masks = [_mask(kind.values == code) for code in set(kind.values.tolist()) - {-1}]
+            self.kinds.append((masks, kind.max_splits is not None, kind.max_extra_pieces is not None))
+            self.limits.append(kind.max_extra_pieces or 0)
+            self.split_caps.append(((1 << len(masks)) - 1 << at * region.units, kind.max_splits or 0))
+
     def best(self, free: int, left: int) -> Options:
-        """The ways to finish with these units, in `left` more districts if the plan is whole."""
+        """The ways to finish with these units; if the plan is whole, in districts with the labels `left`."""
         if not free or (self.whole and not left):
-            return {} if free or left else {(0, 0, 0, 0): (0, ())}
+            return {} if free or left else {(0, 0, 0, (0,) * len(self.limits)): (0, (), ())}
         if (free, left) in self.known:
             return self.known[free, left]
         first, options = free & -free, {}
         if not self.whole:
             options = dict(self.best(free ^ first, 0))
-        elif not self._could_make(free, left):
+        elif not self._could_make(free, left.bit_count()):
             return self.known.setdefault((free, left), {})
         rim = 0 if self.max_cuts is None else self._beside(~free & (1 << len(self.around)) - 1)
         for district in (
             [free]
-            if left == 1
+            if left.bit_count() == 1
             else self._connected(
                 first, self._beside(first) & free, free ^ first, self._sum(self.people, first)
             )
@@ -102,26 +141,48 @@ class _Search:
             if self.counting:
                 edges = sum((self.around[unit] & rest).bit_count() for unit in _units(district))
                 score = _A_DISTRICT * (cover > 0) - edges
-            split = more_pieces = 0
-            for number, place in enumerate(self.places):
-                if place & district and place & rest:
-                    split |= (self.max_splits is not None) << number
-                    more_pieces += self.max_pieces is not None
-            for (cuts, splits, pieces, _), (later, others) in self.best(rest, max(left - 1, 0)).items():
-                if self.max_cuts is not None:
-                    # An edge to one of the later districts has been counted with that one.
-                    outside = ~(district | sum(others))
-                    cuts += sum((self.around[unit] & outside).bit_count() for unit in _units(district))
-                key = (cuts, splits | split, pieces + more_pieces, (district | sum(others)) & rim)
-                within = (
-                    cuts <= (self.max_cuts or 0)
-                    and key[1].bit_count() <= (self.max_splits or 0)
-                    and key[2] <= (self.max_pieces or 0)
-                )
-                if within and (key not in options or options[key][0] < score + later):
-                    options[key] = (score + later, (district, *others))
+            split, own = self._splits_and_tallies(district, rest)
+            for label, moved in self._labels_for(district, left):
+                ways = self.best(rest, left & ~(1 << label))
+                for (cuts, splits, _, tallies), (later, others, labels) in ways.items():
+                    if self.max_cuts is not None:
+                        # An edge to one of the later districts has been counted with that one.
+                        outside = ~(district | sum(others))
+                        cuts += sum((self.around[unit] & outside).bit_count() for unit in _units(district))
+                    splits, tallies = splits | split, tuple(map(add, tallies, (moved, *own)))
+                    key = (cuts, splits, (district | sum(others)) & rim, tallies)
+                    within = (
+                        cuts <= (self.max_cuts or 0)
+                        and all((splits & kind).bit_count() <= cap for kind, cap in self.split_caps)
+                        and all(map(le, tallies, self.limits))
+                    )
+                    if within and (key not in options or options[key][0] < score + later):
+                        options[key] = (score + later, (district, *others), (label, *labels))
         self.known[free, left] = options
         return options
+
+    def _splits_and_tallies(self, district: int, rest: int) -> tuple[int, list[int]]:
+        """The capped places that this district shares with later ones, and its tallies but the first."""
+        split = 0
+        tallies = [
+            int(self._sum(slack, district) < 0 or not district & some) for slack, some in self.protections
+        ]
+        for at, (places, splits_capped, pieces_capped) in enumerate(self.kinds):
+            shared = [number for number, place in enumerate(places) if place & district and place & rest]
+            split |= splits_capped * sum(1 << number for number in shared) << at * len(self.around)
+            tallies.append(pieces_capped * len(shared))
+        return split, tallies
+
+    def _labels_for(self, district: int, left: int) -> list[tuple[int, int]]:
+        """One of each sort of label that the district may have, with the people who would have moved."""
+        if not self.whole:
+            return [(0, 0)]
+        people, sorts = self._sum(self.people, district), {self.labels[at]: at for at in _units(left)}
+        return [
+            (at, self._sum(self.people, district & self.homed & ~own.home))
+            for own, at in sorts.items()
+            if own.least <= people <= own.most and district & self.fixed == own.fixed
+        ]
 
     def _connected(self, district: int, next_to: int, free: int, people: int) -> Iterator[int]:
         """This district, and each that grows from it with free units, once."""
@@ -141,7 +202,11 @@ class _Search:
         small = district.bit_count() <= (self.max_units or MOST_UNITS)
         fits = small and self.least <= self._sum(self.people, district) <= self.most
         centres = _units(district if self.radius else district & -district)
-        return fits and any(self._reach(1 << centre, district, self.radius) == district for centre in centres)
+        fits = fits and any(self._reach(1 << centre, district, self.radius) == district for centre in centres)
+        if fits and self.shape and district not in self.compact:
+            labels = (district >> np.arange(len(self.around)) & 1) - 1
+            self.compact[district] = (self.shape.borders.polsby_popper(labels, 1)[0] or 0) >= self.shape.least
+        return fits and self.compact.get(district, True)
 
     def _could_make(self, free: int, left: int) -> bool:
         """Whether the pieces of these units have the people for `left` districts between them."""

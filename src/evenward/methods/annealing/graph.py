@@ -1,29 +1,33 @@
 """A problem as the annealing kernels see it. A node is a unit, or in a coarse graph several."""
 
+from math import frexp, ldexp
 from typing import NamedTuple
 
 import numpy as np
 
 from evenward.methods.common.complete_graphs import searched_graph
-from evenward.methods.common.conditions import slacks
+from evenward.methods.common.conditions import slacks_by_election
 from evenward.model.arrays import Exact, Floats, Ints, offsets
 from evenward.model.constraints.moved import Moved
-from evenward.model.constraints.places import Places
+from evenward.model.constraints.places import PlaceKind, Places
 from evenward.model.problem import Problem
 
-#: The columns of `SearchGraph.table`; each group's slack follows.
+#: The columns of `SearchGraph.table`; each group's slack follows, election by election.
 WEIGHT, PEOPLE, UNITS, SLACK = range(4)
 #: Floats add whole numbers exactly while the sum stays under this.
 _EXACT_IN_FLOATS = 2**51
+#: A further election's slacks are multiplied by a factor of so many bits, so they must be as much shorter.
+_FACTOR_BITS = 4
 
 
 class SearchGraph(NamedTuple):
     """`table` holds whole numbers as floats, by node. Longer ones are shrunk, and slacks rounded down.
 
     `edge[i]` numbers the edge to neighbours[i], `ends` gives each edge's nodes, and `length` the edges
-    between units that it stands for. `place` is each node's county or town, and `home` its district at
-    the start; either may be −1. `share_scale` turns slack over weight into a share. One of the table's
-    people stands for `people_scale` of the problem's. A `radius` of 0 is no limit.
+    between units that it stands for. `place` has a column for each kind of place, one at least, and no
+    number in two. `home` is a node's district at the start. Either may be −1. `share_scale` turns slack over
+    weight into a share. One of the table's people stands for `people_scale` of the problem's. A `radius` of
+    0 is no limit.
     """
 
     starts: Ints
@@ -43,24 +47,18 @@ class SearchGraph(NamedTuple):
 
 
 def search_graph(problem: Problem) -> SearchGraph:
-    """Where people had to be rounded, a whole plan's window is widened, as its plans are judged exactly
-    afterwards, and a partial plan's is narrowed.
-    """
-    region, places, moved = problem.region, problem.get(Places), problem.get(Moved)
+    region, moved = problem.region, problem.get(Moved)
     adjacency, units = searched_graph(region.graph), region.units
     tails, heads = adjacency.tails, adjacency.neighbours
     keys, edge = np.unique(np.minimum(tails, heads) * units + np.maximum(tails, heads), return_inverse=True)
-    weight, by_weight, _ = _shrunk(region.weights, up=True)
-    slack, by_slack, _ = _shrunk(slacks(problem), up=False)
+    weight, by_weight, _ = shrunk(region.weights, up=True)
+    slack, by_slack = _comparable_slacks(problem)
     counted = problem.population.people.values if problem.population else region.weights
-    people, by_people, rounded = _shrunk(counted, up=True)
-    least, most = -(-problem.min_population // by_people), problem.max_population
-    most = 2**62 if most is None else most // by_people
-    if rounded and problem.districts:
-        most += units
-    elif rounded and least:
-        least += units
-    nowhere = np.full(units, -1, np.int64)
+    people, by_people, _ = shrunk(counted, up=True)
+    [(least, most)] = search_windows(problem, [(problem.min_population, problem.max_population)])
+    nowhere, kinds = np.full(units, -1, np.int64), kinds_of_place(problem)
+    firsts = offsets(np.array([len(own.names) for own in kinds], np.int64))[:-1]
+    places = [np.where(own.values < 0, -1, own.values + at) for own, at in zip(kinds, firsts, strict=True)]
     return SearchGraph(
         adjacency.starts,
         heads,
@@ -68,10 +66,10 @@ def search_graph(problem: Problem) -> SearchGraph:
         np.column_stack(np.divmod(keys, units)),
         np.ones(len(keys), np.int64),
         np.ascontiguousarray(np.column_stack([weight, people, np.ones(units), slack])),
-        places.places.values if places else nowhere,
+        np.column_stack(places or [nowhere]),
         moved.start.values if moved else nowhere,
-        float(min(least, 2**62)),
-        float(min(most, 2**62)),
+        least,
+        most,
         min(problem.max_units or units, units),
         0 if region.graph.is_clique else min(problem.radius or 0, units),
         by_slack / (by_weight * problem.balance.denominator),
@@ -79,23 +77,82 @@ def search_graph(problem: Problem) -> SearchGraph:
     )
 
 
+def search_windows(problem: Problem, windows: list[tuple[int, int | None]]) -> list[tuple[float, float]]:
+    """Windows in the table's people. Where those had to be rounded, a whole plan's are widened, as its plans
+    are judged exactly afterwards, and a partial plan's are narrowed.
+    """
+    counted = problem.population.people.values if problem.population else problem.region.weights
+    _, by, rounded = shrunk(counted, up=True)
+    margin, found = problem.region.units * rounded, []
+    for least, most in windows:
+        low = -(-least // by) + (margin if least and not problem.districts else 0)
+        high = 2**62 if most is None else most // by + (margin if problem.districts else 0)
+        found.append((float(min(low, 2**62)), float(min(high, 2**62))))
+    return found
+
+
+def kinds_of_place(problem: Problem) -> list[PlaceKind]:
+    """In the order of the columns of `SearchGraph.place`: the largest places first, as they shape a plan."""
+    places = problem.get(Places)
+    return sorted(places.kinds if places else (), key=lambda kind: len(kind.names))
+
+
+def _comparable_slacks(problem: Problem) -> tuple[Floats, int]:
+    """Every election's slacks, as if all had the first's turnout; and what the first's shrank by."""
+    (first, *others), totals = (
+        slacks_by_election(problem),
+        [int(own.values.sum()) for own in problem.elections],
+    )
+    columns, by, _ = shrunk(first, up=False)
+    for slack, total in zip(others, totals[1:], strict=True):
+        own, own_by, _ = shrunk(slack, up=False, spare_bits=_FACTOR_BITS)
+        fraction, exponent = frexp(max(totals[0], 1) * own_by / (total * by))
+        factor = ldexp(round(fraction * 2**_FACTOR_BITS), exponent - _FACTOR_BITS)
+        columns = np.column_stack([columns, own * factor])
+    return columns, by
+
+
 def contract(graph: SearchGraph, merged: Ints) -> SearchGraph:
-    """The graph in which node i is part of node merged[i]. Those that merge share their place and home."""
-    nodes, ends = int(merged.max()) + 1, merged[graph.ends]
+    """The graph in which node i is part of node merged[i]. Those that merge share their places and home.
+
+    A smaller place that one node holds can't be split, and is forgotten, so that such nodes may merge.
+    """
+    member = a_member_of_each(merged)
+    place = graph.place[member]
+    smaller = place[:, 1:]
+    smaller[np.bincount(smaller.ravel() + 1)[smaller + 1] == 1] = -1
+    return graph._replace(
+        **merged_edges(graph.ends, graph.length, merged)._asdict(),
+        table=district_sums(graph, merged, len(member)),
+        place=place,
+        home=graph.home[member],
+    )
+
+
+class Edges(NamedTuple):
+    """As in a `SearchGraph`."""
+
+    starts: Ints
+    neighbours: Ints
+    edge: Ints
+    ends: Ints
+    length: Ints
+
+
+def merged_edges(ends: Ints, length: Ints, merged: Ints) -> Edges:
+    """The edges between merged nodes, with the lengths of parallel ones added up."""
+    nodes, ends = int(merged.max()) + 1, merged[ends]
     between = ends[:, 0] != ends[:, 1]
     one, other = ends[between].T
     keys, parallel = np.unique(np.minimum(one, other) * nodes + np.maximum(one, other), return_inverse=True)
     ends = np.column_stack(np.divmod(keys, nodes))
-    order, member = np.argsort(ends.ravel(), kind="stable"), a_member_of_each(merged)
-    return graph._replace(
-        starts=offsets(np.bincount(ends.ravel(), minlength=nodes)),
-        neighbours=ends[:, ::-1].ravel()[order],
-        edge=order // 2,
-        ends=ends,
-        length=np.bincount(parallel, graph.length[between]).astype(np.int64),
-        table=district_sums(graph, merged, nodes),
-        place=graph.place[member],
-        home=graph.home[member],
+    order = np.argsort(ends.ravel(), kind="stable")
+    return Edges(
+        offsets(np.bincount(ends.ravel(), minlength=nodes)),
+        ends[:, ::-1].ravel()[order],
+        order // 2,
+        ends,
+        np.bincount(parallel, length[between]).astype(np.int64),
     )
 
 
@@ -110,9 +167,9 @@ def district_sums(graph: SearchGraph, labels: Ints, districts: int) -> Floats:
     return np.ascontiguousarray(np.column_stack(sums), np.float64)
 
 
-def _shrunk(values: Exact, *, up: bool) -> tuple[Floats, int, bool]:
+def shrunk(values: Exact, *, up: bool, spare_bits: int = 0) -> tuple[Floats, int, bool]:
     """Values that floats add exactly, the factor that they shrank by, and whether any was rounded."""
-    total = int(np.abs(values).sum())
+    total = int(np.abs(values).sum()) << spare_bits
     common = 1 if total < _EXACT_IN_FLOATS else int(np.gcd.reduce(values.ravel()))
     by = common * (1 + total // common // _EXACT_IN_FLOATS)
     return (-(-values // by) if up else values // by).astype(np.float64), by, by > common

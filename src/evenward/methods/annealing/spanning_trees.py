@@ -55,10 +55,12 @@ def random_tree(graph: SearchGraph, members: Ints, tree: TreeWorkspace, stream: 
                 edges[count] = edges[other]
                 edges[other] = graph.edge[entry]
                 count += 1
-    for between_places in range(2):
+    for borders in range(graph.place.shape[1] + 1):
         for edge in edges[:count]:
-            one, other = graph.ends[edge, 0], graph.ends[edge, 1]
-            if (graph.place[one] != graph.place[other]) != between_places:
+            one, other, crossed = graph.ends[edge, 0], graph.ends[edge, 1], 0
+            for kind in range(graph.place.shape[1]):
+                crossed += graph.place[one, kind] != graph.place[other, kind]
+            if crossed != borders:
                 continue
             while parent[one] != one or parent[other] != other:
                 parent[one], parent[other] = parent[parent[one]], parent[parent[other]]
@@ -82,31 +84,35 @@ def random_tree(graph: SearchGraph, members: Ints, tree: TreeWorkspace, stream: 
 
 @kernel
 def redraw(
-    graph: SearchGraph, members: Ints, tries: int, tree: TreeWorkspace, stream: RandomState
+    graph: SearchGraph, members: Ints, windows: Floats, tries: int, tree: TreeWorkspace, stream: RandomState
 ) -> tuple[Bools, float]:
-    """Cut these units in two along a tree edge; return one side, and how far the two miss the window.
+    """Cut these units in two along a tree edge; return the first side, and how far they miss their `windows`.
 
     A cut between places is preferred. Trees are drawn until one has such a cut that fits, or `tries` run out.
     """
     side = np.zeros(len(members), np.bool_)
-    best, best_miss = np.inf, np.inf
+    best, best_miss, first, kinds = np.inf, np.inf, True, graph.place.shape[1]
     for _ in range(tries):
         random_tree(graph, members, tree, stream)
         total, chosen = tree.below[members[0], PEOPLE], -1
         for unit in tree.order[1 : len(members)]:
-            miss = 0.0
-            for people in (tree.below[unit, PEOPLE], total - tree.below[unit, PEOPLE]):
-                miss += max(0.0, graph.least - people, people - graph.most) ** 2
-            splits_a_place = graph.place[unit] >= 0 and graph.place[unit] == graph.place[tree.parent[unit]]
-            cost = miss + 0.5 * splits_a_place + random_bits(stream) * 2.0**-64
-            if cost < best:
-                best, best_miss, chosen = cost, miss, unit
+            splits = 0
+            for kind in range(kinds):
+                splits += 0 <= graph.place[unit, kind] == graph.place[tree.parent[unit], kind]
+            extra = 0.5 * splits / kinds + random_bits(stream) * 2.0**-64
+            for own in range(2):
+                miss = 0.0
+                for at in range(2):
+                    people = tree.below[unit, PEOPLE] if at == own else total - tree.below[unit, PEOPLE]
+                    miss += max(0.0, windows[at, 0] - people, people - windows[at, 1]) ** 2
+                if miss + extra < best:
+                    best, best_miss, chosen, first = miss + extra, miss, unit, own == 0
         if chosen >= 0:
             for unit in tree.order[1 : len(members)]:
                 tree.inside[unit] = unit == chosen or tree.inside[tree.parent[unit]]
             for at in range(len(members)):
-                side[at], tree.inside[members[at]] = tree.inside[members[at]], False
-        if best < 0.5:
+                side[at], tree.inside[members[at]] = tree.inside[members[at]] == first, False
+        if best < 0.5 / kinds:
             break
     return side, best_miss
 

@@ -27,6 +27,7 @@ def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
     greedy, degree = Greedy(problem, budget), max(1, region.graph.degree)
     trimmable = (
         len(region.groups) == 2
+        and len(problem.elections) == 1
         and not (problem.population and problem.population.binds(problem))
         and problem.balance.uniform
         and problem.balance.c > 2

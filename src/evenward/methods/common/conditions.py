@@ -3,18 +3,34 @@
 import numpy as np
 
 from evenward.model.arrays import Exact, exact
+from evenward.model.constraints.protect import Protection
 from evenward.model.problem import Problem
 
 
 def slacks(problem: Problem) -> Exact:
     """What each unit holds of each group beyond the minimum share, times the share's denominator.
 
-    A district is balanced exactly when its units' slacks add up to 0 or more in every group.
+    A district is balanced exactly when its units' slacks add up to 0 or more in every group of every
+    election.
     """
-    balance = problem.balance
-    counts = exact(problem.region.counts, room=balance.denominator * len(balance.shares))
-    owed = counts.sum(axis=1, keepdims=True) * np.array(balance.numerators, counts.dtype)
-    slack: Exact = counts * balance.denominator - owed
+    each = slacks_by_election(problem)
+    return each[0] if len(each) == 1 else exact(np.hstack(each))
+
+
+def slacks_by_election(problem: Problem) -> list[Exact]:
+    each, common = [], problem.balance.denominator
+    for election in problem.elections:
+        counts = exact(election.values, room=common * len(election.shares))
+        numerators = np.array([int(share * common) for share in election.shares], counts.dtype)
+        each.append(counts * common - counts.sum(axis=1, keepdims=True) * numerators)
+    return each
+
+
+def protected_slack(protection: Protection) -> Exact:
+    """The same for a protected group and its share."""
+    share = protection.share
+    part, whole = exact(protection.values, room=share.denominator).T
+    slack: Exact = part * share.denominator - whole * share.numerator
     return slack
 
 

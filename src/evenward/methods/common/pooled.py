@@ -27,7 +27,7 @@ def pooled_certificate(problem: Problem) -> Certificate:
     """
     slack = slacks(problem).astype(object)
     weights = problem.region.weights.astype(object)
-    steps = _exact_multipliers(weights, slack)
+    steps = exact_multipliers(weights, slack)
     denominator = max(step.denominator for step in steps)
     worth = weights * denominator + slack @ np.array([int(step * denominator) for step in steps], object)
     prices = np.maximum(0, -(-worth * _PRECISION // denominator))
@@ -38,14 +38,17 @@ def pooled_certificate(problem: Problem) -> Certificate:
 def count_multipliers(problem: Problem) -> tuple[Fraction, ...]:
     """The Farkas multipliers of the LP that seeks the most people in a balanced fraction of all units."""
     people = problem.the(Population).people.values.astype(object)
-    steps = _exact_multipliers(people, slacks(problem).astype(object))
+    steps = exact_multipliers(people, slacks(problem).astype(object))
     return tuple(step * problem.balance.denominator for step in steps)
 
 
-def _exact_multipliers(weights: Exact, slack: Exact) -> list[Fraction]:
-    heaviest, steepest = max(1, int(weights.max())), max(1, int(np.abs(slack).max()))
+def exact_multipliers(weights: Exact, slack: Exact) -> list[Fraction]:
+    heaviest = max(1, int(weights.max()))
+    steepest = np.array([max(1, int(np.abs(column).max())) for column in slack.T], object)
     found = multipliers((weights / heaviest).astype(float), (slack / steepest).astype(float))
-    return [Fraction(min(step * (heaviest / steepest), 1e300)) for step in found]
+    return [
+        Fraction(min(step * (heaviest / most), 1e300)) for step, most in zip(found, steepest, strict=True)
+    ]
 
 
 def multipliers(worth: Floats, slopes: Floats) -> Floats:
@@ -56,7 +59,7 @@ def multipliers(worth: Floats, slopes: Floats) -> Floats:
     """
     groups = slopes.shape[1]
     found, lead, random = np.zeros(groups), np.zeros(groups), np.random.default_rng(0)
-    for turn in range(groups if groups == 2 else 2 * groups + min(_RANDOM_TURNS, _MOST_WORK // len(worth))):
+    for turn in range(groups if groups <= 2 else 2 * groups + min(_RANDOM_TURNS, _MOST_WORK // len(worth))):
         way = np.eye(groups)[turn % groups]
         if turn >= 2 * groups:
             way = (lead + random.normal(size=groups) * 10 ** random.uniform(-2, 1)) * (

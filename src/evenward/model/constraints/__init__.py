@@ -2,14 +2,18 @@
 
 from typing import Generic
 
+from evenward.model.constraints.also_balance import AlsoBalance, AlsoBalanceKeywords
 from evenward.model.constraints.balance import Balance, BalanceKeywords
 from evenward.model.constraints.base import Constraint
 from evenward.model.constraints.cut_edges import CutEdges, CutEdgesKeywords
 from evenward.model.constraints.moved import Moved, MovedKeywords
 from evenward.model.constraints.places import Places, PlacesKeywords
+from evenward.model.constraints.polsby_popper import PolsbyPopper, PolsbyPopperKeywords
 from evenward.model.constraints.population import Population, PopulationKeywords
+from evenward.model.constraints.protect import Protect, ProtectKeywords
 from evenward.model.constraints.reference import Reference, ReferenceKeywords
 from evenward.model.constraints.shape import Shape, ShapeKeywords
+from evenward.model.constraints.sites import Sites, SitesKeywords
 from evenward.model.constraints.size import Size, SizeKeywords
 from evenward.model.constraints.whole_plan import WholePlan, WholePlanKeywords
 from evenward.model.options import Several
@@ -20,8 +24,12 @@ KINDS: tuple[type[Constraint], ...] = (
     Shape,
     Size,
     Balance,
+    AlsoBalance,
+    Sites,
     Population,
+    Protect,
     CutEdges,
+    PolsbyPopper,
     Places,
     Moved,
     Reference,
@@ -30,11 +38,15 @@ KINDS: tuple[type[Constraint], ...] = (
 
 class RuleKeywords(
     BalanceKeywords[Several],
+    AlsoBalanceKeywords[Several],
     ShapeKeywords[Several],
     SizeKeywords[Several],
     PopulationKeywords[Several],
     WholePlanKeywords[Several],
+    SitesKeywords[Several],
+    ProtectKeywords[Several],
     CutEdgesKeywords[Several],
+    PolsbyPopperKeywords[Several],
     PlacesKeywords[Several],
     MovedKeywords[Several],
     ReferenceKeywords[Several],

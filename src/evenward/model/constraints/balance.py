@@ -53,10 +53,6 @@ class Balance(Constraint):
     def denominator(self) -> int:
         return lcm(*(own.denominator for own in self.shares))
 
-    @property
-    def numerators(self) -> list[int]:
-        return [int(own * self.denominator) for own in self.shares]
-
     def as_json(self) -> dict[str, object]:
         return {"min_share": ",".join(map(ratio, self.shares[:1] if self.uniform else self.shares))}
 

@@ -1,11 +1,14 @@
 """What every constraint knows of itself."""
 
+import csv
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
-from evenward.model.attributes import UnitColumn
+from evenward.errors import InputError, keyword, shorten
+from evenward.model.attributes import Attributes, UnitColumn
 from evenward.model.numbers import whole
 
 if TYPE_CHECKING:
@@ -16,13 +19,34 @@ if TYPE_CHECKING:
 Given: TypeAlias = Mapping[str, Any]
 
 
+def names_in(given: object, columns: Attributes, name: str) -> list[str]:
+    """Columns' names: a list, or a text cut at its commas, but for those in quotes or in a column's name."""
+    if isinstance(given, list | tuple):
+        return list(map(str, given))
+    if not isinstance(given, str):
+        raise InputError(f"{keyword(name)} is {shorten(given)}. Give the names of columns.")
+    pieces, names = next(csv.reader([" ".join(given.splitlines())]), []), []
+    while pieces:
+        joined = [",".join(pieces[:length]).strip() for length in range(len(pieces), 0, -1)]
+        names.append(next((own for own in joined if columns.has(own)), joined[-1]))
+        del pieces[: len(joined) - joined.index(names[-1])]
+    return names or [given]
+
+
+def integer_in(given: object) -> object:
+    """Digits as their number, as the command line gives them. Anything else stays as it is."""
+    return int(given) if isinstance(given, str) and re.fullmatch(r"\s*-?[0-9]{1,99}\s*", given) else given
+
+
 def cap_in(given: Given, name: str) -> int | None:
     return whole(given[name], name, least=0) if name in given else None
 
 
 @dataclass(frozen=True, eq=False)
 class Constraint(ABC):
-    """One rule, fitted to a region. All that it holds by unit goes in fields that are a `UnitColumn`."""
+    """One rule, fitted to a region. All that it holds by unit goes in fields that are a `UnitColumn`,
+    or a tuple of them.
+    """
 
     #: The rule's name in a refusal: "The method ... needs no <title>."
     title: ClassVar[str]
@@ -44,10 +68,6 @@ class Constraint(ABC):
     def describe(self, problem: "Problem") -> str:
         """The rule's words in a summary; empty if it has nothing to say."""
 
-    def report(self, measures: Mapping[str, Any]) -> str:
-        """What a plan does under the rule, in words, from the measures that its check gave."""
-        return ""
-
     def binds(self, problem: "Problem") -> bool:
         """False if it rules out no plan, and only measures. Any method may then take it."""
         return True
@@ -55,8 +75,21 @@ class Constraint(ABC):
     @property
     def columns(self) -> dict[str, UnitColumn]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
+        for name, value in list(values.items()):
+            if _are_columns(value):
+                values |= {f"{name}{at or ''}": own for at, own in enumerate(value)}
         return {name: value for name, value in values.items() if isinstance(value, UnitColumn)}
 
     def take(self, units: "Ints") -> Self:
         """The same rule on these units, in this order."""
-        return replace(self, **{name: column.take(units) for name, column in self.columns.items()})
+        taken: dict[str, Any] = {}
+        for field in fields(self):
+            if isinstance(value := getattr(self, field.name), UnitColumn):
+                taken[field.name] = value.take(units)
+            elif _are_columns(value):
+                taken[field.name] = tuple(own.take(units) for own in value)
+        return replace(self, **taken)
+
+
+def _are_columns(value: object) -> bool:
+    return isinstance(value, tuple) and any(isinstance(own, UnitColumn) for own in value)

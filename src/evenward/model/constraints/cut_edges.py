@@ -1,10 +1,8 @@
 """A plan has at most a given number of cut edges."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, Generic, Self, TypedDict
+from typing import TYPE_CHECKING, Annotated, Generic, Self, TypedDict
 
-from evenward.errors import counted
 from evenward.model.constraints.base import Constraint, Given, cap_in
 from evenward.model.options import Option, Several
 
@@ -38,6 +36,3 @@ class CutEdges(Constraint):
 
     def describe(self, problem: "Problem") -> str:
         return "" if self.cap is None else f"at most {self.cap:,} cut edges"
-
-    def report(self, measures: Mapping[str, Any]) -> str:
-        return counted(measures["cut_edges"], "cut edge")

@@ -3,18 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from os import PathLike
 from typing import TYPE_CHECKING, Annotated, Any, Generic, Self, TypedDict
 
 from evenward.errors import InputError
 from evenward.model.attributes import Categories
 from evenward.model.constraints.base import Constraint, Given
+from evenward.model.constraints.sites import labels_of
 from evenward.model.numbers import Number, percent, ratio, share
 from evenward.model.options import Option, Several
 
 if TYPE_CHECKING:
     from evenward.model.problem import Problem
-
-from os import PathLike
 
 
 class MovedKeywords(TypedDict, Generic[Several], total=False):
@@ -30,7 +30,10 @@ class MovedKeywords(TypedDict, Generic[Several], total=False):
 
 @dataclass(frozen=True, eq=False)
 class Moved(Constraint):
-    """A unit has moved unless it lies in the nth district of both plans, or had none at the `start`."""
+    """A unit has moved unless it lies in the nth district of both plans, or had none at the `start`.
+
+    With sites, n is a district's place among their names.
+    """
 
     title = "`start=`"
     # Programs pass `**result.rules` beside a new `start` and `max_moved`, and a keyword can't come twice.
@@ -45,7 +48,9 @@ class Moved(Constraint):
                 raise InputError("`max_moved=` limits the change from a plan. Give that plan with `start=`.")
             return None
         problem.require_whole(given, "start")
-        start = Categories("the start", given["start"].labels, list(map(str, given["start"].names)))
+        start = Categories(
+            "the start", labels_of(given["start"], problem), list(map(str, given["start"].names))
+        )
         return cls(start, share(given["max_moved"], "max_moved") if "max_moved" in given else None)
 
     def as_json(self) -> dict[str, object]:
@@ -53,6 +58,3 @@ class Moved(Constraint):
 
     def describe(self, problem: "Problem") -> str:
         return "" if self.cap is None else f"at most {percent(self.cap)} of the people moved"
-
-    def report(self, measures: Mapping[str, Any]) -> str:
-        return f"{measures['moved']:.2%} of the people moved"

@@ -1,68 +1,103 @@
 """Few counties or towns lie in more than one district."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, Generic, Self, TypedDict
+from typing import TYPE_CHECKING, Annotated, Generic, Self, TypedDict
 
-from evenward.errors import InputError, counted, keyword, shorten
+from evenward.errors import InputError, counted, keyword, shorten, some
 from evenward.model.attributes import Categories
-from evenward.model.constraints.base import Constraint, Given, cap_in
+from evenward.model.constraints.base import Constraint, Given, integer_in, names_in
+from evenward.model.numbers import whole
 from evenward.model.options import Option, Several
 
 if TYPE_CHECKING:
     from evenward.model.problem import Problem
 
+_CAPS = ("max_splits", "max_extra_pieces")
+
 
 class PlacesKeywords(TypedDict, Generic[Several], total=False):
     keep_together: Annotated[
-        str | None,
+        str | Sequence[str] | None,
         Option(
-            "COL", "counties or towns that a whole plan should not split; COL:5 is COL's first 5 characters"
+            "COL",
+            "counties or towns that a whole plan should not split; COL:5 is COL's first 5 characters; A,B "
+            "are two kinds",
         ),
     ]
     max_splits: Annotated[
-        int | Several | None, Option("N", "at most N of them lie in several districts", integer=True)
+        int | str | Sequence[int | None] | Several | None,
+        Option("N", "at most N of them lie in several districts; 10:30 for two kinds"),
     ]
     max_extra_pieces: Annotated[
-        int | Several | None, Option("N", "their pieces outnumber them by at most N", integer=True)
+        int | str | Sequence[int | None] | Several | None,
+        Option("N", "their pieces outnumber them by at most N"),
     ]
 
 
 @dataclass(frozen=True, eq=False)
-class Places(Constraint):
-    """A piece is the part of one place in one district. With neither cap, a search chooses `max_splits`."""
+class PlaceKind(Categories):
+    """Counties, say, with their caps."""
 
-    title = "`keep_together=`"
-    places: Categories
     max_splits: int | None
     max_extra_pieces: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class Places(Constraint):
+    """A piece is the part of one place in one district. With no cap at all, a search chooses `max_splits`."""
+
+    title = "`keep_together=`"
+    kinds: tuple[PlaceKind, ...]
 
     @classmethod
     def build(cls, problem: "Problem", given: Given) -> Self | None:
         if "keep_together" not in given:
-            for cap in ("max_splits", "max_extra_pieces"):
+            for cap in _CAPS:
                 if cap in given:
                     raise InputError(
                         f"{keyword(cap)} counts the places that `keep_together=` names. Give that column too."
                     )
             return None
         problem.require_whole(given, "keep_together")
-        places = problem.region.columns.categories(given["keep_together"], "`keep_together=`")
-        return cls(places, cap_in(given, "max_splits"), cap_in(given, "max_extra_pieces"))
+        columns = problem.region.columns
+        names = names_in(given["keep_together"], columns, "keep_together")
+        kinds = [columns.categories(name, "`keep_together=`") for name in names]
+        if not 0 < len({own.name for own in kinds}) == len(kinds):
+            raise InputError(f"`keep_together=` is '{some(names)}'. Name each kind of place once.")
+        caps = zip(kinds, *(_caps_in(given, cap, len(kinds)) for cap in _CAPS), strict=True)
+        return cls(tuple(PlaceKind(own.name, own.values, own.names, *both) for own, *both in caps))
 
     def as_json(self) -> dict[str, object]:
-        return {
-            "keep_together": self.places.name,
-            "max_splits": self.max_splits,
-            "max_extra_pieces": self.max_extra_pieces,
-        }
+        names = [own.name for own in self.kinds]
+        as_text = len(names) == 1 or not any("," in name or '"' in name for name in names)
+        rules: dict[str, object] = {"keep_together": ",".join(names) if as_text else names}
+        for cap in _CAPS:
+            each = [getattr(own, cap) for own in self.kinds]
+            joined = ":".join("" if own is None else str(own) for own in each)
+            rules[cap] = joined if len(each) > 1 and joined.strip(":") else each[0]
+        return rules
 
     def describe(self, problem: "Problem") -> str:
-        name, pieces = shorten(self.places.name), self.max_extra_pieces
-        parts = [] if self.max_splits is None else [f"at most {self.max_splits:,} of {name} split"]
-        parts += [] if pieces is None else [f"at most {counted(pieces, 'extra piece')}"]
+        parts = []
+        for kind in self.kinds:
+            name, splits, pieces = shorten(kind.name), kind.max_splits, kind.max_extra_pieces
+            parts += [] if splits is None else [f"at most {splits:,} of {name} split"]
+            of = f" of {name}" if len(self.kinds) > 1 else ""
+            parts += [] if pieces is None else [f"at most {counted(pieces, 'extra piece')}{of}"]
         return ", ".join(parts)
 
-    def report(self, measures: Mapping[str, Any]) -> str:
-        split = f"{measures['splits']:,} of {len(self.places.names):,} in {shorten(self.places.name)} split"
-        return f"{split}, {counted(measures['extra_pieces'], 'extra piece')}"
+
+def _caps_in(given: Given, name: str, kinds: int) -> list[int | None]:
+    """One for all the kinds, or one each. A blank is no cap."""
+    listed = given.get(name)
+    listed = listed.split(":") if isinstance(listed, str) else listed
+    listed = list(listed) if isinstance(listed, list | tuple) else [listed]
+    if len(listed) not in (1, kinds):
+        raise InputError(
+            f"{keyword(name)} gives {len(listed)} caps for {counted(kinds, 'kind')} of place. Give one, or "
+            "one for each column of `keep_together=`."
+        )
+    blank = (None, "") if len(listed) > 1 else (None,)
+    caps = [None if own in blank else whole(integer_in(own), name, least=0) for own in listed]
+    return caps * (kinds // len(caps))

@@ -3,18 +3,18 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, floor
-from typing import TYPE_CHECKING, Annotated, Generic, Self, TypedDict
+from typing import TYPE_CHECKING, Annotated, Generic, NamedTuple, Self, TypedDict
 
 from evenward.errors import InputError, shorten
 from evenward.model.attributes import Amounts
 from evenward.model.constraints.base import Constraint, Given
+from evenward.model.constraints.sites import Sites
+from evenward.model.constraints.whole_plan import WholePlan
 from evenward.model.numbers import Number, exactly, fraction, percent, ratio, unscaled
 from evenward.model.options import Option, Several
 
 if TYPE_CHECKING:
     from evenward.model.problem import Problem
-
-from evenward.model.constraints.whole_plan import WholePlan
 
 
 class PopulationKeywords(TypedDict, Generic[Several], total=False):
@@ -23,12 +23,34 @@ class PopulationKeywords(TypedDict, Generic[Several], total=False):
     max_population: Annotated[Number | Several | None, Option("N", "at most N people in a district")]
 
 
+class Window(NamedTuple):
+    """One district's people, in a whole plan."""
+
+    ideal: Fraction
+    least: int
+    most: int
+
+
+def most_districts_of(people: int, windows: tuple[Window, ...], everyone: int) -> int:
+    """How many of a whole plan's districts could hold no more than so many people between them.
+
+    Any m hold at least what the m smallest must, and at least what the others can't, were they the largest.
+    """
+    least, left_over = 0, everyone - sum(own.most for own in windows)
+    for count, window in enumerate(sorted(windows)):
+        least, left_over = least + window.least, left_over + window.most
+        if max(least, left_over) > people:
+            return count
+    return len(windows)
+
+
 @dataclass(frozen=True, eq=False)
 class Population(Constraint):
     """The window runs from `least` to `most`, which are scaled as `people` is.
 
     It is what the tolerance of a whole plan and the `ends` that were given both allow. Without a column
-    of their own, the people are the weight.
+    of their own, the people are the weight. Where sites have sizes, each has a window of its own, and
+    `least` and `most` span them all.
     """
 
     title = "population window"
@@ -37,6 +59,7 @@ class Population(Constraint):
     least: int
     most: int | None
     ends: dict[str, Fraction]
+    by_size: tuple[Window, ...]
 
     @classmethod
     def build(cls, problem: "Problem", given: Given) -> Self | None:
@@ -54,12 +77,23 @@ class Population(Constraint):
             raise InputError(
                 "The population window is empty or below 0. Give 0 ≤ `min_population=` ≤ `max_population=`."
             )
-        lows, highs = [least * people.scale], [] if most is None else [most * people.scale]
-        if plan:
-            ideal = Fraction(int(people.values.sum()), plan.districts)
-            lows.append(ideal * (1 - plan.tolerance))
-            highs.append(ideal * (1 + plan.tolerance))
-        return cls(people, "population" in given, ceil(max(lows)), min(map(floor, highs), default=None), ends)
+        sites = problem.get(Sites)
+        sizes = sites.sizes if sites and sites.sizes else (Fraction(1),)
+        a_size = Fraction(int(people.values.sum()), plan.districts if plan else 1) * len(sizes) / sum(sizes)
+
+        def window(size: Fraction) -> tuple[int, int | None]:
+            lows, highs = [least * people.scale], [] if most is None else [most * people.scale]
+            if plan:
+                lows.append(size * a_size * (1 - plan.tolerance))
+                highs.append(size * a_size * (1 + plan.tolerance))
+            return ceil(max(lows)), min(map(floor, highs), default=None)
+
+        own = tuple(Window(size * a_size, window(size)[0], window(size)[1] or 0) for size in sizes if plan)
+        return cls(people, "population" in given, window(min(sizes))[0], window(max(sizes))[1], ends, own)
+
+    def windows(self, districts: int) -> tuple[Window, ...]:
+        """For a whole plan of so many districts, in the order of the sites' names."""
+        return self.by_size if len(self.by_size) > 1 else self.by_size * districts
 
     def binds(self, problem: "Problem") -> bool:
         return self.least > 0 or self.most is not None

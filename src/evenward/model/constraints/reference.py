@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Generic, Self, TypedDict
 
 from evenward.model.attributes import UnitColumn
 from evenward.model.constraints.base import Constraint, Given
+from evenward.model.constraints.sites import labels_of
 from evenward.model.options import Option, Several
 
 if TYPE_CHECKING:
@@ -34,7 +35,9 @@ class Reference(Constraint):
 
     @classmethod
     def build(cls, problem: "Problem", given: Given) -> Self | None:
-        return cls(UnitColumn("the reference", given["rules_from"].labels)) if "rules_from" in given else None
+        if "rules_from" not in given:
+            return None
+        return cls(UnitColumn("the reference", labels_of(given["rules_from"], problem)))
 
     def as_json(self) -> dict[str, object]:
         return {}

@@ -35,11 +35,12 @@ class WholePlan(Constraint):
 
     @classmethod
     def build(cls, problem: "Problem", given: Given) -> Self | None:
-        if "districts" not in given:
+        if "districts" not in given and "sites" not in given:
             problem.require_whole(given, "tolerance")
             return None
         tolerance = share(given.get("tolerance", _USUAL_TOLERANCE), "tolerance")
-        return cls(whole(given["districts"], "districts", least=1), tolerance)
+        districts = given["districts"] if "districts" in given else len(given["sites"].fixed.names)
+        return cls(whole(districts, "districts", least=1), tolerance)
 
     def as_json(self) -> dict[str, object]:
         return {"districts": self.districts, "tolerance": ratio(self.tolerance)}

@@ -2,18 +2,27 @@
 
 from fractions import Fraction
 
+import numpy as np
+
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.population import Population
 from evenward.model.numbers import percent
 from evenward.model.plan import UNCOVERED
-from evenward.verify.findings import Districts, Finding
+from evenward.verify.findings import Districts, Finding, Limit
 
 
 def check(rule: Moved, districts: Districts) -> Finding:
     people, start = districts.problem.the(Population).people.values, rule.start.values
-    changed = (start != UNCOVERED) & (start != districts.plan.labels)
+    changed = (start != UNCOVERED) & (
+        start != np.array([*districts.positions, UNCOVERED])[districts.plan.labels]
+    )
     moved, faults = Fraction(int(people[changed].sum()), max(1, int(people.sum()))), []
     if rule.cap is not None and moved > rule.cap:
         amount = "just" if percent(moved) == percent(rule.cap) else f"{percent(moved)} of the people,"
         faults.append(f"The plan moves {amount} over the limit of {percent(rule.cap)}.")
-    return Finding(plan_faults=faults, measures={"moved": float(moved), **rule.as_json()})
+    limit = "" if rule.cap is None else f"at most {percent(rule.cap)}"
+    return Finding(
+        plan_faults=faults,
+        measures={"moved": float(moved), **rule.as_json()},
+        limits=[Limit("People moved", f"{float(moved):.2%}", limit, not faults)],
+    )

@@ -3,25 +3,36 @@
 import numpy as np
 
 from evenward.errors import counted, shorten
-from evenward.model.constraints.places import Places
-from evenward.model.plan import UNCOVERED
-from evenward.verify.findings import Districts, Finding
+from evenward.model.constraints.places import PlaceKind, Places
+from evenward.model.plan import UNCOVERED, Plan
+from evenward.verify.findings import Districts, Finding, at_most
 
 
 def check(rule: Places, districts: Districts) -> Finding:
-    places, plan, faults = rule.places.values, districts.plan, []
-    named = (places >= 0) & (plan.labels != UNCOVERED)
-    pieces = np.unique(places[named] * len(plan.names) + plan.labels[named])
-    splits = int(np.count_nonzero(np.bincount(pieces // max(len(plan.names), 1)) > 1))
-    extra, name = len(pieces) - len(np.unique(places[named])), shorten(rule.places.name)
-    if rule.max_splits is not None and splits > rule.max_splits:
-        faults.append(f"The plan splits {splits:,} of {name}, over the limit of {rule.max_splits:,}.")
-    if rule.max_extra_pieces is not None and extra > rule.max_extra_pieces:
-        faults.append(
-            f"The plan has {counted(extra, 'extra piece')} of {name}, "
-            f"over the limit of {rule.max_extra_pieces:,}."
-        )
-    measures = {"splits": splits, "extra_pieces": extra}
+    faults, limits, by_place = [], [], {}
+    for kind in rule.kinds:
+        (splits, extra), name = _splits_and_extra_pieces(kind, districts.plan), shorten(kind.name)
+        limits.append(at_most(f"Splits of {name} ({len(kind.names):,} places)", splits, kind.max_splits))
+        if not limits[-1].kept:
+            faults.append(f"The plan splits {splits:,} of {name}, over the limit of {kind.max_splits:,}.")
+        limits.append(at_most(f"Extra pieces of {name}", extra, kind.max_extra_pieces))
+        if not limits[-1].kept:
+            faults.append(
+                f"The plan has {counted(extra, 'extra piece')} of {name}, "
+                f"over the limit of {kind.max_extra_pieces:,}."
+            )
+        by_place[kind.name] = {"splits": splits, "extra_pieces": extra}
+    first = by_place[rule.kinds[0].name]
     return Finding(
-        plan_faults=faults, measures=measures, tightest={f"max_{key}": own for key, own in measures.items()}
+        plan_faults=faults,
+        measures={**first, "by_place": by_place},
+        tightest={f"max_{key}": [own[key] for own in by_place.values()] for key in first},
+        limits=limits,
     )
+
+
+def _splits_and_extra_pieces(kind: PlaceKind, plan: Plan) -> tuple[int, int]:
+    named = (kind.values >= 0) & (plan.labels != UNCOVERED)
+    pieces = np.unique(kind.values[named] * len(plan.names) + plan.labels[named])
+    splits = int(np.count_nonzero(np.bincount(pieces // max(len(plan.names), 1)) > 1))
+    return splits, len(pieces) - len(np.unique(kind.values[named]))

@@ -2,30 +2,49 @@
 
 from fractions import Fraction
 
+from evenward.errors import shorten
 from evenward.model.constraints.population import Population
+from evenward.model.constraints.whole_plan import WholePlan
 from evenward.model.numbers import ratio, unscaled
 from evenward.model.problem import Problem
-from evenward.verify.findings import Condition, Districts, Finding
+from evenward.verify.findings import Condition, Districts, Finding, Limit
 
 
 def check(rule: Population, districts: Districts) -> Finding:
     people, faults = districts.sums(rule.people.values).tolist(), []
-    for district, own in enumerate(people):
-        if own < rule.least:
-            limit = f"under the least, {rule.shown(rule.least)}"
-        elif rule.most is not None and own > rule.most:
-            limit = f"over the most, {rule.shown(rule.most)}"
+    name, plan = shorten(rule.people.name), districts.problem.get(WholePlan)
+    ends = [(rule.least, rule.most)] * len(people)
+    ideals = [Fraction(int(rule.people.values.sum()), plan.districts if plan else 1)] * len(people)
+    for district, at in enumerate(districts.positions if len(rule.by_size) > 1 else ()):
+        if at >= 0:  # Any other has a fault already, for its name.
+            ideals[district], ends[district] = rule.by_size[at].ideal, rule.by_size[at][1:]
+    for district, (own, (least, most)) in enumerate(zip(people, ends, strict=True)):
+        if own < least:
+            limit = f"under the least, {rule.shown(least)}"
+        elif most is not None and own > most:
+            limit = f"over the most, {rule.shown(most)}"
         else:
             continue
         faults.append((district, f"has a population of {rule.shown(own)}, {limit}"))
     columns = {"population": [unscaled(own, rule.people.scale) for own in people]}
     tightest: dict[str, object] = {}
-    if wanted := districts.problem.districts:
-        everyone = int(rule.people.values.sum())
-        columns["deviation"] = [own * wanted / everyone - 1 if everyone else 0.0 for own in people]
-        furthest = max((abs(own * wanted - everyone) for own in people), default=0)
-        tightest["tolerance"] = ratio(min(Fraction(furthest, everyone or 1), Fraction(1)))
-    return Finding(faults, by_district=columns, tightest=tightest)
+    limits = []
+    if plan:
+        deviations = [own / ideal - 1 if ideal else ideal for own, ideal in zip(people, ideals, strict=True)]
+        columns["deviation"] = list(map(float, deviations))
+        furthest = max(map(abs, deviations), default=Fraction(0))
+        tightest["tolerance"] = ratio(min(furthest, Fraction(1)))
+        shown = (f"{float(own):.3%}" for own in (furthest, plan.tolerance))
+        kept = furthest <= plan.tolerance
+        limits.append(Limit(f"Largest deviation in {name}", next(shown), f"at most {next(shown)}", kept))
+    if rule.ends and people:
+        low, high = (rule.ends.get(end) for end in ("min_population", "max_population"))
+        window = [f"at {word} {float(end):,.10g}" for word, end in (("least", low), ("most", high)) if end]
+        fewest, utmost = (Fraction(own(people), rule.people.scale) for own in (min, max))
+        kept = fewest >= (low or 0) and (high is None or utmost <= high)
+        span = f"{rule.shown(min(people))} to {rule.shown(max(people))}"
+        limits.append(Limit(f"Each district's {name.removeprefix('the ')}", span, ", ".join(window), kept))
+    return Finding(faults, by_district=columns, tightest=tightest, limits=limits)
 
 
 def conditions(rule: Population, problem: Problem) -> list[Condition]:

@@ -8,13 +8,14 @@ from evenward.model.arrays import Ints
 from evenward.model.constraints.shape import Shape
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.region import Graph
-from evenward.verify.findings import Districts, Finding
+from evenward.verify.findings import Districts, Finding, Limit
 
 
 def check(rule: Shape, districts: Districts) -> Finding:
-    return Finding(
-        list(_faults(districts.problem.region.graph, rule.radius, districts.plan, districts.sizes))
-    )
+    faults = list(_faults(districts.problem.region.graph, rule.radius, districts.plan, districts.sizes))
+    shape = {1: "Stars", None: "Connected"}.get(rule.radius, f"Within {rule.radius} hops of a unit")
+    count = len(districts.sizes)
+    return Finding(faults, limits=[Limit(shape, f"{count - len(faults):,} of {count:,}", "all", not faults)])
 
 
 def _faults(graph: Graph, radius: int | None, plan: Plan, sizes: Ints) -> Iterator[tuple[int, str]]:

@@ -4,13 +4,14 @@ import numpy as np
 
 from evenward.model.constraints.size import Size
 from evenward.model.problem import Problem
-from evenward.verify.findings import Condition, Districts, Finding
+from evenward.verify.findings import Condition, Districts, Finding, at_most
 
 
 def check(rule: Size, districts: Districts) -> Finding:
     sizes, limit = districts.sizes, rule.max_units
     over = np.flatnonzero(sizes > limit).tolist()
-    return Finding([(own, f"has {sizes[own]:,} units, over the limit of {limit:,}") for own in over])
+    faults = [(own, f"has {sizes[own]:,} units, over the limit of {limit:,}") for own in over]
+    return Finding(faults, limits=[at_most("Units in a district", int(sizes.max(initial=0)), limit)])
 
 
 def conditions(rule: Size, problem: Problem) -> list[Condition]:

@@ -5,7 +5,7 @@ import numpy as np
 from evenward.errors import counted, some
 from evenward.model.constraints.whole_plan import WholePlan
 from evenward.model.plan import UNCOVERED
-from evenward.verify.findings import Districts, Finding
+from evenward.verify.findings import Districts, Finding, Limit
 
 
 def check(rule: WholePlan, districts: Districts) -> Finding:
@@ -14,4 +14,5 @@ def check(rule: WholePlan, districts: Districts) -> Finding:
         faults.append(f"The plan has {counted(drawn, 'district')}, not {rule.districts:,}.")
     if left := [ids[unit] for unit in np.flatnonzero(plan.labels == UNCOVERED).tolist()]:
         faults.append(f"The plan leaves {counted(len(left), 'unit')} in no district: {some(left)}.")
-    return Finding(plan_faults=faults)
+    limit = Limit("Districts", f"{drawn:,}", f"{rule.districts:,}, with every unit", not faults)
+    return Finding(plan_faults=faults, limits=[limit])

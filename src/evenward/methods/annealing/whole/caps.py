@@ -1,10 +1,11 @@
-"""The caps on a whole plan's totals: those that were given, and those that the search chooses."""
+"""The caps on a whole plan's totals that the search chooses, where the user gave none."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from evenward.methods.annealing.graph import kinds_of_place
 from evenward.methods.annealing.whole.recom import recombine
 from evenward.methods.annealing.whole.rounds import Rounds
 from evenward.methods.annealing.whole.run import keeps_the_rules
@@ -14,8 +15,6 @@ from evenward.model.constraints.base import Constraint
 from evenward.model.constraints.cut_edges import CutEdges
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.places import Places
-from evenward.model.constraints.population import Population
-from evenward.model.problem import Problem
 
 #: A region this small gets no cap on cut edges unasked: its plans differ too much for one to be typical.
 _UNCAPPED = 64
@@ -23,15 +22,6 @@ _UNCAPPED = 64
 _MIXING = 6
 #: ReCom hardly moves in a narrower window than this, and its cut edges hardly depend on the window.
 _MIXING_TOLERANCE = 0.05
-
-
-def given_caps(problem: Problem, people_scale: float) -> Floats:
-    places, moved, most_moved = problem.get(Places), problem.get(Moved), None
-    if moved and moved.cap is not None:
-        most_moved = int(moved.cap * int(problem.the(Population).people.values.sum())) // int(people_scale)
-    on_places = (places.max_splits, places.max_extra_pieces) if places else (None, None)
-    caps = (problem.the(CutEdges).cap, *on_places, most_moved)
-    return np.array([np.inf if cap is None else min(cap, 2**62) for cap in caps], np.float64)
 
 
 def choose_caps(rounds: Rounds, seek: Callable[[Floats, Ints], Ints | None]) -> list[Constraint]:
@@ -42,32 +32,41 @@ def choose_caps(rounds: Rounds, seek: Callable[[Floats, Ints], Ints | None]) -> 
     problem, search, places = rounds.problem, rounds.search, rounds.problem.get(Places)
     open_caps = np.zeros(len(search.caps), np.bool_)
     open_caps[CUTS] = problem.region.units > _UNCAPPED and not problem.region.graph.is_clique
-    open_caps[SPLITS] = places is not None and places.max_extra_pieces is None
+    open_caps[SPLITS::2] = places is not None and np.isinf(search.caps[SPLITS:]).all()
     open_caps &= np.isinf(search.caps)
     assert rounds.best is not None
     if not open_caps.any():
         return []
     valid, graph, districts = rounds.best.labels, search.graph, search.districts
-    loose = graph._replace(
-        least=min(graph.least, graph.most * (1 - 2 * _MIXING_TOLERANCE) ** 0.5),
-        most=max(graph.most, graph.least * (1 + 2 * _MIXING_TOLERANCE) ** 0.5),
+    (least, most), random = search.windows.T, np.random.default_rng(rounds.budget.seed)
+    loose = np.column_stack(
+        [
+            np.minimum(least, most * (1 - 2 * _MIXING_TOLERANCE) ** 0.5),
+            np.maximum(most, least * (1 + 2 * _MIXING_TOLERANCE) ** 0.5),
+        ]
     )
-    mixed = recombine(loose, valid, _MIXING, np.random.default_rng(rounds.budget.seed), rounds.budget.halt)
+    mixed = recombine(graph, valid, loose, _MIXING, random, rounds.budget.halt)
     own, typical = (make_state(graph, labels, districts).totals for labels in (valid, mixed))
     if problem.get(Moved):
         typical = np.maximum(typical, own)
     # A tight window needs about one split for each district, and where that is out of reach, two.
     ladder = [typical.copy() for _ in range(3 if open_caps[SPLITS] else 1)]
     for times, totals in enumerate(ladder):
-        totals[SPLITS] = max(typical[SPLITS], times * (districts - 1))
+        totals[SPLITS::2] = np.maximum(typical[SPLITS::2], times * (districts - 1))
     for totals in [*ladder, np.maximum(typical, own)]:
         caps = np.where(open_caps, totals, search.caps)
         rounds.search = replace(search, caps=caps)
-        labels = valid if keeps_the_rules(rounds.search, valid) else seek(caps, mixed)
+        # ReCom takes no notice of sites.
+        labels = (
+            valid if keeps_the_rules(rounds.search, valid) else seek(caps, valid if search.named else mixed)
+        )
         if labels is not None:
             rounds.best = None
             rounds.offer(labels)
             if rounds.best:
                 break
     chosen: list[Constraint] = [CutEdges(int(caps[CUTS]))] if open_caps[CUTS] else []
-    return chosen + ([replace(places, max_splits=int(caps[SPLITS]))] if places and open_caps[SPLITS] else [])
+    if places and open_caps[SPLITS]:
+        splits = dict(zip(kinds_of_place(problem), caps[SPLITS::2], strict=True))
+        chosen.append(Places(tuple(replace(kind, max_splits=int(splits[kind])) for kind in places.kinds)))
+    return chosen

@@ -16,8 +16,7 @@ MOST_DISTRICTS = 62
 def splits_owed(
     districts_of: Ints,
     people: Floats,
-    least: float,
-    most: float,
+    windows: Floats,
     old: int,
     new: int,
     moving: float,
@@ -25,7 +24,8 @@ def splits_owed(
 ) -> int:
     """The links that would join up the clusters whose populations don't fit, with `moving` people moved.
 
-    `districts_of` gives each place's districts, and `clusters` is scratch space.
+    `districts_of` gives each place's districts, `windows` starts with each district's least and most, and
+    `clusters` is scratch space.
     """
     count = linked = 0
     for place in range(len(districts_of)):
@@ -42,14 +42,13 @@ def splits_owed(
     for district in range(len(people)):
         if not linked >> district & 1:
             own = people[district] + moving * (int(district == new) - int(district == old))
-            misfits += not least <= own <= most
+            misfits += not windows[district, 0] <= own <= windows[district, 1]
     for cluster in range(count):
         members = clusters[cluster]
-        total, size = moving * ((members >> new & 1) - (members >> old & 1)), 0
+        total, least, most = moving * ((members >> new & 1) - (members >> old & 1)), 0.0, 0.0
         for district in range(len(people)):
-            total, size = (
-                total + people[district] * (members >> district & 1),
-                size + (members >> district & 1),
-            )
-        misfits += not size * least <= total <= size * most
+            inside = members >> district & 1
+            total += people[district] * inside
+            least, most = least + windows[district, 0] * inside, most + windows[district, 1] * inside
+        misfits += not least <= total <= most
     return max(misfits - 1, int(misfits > 0))

@@ -22,7 +22,7 @@ _NOISE = 1.5
 def coarsen(graph: SearchGraph, labels: Ints, most_people: float, random: np.random.Generator) -> list[Ints]:
     """Each unit's node at every level, from the units themselves to the coarsest.
 
-    A node keeps within one label, place and home, and merges only up to `most_people`.
+    A node keeps within one label, one place of each kind and one home, and merges only up to `most_people`.
     """
     levels = [np.arange(len(labels))]
     while len(graph.ends):
@@ -44,7 +44,7 @@ def _match(graph: SearchGraph, labels: Ints, most_people: float, random: np.rand
     allowed = (people[one] + people[other] <= most_people) & (
         size[one] + size[other] < _LARGEST_PAIR * size.mean()
     )
-    for kept_apart in (labels, graph.place, graph.home):
+    for kept_apart in (labels, *graph.place.T, graph.home):
         allowed &= kept_apart[one] == kept_apart[other]
     pairs = np.flatnonzero(allowed)
     pairs = pairs[np.argsort(-merit[pairs])]

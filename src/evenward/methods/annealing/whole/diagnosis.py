@@ -6,16 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenward.errors import NoPlanError, counted, keyword
-from evenward.methods.annealing.graph import PEOPLE
-from evenward.methods.annealing.whole.state import CUTS, MOVED, PIECES, SPLITS, make_state
+from evenward.errors import shorten
+from evenward.methods.annealing.graph import PEOPLE, kinds_of_place
+from evenward.methods.annealing.whole.state import CUTS, MOVED, SPLITS, make_state
 from evenward.methods.annealing.whole.task import SearchProblem
-from evenward.model.arrays import Ints, sums_by
-from evenward.model.constraints.places import Places
+from evenward.model.arrays import Ints
 from evenward.model.constraints.population import Population
+from evenward.model.constraints.protect import Protect
 from evenward.model.problem import Problem
 
-_CAPS = {CUTS: "max_cut_edges", SPLITS: "max_splits", PIECES: "max_extra_pieces", MOVED: "max_moved"}
 #: The window is loosened to these parts of the ideal population, the second only if nothing else helps.
 _LOOSE, _VERY_LOOSE = 0.05, 0.5
 
@@ -24,25 +23,7 @@ class Loosening(NamedTuple):
     names: str
     search: SearchProblem
     total: int | None = None
-
-
-def refuse_too_few_splits(problem: Problem) -> None:
-    """A place with more people than a district may have is split in every plan."""
-    places, window = problem.get(Places), problem.the(Population)
-    if not places or not window.most:
-        return
-    named = places.places.values >= 0
-    people = sums_by(places.places.values[named], window.people.values[named], len(places.places.names))
-    extra = [(own - 1) // window.most for own in people.tolist() if own > window.most]
-    for name, cap, least in (
-        ("max_splits", places.max_splits, len(extra)),
-        ("max_extra_pieces", places.max_extra_pieces, sum(extra)),
-    ):
-        if cap is not None and cap < least:
-            raise NoPlanError(
-                f"No plan keeps these rules: with {counted(len(extra), 'place')} larger than a district, "
-                f"{keyword(name)} must be at least {least:,}. Raise it."
-            )
+    verb: str = "raise"
 
 
 def advice(
@@ -54,27 +35,30 @@ def advice(
 ) -> str:
     """`seek` looks for a valid plan, and is told how many searches may still follow."""
     window = "the population window" if problem.the(Population).ends else "`tolerance=`"
-    graph, singles = search.graph, list(_singles(search, window))
-    wide = graph.most - graph.least >= _LOOSE * graph.table[:, PEOPLE].sum() / search.districts
-    helping: list[str] = []
+    singles = list(_singles(problem, search, window))
+    wide = (np.diff(search.windows)[:, 0] >= _LOOSE * search.ideals).all()
+    helping: list[Loosening] = []
     for done, single in enumerate(singles):
         # Any search is easier in a wider window, so one that is wide already is blamed only last.
         if single.names == window and wide and (helping or hurried):
             break
         if (labels := seek(single.search, len(singles) - done)) is not None:
-            helping.append(single.names + _reached(single, labels))
+            helping.append(single._replace(names=single.names + _reached(single, labels)))
     if helping:
         more_time = ", or allow more time" if hurried else ""
-        return f"A plan was found with one rule loosened: raise {' or '.join(helping)}{more_time}."
+        return f"A plan was found with one rule loosened: {_listed(helping, 'or')}{more_time}."
     if hurried:
-        return f"Raise `time_limit=`; or if that is not enough, {' or '.join(own.names for own in singles)}."
-    others = [single.names for single in singles[:-1]]
-    graph = graph._replace(radius=0, most_units=len(graph.table))
-    bare = replace(search, graph=graph, caps=np.full(len(search.caps), np.inf))
+        return (
+            f"Raise `time_limit=`; or if that is not enough, {_listed(singles, 'or').removeprefix('raise ')}."
+        )
+    others, graph = singles[:-1], search.graph._replace(radius=0, most_units=len(search.graph.table))
+    bare = replace(
+        _unfixed(search), graph=graph, caps=np.full(len(search.caps), np.inf), quotas=(), shape=None
+    )
     if len(others) > 1 and seek(bare, 1) is not None:
-        return f"No one rule is in the way, but a plan was found without {' and '.join(others)}: raise them."
+        return f"No one rule is in the way, but a plan was found without several: {_listed(others, 'and')}."
     if others and seek(_widened(bare, _VERY_LOOSE), 0) is not None:
-        return f"No one rule was seen to be in the way: raise {window} and {' and '.join(others)}."
+        return f"No one rule was seen to be in the way: {_listed([singles[-1], *others], 'and')}."
     return (
         f"Raise {window}, or allow more time."
         if others
@@ -82,12 +66,34 @@ def advice(
     )
 
 
-def _singles(search: SearchProblem, window: str) -> Iterator[Loosening]:
-    graph = search.graph
-    for kind, name in _CAPS.items():
-        if np.isfinite(search.caps[kind]):
-            caps = np.where(np.arange(len(search.caps)) == kind, np.inf, search.caps)
-            yield Loosening(keyword(name), replace(search, caps=caps), kind)
+def _listed(rules: list[Loosening], conjunction: str) -> str:
+    """As 'raise A or B or lower C'."""
+    verbs = ["", *(own.verb for own in rules)]
+    return f" {conjunction} ".join(
+        own.names if own.verb == before else f"{own.verb} {own.names}"
+        for own, before in zip(rules, verbs, strict=False)
+    )
+
+
+def _singles(problem: Problem, search: SearchProblem, window: str) -> Iterator[Loosening]:
+    """The window comes last."""
+    graph, kinds, caps = search.graph, kinds_of_place(problem), {CUTS: "`max_cut_edges=`"}
+    for at, kind in enumerate(kinds):
+        of = f" for {shorten(kind.name)}" if len(kinds) > 1 else ""
+        caps |= {SPLITS + 2 * at: f"`max_splits=`{of}", SPLITS + 2 * at + 1: f"`max_extra_pieces=`{of}"}
+    for total, name in (caps | {MOVED: "`max_moved=`"}).items():
+        if np.isfinite(search.caps[total]):
+            others = np.where(np.arange(len(search.caps)) == total, np.inf, search.caps)
+            yield Loosening(name, replace(search, caps=others), total)
+    for at, own in enumerate(problem.the(Protect).protections if search.quotas else ()):
+        name = f"`protect=` for {shorten(own.column)}" if len(search.quotas) > 1 else "`protect=`"
+        yield Loosening(
+            name, replace(search, quotas=search.quotas[:at] + search.quotas[at + 1 :]), verb="lower"
+        )
+    if search.shape:
+        yield Loosening("`min_polsby_popper=`", replace(search, shape=None), verb="lower")
+    if (search.placement.site >= 0).any():
+        yield Loosening("some of the units in `sites=`", _unfixed(search), verb="free")
     if graph.radius:
         yield Loosening("`radius=`", replace(search, graph=graph._replace(radius=0)))
     if graph.most_units < len(graph.table):
@@ -95,11 +101,14 @@ def _singles(search: SearchProblem, window: str) -> Iterator[Loosening]:
     yield Loosening(window, _widened(search, _LOOSE))
 
 
+def _unfixed(search: SearchProblem) -> SearchProblem:
+    return replace(search, placement=search.placement._replace(site=np.full_like(search.placement.site, -1)))
+
+
 def _widened(search: SearchProblem, tolerance: float) -> SearchProblem:
-    graph = search.graph
-    ideal = float(graph.table[:, PEOPLE].sum()) / search.districts
-    half = max(tolerance * ideal, graph.most - graph.least)
-    return replace(search, graph=graph._replace(least=max(ideal - half, 0.0), most=ideal + half))
+    ideals = search.ideals
+    half = np.maximum(tolerance * ideals, np.diff(search.windows)[:, 0])
+    return replace(search, windows=np.column_stack([(ideals - half).clip(0), ideals + half]))
 
 
 def _reached(single: Loosening, labels: Ints) -> str:

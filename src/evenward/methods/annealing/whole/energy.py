@@ -27,9 +27,13 @@ _LEAK, _RELAXATION = 0.01, 0.005
 #: Each sweep, a broken cap's price rises by up to this part.
 _PRICE_RISE = 0.03
 #: Prices stay in this range, so that one which was idle, or has run away, is soon back.
-_LEAST_PRICE, _MOST_PRICE = 0.3, 1e6
+_LEAST_PRICE, MOST_PRICE = 0.3, 1e6
 #: A pull starts from this much for a whole share of shortfall, and rises and falls by these parts a sweep.
 _LEAST_PULL, _PULL_RISE, _PULL_FALL = 10.0, 0.02, 0.005
+
+#: The columns of `Penalties.windows`: the ends of a district's window and its middle; the deviation from
+#: there that costs nothing; and the deviation beyond that which costs a half.
+LEAST, MOST, MIDDLE, FREE, SPREAD = range(5)
 
 
 class Penalties(NamedTuple):
@@ -39,15 +43,16 @@ class Penalties(NamedTuple):
     reward: float  # for each one of that score
     credit: float  # the part of it that a district just short of balance gets
     credit_width: float  # how fast that fades with the shortfall
-    middle: float  # of the population window
-    free: float  # the deviation from there that costs nothing
-    spread: float  # the deviation beyond that which costs a half
+    windows: Floats  # by district
+    middle: float  # of a mean window
     stiffening: float  # each sweep's growth in the stiffness of a district that breaks a rule
     most_pull: float
     price_fall: float  # each sweep, for a cap that is kept
     least_cut_price: float
     group_part: float  # of the proposals
     swap_part: float
+    shape_aim: float  # the Polsby-Popper score to aim for, over the least
+    most_quota_price: float
 
 
 @inlined
@@ -68,11 +73,11 @@ def district_energy(
         energy *= now.credit * fading(shortfall / now.credit_width)
         energy, score = energy + prices.pull[district] * shortfall, 0.0
 
-    deviation = people - now.middle
-    excess = max(0.0, abs(deviation) - now.free) / now.spread
+    deviation = people - now.windows[district, MIDDLE]
+    excess = max(0.0, abs(deviation) - now.windows[district, FREE]) / now.windows[district, SPREAD]
     quadratic = min(excess, _QUADRATIC_RANGE)
     extra = max(0.0, sums[district, UNITS] + sign * change[UNITS] - graph.most_units)
-    outside = people < graph.least or people > graph.most
+    outside = people < now.windows[district, LEAST] or people > now.windows[district, MOST]
     stiffness = prices.stiffness[district]
     energy += prices.pressure[district] * deviation
     energy += stiffness * (quadratic * (excess - quadratic / 2) + PER_UNIT * extra)
@@ -83,16 +88,17 @@ def district_energy(
 def adapt(state: State, prices: Prices, now: Penalties, aims: Floats) -> None:
     """After a sweep, raise the price of whatever is broken, and lower that of whatever is kept."""
     for district in range(len(state.sums)):
-        deviation = state.sums[district, PEOPLE] - now.middle
-        excess = min(max(0.0, abs(deviation) - now.free) / now.spread, _MOST_EXCESS)
-        prices.pressure[district] += _PRESSURE_RATE * (excess if deviation > 0 else -excess) / now.spread
-        most = _MOST_PRESSURE / now.spread
+        deviation = state.sums[district, PEOPLE] - now.windows[district, MIDDLE]
+        spread = now.windows[district, SPREAD]
+        excess = min(max(0.0, abs(deviation) - now.windows[district, FREE]) / spread, _MOST_EXCESS)
+        prices.pressure[district] += _PRESSURE_RATE * (excess if deviation > 0 else -excess) / spread
+        most = _MOST_PRESSURE / spread
         prices.pressure[district] = min(max(prices.pressure[district], -most), most)
         if excess == 0:
             prices.pressure[district] *= 1 - _LEAK
         broken = state.violations[district] or state.beyond[district]
         stiffness = prices.stiffness[district] * (1 + now.stiffening if broken else 1 - _RELAXATION)
-        prices.stiffness[district] = min(max(stiffness, 1.0), _MOST_PRICE)
+        prices.stiffness[district] = min(max(stiffness, 1.0), MOST_PRICE)
         if state.targeted[district] and state.score[district] == 0:
             prices.pull[district] = min(
                 max(prices.pull[district], _LEAST_PULL) * (1 + _PULL_RISE), now.most_pull
@@ -104,6 +110,6 @@ def adapt(state: State, prices: Prices, now: Penalties, aims: Floats) -> None:
         if aims[kind] < np.inf:
             step = price_step(state.totals[kind] + state.owed[0] * (SPLITS <= kind <= PIECES), aims[kind])
             price = prices.totals[kind] * (1 + step * (_PRICE_RISE if step > 0 else now.price_fall))
-            prices.totals[kind] = min(max(price, least), _MOST_PRICE)
+            prices.totals[kind] = min(max(price, least), MOST_PRICE)
         else:
             prices.totals[kind] = least if kind == CUTS else 0.0

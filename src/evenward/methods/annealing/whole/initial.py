@@ -1,66 +1,14 @@
 """First drafts of a whole plan: connected districts, of roughly the right size."""
 
-from fractions import Fraction
-
 import numpy as np
 
-from evenward.errors import InputError, counted, shorten, some
 from evenward.jit import kernel
 from evenward.methods.annealing.graph import PEOPLE, SearchGraph
-from evenward.model.arrays import Bools, Floats, Ints, sums_by
-from evenward.model.numbers import unscaled
+from evenward.model.arrays import Bools, Floats, Ints
 from evenward.model.plan import UNCOVERED
-from evenward.model.problem import Problem
 from evenward.model.region import Graph
 
 _BISECTIONS = 4
-
-
-def apportion(problem: Problem) -> tuple[Ints, Ints]:
-    """Each unit's island, and each island's number of districts. Refuse what plainly can't be done."""
-    region = problem.region
-    assert problem.districts and problem.population and problem.max_population is not None
-    people, wanted, most = problem.population.people.values, problem.districts, problem.max_population
-
-    def shown(scaled: int) -> str:
-        assert problem.population
-        return f"{unscaled(int(scaled), problem.population.people.scale):,}"
-
-    if wanted > region.units:
-        raise InputError(
-            f"{wanted:,} districts can't be made of {counted(region.units, 'unit')}. Ask for fewer."
-        )
-    if people.max() > most:
-        raise InputError(
-            f"Unit {shorten(region.ids[int(np.argmax(people))])} has a population of {shown(people.max())}, "
-            f"larger than a district may be ({shown(most)}). Ask for fewer `districts=`, raise `tolerance=`, "
-            "or use smaller units."
-        )
-    _, island, sizes = np.unique(region.graph.pieces(), return_inverse=True, return_counts=True)
-    totals = sums_by(island, people, len(sizes))
-    fewest, utmost = [], []
-    for number, (total, size) in enumerate(zip(totals.tolist(), sizes.tolist(), strict=True)):
-        fewest.append(max(1, -(-total // max(most, 1)), -(-size // (problem.max_units or size))))
-        utmost.append(min(size, total // problem.min_population if problem.min_population else size))
-        if fewest[-1] > utmost[-1] and len(sizes) > 1 and size < region.units / 2:
-            names = [region.ids[unit] for unit in np.flatnonzero(island == number).tolist()]
-            raise InputError(
-                f"An island of {counted(size, 'unit')} ({some(names, 3)}) has a population of "
-                f"{shown(total)}, which makes no whole number of districts of "
-                f"{shown(problem.min_population)} to {shown(most)}. Join it to the rest, with "
-                "`link_islands=True` or in the neighbour list, or raise `tolerance=`."
-            )
-    if any(map(int.__gt__, fewest, utmost)) or not sum(fewest) <= wanted <= sum(utmost):
-        raise InputError(
-            f"The region{f', in its {len(sizes):,} islands,' if len(sizes) > 1 else ''} can't make "
-            f"{wanted:,} districts of {shown(problem.min_population)} to {shown(most)} "
-            f"people{' within `max_units=`' if problem.max_units else ''}. Change `districts=`, or raise "
-            "`tolerance=`."
-        )
-    while sum(fewest) < wanted:
-        roomy = [place for place in range(len(sizes)) if fewest[place] < utmost[place]]
-        fewest[max(roomy, key=lambda place: Fraction(int(totals[place]), 2 * fewest[place] + 1))] += 1
-    return island, np.array(fewest)
 
 
 def bisect(graph: SearchGraph, island: Ints, shares: Ints, random: np.random.Generator) -> Ints:

@@ -12,6 +12,17 @@ from evenward.methods.annealing.random_state import RandomState, below, log_unif
 from evenward.methods.annealing.tracking import BORDER, keep_as_best, note_move, unpin_all
 from evenward.methods.annealing.whole.clusters import splits_owed
 from evenward.methods.annealing.whole.energy import PER_UNIT, Penalties, adapt, district_energy
+from evenward.methods.annealing.whole.further_rules import (
+    FurtherRules,
+    adapt_quota_prices,
+    apply_trial,
+    begin_trial,
+    judge,
+    move_in_places,
+    quotas_met,
+    trial_cost,
+    try_node,
+)
 from evenward.methods.annealing.whole.state import (
     CUTS,
     LARGEST_GROUP,
@@ -34,17 +45,18 @@ _MOST_RELIEF = 2
 
 
 @inlined
-def _gather_group(graph: SearchGraph, state: State, node: int) -> int:
+def _gather_group(graph: SearchGraph, state: State, node: int, kind: int) -> int:
     """Add to the move all of the node's piece; or if that is large, the nodes that hang on this one alone."""
     labels, moving, marks = state.labels, state.moving, state.traversal.marks
-    district, place, size = labels[node], graph.place[node], 1
+    district, place, size = labels[node], graph.place[node, kind], 1
     if place >= 0 and state.in_place[place, district] <= LARGEST_GROUP:
         state.traversal.stamp[0] += 1
         marks[node], done = state.traversal.stamp[0], 0
         while done < size < state.in_place[place, district]:
             for entry in range(graph.starts[moving[done]], graph.starts[moving[done] + 1]):
                 other = graph.neighbours[entry]
-                if labels[other] == district and graph.place[other] == place and marks[other] != marks[node]:
+                inside = labels[other] == district and graph.place[other, kind] == place
+                if inside and marks[other] != marks[node]:
                     moving[size], marks[other], size = other, marks[node], size + 1
             done += 1
         return size
@@ -87,7 +99,7 @@ def _relabel(graph: SearchGraph, state: State, node: int, new: int) -> tuple[int
 
     Return the change in splits, in pieces and in people moved; and whether the clusters may have changed.
     """
-    old, place, home = state.labels[node], graph.place[node], graph.home[node]
+    old, place, home = state.labels[node], graph.place[node, 0], graph.home[node]
     state.labels[node], splits, pieces, relinked = new, 0, 0, False
     if place >= 0:
         state.in_place[place, old] -= 1
@@ -102,14 +114,17 @@ def _relabel(graph: SearchGraph, state: State, node: int, new: int) -> tuple[int
 
 
 @inlined
-def _owed(graph: SearchGraph, state: State, old: int, new: int) -> int:
+def _owed(state: State, now: Penalties, old: int, new: int) -> int:
     people, moving = state.sums[:, PEOPLE], state.change[PEOPLE]
-    return splits_owed(state.districts_of, people, graph.least, graph.most, old, new, moving, state.clusters)
+    return splits_owed(state.districts_of, people, now.windows, old, new, moving, state.clusters)
 
 
 @inlined
-def _record_if_best(state: State, caps: Floats, score: float) -> None:
+def _record_if_best(state: State, caps: Floats, score: float, further: FurtherRules | None) -> None:
     """For a plan whose districts keep the rules. Fewer cut edges break a tie in the score."""
+    if further is not None:  # noqa: SIM102 (Numba prunes only a bare test for None.)
+        if not quotas_met(further):
+            return
     for kind in range(len(caps)):
         if state.totals[kind] > caps[kind]:
             return
@@ -130,11 +145,12 @@ def anneal(
     steps: int,
     stream: RandomState,
     radius: int | None,
+    further: FurtherRules | None,
 ) -> None:
     """Make so many sweeps of so many proposals, keeping the best plan within the `caps`.
 
     After each sweep the prices move the totals towards the `aims`. Numba drops the code for a `radius`
-    of None.
+    or `further` rules of None.
     """
     labels, moving, change, table, totals = (
         state.labels,
@@ -152,12 +168,14 @@ def anneal(
             own = district_energy(graph, state, prices, now, district, 0.0)
             energy[district], state.score[district], state.violations[district] = own
             score, broken = score + own[1], broken + own[2] + state.beyond[district]
+            if further is not None:
+                judge(further, prices, now, district)
         if broken == 0 and score >= state.best_rank[0]:
-            _record_if_best(state, caps, score)
+            _record_if_best(state, caps, score, further)
         unpin_all(state.tracking)
         per_split = price[SPLITS] + price[PIECES]
         if len(state.districts_of):
-            state.owed[0] = _owed(graph, state, 0, 0)
+            state.owed[0] = _owed(state, now, 0, 0)
         per_person = price[MOVED] * 100 / max(now.middle, 1.0)
 
         for _ in range(steps if state.tracking.lengths[BORDER] else 0):
@@ -169,20 +187,24 @@ def anneal(
             )
             node, new = graph.ends[edge, bits & 1], labels[graph.ends[edge, 1 - (bits & 1)]]
             old, moving[0], going, size = labels[node], node, 1, 1
-            place = graph.place[node]
+            place = graph.place[node, 0]
             if place >= 0 and state.in_place[place, new] == 0:
                 # This opens a piece, unless the old piece goes with it.
                 small = kind < now.group_part and state.in_place[place, old] <= LARGEST_GROUP
                 if not small and random_bits(stream) & 255 >= 256 * _OPENING_PART:
                     continue
             if kind < now.group_part:
-                going = size = _gather_group(graph, state, node)
+                kind_of_place = 0 if further is None else (bits >> 1 & 255) % graph.place.shape[1]
+                going = size = _gather_group(graph, state, node, kind_of_place)
             elif kind > 1 - now.swap_part:
                 moving[1], size = _find_partner(graph, state, old, new, stream), 2
                 if moving[1] < 0:
                     continue
             if size == 1 and state.tracking.pinned[node]:
                 continue
+            if further is not None:  # noqa: SIM102
+                if not begin_trial(further, state, old, new, size):
+                    continue
 
             # Price the two districts.
             for column in range(len(change)):
@@ -203,10 +225,15 @@ def anneal(
                 for entry in range(graph.starts[moving[at]], graph.starts[moving[at] + 1]):
                     label = labels[graph.neighbours[entry]]
                     cuts += graph.length[graph.edge[entry]] * (int(label == source) - int(label == target))
+                if further is not None:
+                    try_node(further, labels, moving[at], target, int(at < going))
+                    move_in_places(graph, state, further, moving[at], target)
                 more = _relabel(graph, state, moving[at], target)
                 splits, pieces, moved = splits + more[0], pieces + more[1], moved + more[2]
                 relinked |= more[3]
             cost += price[CUTS] * cuts + price[SPLITS] * splits + price[PIECES] * pieces + per_person * moved
+            if further is not None:
+                cost += trial_cost(further, prices, now, old, new)
             if radius is not None:  # Suppose, for now, that it brings every node within the radius.
                 cost -= PER_UNIT * (stiffness[old] * state.beyond[old] + stiffness[new] * state.beyond[new])
 
@@ -216,7 +243,7 @@ def anneal(
             if cost - relief < HOPELESS:
                 cost += log_uniform(bits)
             if relinked and cost - relief <= 0:
-                owed = _owed(graph, state, old, new)
+                owed = _owed(state, now, old, new)
                 cost += per_split * (owed - state.owed[0])
             taken = cost <= 0
             if taken and not stays_connected(graph, labels, moving[:going], old, detour, state.traversal):
@@ -229,11 +256,13 @@ def anneal(
                     and _neighbours_in(graph, state, moving[1], old) > 0
                     and stays_connected(graph, labels, moving[1:2], new, detour, state.traversal)
                 )
-            if radius is not None:  # noqa: SIM102 (Numba prunes only a bare test for None.)
+            if radius is not None:  # noqa: SIM102
                 if taken:
                     taken, broken = _keep_radius(graph, state, stiffness, old, new, cost, broken)
             if not taken:
                 for at in range(size):
+                    if further is not None:
+                        move_in_places(graph, state, further, moving[at], old if at < going else new)
                     _relabel(graph, state, moving[at], old if at < going else new)
                 continue
 
@@ -248,11 +277,15 @@ def anneal(
             totals[CUTS], totals[SPLITS] = totals[CUTS] + cuts, totals[SPLITS] + splits
             totals[PIECES], totals[MOVED] = totals[PIECES] + pieces, totals[MOVED] + moved
             state.owed[0] = owed
+            if further is not None:
+                apply_trial(further, totals, prices, now, old, new)
             for at in range(size):
                 note_move(graph, labels, moving[at], state.tracking)
             if broken == 0 and score >= state.best_rank[0]:
-                _record_if_best(state, caps, score)
+                _record_if_best(state, caps, score, further)
         adapt(state, prices, now, aims)
+        if further is not None:
+            adapt_quota_prices(further, prices, now)
 
 
 @helper

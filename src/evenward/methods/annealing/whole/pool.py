@@ -33,7 +33,8 @@ def _cool_and_sample(problem: SearchProblem, run: Run) -> tuple[Ints | None, Boo
     sampled = np.array(plans[:: 1 + len(plans) // _MOST_SAMPLES])
     districts = _distinct(np.concatenate([sampled == district for district in range(problem.districts)]))
     people, units = (districts @ graph.table[:, [PEOPLE, UNITS]]).T
-    return best, districts[(people >= graph.least) & (people <= graph.most) & (units <= graph.most_units)]
+    least, most = problem.windows[0]
+    return best, districts[(people >= least) & (people <= most) & (units <= graph.most_units)]
 
 
 class Pool:

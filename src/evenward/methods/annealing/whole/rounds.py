@@ -32,7 +32,7 @@ def _suits_a_pool(problem: Problem, search: SearchProblem) -> bool:
     """Districts are a few units, of which a typical one is wider than the window; and no rule links them."""
     graph, units = search.graph, problem.region.units
     few = MOST_UNITS < units <= min(_MOST_POOLED_UNITS, _MOST_POOLED_A_DISTRICT * search.districts)
-    linked = problem.get(Places) or problem.get(Moved)
+    linked = problem.get(Places) or problem.get(Moved) or search.named or search.has_further_rules
     return few and graph.most - graph.least < graph.table[:, PEOPLE].mean() and not (graph.radius or linked)
 
 
@@ -83,9 +83,11 @@ class Rounds:
 
     def offer(self, labels: Ints) -> None:
         """Keep a plan that the kernel found valid, if it is the best. Floats may have misled the kernel."""
-        window, ends = self.problem.the(Population), self.search.graph.ends
-        people = sums_by(labels, window.people.values, self.search.districts)
-        if people.min() < window.least or (window.most is not None and people.max() > window.most):
+        ends = self.search.graph.ends
+        people = sums_by(labels, self.problem.the(Population).people.values, self.search.districts).tolist()
+        if not all(
+            own.least <= held <= own.most for own, held in zip(self.problem.windows, people, strict=True)
+        ):
             return
         weights = self._balanced_weights(labels)
         score = len(weights) if self.search.counting else int(weights.sum())

@@ -10,10 +10,11 @@ from evenward.methods.annealing.graph import SLACK, WEIGHT, a_member_of_each, co
 from evenward.methods.annealing.random_state import random_state
 from evenward.methods.annealing.tracking import BORDER
 from evenward.methods.annealing.whole.coarsen import coarsen
+from evenward.methods.annealing.whole.further_rules import further_rules, target_nearest
 from evenward.methods.annealing.whole.initial import bisect
 from evenward.methods.annealing.whole.moves import anneal
 from evenward.methods.annealing.whole.schedule import BALANCING, FINISH_FROM, REFINE_FROM, Cooling, Schedule
-from evenward.methods.annealing.whole.state import Prices, State, make_state
+from evenward.methods.annealing.whole.state import CUTS, Prices, State, make_state
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.model.arrays import Bools, Ints
 
@@ -25,8 +26,9 @@ _CHANGES, _MOST_STEPS_A_CALL = 120, 300_000
 _COARSEST_NODE = 0.05
 #: Before this, it is too early to say which districts are nearest to balance.
 _PULL_FROM = 0.3
-#: The first prices of the totals: from scratch, and from a plan that should go on keeping the caps.
-_FIRST_PRICES, _RESUMED_PRICES = (0.1, 1.0, 1.0, 1.0), (0.3, 8.0, 8.0, 8.0)
+#: The first prices of a cut edge, of the other totals and of quotas: from scratch, and from a plan that
+#: should go on keeping the rules.
+_FIRST_PRICES, _RESUMED_PRICES = (0.1, 1.0, 100.0), (0.3, 8.0, 3000.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,23 +55,30 @@ def cool(problem: SearchProblem, run: Run, observe: Callable[[Ints], None] | Non
     """The labels of the run's best valid plan, if it met one. `observe` sees the plan after each sweep."""
     started, graph, random = time.monotonic(), problem.graph, np.random.default_rng(run.seed)
     cooling, stream = Cooling(problem, run.schedule, rewarding=run.rewarding), random_state(random)
-    labels = problem.island if run.labels is None else run.labels
+    island, seats = problem.placement.island, np.bincount(problem.placement.island_of)
+    labels, drafted = island if run.labels is None else run.labels, run.labels is not None
+    if problem.named and not drafted:
+        from evenward.methods.annealing.whole.growth import grow_from_sites
+
+        if (grown := grow_from_sites(problem, None, random)) is None:
+            return None
+        labels, drafted = grown, True
     # A radius means nothing for merged units.
-    levels = coarsen(graph, labels, -1 if graph.radius else _COARSEST_NODE * cooling.ideal, random)
+    levels = coarsen(graph, labels, -1 if graph.radius else _COARSEST_NODE * cooling.ideals.min(), random)
     # Empty units merge without limit, and could leave an island fewer nodes than districts.
-    while (np.bincount(problem.island[a_member_of_each(levels[-1])]) < problem.seats).any():
+    while not drafted and (np.bincount(island[a_member_of_each(levels[-1])]) < seats).any():
         levels.pop()
     prices = _first_prices(problem, _RESUMED_PRICES if run.begin else _FIRST_PRICES)
-    best, best_rank, progress, done = None, (-1.0, 0.0), run.begin, 0
+    best, best_rank, progress, done, radius = None, (-1.0, 0.0), run.begin, 0, graph.radius or None
     ends = [*np.linspace(REFINE_FROM, FINISH_FROM, len(levels))[:-1].tolist(), 1.0]
     for merged, until in zip(reversed(levels), ends, strict=True):
         if until <= progress and until < 1:
             continue
         level = graph if merged is levels[0] else contract(graph, merged)
         own = labels[a_member_of_each(merged)]
-        if run.labels is None and not done:
-            own = bisect(level, own, problem.seats, random)
-        state = make_state(level, own, problem.districts)
+        if not drafted:
+            own, drafted = bisect(level, own, seats, random), True
+        state, further = make_state(level, own, problem.districts), further_rules(problem, merged, own)
         while True:
             border = int(state.tracking.lengths[BORDER])
             steps = max(
@@ -78,12 +87,12 @@ def cool(problem: SearchProblem, run: Run, observe: Callable[[Ints], None] | Non
             sweeps = max(1, min(run.steps // _CHANGES, _MOST_STEPS_A_CALL) // steps)
             if run.target and progress >= _PULL_FROM:
                 _target_nearest(state, run.target)
+            if further:
+                target_nearest(problem, further)
             now, aims = cooling.penalties(progress, level), cooling.aims(progress)
             each = sweeps if observe is None else 1
             for _ in range(sweeps // each):
-                anneal(
-                    level, state, prices, now, problem.caps, aims, each, steps, stream, graph.radius or None
-                )
+                anneal(level, state, prices, now, problem.caps, aims, each, steps, stream, radius, further)
                 if observe:
                     observe(state.labels[merged])
             done += sweeps * steps
@@ -100,20 +109,25 @@ def cool(problem: SearchProblem, run: Run, observe: Callable[[Ints], None] | Non
 
 
 def keeps_the_rules(problem: SearchProblem, labels: Ints) -> bool:
-    """For a plan that is whole and connected."""
+    """For a plan that is whole and connected, and has its fixed units."""
     graph, state = problem.graph, make_state(problem.graph, labels, problem.districts)
     now, prices = (
         Cooling(problem, BALANCING, rewarding=False).penalties(0.0, graph),
         _first_prices(problem, _FIRST_PRICES),
     )
-    stream = random_state(np.random.default_rng(0))
-    anneal(graph, state, prices, now, problem.caps, problem.caps, 1, 0, stream, graph.radius or None)
+    stream, further = (
+        random_state(np.random.default_rng(0)),
+        further_rules(problem, np.arange(len(labels)), labels),
+    )
+    anneal(graph, state, prices, now, problem.caps, problem.caps, 1, 0, stream, graph.radius or None, further)
     return bool(state.best_rank[0] >= 0)
 
 
-def _first_prices(problem: SearchProblem, totals: tuple[float, ...]) -> Prices:
-    districts, capped = problem.districts, np.isfinite(problem.caps)
-    return Prices(np.array(totals) * capped, np.zeros(districts), np.ones(districts), np.zeros(districts))
+def _first_prices(problem: SearchProblem, first: tuple[float, float, float]) -> Prices:
+    districts, (a_cut, other, a_quota) = problem.districts, first
+    totals = np.where(np.arange(len(problem.caps)) == CUTS, a_cut, other) * np.isfinite(problem.caps)
+    quotas = np.full((districts, 1 + len(problem.quotas)), a_quota)
+    return Prices(totals, np.zeros(districts), np.ones(districts), np.zeros(districts), quotas)
 
 
 def _target_nearest(state: State, target: int) -> None:

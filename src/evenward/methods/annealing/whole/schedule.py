@@ -9,8 +9,8 @@ from typing import TypeAlias
 import numpy as np
 
 from evenward.methods.annealing.graph import PEOPLE, WEIGHT, SearchGraph
-from evenward.methods.annealing.whole.energy import Penalties
-from evenward.methods.annealing.whole.state import CUTS, PIECES, SPLITS
+from evenward.methods.annealing.whole.energy import MOST_PRICE, Penalties
+from evenward.methods.annealing.whole.state import CUTS, SPLITS
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.model.arrays import Floats
 
@@ -30,6 +30,11 @@ _FREE_PART, _SPREADS_INSIDE = 0.5, 1.5
 _STIFFENING = 0.03
 #: One proposal in four moves a group.
 _GROUP_PART = 0.25
+#: The Polsby-Popper score to aim for, over the least. Coarse borders are too long, and the last must be safe.
+_SHAPE_AIM: Course = (0.7, 0.85, 1.0, 1.001)
+#: Until districts stiffen, a quota's price is at most this over the spread. More would tear populations
+#: apart.
+_MOST_QUOTA_PRICE = 50
 
 
 @dataclass(frozen=True)
@@ -76,10 +81,15 @@ TIDYING = Schedule(cut_price=(0.4, 1.0, 1.2, 3.0))
 
 def value_at(course: Sequence[float], progress: float) -> float:
     """Values between the marks lie on a geometric curve."""
+    leg, along = _leg(progress)
+    return course[leg] * exp(along * log(course[leg + 1] / course[leg]))
+
+
+def _leg(progress: float) -> tuple[int, float]:
+    """The last mark passed, and the part of the way to the next."""
     marks = (0.0, REFINE_FROM, FINISH_FROM, 1.0)
     leg = (progress > marks[1]) + (progress > marks[2])
-    along = (progress - marks[leg]) / (marks[leg + 1] - marks[leg])
-    return course[leg] * exp(along * log(course[leg + 1] / course[leg]))
+    return leg, (progress - marks[leg]) / (marks[leg + 1] - marks[leg])
 
 
 class Cooling:
@@ -89,37 +99,46 @@ class Cooling:
         graph, districts = problem.graph, problem.districts
         self.problem, self.schedule, self.rewarding = problem, schedule, rewarding
         everyone, units = float(graph.table[:, PEOPLE].sum()), len(graph.table) / districts
-        self.ideal, most = max(everyone / districts, 1.0), min(graph.most, everyone)
-        self.middle, self.half_window = (graph.least + most) / 2, (most - graph.least) / 2
+        self.ideals, (least, most) = problem.ideals.clip(1), problem.windows.T
+        self.middles, self.half_windows = (most.clip(0, everyone) + np.array([least, -least])) / 2
         self.typical_score = 1.0 if problem.counting else max(graph.table[:, WEIGHT].sum() / districts, 1.0)
         self.reward = [
             min(own, units * most) for own, most in zip(schedule.reward, _MOST_REWARD, strict=True)
         ]
-        self.spread = [
-            max(own, least / units) for own, least in zip(schedule.spread, _LEAST_SPREAD, strict=True)
-        ]
+        a_unit = self.ideals.mean() / units
+        self.log_spreads = np.log(
+            np.maximum(np.outer(schedule.spread, self.ideals), a_unit * np.array(_LEAST_SPREAD)[:, None])
+        )
 
     def penalties(self, progress: float, level: SearchGraph) -> Penalties:
         own, at = self.schedule, partial(value_at, progress=progress)
-        reward, spread = self.rewarding * at(self.reward), at(self.spread) * self.ideal
+        reward, (leg, along), half = self.rewarding * at(self.reward), _leg(progress), self.half_windows
+        spreads = np.exp((1 - along) * self.log_spreads[leg] + along * self.log_spreads[leg + 1])
+        free, finishing = (
+            np.maximum(_FREE_PART * half, half - _SPREADS_INSIDE * spreads),
+            progress > FINISH_FROM,
+        )
         return Penalties(
             counting=self.problem.counting,
             reward=float(reward / self.typical_score),
             credit=at(own.credit),
             credit_width=at(own.credit_width),
-            middle=self.middle,
-            free=max(_FREE_PART * self.half_window, self.half_window - _SPREADS_INSIDE * spread),
-            spread=spread,
-            stiffening=_STIFFENING * (progress > FINISH_FROM),
+            windows=np.ascontiguousarray(
+                np.column_stack([self.problem.windows, self.middles, free, spreads])
+            ),
+            middle=float(self.middles.mean()),
+            stiffening=_STIFFENING * finishing,
             most_pull=own.most_pull * reward / at(own.credit_width),
             price_fall=at(own.price_fall),
             least_cut_price=at(own.cut_price) * max(1, len(level.length)) / max(1, int(level.length.sum())),
             group_part=0.0 if level.radius else _GROUP_PART,
             swap_part=at(own.swap_part),
+            shape_aim=at(_SHAPE_AIM),
+            most_quota_price=MOST_PRICE if finishing else _MOST_QUOTA_PRICE / at(own.spread),
         )
 
     def aims(self, progress: float) -> Floats:
         factors = np.ones(len(self.problem.caps))
         factors[CUTS] = value_at(self.schedule.cut_aim, progress)
-        factors[[SPLITS, PIECES]] = value_at(self.schedule.place_aim, progress)
+        factors[SPLITS:] = value_at(self.schedule.place_aim, progress)
         return self.problem.caps * factors

@@ -1,16 +1,17 @@
 """The search for a whole plan: find a valid one, raise its score, and then shorten its borders."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from math import ceil, inf, isfinite
 
 import numpy as np
 
-from evenward.errors import NoPlanError
-from evenward.methods.annealing.graph import search_graph
-from evenward.methods.annealing.whole.caps import choose_caps, given_caps
-from evenward.methods.annealing.whole.diagnosis import advice, refuse_too_few_splits
-from evenward.methods.annealing.whole.initial import apportion, repair
+from evenward.errors import InputError, NoPlanError
+from evenward.methods.annealing.whole.apportionment import apportion, locked_districts
+from evenward.methods.annealing.whole.caps import choose_caps
+from evenward.methods.annealing.whole.diagnosis import advice
+from evenward.methods.annealing.whole.initial import repair
 from evenward.methods.annealing.whole.rounds import Rounds
 from evenward.methods.annealing.whole.run import Run, cool, keeps_the_rules
 from evenward.methods.annealing.whole.schedule import (
@@ -21,13 +22,13 @@ from evenward.methods.annealing.whole.schedule import (
     REFINE_FROM,
     TIDYING,
 )
+from evenward.methods.annealing.whole.setup import search_problem
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.methods.common.budget import Budget
 from evenward.model.arrays import Floats, Ints
 from evenward.model.constraints.base import Constraint
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.reference import Reference
-from evenward.model.objective import Objective
 from evenward.model.problem import Problem
 
 #: A region this small is searched until it stalls, and to the same end with any number of workers.
@@ -42,6 +43,8 @@ _FAIR_ROUNDS = 4
 _MOST_VALID_ROUNDS = 6
 #: The parts of the time that are kept for saying why no plan was found, and for tidying under `count`.
 _DIAGNOSIS_PART, _TIDYING_PART = 0.15, 0.2
+#: With this part of the time left and no plan yet, locked districts may take more units.
+_UNLOCKED_PART = 0.5
 #: No round starts in this last part of the time.
 _LAST_PART = 0.02
 #: Runs last these multiples of the usual steps in turn, as no one length suits all (Luby's sequence).
@@ -61,30 +64,45 @@ class WholeSearch:
     """`bound` is on the objective's own score: balanced districts, or a scaled weight."""
 
     def __init__(self, problem: Problem, budget: Budget, bound: int) -> None:
-        island, seats = apportion(problem)
-        refuse_too_few_splits(problem)
-        graph, units = search_graph(problem), problem.region.units
-        counting = problem.objective is Objective.COUNT
-        search = SearchProblem(graph, island, seats, given_caps(problem, graph.people_scale), counting)
+        search, units = search_problem(problem), problem.region.units
         self.problem, self.budget, self.small = problem, budget, units <= SMALL
         self.rounds = Rounds(problem, search, budget, fixed_width=self.small or budget.steps is not None)
         self.enough = ceil((1 - budget.gap) * bound)
         self.random = np.random.default_rng(budget.seed)
         self.patient_steps = min(_PATIENT_STEPS, _STEPS_A_PAIR * max(units, 8) ** 2)
         self.steps_left, self.timed = budget.steps or inf, False
+        self.unlocked = search
+        if not self.small and (locked := locked_districts(problem)).any():
+            with suppress(InputError, NoPlanError):  # The rest can't do without them.
+                self.rounds.search = replace(search, placement=apportion(problem, locked))
         self.start = self._offer_given(moved.start.values) if (moved := problem.get(Moved)) else None
         if reference := problem.get(Reference):
             self._offer_given(reference.plan.values)
         self.seconds = budget.seconds_left()
 
-    def _offer_given(self, given: Ints) -> Ints:
-        search = self.rounds.search
-        labels = repair(search.graph, given, search.island, search.seats, self.random)
-        if keeps_the_rules(search, labels):
+    def _offer_given(self, given: Ints) -> Ints | None:
+        search, placement = self.unlocked, self.unlocked.placement
+        if search.named:
+            from evenward.methods.annealing.whole.growth import grow_from_sites
+
+            labels = grow_from_sites(search, given, self.random)
+        else:
+            labels = repair(
+                search.graph, given, placement.island, np.bincount(placement.island_of), self.random
+            )
+        if labels is not None and keeps_the_rules(search, labels):
             self.rounds.offer(labels)
         return labels
 
     def find_valid(self) -> bool:
+        """A district that is locked whole takes no other unit, unless no plan is found so."""
+        if self.rounds.search is not self.unlocked:
+            if self._seek_valid(_UNLOCKED_PART):
+                return True
+            self.rounds.search = self.unlocked
+        return self._seek_valid(_DIAGNOSIS_PART)
+
+    def _seek_valid(self, kept: float) -> bool:
         rounds, steps, turn = self.rounds, self.rounds.usual_steps * _QUICK_PART, 0
         unclocked = rounds.fixed_width or not isfinite(self.seconds)
         # These come before any look at the clock, so that loose rules get a plan however short the time.
@@ -94,7 +112,7 @@ class WholeSearch:
             if rounds.best is None and (labels := cool(rounds.search, run)) is not None:
                 rounds.offer(labels)
         while rounds.best is None and not self.budget.stopped:
-            seconds = self._seconds_before(_DIAGNOSIS_PART)
+            seconds = self._seconds_before(kept)
             if seconds <= 0 or (unclocked and turn >= _MOST_VALID_ROUNDS and self._out_of_patience()):
                 break
             rounds.improve(self._seeking(int(steps), self.start), seconds)

@@ -1,0 +1,141 @@
+"""Which island each district lies on. What plainly can't be done is refused here."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from evenward.errors import InputError, NoPlanError, counted, shorten, some
+from evenward.methods.annealing.whole.task import Placement
+from evenward.model.arrays import Bools, Ints, sums_by
+from evenward.model.constraints.population import Population, Window
+from evenward.model.constraints.sites import Sites
+from evenward.model.problem import Problem
+
+#: The search for islands that suit districts of unequal size gives up after so many steps.
+_MOST_STEPS = 100_000
+
+
+def apportion(problem: Problem, closed: Bools | None = None) -> Placement:
+    region, rule, sites = problem.region, problem.the(Population), problem.get(Sites)
+    people, wanted, graph = rule.people.values, problem.districts, region.graph
+    assert wanted and rule.most is not None
+    if wanted > region.units:
+        raise InputError(
+            f"{wanted:,} districts can't be made of {counted(region.units, 'unit')}. Ask for fewer."
+        )
+    if people.max() > rule.most:
+        raise InputError(
+            f"Unit {shorten(region.ids[int(np.argmax(people))])} has a population of "
+            f"{rule.shown(int(people.max()))}, larger than a district may be ({rule.shown(rule.most)}). Ask "
+            "for fewer `districts=`, raise `tolerance=`, or use smaller units."
+        )
+    site = sites.fixed.values if sites else np.full(region.units, -1)
+    if closed is None:
+        closed = np.zeros(wanted, np.bool_)
+    else:
+        apart = np.where(np.append(closed, False)[site], site, -1)
+        graph = graph.keeping(apart[graph.tails] == apart[graph.neighbours])
+    island = np.unique(graph.pieces(), return_inverse=True)[1]
+    island_of = np.full(wanted, -1)
+    island_of[site[site >= 0]] = island[site >= 0]
+
+    totals: list[int] = sums_by(island, people, int(island.max()) + 1).tolist()
+    settled = np.bincount(island_of[island_of >= 0], minlength=len(totals))
+    room = settled + np.bincount(island[site < 0], minlength=len(totals))
+    fewest, utmost = _seat_ranges(problem, island, totals, settled.tolist(), room.tolist())
+    if len(set(problem.windows)) > 1:
+        _place_by_size(problem.windows, island_of, totals, fewest, utmost)
+    else:
+        while sum(fewest) < wanted:
+            roomy = [at for at in range(len(totals)) if fewest[at] < utmost[at]]
+            fewest[max(roomy, key=lambda at: Fraction(totals[at], 2 * fewest[at] + 1))] += 1
+        island_of[island_of < 0] = np.repeat(np.arange(len(totals)), fewest - settled)
+    return Placement(island, island_of, site, closed)
+
+
+def _seat_ranges(
+    problem: Problem, island: Ints, totals: list[int], settled: list[int], room: list[int]
+) -> tuple[list[int], list[int]]:
+    """The fewest and the most districts of each island. It has `settled` ones, and units for `room`."""
+    region, rule, wanted = problem.region, problem.the(Population), problem.districts or 0
+    least, most, sizes = rule.least, rule.most or 0, np.bincount(island).tolist()
+    window, fewest, utmost = f"{rule.shown(least)} to {rule.shown(most)}", [], []
+    for at, (total, size) in enumerate(zip(totals, sizes, strict=True)):
+        fewest.append(max(1, settled[at], -(-total // max(most, 1)), -(-size // (problem.max_units or size))))
+        utmost.append(min(room[at], total // least if least else size))
+        if fewest[-1] > utmost[-1] and len(sizes) > 1 and size < region.units / 2:
+            names = [region.ids[unit] for unit in np.flatnonzero(island == at).tolist()]
+            around = f" around its {counted(settled[at], 'site')}" if settled[at] else ""
+            raise InputError(
+                f"An island of {counted(size, 'unit')} ({some(names, 3)}) has a population of "
+                f"{rule.shown(total)}, which makes no whole number of districts of {window}{around}. Join it "
+                "to the rest, with `link_islands=True` or in the neighbour list, or raise `tolerance=`."
+            )
+    if any(map(int.__gt__, fewest, utmost)) or not sum(fewest) <= wanted <= sum(utmost):
+        raise InputError(
+            f"The region{f', in its {len(sizes):,} islands,' if len(sizes) > 1 else ''} can't make "
+            f"{wanted:,} districts of {window} people{' within `max_units=`' if problem.max_units else ''}"
+            f"{' around these `sites=`' if any(settled) else ''}. Change `districts=`, or raise `tolerance=`."
+        )
+    return fewest, utmost
+
+
+def _place_by_size(
+    windows: tuple[Window, ...], island_of: Ints, totals: list[int], fewest: list[int], utmost: list[int]
+) -> None:
+    """Fill in the islands that are −1, depth first: the largest district goes where most people lack one."""
+    islands = range(len(totals))
+    # By island: its people less its districts' least, the same less their most, and its districts.
+    spare, lacking, seats = list(totals), list(totals), [0] * len(totals)
+
+    def put(district: int, at: int, sign: int) -> None:
+        spare[at] -= sign * windows[district].least
+        lacking[at] -= sign * windows[district].most
+        seats[at], island_of[district] = seats[at] + sign, at
+
+    for district in np.flatnonzero(island_of >= 0).tolist():
+        put(district, int(island_of[district]), 1)
+    free = sorted(np.flatnonzero(island_of < 0).tolist(), key=windows.__getitem__, reverse=True)
+    untried: list[list[int]] = []
+    for _ in range(_MOST_STEPS + len(free)):
+        left = free[len(untried) :]
+        hopeful = (
+            min(spare) >= 0
+            and all(map(int.__le__, seats, utmost))
+            and sum(max(own, 0) for own in lacking) <= sum(windows[own].most for own in left)
+            and sum(max(fewest[at] - seats[at], 0) for at in islands) <= len(left)
+        )
+        if hopeful and not left:
+            return
+        if hopeful:
+            untried.append(sorted(islands, key=lambda at: spare[at] + lacking[at]))
+        else:
+            while untried:
+                put(free[len(untried) - 1], int(island_of[free[len(untried) - 1]]), -1)
+                if untried[-1]:
+                    break
+                untried.pop()
+            if not untried:
+                break
+        put(free[len(untried) - 1], untried[-1].pop(), 1)
+    where = f"the region's {len(totals):,} islands" if len(totals) > 1 else "the region"
+    remedy = "Join the islands with `link_islands=True`, or raise" if len(totals) > 1 else "Raise"
+    if untried:
+        raise NoPlanError(
+            f"No way was found to fill {where} with districts of these sizes. {remedy} `tolerance=`."
+        )
+    raise InputError(f"Districts of the sizes in `sites=` can't fill {where}. {remedy} `tolerance=`.")
+
+
+def locked_districts(problem: Problem) -> Bools:
+    """Those whose several fixed units are connected, and have the people of a district already."""
+    locked, sites, graph = np.zeros(len(problem.windows), np.bool_), problem.get(Sites), problem.region.graph
+    if sites and not graph.complete:
+        site, people = sites.fixed.values, problem.the(Population).people.values
+        piece = graph.keeping(site[graph.tails] == site[graph.neighbours]).pieces()
+        for district, window in enumerate(problem.windows):
+            own = np.flatnonzero(site == district)
+            locked[district] = (
+                len(own) > 1 and np.ptp(piece[own]) == 0 and 0 < window.least <= people[own].sum()
+            )
+    return locked

@@ -1,0 +1,40 @@
+"""Which districts are balanced in the further elections."""
+
+from typing import Any
+
+import numpy as np
+
+from evenward.model.constraints.also_balance import AlsoBalance
+from evenward.model.problem import Problem
+from evenward.verify.elections import conditions_of, standing
+from evenward.verify.findings import Condition, Districts, Finding
+
+
+def check(rule: AlsoBalance, districts: Districts) -> Finding:
+    first, *others = (standing(own, districts) for own in districts.problem.elections)
+    shares = [
+        [
+            {
+                group: count / sum(row) if any(row) else None
+                for group, count in zip(own.groups, row, strict=True)
+            }
+            for row in found.counts.tolist()
+        ]
+        for own, found in zip(rule.elections, others, strict=True)
+    ]
+    columns: dict[str, list[Any]] = {"also_shares": list(map(list, zip(*shares, strict=True)))}
+    if districts.problem.districts:  # The narrowest of all, in place of the groups' own.
+        columns["margin"] = [
+            min((own for own in each if own is not None), default=None)
+            for each in zip(*(found.margins for found in (first, *others)), strict=True)
+        ]
+    return Finding(
+        [fault for found in others for fault in found.faults],
+        by_district=columns,
+        balanced=np.logical_and.reduce([found.enough for found in others]),
+        limits=[found.limit for found in others],
+    )
+
+
+def conditions(rule: AlsoBalance, problem: Problem) -> list[Condition]:
+    return [condition for own in rule.elections for condition in conditions_of(own)]

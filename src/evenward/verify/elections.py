@@ -1,0 +1,53 @@
+"""How far each district's groups lie from their minimum shares, in one election."""
+
+from fractions import Fraction
+from math import lcm
+from typing import NamedTuple
+
+import numpy as np
+
+from evenward.errors import shorten, some
+from evenward.model.arrays import Bools, Exact, exact
+from evenward.model.constraints.also_balance import Election
+from evenward.model.numbers import percent
+from evenward.verify.findings import Condition, Districts, Limit
+
+
+class Standing(NamedTuple):
+    """By district. A margin is the nearest group's distance from its line, as a share."""
+
+    counts: Exact
+    enough: Bools
+    margins: list[float | None]
+    faults: list[tuple[int, str]]
+    limit: Limit
+
+
+def standing(election: Election, districts: Districts) -> Standing:
+    counts, whole = districts.sums(election.values), districts.problem.districts
+    (spare, denominator), weights = _spare(election, counts), counts.sum(axis=1)
+    enough, faults = np.asarray((spare >= 0).all(axis=1)), []
+    for district in [] if whole else np.flatnonzero(~enough).tolist():
+        group = int(np.argmin(spare[district]))
+        held = percent(Fraction(int(counts[district, group]), int(weights[district])))
+        name, share = shorten(election.groups[group]), percent(election.shares[group])
+        amount = "just" if held == share else f"{held} of it,"
+        faults.append((district, f"is not balanced: {name} holds {amount} under {share}"))
+    pairs = zip(spare.min(axis=1).tolist(), weights.tolist(), strict=True) if whole else ()
+    margins = [least / (weight * denominator) if weight else None for least, weight in pairs]
+    shares = " / ".join(map(percent, election.shares[: 1 if len(set(election.shares)) == 1 else None]))
+    value = f"{np.count_nonzero(enough & (weights > 0)):,} of {len(enough):,}"
+    limit = Limit(f"Balanced in {some(election.groups, 3)}", value, f"each at least {shares}", not faults)
+    return Standing(counts, enough, margins, faults, limit)
+
+
+def conditions_of(election: Election) -> list[Condition]:
+    return [Condition(column, 0) for column in _spare(election, election.values)[0].T]
+
+
+def _spare(election: Election, counts: Exact) -> tuple[Exact, int]:
+    """What each row holds of each group beyond its share, over a denominator."""
+    denominator = lcm(*(share.denominator for share in election.shares))
+    counts = exact(counts, room=2 * denominator * len(election.shares))
+    numerators = np.array([int(share * denominator) for share in election.shares], counts.dtype)
+    return counts * denominator - counts.sum(axis=1)[:, None] * numerators, denominator
