@@ -583,3 +583,178 @@ def test_subtotals_with_no_neighbours_to_tell_the_units_by():
         assert read(saved("units.csv", text(rows)), adjacency=None, complete=True).total == 62000
     with refuses("second row of names"):
         read(pd.read_csv(saved("units.csv", text(TABLES["two headers"][0])), dtype=str), id="id")
+
+
+WARDS = text([("id", "red", "blue"), *((n, *own) for n, own in enumerate(COUNTS.values(), 1))])
+WARD_EDGES = text([("from", "to"), *((ROW[a] + 1, ROW[b] + 1) for a, b in EDGES)])
+RANKS = (3, 1, 6, 2, 5, 4)
+
+
+@pytest.mark.parametrize(
+    ("header", "swapped"), [(("ward", "rank"), False), (("OBJECTID", "number_of_ward"), True)]
+)
+def test_a_rank_is_not_the_id_and_a_row_counter_is_not_either(header, swapped):
+    samples.write(WARDS, WARD_EDGES)
+    rows = [(n, rank, 10 * (rank if swapped else n)) for n, rank in enumerate(RANKS, 1)]
+    region = read(join=saved("more.csv", text([(*header, "people"), *rows])))
+    assert region.columns.amounts("people", "").values.tolist() == [10, 20, 30, 40, 50, 60]
+    plan = saved(
+        "plan.csv", text([(*header, "District"), *((n, rank, 1 + (own > 30)) for n, rank, own in rows)])
+    )
+    assert evenward.check(region, plan, min_share="10%", radius=2).assignment == dict(
+        zip("123456", "111222", strict=True)
+    )
+
+
+def test_two_columns_that_could_both_be_the_ids_are_refused():
+    samples.write(WARDS, WARD_EDGES)
+    more = saved(
+        "more.csv", text([("area", "rank", "District"), *((n, own, 1) for n, own in enumerate(RANKS, 1))])
+    )
+    with refuses("the ids in area; or with the ids in rank. Choose with `join_id=`"):
+        read(join=more)
+    with refuses("the ids in area; or with the ids in rank. Name the units' column id"):
+        evenward.check(read(), more, min_share="10%")
+    table = text([("area", "rank", "red", "blue"), *((n, own, 1, 1) for n, own in enumerate(RANKS, 1))])
+    with refuses("the ids in area; or with the ids in rank. Choose with `id=`"):
+        read(saved("units.csv", table))
+
+
+MATRIX = pd.DataFrame(nx.to_numpy_array(GRAPH, list(COUNTS), int), list(COUNTS), list(COUNTS))
+GAL = "0 6 units id\n" + "".join(f"{unit} {len(own)}\n{' '.join(own)}\n" for unit, own in AROUND.items())
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        (
+            "blank first cells.csv",
+            text(
+                [
+                    ("Unit", "Neighbour"),
+                    *(("" if at else unit, own) for unit in AROUND for at, own in enumerate(AROUND[unit])),
+                ]
+            ),
+        ),
+        (
+            "padded.csv",
+            text([("from", "to", "", ""), *((unit, *own, "")[:4] for unit, own in AROUND.items())]),
+        ),
+        ("matrix.json", MATRIX.to_json()),
+        ("truths.json", MATRIX.astype(bool).to_json()),
+        ("nulls.json", MATRIX.where(MATRIX > 0).to_json()),
+        ("marks.csv", MATRIX.map(lambda own: "x" * own).to_csv()),
+        ("edges.json", json.dumps({"edges": EDGES})),
+        (
+            "metres.csv",
+            text([("from", "to", "length_m"), *((*own, 5) for own in EDGES), ("01001", "01005", 0)]),
+        ),
+        ("gal.txt", GAL),
+        ("gwt.txt", "0 6 units id\n" + text([(*own, 1) for own in ARCS], " ")),
+    ],
+)
+def test_more_neighbour_lists(name, content):
+    assert_is_the_map(read(adjacency=saved(name, content)))
+
+
+def test_a_matrix_in_parquet_may_have_numbers_for_names():
+    samples.write(WARDS)
+    MATRIX.set_axis(list("123456"), axis=1).reset_index(drop=True).to_parquet("matrix.parquet")
+    assert read(adjacency="matrix.parquet").graph.neighbours.tolist() == [ROW[b] for _, b in ARCS]
+
+
+def test_distances_are_no_neighbours_and_zeros_that_stay_are_named():
+    with refuses("a matrix, but not one of neighbours"):
+        read(adjacency={a: {b: abs(ROW[a] - ROW[b]) for b in ROW} for a in ROW})
+    with says("kept 1 row of overlap 0"):
+        read(
+            adjacency=saved(
+                "a.csv",
+                text([("from", "to", "overlap"), *((*own, 5) for own in EDGES), ("01001", "01005", 0)]),
+            )
+        )
+    with says("kept 1 pair of weight 0"):
+        read(
+            adjacency=saved("a.gwt", "6\n" + text([*((*own, 1) for own in ARCS), ("01001", "01005", 0)], " "))
+        )
+
+
+@pytest.mark.parametrize("other", ["Revised District", "Proposed", "Option B"])
+def test_two_versions_of_a_plan_need_a_choice(other):
+    plan = saved("plan.csv", text([("id", "District", other), *((u, HALVES[u], ROW[u] % 3) for u in COUNTS)]))
+    with refuses(f"District; or with the districts in {other}"):
+        evenward.check(read(), plan, min_share="10%")
+
+
+def test_a_merged_cell_names_all_its_rows_but_is_never_counted_twice():
+    def merged(rows, *ranges):
+        book = openpyxl.load_workbook(workbook(rows))
+        for cells in ranges:
+            book.active.merge_cells(cells)
+        book.save("merged.xlsx")
+        return "merged.xlsx"
+
+    plan = merged([("id", "District"), *HALVES.items()], "B2:B4", "B5:B7")
+    assert evenward.check(read(), plan, min_share="10%").assignment == HALVES
+    rows = [("id", "town", "red", "blue"), *((u, HALVES[u], *own) for u, own in COUNTS.items())]
+    assert read(merged(rows, "B2:B4", "B5:B7")).columns.categories("town", "").values.tolist() == [
+        0,
+        0,
+        0,
+        1,
+        1,
+        1,
+    ]
+    with refuses("row 3.*blank"):
+        read(merged(rows, "C2:C3"))
+
+
+def test_years_under_a_name_are_labels():
+    rows = [
+        ("id", "red", "", "blue", ""),
+        ("", 2016, 2020, 2016, 2020),
+        *((u, 1, r, 2, b) for u, (r, b) in COUNTS.items()),
+    ]
+    years, ids = saved("years.csv", text(rows)), saved("ids.csv", text([("id", "n"), *ROW.items()]))
+    assert_is_the_map(read(ids, join=years, groups="red / 2020,blue / 2020"))
+    with refuses("no column 'red'"):
+        read(ids, join=years)
+
+
+@pytest.mark.parametrize("name", ["units.dbf", "units.gpkg"])
+def test_a_database_table_is_cleaned_as_any_other(name):
+    import pyogrio
+
+    frame = pd.DataFrame([(u, *own) for u, own in COUNTS.items()], columns=["id", "red", "blue"])
+    frame.loc[6] = ["Total", frame.red.sum(), frame.blue.sum()]
+    pyogrio.write_dataframe(frame, name)
+    assert_is_the_map(read(name))
+
+
+def test_shapes_show_whether_row_numbers_fit():
+    rows = [[ROW[own] for own in AROUND[unit]] for unit in COUNTS]
+    assert_is_the_map(read(the_map(), adjacency=rows, id="GEOID20"))
+    with refuses("many of its pairs lie apart on the map"):
+        read(the_map().iloc[[0, 2, 1, 3, 5, 4]], adjacency=rows, id="GEOID20")
+
+
+def test_total_votes_are_a_rival_only_where_they_differ_by_group():
+    rows = [
+        (u, group, own, sum(both))
+        for u, both in COUNTS.items()
+        for group, own in zip(("red", "blue"), both, strict=True)
+    ]
+    header = ("id", "party", "Votes", "Total Votes")
+    assert_is_the_map(read(saved("long.csv", text([header, *rows]))))
+    with refuses("counted in Votes; or .* counted in Total Votes"):
+        read(saved("long.csv", text([header, *((*row[:3], row[2] + 5) for row in rows)])))
+
+
+def test_a_plan_in_one_of_several_sheets_is_not_told_to_use_layer():
+    with pd.ExcelWriter("plans.xlsx") as book:
+        for name in "AB":
+            pd.DataFrame(HALVES.items(), columns=["id", "District"]).to_excel(
+                book, sheet_name=name, index=False
+            )
+    with refuses("sheets A, B. Save the one that is meant"):
+        evenward.check(read(), "plans.xlsx", min_share="10%")

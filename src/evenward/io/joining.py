@@ -8,9 +8,18 @@ import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some, warn
 from evenward.io.neighbours.lists import build_graph
-from evenward.io.readings import the_one
 from evenward.io.tables.census import spread_id
-from evenward.io.tables.ids import UNKNOWN, Matches, as_text, counts_rows, loose, loose_set, match, read_ids
+from evenward.io.tables.ids import (
+    UNKNOWN,
+    Matches,
+    as_text,
+    loose,
+    loose_set,
+    match,
+    may_match_by_chance,
+    read_ids,
+    the_ids,
+)
 from evenward.io.tables.source import Links, Source
 from evenward.io.tables.table import WORKBOOK, Table
 from evenward.io.text import plain
@@ -18,8 +27,6 @@ from evenward.model.attributes import Shapes
 from evenward.model.region import Graph
 
 _SAMPLE = 300
-#: A number of so many digits is a code, and no count of rows.
-_LONG = 8
 
 
 def key_column(
@@ -41,21 +48,16 @@ def key_column(
         return best
     if other.links and hits(other.keys or []) == 1:
         return other.keys or []
-    found, most = {"the ids in its index": other.keys or []}, hits(other.keys or [])
+    found, most = [("its index", other.keys or [])], hits(other.keys or [])
     for at, name in enumerate(table.names):
         own = hits(cells := table.cells(at))
         if own > most:
-            found, most = {}, own
+            found, most = [], own
         if own == most > 0:
-            found[f"the ids in {shorten(name) or f'column {at + 1}'}"] = cells
-        if own == 1 and not all(
-            as_text(cell).isdigit() and len(as_text(cell)) < _LONG for cell in cells[:_SAMPLE]
-        ):
-            break  # Only small numbers match by chance, so the other columns need not be decoded.
-    found = {how: cells for how, cells in found.items() if not counts_rows(cells)} or found
-    return the_one(
-        table.source, found, lambda cells: tuple(map(loose, cells)), f"Choose with {flag}.", say=False
-    )
+            found.append((name or f"column {at + 1}", cells))
+        if own == 1 and not may_match_by_chance(cells):
+            break  # The other columns need not be decoded.
+    return found[the_ids(table.source, found, f"Choose with {flag}.")][1]
 
 
 def join_tables(

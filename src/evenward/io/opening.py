@@ -2,13 +2,13 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from evenward.errors import InputError, shorten
+from evenward.errors import InputError, LayerError, shorten
 from evenward.io.containers import archives, files
 from evenward.io.neighbours import graphs, lists
 from evenward.io.neighbours.long_lists import from_long_json
@@ -63,6 +63,16 @@ def open_file(
         return content
 
 
+@contextmanager
+def no_layer_to_pick() -> Iterator[None]:
+    """For the files that `layer` is not about."""
+    try:
+        yield
+    except LayerError as error:
+        remedy = "Save the one that is meant as a file of its own."
+        raise InputError(str(error).replace("Pick one with `layer=`.", remedy)) from None
+
+
 def layers_in(name: files.PathLike) -> list[str]:
     """What `layer` can pick in a file that has been read."""
     path = files.local_file(name)
@@ -103,7 +113,10 @@ def _content(
             f"{source} is not really a {suffix} file, or is damaged. Download or export it again."
         )
     text = files.read_text(path, source)
-    return (neighbours and from_long_json(text, source)) or _from_text(text, suffix, source, wanted, layer)
+    listed = neighbours and (
+        from_long_json(text, source) or lists.from_unmarked_weights(text, suffix, source)
+    )
+    return listed or _from_text(text, suffix, source, wanted, layer)
 
 
 def _from_text(text: str, suffix: str, source: str, wanted: Sequence[str], layer: str | None) -> Content:
@@ -200,11 +213,20 @@ def as_adjacency(content: Content, source: str) -> Adjacency:
         ):  # A frame's matrix
             body = zip(keys, *map(table.cells, range(len(keys))), strict=True)
             return Rows(table.source, [("", *table.names), *body], range(len(keys) + 1))
-        content = delimited.as_rows(content.table)
+        content, size = delimited.as_rows(table), len(table.places)
+        # Any other matrix whose columns are named by numbers needs those numbers back.
+        if (
+            size > 3
+            and len(table.names) - size in (0, 1)
+            and loose_set(table.cells(len(table.names) - 1)) == {"0", "1"}
+        ):
+            content.cells[0] = tuple(table.names)
     if isinstance(content, Source | Links):
         return content
     if isinstance(content, Rows):
         return require_calculated(content)
+    if isinstance(content, dict) and len(content) == 1 and content.keys() <= {"edges", "links"}:
+        return as_adjacency(next(iter(content.values())), source)
     if isinstance(content, Mapping):
         return lists.from_lists(content, source)
     if isinstance(content, Iterable) and not isinstance(content, str):

@@ -14,7 +14,8 @@ from evenward.errors import InputError, shorten, some
 from evenward.io.joining import join_shapes, join_tables, key_column, own_graph
 from evenward.io.linking import mentioned, shipped_links, to_links
 from evenward.io.neighbours.lists import build_graph
-from evenward.io.opening import Adjacency, open_adjacency, open_units, shapes_in
+from evenward.io.neighbours.row_numbers import require_rows_in_order, with_ids_for_rows
+from evenward.io.opening import Adjacency, no_layer_to_pick, open_adjacency, open_units, shapes_in
 from evenward.io.tables.attributes import TableAttributes
 from evenward.io.tables.counts import NumberFormat, read_counts
 from evenward.io.tables.extra_rows import without_extra_rows
@@ -100,11 +101,12 @@ def read(
     wanted = [*(possible_names(pieces) if isinstance(groups, str) else pieces), *more, *([id] if id else [])]
     source = open_units(units, wanted, None if joined else layer)
     _require_rows(source.table)
-    others = [
-        open_units(own, wanted, None, "joined")
-        for own in (join if isinstance(join, list | tuple) else [join])
-        if own is not None
-    ]
+    with no_layer_to_pick():
+        others = [
+            open_units(own, wanted, None, "joined")
+            for own in (join if isinstance(join, list | tuple) else [join])
+            if own is not None
+        ]
     if not any(own.table.has(name) for own in (source, *others) for name in possible_names(pieces)):
         source, *others = (
             _widened(own, [piece.strip() for piece in pieces], id, values) for own in (source, *others)
@@ -152,7 +154,10 @@ def read(
         ids = ids if in_memory else restored(ids, matches)
     if links:
         from_file = adjacency is None or isinstance(adjacency, str | os.PathLike)
-        graph, matches = build_graph(ids, links, table.source, doubted=True, from_file=from_file)
+        named = with_ids_for_rows(links, ids, table.source)
+        graph, matches = build_graph(ids, named, table.source, doubted=True, from_file=from_file)
+        if shapes and named is not links:
+            require_rows_in_order(graph, shapes, links.source, table.source)
         ids = ids if in_memory else restored(ids, matches)
     elif source.links and not complete:
         graph = own_graph(source)

@@ -1,6 +1,7 @@
 """The rows of a neighbour table that are no edge: a border of length 0, or a pair that a column denies."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -14,7 +15,10 @@ from evenward.io.text import plain
 Body: TypeAlias = Sequence[Sequence[Any]]
 
 #: Columns that describe an edge. Where they are all 0, the two units meet at a point, or not at all.
-AMOUNTS = re.compile(r"((shared|border|boundary)[_ ]?)?(length|len|perim(eter)?)|area|weight")
+AMOUNTS = re.compile(
+    r"((shared|common|border|boundary|edge)[_ ]?){0,2}(length|len|perim(eter)?|area)"
+    r"(\W*_?(in )?(m|km|ft|mi|met(er|re)s|feet|miles|m2)\W*)?|w|wt|wij|weights?"
+)
 #: Names of a column that says whether a pair are neighbours.
 _VERDICTS = re.compile(r".*(touch|adjacen|contig).*|(is|are)_?(a_)?neighbou?rs?")
 #: Among this many units, a list of all pairs is no map.
@@ -54,6 +58,19 @@ def neighbouring(body: Body, header: list[str], ends: Sequence[int], units: int,
             "`complete=True`."
         )
     return body
+
+
+def warn_of_zeros(body: Body, header: list[str], ends: Sequence[int], source: str) -> None:
+    """A lone further column with an unknown name may be a border's length too."""
+    others = [at for at, name in enumerate(header) if name and at not in ends]
+    if len(others) == 1:
+        times = Counter(as_text(row[others[0]]) for row in body)
+        zeros = sum(own for cell, own in times.items() if cell.startswith("0") and any_number(cell) == 0)
+        if 1 < zeros < len(body) or (zeros == 1 and as_text(body[0][others[0]]) != "0"):
+            warn(
+                f"{source}: kept {counted(zeros, 'row')} of {some([header[others[0]]])} 0. If that means no "
+                "border, name the column length."
+            )
 
 
 def with_a_border(body: Body, header: list[str], source: str, *, say: bool = True) -> Body:

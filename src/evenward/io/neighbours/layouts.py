@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import chain
 from typing import Any
@@ -10,8 +11,7 @@ import numpy as np
 
 from evenward.errors import InputError, shorten, some, warn
 from evenward.io.neighbours.candidates import ALONG, SAMPLE, lists_in, pairs_in, readings_of, that_hold
-from evenward.io.neighbours.edge_rows import AMOUNTS, Body, neighbouring, with_a_border
-from evenward.io.neighbours.lists import from_pairs
+from evenward.io.neighbours.edge_rows import AMOUNTS, Body, neighbouring, warn_of_zeros, with_a_border
 from evenward.io.neighbours.matrices import from_matrix
 from evenward.io.readings import the_one
 from evenward.io.tables.delimited import Rows, header_row
@@ -55,7 +55,8 @@ def from_rows(rows: Rows, ids: Collection[Any], columns: Sequence[str] = ()) -> 
         raise InputError(f"{source} has one column. Give each edge a row with the ids of its two units.")
     known = cache(lambda: loose_set(ids))
     ends = _named_ends(header, columns, source)
-    if ends and not columns and any(not blank(cell) for row in body for cell in row[len(rows.cells[top]) :]):
+    named = max((at for at, name in enumerate(header) if name), default=0) + 1
+    if ends and not columns and any(not blank(cell) for row in body for cell in row[named:]):
         ends = None  # The rows are longer than their header.
     if ends:
         body = with_a_border(
@@ -63,6 +64,7 @@ def from_rows(rows: Rows, ids: Collection[Any], columns: Sequence[str] = ()) -> 
             header,
             source,
         )
+        warn_of_zeros(body, header, ends, source)
         return (
             lists_in(body, *ends, source, ids)
             if _holds_lists(body, ends[1])
@@ -71,10 +73,10 @@ def from_rows(rows: Rows, ids: Collection[Any], columns: Sequence[str] = ()) -> 
     if header == ["", "0", "1"]:  # A frame of pairs, as pandas writes it.
         return pairs_in(body, 1, 2, source)
     if width == 2 and not (_holds_lists(body, 0) or _holds_lists(body, 1)):
-        pairs = [row for row in (first, *body) if not any(map(blank, row))]
-        if header == ["0", "1"] and {"0", "1"} <= known() and _is_numbered_header(body, source):
-            return from_pairs(pairs[1:], source)
-        return from_pairs(pairs, source, maybe_header=True)
+        numbered = header == ["0", "1"] and {"0", "1"} <= known() and _is_numbered_header(body, source)
+        if numbered or "" in header[:1]:
+            return pairs_in(body, 0, 1, source)
+        return replace(pairs_in([first, *body], 0, 1, source), maybe_header=True)
     if matrix := from_matrix([first, *body], source, known()):
         return matrix
     headed = known().isdisjoint(map(loose, first)) and any(re.search(r"[^\W\d]", own) for own in header)

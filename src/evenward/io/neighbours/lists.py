@@ -1,18 +1,21 @@
 """Neighbour lists: lists, pairs, and the formats that only hold those."""
 
+import re
 from collections.abc import Hashable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from io import BytesIO
 from itertools import chain
+from numbers import Number
 from typing import Any
 
 import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some, warn
-from evenward.io.neighbours.row_numbers import with_ids_for_rows
 from evenward.io.plausibility import require_plausible
 from evenward.io.tables.ids import UNKNOWN, Matches, match
 from evenward.io.tables.source import Links
+from evenward.io.text import blank
 from evenward.model.arrays import offsets, owners
 from evenward.model.region import Graph
 
@@ -24,9 +27,34 @@ def from_lists(lists: Mapping[Any, Any], source: str) -> Links:
                 f"{source}: the entry for {shorten(unit)} is not a list of neighbours. "
                 'Write the file like {"a": ["b", "c"], "b": ["a"]}.'
             )
-    around = [others if isinstance(others, list) else list(others) for others in lists.values()]
+    around = [others if isinstance(others, list) else _listed(others) for others in lists.values()]
+    if len(lists) > 3 and all(isinstance(own, Mapping) and len(own) == len(lists) for own in lists.values()):
+        _refuse_distances(lists, around, source)
     tails = owners(offsets(np.fromiter(map(len, around), np.int64, len(around))))
     return Links(source, [*lists, *chain.from_iterable(around)], tails, len(lists) + np.arange(len(tails)))
+
+
+def _listed(others: Iterable[Any]) -> list[Any]:
+    """A mapping may be a matrix's row, in which 0 and blanks are no neighbours; or only have blanks."""
+    if not isinstance(others, Mapping) or all(own is None for own in others.values()):
+        return list(others)
+    return [
+        other
+        for other, own in others.items()
+        if not (blank(own) or (isinstance(own, Number | np.bool_) and not own))
+    ]
+
+
+def _refuse_distances(lists: Mapping[Any, Any], around: list[list[Any]], source: str) -> None:
+    numbers = {own for row in lists.values() for own in row.values() if isinstance(own, Number)}
+    if min(map(len, around)) >= len(lists) - 1 and len(numbers) > 2:
+        raise not_of_neighbours(source)
+
+
+def not_of_neighbours(source: str) -> InputError:
+    return InputError(
+        f"{source} is a matrix, but not one of neighbours. Give 1 for each pair of them, and 0 elsewhere."
+    )
 
 
 def from_pairs(pairs: Iterable[Any], source: str, *, maybe_header: bool = False) -> Links:
@@ -63,7 +91,23 @@ def from_gwt(text: str, source: str) -> Links:
             f"{source} is not a GWT file: after its header, each line has two ids and a weight. Export it "
             "again."
         )
+    if zeros := sum(one != other and not weight.strip("0.") for one, other, weight in rows):
+        warn(
+            f"{source}: kept {counted(zeros, 'pair')} of weight 0, as a distance. Delete any that are no "
+            "neighbours."
+        )
     return replace(from_pairs(rows, source), size=int(size))
+
+
+def from_unmarked_weights(text: str, suffix: str, source: str) -> Links | None:
+    """A GAL or GWT file under another name, if it has the header of one and is whole."""
+    if suffix not in (".gal", ".gwt") and re.match(r"\s*(\d+|0 +\d+( +\S+){2})[ \t]*[\r\n]", text):
+        for kind, reader in (("GAL", from_gal), ("GWT", from_gwt)):
+            with suppress(InputError):
+                links = reader(text, source)
+                warn(f"{source}: read as a {kind} file.")
+                return links
+    return None
 
 
 def from_matrix_market(text: str, source: str) -> Links:
@@ -88,10 +132,9 @@ def build_graph(
 ) -> tuple[Graph, Matches]:
     """The graph on these units. Names that are no unit are dropped, with one warning.
 
-    Links that are `doubted`, as they are not the units' own, may number the rows. They must be plausible
-    if they are `from_file`, or name strangers.
+    Links that are `doubted`, as they are not the units' own, must be plausible if they are `from_file`,
+    or name strangers.
     """
-    links = with_ids_for_rows(links, ids, table) if doubted else links
     matches = match(ids, links.names, links.source)
     units, unknown = matches.units, matches.unknown
     if links.maybe_header and (units[:2] == UNKNOWN).all():

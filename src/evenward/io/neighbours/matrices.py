@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from evenward.errors import InputError, warn
-from evenward.io.neighbours.lists import from_lists
+from evenward.errors import warn
+from evenward.io.neighbours.lists import from_lists, not_of_neighbours
 from evenward.io.tables.ids import loose
 from evenward.io.tables.source import Links
 from evenward.io.text import blank, plain
 from evenward.model.arrays import Floats
 
-TRUTHS = {"true": 1, "false": 0, "yes": 1, "no": 0, "na": 0, "nan": 0}
+TRUTHS = {"true": 1, "false": 0, "yes": 1, "x": 1, "no": 0, "na": 0, "nan": 0}
 
 
 def from_matrix(rows: Sequence[Sequence[Any]], source: str, ids: set[str]) -> Links | None:
@@ -41,10 +41,7 @@ def from_matrix(rows: Sequence[Sequence[Any]], source: str, ids: set[str]) -> Li
         linked = (values != 0) & ~np.eye(size, dtype=np.bool_)
         if not np.isin(values, (0, 1)).all():
             if both and linked.sum() == size * (size - 1):
-                raise InputError(
-                    f"{source} is a matrix, but not one of neighbours. Give 1 for each pair of them, and 0 "
-                    "elsewhere."
-                )
+                raise not_of_neighbours(source)
             if not both and ((linked != linked.T).any() or values.diagonal().any()):
                 continue
         names = left or ([] if "v1" in order else top)

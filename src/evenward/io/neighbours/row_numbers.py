@@ -6,9 +6,29 @@ from dataclasses import replace
 from evenward.errors import InputError, some, warn
 from evenward.io.tables.ids import as_text, hashable, loose
 from evenward.io.tables.source import Links
+from evenward.model.attributes import Shapes
+from evenward.model.region import Graph
 
 #: A list is judged by so many of its names first, as most hold no small numbers at all.
 _SAMPLE = 20
+#: Of the pairs in a true list, this part at least lie within so much of a unit's width. A few are ferries.
+_MOST_PAIRS, _NEAR = 0.85, 0.1
+
+
+def require_rows_in_order(graph: Graph, shapes: Shapes, source: str, table: str) -> None:
+    """Where the units have shapes, those show whether row numbers gave the right neighbours."""
+    import numpy as np
+    import shapely
+
+    boxes = shapely.bounds(shapes.polygons)
+    one, other = boxes[graph.tails], boxes[graph.neighbours]
+    gaps = (np.maximum(one[:, :2], other[:, :2]) - np.minimum(one[:, 2:], other[:, 2:])).max(axis=1)
+    if (gaps > _NEAR * (one[:, 2:] - one[:, :2]).max(axis=1)).sum() > (1 - _MOST_PAIRS) * len(gaps):
+        raise InputError(
+            f"{source} holds row numbers, and many of its pairs lie apart on the map, so the rows of {table} "
+            "are in another order. A FlatGeobuf's index sorts them, for one. Add each unit's number as a "
+            "column and name it with `id=`, or leave out `adjacency=`."
+        )
 
 
 def with_ids_for_rows(links: Links, ids: list[Hashable], table: str) -> Links:

@@ -10,7 +10,7 @@ import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some, warn
 from evenward.io.formats import check_format
-from evenward.io.opening import as_table, open_file
+from evenward.io.opening import as_table, no_layer_to_pick, open_file
 from evenward.io.plans.columns import USUAL_NAMES, from_rows
 from evenward.io.plans.outlines import are_outlines, from_outlines
 from evenward.io.readings import the_one
@@ -46,7 +46,10 @@ def read_plan(
         return _assign(region, region.ids, labels, given)
     if isinstance(given, str | os.PathLike):
         source = str(given)
-        given = as_table(open_file(given, [region.id_column, *([column] if column else USUAL_NAMES)]), source)
+        with no_layer_to_pick():
+            given = as_table(
+                open_file(given, [region.id_column, *([column] if column else USUAL_NAMES)]), source
+            )
         if isinstance(given, Source | delimited.Rows):
             if isinstance(given, Source) and are_outlines(region, given):
                 title, units, labels = from_outlines(region, given, column)

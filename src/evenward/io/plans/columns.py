@@ -8,17 +8,24 @@ from evenward.errors import InputError, shorten, some, warn
 from evenward.io.outputs.spreadsheets import as_written, guarded
 from evenward.io.readings import the_one
 from evenward.io.tables import delimited
-from evenward.io.tables.ids import as_text, counts_rows, loose, loose_set
+from evenward.io.tables.ids import as_text, counts_rows, loose, loose_set, the_ids
 from evenward.io.tables.source import Source
-from evenward.io.tables.table import Uncalculated
+from evenward.io.tables.table import WORKBOOK, Uncalculated, unmerged
 from evenward.io.text import as_names, blank, plain
 from evenward.model.region import Region
 
 USUAL_NAMES = ("district", "districtid", "district_id", "assignment")
 _SURE_NAMES = (*USUAL_NAMES, "zone", "cd", "cdfp", "sldust", "sldlst", "part")
+#: Words that tell one version of a plan from another.
+_EARLIER = "old|prev(ious)?|prior|former|original"
+_VERSION = (
+    f"{_EARLIER}|new|propos(ed|al)|enacted|adopted|current|existing|final|revised|amended|updated|draft|future"
+    "|alt(ernat(e|ive))?|option|scenario"
+)
 _DISTRICT_LIKE = re.compile(
-    r"((new|old|proposed|enacted|current|final|cong[a-z]*|house|senate)[\W_]?)?"
+    rf"(({_VERSION}|cong[a-z]*|house|senate)[\W_]?)?"
     r"(dist(rict)?|assignment|zone|plan|cd|sld[ul]|[hs]d)(st|fp|id|no?|num|[\W_\d](?!pop).*)?|part"
+    rf"|({_VERSION})([\W_]?(\d+|[a-z]))?"
 )
 
 
@@ -56,6 +63,8 @@ def from_rows(
     if width < 2:
         raise InputError(f"{rows.source} has one column. A plan has two: the unit's id, then its district.")
     body = [row + ("",) * (width - len(row)) for row in body]
+    if rows.delimiter == WORKBOOK:
+        body = [tuple(map(unmerged, row)) for row in body]
     # pandas writes its row numbers under an empty name, and a trailing comma makes an empty column.
     last = max(
         (at for at in range(width) if at < len(header) or any(not blank(row[at]) for row in body)), default=1
@@ -68,7 +77,8 @@ def from_rows(
         others = [
             at for at in columns if header[at : at + 1] not in ([name] for name in _SURE_NAMES)
         ] or columns
-        unit = 0 if ours else _id_column(others, body, ids)
+        called = {at: (titles[at:] or [""])[0] or f"column {at + 1}" for at in others}
+        unit = 0 if ours else _id_column(rows.source, called, body, region)
     named = {(titles[at:] or [""])[0] or f"column {at + 1}": at for at in columns if at != unit}
     if len(named) > 1:  # A row counter is no district.
         named = {
@@ -99,10 +109,15 @@ def _names_a_unit(row: Sequence[Any], ids: set[str]) -> bool:
     return loose(row[0]) in ids or (len(row) == 2 and loose(row[1]) in ids)
 
 
-def _id_column(columns: list[int], body: list[tuple[Any, ...]], ids: set[str]) -> int:
-    """The one with the most ids. In a tie, one that only numbers the rows loses."""
-    cells = {at: [row[at] for row in body[:1000]] for at in columns}
-    return max(columns, key=lambda at: (len(ids & loose_set(cells[at])), not counts_rows(cells[at])))
+def _id_column(source: str, names: dict[int, str], body: list[tuple[Any, ...]], region: Region) -> int:
+    """Of the columns with these `names`, the one with the most ids."""
+    ids, cells = loose_set(region.ids), {at: [as_written(row[at]) for row in body[:1000]] for at in names}
+    hits = {at: len(ids & loose_set(cells[at])) for at in names}
+    best = [at for at in names if hits[at] == max(hits.values())]
+    if not hits[best[0]] or len(body[0]) == 2:  # Of two columns, the unit's comes first.
+        return best[0]
+    remedy = f"Name the units' column {shorten(region.id_column)}."
+    return best[the_ids(source, [(names[at], cells[at]) for at in best], remedy)]
 
 
 def district_column(
@@ -130,7 +145,7 @@ def district_column(
     fitting = (
         [name for name in named if filled(name) or name in sure] or named or list(filter(filled, columns))
     )
-    if sure and (former := [name for name in fitting if plain(name).startswith("old")]):
+    if sure and (former := [name for name in fitting if re.match(_EARLIER, plain(name))]):
         fitting = [name for name in fitting if name not in former]
         warn(f"{source}: passed over {some(former)}, as an earlier plan's. `plan_column=` can choose it.")
     if not repeating and not any(map(filled, fitting)):

@@ -10,7 +10,7 @@ import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some, warn
 from evenward.io.containers import files
-from evenward.io.opening import as_table, open_file, open_units
+from evenward.io.opening import as_table, no_layer_to_pick, open_file, open_units
 from evenward.io.outputs.spreadsheets import as_written
 from evenward.io.plans.assignments import district_name
 from evenward.io.plans.columns import district_like
@@ -20,7 +20,7 @@ from evenward.io.tables.attributes import TableAttributes
 from evenward.io.tables.counts import NumberFormat, any_number, read_counts
 from evenward.io.tables.ids import UNKNOWN, as_text, counts_rows, loose, loose_set, match, named_like_an_id
 from evenward.io.tables.source import Source
-from evenward.io.tables.table import Table
+from evenward.io.tables.table import Table, unmerged
 from evenward.io.text import blank, plain
 from evenward.model.attributes import Categories
 from evenward.model.constraints.sites import Sites
@@ -45,7 +45,7 @@ def read_sites(region: Region, given: Any) -> Sites:
     name = _name_column(table, others)
     if size is None:
         _warn_of_numbers(table, [at for at in others if at != name])
-    cells = table.cells(name)
+    cells = list(map(unmerged, table.cells(name)))
     table.require_calculated(cells)
     names = [district_name(as_written(cell)) for cell in cells]
     for row in [row for row, own in enumerate(names) if own is None][:1]:
@@ -87,7 +87,8 @@ def _open(region: Region, given: Any) -> Source:
     source, wanted = "the list of sites", [region.id_column, *_HEADER]
     if isinstance(given, str | os.PathLike):
         source = str(given)
-        given = open_file(given, wanted, _layer_of_points(given))
+        with no_layer_to_pick():
+            given = open_file(given, wanted, _layer_of_points(given))
     elif hasattr(given, "columns"):
         return open_units(given, wanted, None, "sites'")
     if hasattr(given, "items"):

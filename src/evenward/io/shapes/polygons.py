@@ -85,7 +85,9 @@ def read_layer(path: Path, source: str, wanted: Sequence[str], layer: str | None
 
     rows = len(wkb) if wkb is not None else len(columns[0]) if columns else 0
     table = Table(source, names, cells, range(1, rows + 1), "feature")
-    return Source(table, shapes=None if geometries is None else as_shapes(geometries, about["crs"]))
+    if geometries is None:
+        return Source(table, by_hand=True)
+    return Source(table, shapes=as_shapes(geometries, about["crs"]))
 
 
 def _plainly_named(path: Path, source: str, folder: Path) -> Path:
@@ -126,7 +128,7 @@ def _choose(path: Path, source: str, layer: str | None) -> str:
     import pyogrio
 
     layers = dict(pyogrio.list_layers(path).tolist())
-    if path.suffix not in _DATABASES:
+    if path.suffix not in _DATABASES or (len(layers) == 1 and not layer):
         return str(next(iter(layers)))
     if layer:
         found = [name for name in layers if plain(name) == plain(layer)]

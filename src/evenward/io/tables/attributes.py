@@ -11,7 +11,7 @@ import numpy as np
 from evenward.errors import InputError, shorten, some, warn
 from evenward.io.tables.counts import NumberFormat, read_counts
 from evenward.io.tables.ids import as_text
-from evenward.io.tables.table import Table, Uncalculated
+from evenward.io.tables.table import Table, Uncalculated, unmerged
 from evenward.io.text import blank
 from evenward.model.attributes import Amounts, Categories
 
@@ -52,7 +52,7 @@ class TableAttributes:
         column = self.table.find(prefix[1] if prefix else name, asker)
         title = self.table.names[column]
         # The ids may have got back zeros that their cells have lost.
-        cells = self.ids if title == self.id_column else self.table.cells(column)
+        cells = self.ids if title == self.id_column else list(map(unmerged, self.table.cells(column)))
         self.table.require_calculated(cells)
         texts = [None if blank(cell) else as_text(cell) for cell in cells]
         if places and title != self.id_column:

@@ -33,14 +33,16 @@ def two_row_names(
             spans[-1].append(column)
         else:
             spans.append([column])
+    # With nothing under the first name, a row of years is one of labels.
+    years = not pairs[0][1] and all(re.fullmatch(r"((19|20)\d\d)?", label) for _, label in pairs)
     wide = [
         span
         for span in spans
         if len(span) > 1
-        and all(_is_label(pairs[column][1]) for column in span)
+        and all(years or _is_label(pairs[column][1]) for column in span)
         and any(span[0] < len(row) and any_number(row[span[0]]) is not None for row in body[1:4])
     ]
-    if not wide or any(any_number(label) is not None for _, label in pairs):
+    if not wide or (not years and any(any_number(label) is not None for _, label in pairs)):
         return []
     names = [name or label for name, label in pairs]
     asked = set(map(plain, wanted))

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some, warn
+from evenward.io.readings import the_one
 from evenward.io.tables.counts import unguarded
 from evenward.io.tables.table import Table
 from evenward.io.text import blank, plain
@@ -20,6 +21,8 @@ from evenward.model.arrays import Ints
 UNKNOWN = -1
 #: A dict of strings misses the processor's cache at every step of a longer look-up; Arrow's table does not.
 _MANY = 1_000_000
+#: A number of so many digits is a code, and no count of rows. A column is judged by so many of its cells.
+_LONG, _SAMPLE = 8, 300
 _SCIENTIFIC = re.compile(r"\d(?:[.,](\d+))?[eE]\+(\d\d)")
 _FLOATED = re.compile(r"(\d+)[.,]0+")
 _CENSUS_PREFIX = re.compile(r"\d{3}[0-9a-z]{2,4}us(?=\w)")
@@ -30,6 +33,11 @@ _ID_NAMES = [
     re.compile(r"(name|precinct|block|tract|county|job|school|ward)_?(\d\d)?"),
     re.compile(r"(object|f|feature )id"),
 ]
+
+_COUNTER_NAMES = re.compile(
+    r"(its )?index|level_0|(object|f|o|g|cat|ogc_f|feature |row_?)?id_?1?"
+    r"|(row|line|record)?_?(n|no\.?|nr|num|number)?|#|x|v1|\.\.\.1|field_?1|unnamed: 0|column \d+"
+)
 
 
 def as_text(cell: object) -> str:
@@ -69,6 +77,28 @@ def counts_rows(cells: Sequence[Any]) -> bool:
     return any(all(as_text(cell) == str(at) for at, cell in enumerate(cells, first)) for first in (0, 1))
 
 
+def may_match_by_chance(cells: Sequence[Any]) -> bool:
+    """Only small numbers do."""
+    return all(as_text(cell).isdigit() and len(as_text(cell)) < _LONG for cell in cells[:_SAMPLE])
+
+
+def only_counts_rows(name: str, cells: Sequence[Any]) -> bool:
+    """The same, by its name too. Under another name, 1, 2, 3 may well be ids."""
+    return _COUNTER_NAMES.fullmatch(plain(name)) is not None and counts_rows(cells)
+
+
+def the_ids(source: str, tied: Sequence[tuple[str, list[Any]]], remedy: str) -> int:
+    """Which of these named columns, which hold the ids equally well, is meant. A rank may pass for one."""
+    left = [at for at, own in enumerate(tied) if not only_counts_rows(*own)] or list(range(len(tied)))
+    named = [at for at in left if named_like_an_id(tied[at][0])]
+    readings = {f"the ids in {shorten(tied[at][0])}": at for at in named or left}
+
+    def meaning(at: int) -> tuple[str, ...]:
+        return tuple(map(loose, tied[at][1]))
+
+    return the_one(source, readings, meaning, remedy, say=len(left) > 1 and len(set(map(meaning, left))) > 1)
+
+
 def named_like_an_id(name: str) -> bool:
     return any(names.fullmatch(plain(name)) for names in _ID_NAMES)
 
@@ -85,11 +115,15 @@ def guess_column(table: Table, counts: Collection[int], known: Collection[object
         hits = {}
         for column in dict.fromkeys([*named[0], *named[1], *named[2], *others]):
             hits[column] = len(wanted.intersection(map(loose, table.cells(column)[:2000])))
-            if hits[column] == min(len(wanted), len(table.places), 2000):
+            if hits[column] == min(len(wanted), len(table.places), 2000) and (
+                column in named[0] or not may_match_by_chance(table.cells(column))
+            ):
                 break  # None can do better, so the rest need not be decoded.
-        best = max(hits, key=hits.__getitem__, default=None)
-        if best is not None and 2 * hits[best] > min(len(wanted), len(table.places), 2000):
-            return best
+        most = max(hits.values(), default=0)
+        if 2 * most > min(len(wanted), len(table.places), 2000):
+            best = [column for column, own in hits.items() if own == most]
+            tied = [(table.names[at] or f"column {at + 1}", table.cells(at)) for at in best]
+            return best[the_ids(table.source, tied, "Choose with `id=`.") if len(best) > 1 else 0]
     if len(named[0]) == 1:
         return named[0][0]
     for columns in [*named, others[:1]]:

@@ -14,7 +14,7 @@ from evenward.io.text import blank, plain
 
 _SAMPLE = 200
 #: Names that settle which of several numbers holds the counts.
-_VALUES = re.compile(r"(candidate_?)?votes?|counts?|estimate")
+_VALUES = re.compile(r"((candidate|total)[_ ]?)?votes?|counts?|estimate")
 
 
 def widened(table: Table, groups: Sequence[str], id: str | None, values: str | None) -> Table:
@@ -58,6 +58,13 @@ def widened(table: Table, groups: Sequence[str], id: str | None, values: str | N
             (first.setdefault(own, len(first)), group, count) for own, group, count in rows if group in asked
         )
 
+    def varies(reading: tuple[int, int, int]) -> bool:
+        """A unit's own total is the same in all its rows."""
+        rows = meaning(reading)
+        return len({(unit, count) for unit, _, count in rows}) > len({unit for unit, *_ in rows})
+
+    if len(counted) > 1:
+        readings = {how: own for how, own in readings.items() if varies(own)} or readings
     unit, key, value = the_one(table.source, readings, meaning, "Choose with `id=` and `values=`.")
     return _pivoted(table, texts, unit, key, value, asked)
 

@@ -22,6 +22,17 @@ class Uncalculated(str):
         )
 
 
+class Merged(str):
+    """A workbook's cell that is merged with the one above. It is blank, as a count must not be doubled."""
+
+    above: object
+
+
+def unmerged(cell: Any) -> Any:
+    """For a name, which does hold for every row that its cell spans."""
+    return cell.above if isinstance(cell, Merged) else cell
+
+
 @dataclass(frozen=True)
 class Table:
     """`places[i]` says where row i is in `source`, after the word `row_word`.

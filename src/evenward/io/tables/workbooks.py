@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from bisect import bisect
 from collections.abc import Iterator, Sequence
 from itertools import compress, islice, repeat
 from operator import is_not
@@ -13,7 +14,7 @@ from evenward.errors import InputError, LayerError, shorten, some
 from evenward.io.containers import archives
 from evenward.io.containers.files import within_limit
 from evenward.io.tables.delimited import Rows, names_found
-from evenward.io.tables.table import WORKBOOK, Uncalculated
+from evenward.io.tables.table import WORKBOOK, Merged, Uncalculated
 from evenward.io.text import blank, plain
 
 _FORMULA = re.compile(rb"[<:]f[ >]")
@@ -21,6 +22,7 @@ _FORMULA = re.compile(rb"[<:]f[ >]")
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 #: A formula with any other value shows that the book was calculated after all.
 _RESULT = re.compile(rb"[/:]f>\s*<(\w+:)?v>(?!0?<)")
+_MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
 #: So many empty columns in a row are kept, as their places may matter.
 _WIDEST_GAP = 8
 
@@ -52,6 +54,7 @@ def read_sheet(
             else:
                 every = sheet.iter_rows(values_only=True)
             rows = {number: own for number, row in enumerate(every, 1) if (own := _filled(row))}
+            merges = _MERGED_DOWN.findall(archive.read(sheet._worksheet_path))
         except InputError:
             raise
         except Exception as error:  # openpyxl has no one error for a damaged file.
@@ -62,6 +65,7 @@ def read_sheet(
     real = [number for number, row in rows.items() if set(map(type, row.values())) != {Uncalculated}]
     for number in [own for own in rows if real and own > real[-1] and len(rows[own]) < len(rows[real[-1]])]:
         del rows[number]
+    _mark_merged(rows, merges)
     # Wide gaps are narrowed, so that one stray cell doesn't widen every row.
     filled = set().union(*rows.values())
     columns = sorted({near for column in filled for near in range(max(0, column - _WIDEST_GAP), column + 1)})
@@ -88,6 +92,21 @@ def require_calculated(rows: Rows) -> Rows:
             if isinstance(cell, Uncalculated):
                 raise cell.refusal(f"{rows.source}, row {number}")
     return rows
+
+
+def _mark_merged(rows: dict[int, dict[int, Any]], merges: list[tuple[bytes, bytes, bytes]]) -> None:
+    """A sheet that is read row by row does not tell of its merged cells."""
+    from openpyxl.utils import column_index_from_string
+
+    numbers = list(rows)
+    for letters, first, last in merges:
+        column, cell = column_index_from_string(letters.decode()) - 1, Merged()
+        if column in rows.get(int(first), ()):
+            cell.above = rows[int(first)][column]
+            for at in range(bisect(numbers, int(first)), bisect(numbers, int(last))):
+                if isinstance(rows[numbers[at]].get(column), Merged):
+                    break  # Only a damaged sheet has ranges that overlap.
+                rows[numbers[at]].setdefault(column, cell)
 
 
 def _mentions(archive: ZipFile, prefix: str, pattern: re.Pattern[bytes]) -> bool:
