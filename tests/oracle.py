@@ -161,3 +161,12 @@ def leaning_grid(rows, columns, seed=0):
         graph.nodes[row, column].update(people=rng.randint(5, 15), county=f"{row // 5}-{column // 5}")
     leans = [min(0.95, max(0.05, rng.gauss(0.25 + 0.7 * column / columns, 0.2))) for _, column in graph]
     return with_counts(graph, [(round(40 * lean), round(40 - 40 * lean)) for lean in leans])
+
+
+def partitions(units, parts):
+    if not units:
+        yield from [[]] * (parts == 0)
+    elif 0 < parts <= len(units):
+        yield from ([[units[0]], *rest] for rest in partitions(units[1:], parts - 1))
+        for rest in partitions(units[1:], parts):
+            yield from ([*rest[:at], [units[0], *rest[at]], *rest[at + 1 :]] for at in range(parts))

@@ -97,11 +97,30 @@ def generate(arguments: Namespace) -> int:
     path = Path(arguments.output)
     as_table = extension(path, (".json", ".csv", ".geojson")) == ".csv"
     if path.suffix.lower() == ".geojson":
-        write_json(path, polygons(arguments.kind, **keywords(arguments, GENERATE)))
-        groups = "orange,purple,green -c 6" if arguments.kind == "schools" else "orange,purple -c 20/9"
+        town, schools = (
+            polygons(arguments.kind, **keywords(arguments, GENERATE)),
+            path.with_stem(f"{path.stem}-schools"),
+        )
+        rules = ["--groups", "orange,purple", "-c", "20/9"]
+        if arguments.kind == "schools":
+            from evenward.synthetic.regions import school_features
+
+            check_outputs([path, schools])
+            write_json(schools, school_features(town, arguments.seed or 0))
+            rules = [
+                "--groups",
+                "orange,purple,green",
+                "-c",
+                "6",
+                "--population",
+                "pupils",
+                "--sites",
+                str(schools),
+            ]
+        write_json(path, town)
         say(
             f"Wrote {path}, a synthetic map. To solve it:\n\n  evenward solve "
-            f"{shlex.quote(str(path))} --groups {groups}"
+            f"{shlex.join([str(path), *rules])}"
         )
         return 0
     edges = path.with_name(f"{path.stem}-edges.csv")

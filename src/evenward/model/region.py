@@ -70,6 +70,10 @@ class Graph:
                 piece = piece[piece]
         return piece
 
+    def pieces_within(self, labels: Ints) -> Ints:
+        """The same, by the edges between units of one label."""
+        return self.keeping(labels[self.tails] == labels[self.neighbours]).pieces()
+
     def within(self, members: Ints) -> "Graph":
         """The graph on these units alone, numbered in the order given."""
         place = np.full(self.units, -1)

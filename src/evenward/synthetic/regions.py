@@ -9,6 +9,22 @@ from evenward.io.formats import FORMAT
 from evenward.model.arrays import Floats, Ints
 from evenward.model.region import Graph, Region
 
+_BLOCKS_A_SCHOOL, _SPREADING_ROUNDS = 50, 5
+_TREES = (
+    "Alder",
+    "Birch",
+    "Cedar",
+    "Elm",
+    "Fir",
+    "Hazel",
+    "Larch",
+    "Maple",
+    "Oak",
+    "Pine",
+    "Rowan",
+    "Willow",
+)
+
 
 def city_points(units: int, random: np.random.Generator) -> Floats:
     """Points at about one per unit of area, denser towards the middle, and not too close together."""
@@ -60,6 +76,37 @@ def city_features(units: int, seed: int, *, schools: bool = False) -> dict[str, 
         for unit, cell in enumerate(cells)
     ]
     return {"format": FORMAT, "type": "FeatureCollection", "name": "a synthetic city", "features": features}
+
+
+def school_features(town: dict[str, Any], seed: int) -> dict[str, Any]:
+    """Points for a town's schools. They are spread over it, and their capacities only roughly suit it."""
+    import shapely
+
+    random, blocks = np.random.default_rng(seed), town["features"]
+    places = shapely.get_coordinates([shapely.geometry.shape(own["geometry"]).centroid for own in blocks])
+    count = max(1, len(blocks) // _BLOCKS_A_SCHOOL)
+    homes = random.choice(len(blocks), count, replace=False)
+    for _ in range(_SPREADING_ROUNDS):  # Lloyd's method, with each school kept on a block of its own zone.
+        zone = shapely.STRtree(shapely.points(places[homes])).query_nearest(
+            shapely.points(places), all_matches=False
+        )[1]
+        middles = np.column_stack([np.bincount(zone, own) for own in places.T]) / np.bincount(zone)[:, None]
+        order = np.lexsort((np.hypot(*(places - middles[zone]).T), zone))
+        homes = order[np.searchsorted(zone[order], np.arange(count))]
+    pupils = np.bincount(zone, [own["properties"]["pupils"] for own in blocks])
+    sizes = 50 * np.ceil(pupils * random.uniform(0.9, 1.3, count) / 50).clip(1).astype(np.int64)
+    features = [
+        {
+            "type": "Feature",
+            "properties": {
+                "District": _TREES[at % len(_TREES)] + f" {at // len(_TREES) + 1}" * (at >= len(_TREES)),
+                "Size": size,
+            },
+            "geometry": {"type": "Point", "coordinates": places[home].round(3).tolist()},
+        }
+        for at, (home, size) in enumerate(zip(homes, sizes.tolist(), strict=True))
+    ]
+    return {"format": FORMAT, "type": "FeatureCollection", "name": "synthetic schools", "features": features}
 
 
 def grid(units: int, seed: int, *, binary: bool = False) -> Region:

@@ -19,21 +19,12 @@ CITY = oracle.region_of(oracle.leaning_grid(20, 20))
 RULES = {"min_share": "45%", "districts": 8, "population": "people"}
 
 
-def partitions(units, parts):
-    if not units:
-        yield from [[]] * (parts == 0)
-    elif 0 < parts <= len(units):
-        yield from ([[units[0]], *rest] for rest in partitions(units[1:], parts - 1))
-        for rest in partitions(units[1:], parts):
-            yield from ([*rest[:at], [units[0], *rest[at]], *rest[at + 1 :]] for at in range(parts))
-
-
 def valid_plans(graph, rules):
     """Each valid plan's balanced districts, cover and cut edges."""
     people, town = dict(graph.nodes(data="people")), dict(graph.nodes(data="town"))
     ideal = Fraction(sum(people.values()), rules["districts"])
     low, high = ideal * (1 - rules["tolerance"]), ideal * (1 + rules["tolerance"])
-    for plan in partitions(list(graph), rules["districts"]):
+    for plan in oracle.partitions(list(graph), rules["districts"]):
         if not all(low <= sum(map(people.get, own)) <= high for own in plan):
             continue
         label = {unit: number for number, own in enumerate(plan) for unit in own}

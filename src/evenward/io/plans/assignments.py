@@ -103,9 +103,7 @@ def _pieces(region: Region, plan: Plan) -> Ints:
     graph, labels = region.graph, plan.labels
     if graph.complete:
         return np.ones(len(plan.names), np.int64)
-    leaders = graph.keeping(labels[graph.tails] == labels[graph.neighbours]).pieces() == np.arange(
-        graph.units
-    )
+    leaders = graph.pieces_within(labels) == np.arange(graph.units)
     return np.bincount(labels[leaders & (labels != UNCOVERED)], minlength=len(plan.names))
 
 

@@ -1,18 +1,47 @@
 """The unit that each site's point lies in."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-import shapely
+import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some, warn
 from evenward.io.plans.outlines import placed
 from evenward.io.tables.ids import UNKNOWN
-from evenward.io.tables.source import Source
+from evenward.io.tables.source import Source, as_shapes
+from evenward.io.text import blank, plain
 from evenward.model.region import Region
+
+_EAST, _NORTH = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
+
+
+def with_points(source: Source) -> Source:
+    """A table with columns of longitude and latitude, as a layer. Any other stays as it is."""
+    table = source.table
+    found = [[at for at, name in enumerate(table.names) if plain(name) in own] for own in (_EAST, _NORTH)]
+    if [len(own) for own in found] != [1, 1]:
+        return source
+    import shapely
+
+    columns, points = [own[0] for own in found], np.full(len(table.places), None, object)
+    for row, cells in enumerate(zip(*map(table.cells, columns), strict=True)):
+        try:
+            degrees = [
+                float(str(cell).replace(",", ".").replace("−", "-")) for cell in cells if not blank(cell)
+            ]
+            points[row] = shapely.Point(*degrees) if degrees else None
+        except (ValueError, TypeError):
+            raise InputError(
+                f"{table.where(row)}: '{some(cells)}' is no longitude and latitude. Give decimal degrees."
+            ) from None
+    names = ["" if at in columns else name for at, name in enumerate(table.names)]
+    return Source(replace(table, names=names), shapes=as_shapes(points, "OGC:CRS84"))
 
 
 def units_under(region: Region, layer: Source, names: Sequence[object]) -> list[int]:
     """By row; UNKNOWN for one with no point, which only names a district."""
+    import shapely
+
     table = layer.table
     if not region.shapes:
         raise InputError(

@@ -14,6 +14,7 @@ from evenward.io.opening import as_table, no_layer_to_pick, open_file, open_unit
 from evenward.io.outputs.spreadsheets import as_written
 from evenward.io.plans.assignments import district_name
 from evenward.io.plans.columns import district_like
+from evenward.io.plans.points import units_under, with_points
 from evenward.io.readings import the_one
 from evenward.io.tables import delimited
 from evenward.io.tables.attributes import TableAttributes
@@ -35,6 +36,12 @@ _SIZES = (re.compile("size"), re.compile("seats|capacity|members"))
 
 def read_sites(region: Region, given: Any) -> Sites:
     source = _open(region, given)
+    if (
+        not source.shapes
+        and region.shapes
+        and (region.id_column == "id" or not source.table.has(region.id_column))
+    ):
+        source = with_points(source)  # A column called id may well number the sites.
     table = source.table
     if not table.places:
         raise InputError(f"{table.source} is empty. Give it a row for each site: its unit and its District.")
@@ -54,12 +61,7 @@ def read_sites(region: Region, given: Any) -> Sites:
     order = {str(own): at for at, own in enumerate(dict.fromkeys(names))}
     districts = [order[str(own)] for own in names]
     _require_distinct(list(order), table.source)
-    if unit is None:
-        from evenward.io.plans.points import units_under
-
-        units = units_under(region, source, names)
-    else:
-        units = _units(region, table, unit)
+    units = units_under(region, source, names) if unit is None else _units(region, table, unit)
     fixed = np.full(region.units, -1, np.int64)
     for row, (own, district) in enumerate(zip(units, districts, strict=True)):
         if own != UNKNOWN and fixed[own] not in (-1, district):

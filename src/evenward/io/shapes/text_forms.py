@@ -83,22 +83,24 @@ def read_esri_json(document: dict[str, Any], source: str) -> Source:
 
 
 def read_kml(text: str, source: str) -> Source:
-    """Each placemark that has polygons, with its name and its extended data."""
+    """Each placemark that has polygons, or if none has, a point; with its name and its extended data."""
     if "<!ENTITY" in text:
         raise InputError(
             f"{source} defines XML entities, which KML never needs. Export it again without them."
         )
     records, geometries = [], []
     try:
-        for mark in ElementTree.fromstring(text.lstrip()).iterfind(".//{*}Placemark"):
-            if polygons := [_kml_polygon(own) for own in mark.iterfind(".//{*}Polygon")]:
+        root = ElementTree.fromstring(text.lstrip())
+        areas = root.find(".//{*}Polygon") is not None
+        for mark in root.iterfind(".//{*}Placemark"):
+            if parts := [*map(_kml_polygon, mark.iterfind(".//{*}Polygon"))] if areas else _kml_points(mark):
                 data = {own.get("name"): own.findtext("{*}value") for own in mark.iterfind(".//{*}Data")}
                 data |= {own.get("name"): own.text for own in mark.iterfind(".//{*}SimpleData")}
                 own = {"id": mark.get("id"), "name": mark.findtext("{*}name")}
                 records.append(
                     {key: own[key] for key in own if own[key] and key not in map(plain, data)} | data
                 )
-                geometries.append(shapely.multipolygons(polygons))
+                geometries.append(shapely.multipolygons(parts) if areas else shapely.multipoints(parts))
     except (ElementTree.ParseError, shapely.errors.ShapelyError, ValueError, IndexError) as error:
         raise InputError(f"{source} can't be read as KML ({shorten(error)}). Export it again.") from None
     if not records:
@@ -108,6 +110,11 @@ def read_kml(text: str, source: str) -> Source:
     return Source(
         from_nested(source, records, "feature"), shapes=as_shapes(np.array(geometries, object), "OGC:CRS84")
     )
+
+
+def _kml_points(mark: ElementTree.Element) -> list[list[float]]:
+    places = mark.iterfind(".//{*}Point/{*}coordinates")
+    return [[float(own) for own in (place.text or "").split(",")[:2]] for place in places]
 
 
 def _kml_polygon(polygon: ElementTree.Element) -> Any:

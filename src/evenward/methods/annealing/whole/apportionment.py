@@ -132,7 +132,7 @@ def locked_districts(problem: Problem) -> Bools:
     locked, sites, graph = np.zeros(len(problem.windows), np.bool_), problem.get(Sites), problem.region.graph
     if sites and not graph.complete:
         site, people = sites.fixed.values, problem.the(Population).people.values
-        piece = graph.keeping(site[graph.tails] == site[graph.neighbours]).pieces()
+        piece = graph.pieces_within(site)
         for district, window in enumerate(problem.windows):
             own = np.flatnonzero(site == district)
             locked[district] = (

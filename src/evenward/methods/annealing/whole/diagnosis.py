@@ -13,10 +13,12 @@ from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.model.arrays import Ints
 from evenward.model.constraints.population import Population
 from evenward.model.constraints.protect import Protect
+from evenward.model.constraints.sites import Sites
 from evenward.model.problem import Problem
 
 #: The window is loosened to these parts of the ideal population, the second only if nothing else helps.
 _LOOSE, _VERY_LOOSE = 0.05, 0.5
+_MOST_MISFITS = 3
 
 
 class Loosening(NamedTuple):
@@ -64,6 +66,15 @@ def advice(
         if others
         else f"The populations are in the way: raise {window}."
     )
+
+
+def misfits(problem: Problem, search: SearchProblem, labels: Ints) -> str:
+    """The sites whose districts were far from their windows in this attempt, if any were."""
+    people, (least, most) = np.bincount(labels, search.graph.table[:, PEOPLE]), search.windows.T
+    misses, ideals = np.maximum(least - people, people - most) / search.ideals.clip(1), search.ideals.clip(1)
+    worst = [at for at in np.argsort(-misses)[:_MOST_MISFITS].tolist() if misses[at] > _LOOSE]
+    named = [f"{shorten(problem.the(Sites).names[at])} had {people[at] / ideals[at]:.0%}" for at in worst]
+    return f"In one attempt, {' and '.join(named)} of the people for its size." if named else ""
 
 
 def _listed(rules: list[Loosening], conjunction: str) -> str:

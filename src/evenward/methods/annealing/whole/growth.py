@@ -1,21 +1,26 @@
-"""First drafts of a plan with sites: link up each district's fixed units, and grow it from there."""
+"""First drafts of a plan with sites: link up each district's fixed units, and grow it from there.
+
+Where sites crowd together, some must reach past the others to their people. Annealing seldom opens such a
+corridor. So most drafts first share out the people as a transportation problem, and lay a path from
+each site to its share.
+"""
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.optimize import linear_sum_assignment
+from scipy.sparse.csgraph import depth_first_order, dijkstra
 
 from evenward.jit import kernel
 from evenward.methods.annealing.graph import PEOPLE
+from evenward.methods.annealing.whole.routing import arcs_into, linked
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.model.arrays import Floats, Ints
 from evenward.model.plan import UNCOVERED
 from evenward.model.region import Graph
 
-#: Paths that cross are laid again so many times at most, and a shared unit costs this much more each time.
-_NEGOTIATIONS, _SHARING_GROWTH = 40, 1.5
-#: A path leaves its district in a given plan only at this many times the cost, and its own units are nearly
-#: free.
-_ABROAD, _OWN = 1e4, 1e-9
+#: So many people stand for a mean district, but the assignment takes cubic time in them all.
+_PEOPLE_A_DISTRICT, _MOST_PEOPLE = 16, 800
+#: The other drafts grow straight from the sites, which suits those that lie evenly.
+_TRANSPORTED_PART = 0.75
 
 
 def grow_from_sites(problem: SearchProblem, given: Ints | None, random: np.random.Generator) -> Ints | None:
@@ -26,84 +31,68 @@ def grow_from_sites(problem: SearchProblem, given: Ints | None, random: np.rando
     graph, (island, island_of, site, closed) = problem.graph, problem.placement
     adjacency, people = Graph(graph.starts, graph.neighbours), graph.table[:, PEOPLE]
     people = people + 0.01 * people.mean() + 1e-6
-    given = (
-        np.full(len(site), UNCOVERED)
-        if given is None
-        else np.where(given < problem.districts, given, UNCOVERED)
-    )
-    given = np.where(site >= 0, site, given)
-    cores = _linked(adjacency, site, given, people, random)
-    if cores is None:
-        return None
+    if given is None:
+        shared = random.random() < _TRANSPORTED_PART
+        given = _transported(problem, adjacency, people, random) if shared else np.full(len(site), UNCOVERED)
+    given = np.where(site >= 0, site, np.where(given < problem.districts, given, UNCOVERED))
 
-    # A district with no fixed unit starts in its largest piece, or else at a random person's home.
-    piece = _pieces(adjacency, np.where(cores >= 0, cores, given))
-    size = np.bincount(piece, people)[piece]
-    seedless = np.setdiff1d(np.arange(problem.districts), cores).tolist()
-    for district in sorted(seedless, key=lambda own: not (given == own).any()):
-        free = np.flatnonzero((cores < 0) & (island == island_of[district]))
-        if not len(free):
+    # Each district is anchored in its largest piece, if paths from there to its fixed units can be found.
+    piece, anchors = adjacency.pieces_within(given), {}
+    size = np.bincount(piece, people)[piece] * (island == island_of[given])
+    for district in np.unique(given[(given >= 0) & (size > 0)]).tolist():
+        largest = np.flatnonzero(piece == piece[np.argmax(size * (given == district))])
+        if (site[largest] < 0).all() and not closed[district]:
+            anchors[district] = int(random.choice(largest))
+    if (cores := linked(adjacency, site, anchors, given, people, random)) is None:
+        return None
+    for district in np.setdiff1d(np.arange(problem.districts), cores).tolist():
+        if not len(free := np.flatnonzero((cores < 0) & (island == island_of[district]))):
             return None
-        own, chances = free[given[free] == district], people[free] / people[free].sum()
-        cores[own[np.argmax(size[own])] if len(own) else random.choice(free, p=chances)] = district
+        cores[random.choice(free, p=people[free] / people[free].sum())] = district
 
     labels = np.where(cores >= 0, cores, given)
-    piece = _pieces(adjacency, labels)
+    piece = adjacency.pieces_within(labels)
     labels[~np.isin(piece, piece[cores >= 0])] = UNCOVERED
+    # A closed district seems full from the first.
     _grow(graph.starts, graph.neighbours, people, np.where(closed, 1e-30, problem.ideals.clip(1)), labels)
     return labels
 
 
-def _pieces(adjacency: Graph, labels: Ints) -> Ints:
-    return adjacency.keeping(labels[adjacency.tails] == labels[adjacency.neighbours]).pieces()
+def _transported(
+    problem: SearchProblem, adjacency: Graph, people: Floats, random: np.random.Generator
+) -> Ints:
+    """Share out a sample of people at the least sum of squared hops. Each unit goes with the nearest."""
+    island, island_of, site, closed = problem.placement
+    shut = np.append(closed, False)[site]
+    arcs, labels = (
+        arcs_into(adjacency, np.where(shut, np.inf, random.uniform(1, 1.5, len(site)))),
+        site.copy(),
+    )
+    for at in np.unique(island_of[~closed]).tolist():
+        districts = np.flatnonzero(island_of == at)
+        if len(districts) == 1 or len(districts) > _MOST_PEOPLE / 2:
+            continue
+        # Even steps along a walk spread the sample more evenly than chance would.
+        walk = depth_first_order(arcs, int(np.argmax(island == at)), return_predecessors=False)
+        count = min(_PEOPLE_A_DISTRICT * len(districts), _MOST_PEOPLE)
+        marks = (np.arange(count) + random.random()) / count
+        sample, slots = walk[_at(people[walk], marks)], _at(problem.ideals[districts].clip(1), marks)
+        homes = [
+            np.flatnonzero(site == own) if own in site else random.choice(sample, 1) for own in districts
+        ]
+        hops = np.array([dijkstra(arcs, indices=own, min_only=True)[sample] for own in homes])
+        labels[sample[linear_sum_assignment(hops[slots] ** 2)[1]]] = districts[slots]
+    if not ((labels >= 0) & ~shut).any():
+        return labels
+    nearest = dijkstra(
+        arcs, indices=np.flatnonzero((labels >= 0) & ~shut), min_only=True, return_predecessors=True
+    )[2]
+    return np.where(nearest >= 0, labels[nearest.clip(0)], UNCOVERED)
 
 
-def _linked(
-    adjacency: Graph, site: Ints, given: Ints, people: Floats, random: np.random.Generator
-) -> Ints | None:
-    """Each district's fixed units, with light paths between them: routing by negotiated congestion."""
-    piece, cores = _pieces(adjacency, site), site.copy()
-    leaders = np.flatnonzero((piece == np.arange(len(site))) & (site >= 0))
-    scattered = np.flatnonzero(np.bincount(site[leaders], minlength=1) > 1).tolist()
-    paths = {district: np.zeros(0, np.int64) for district in scattered}
-    users, history = np.zeros(len(site), np.int64), np.ones(len(site))
-    costs = (people + people.mean()) * random.uniform(1, 2, len(site))
-    for turn in range(_NEGOTIATIONS):
-        for district in scattered:
-            if turn and users[paths[district]].max() < 2:
-                continue
-            users[paths[district]] -= 1
-            own = (
-                costs
-                * history
-                * (1 + users * _SHARING_GROWTH**turn)
-                * np.where(given == district, 1, _ABROAD)
-            )
-            own[site >= 0] = np.where(site[site >= 0] == district, _OWN, np.inf)
-            path = _shortest_paths(adjacency, own, random.permutation(leaders[site[leaders] == district]))
-            if path is None:
-                return None
-            paths[district] = path[site[path] < 0]
-            users[paths[district]] += 1
-        if users.max() < 2:
-            for district, path in paths.items():
-                cores[path] = district
-            return cores
-        history += users > 1
-    return None
-
-
-def _shortest_paths(adjacency: Graph, costs: Floats, ends: Ints) -> Ints | None:
-    """The units on the cheapest paths from the first of these to the others, if there are such."""
-    usable = adjacency.keeping(np.isfinite(costs)[adjacency.neighbours])
-    arcs = csr_array((costs[usable.neighbours], usable.neighbours, usable.starts), (len(costs),) * 2)
-    distances, before = dijkstra(arcs, indices=ends[0], return_predecessors=True)
-    if np.isinf(distances[ends]).any():
-        return None
-    used = np.zeros(len(costs), np.bool_)
-    while len(ends := ends[(ends >= 0) & ~used[ends.clip(0)]]):
-        used[ends], ends = True, before[ends]
-    return np.flatnonzero(used)
+def _at(amounts: Floats, marks: Floats) -> Ints:
+    """Which of the amounts, laid end to end from 0 to 1, lies at each mark."""
+    return np.asarray(np.searchsorted(np.cumsum(amounts)[:-1], marks * amounts.sum()))
 
 
 @kernel

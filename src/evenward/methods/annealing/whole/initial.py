@@ -33,8 +33,7 @@ def repair(graph: SearchGraph, given: Ints, island: Ints, shares: Ints, random: 
     A district keeps its largest piece and its label. Where there are too many, the smallest go.
     """
     adjacency, people = Graph(graph.starts, graph.neighbours), graph.table[:, PEOPLE] + 1e-6
-    within = given[adjacency.tails] == given[adjacency.neighbours]
-    piece = adjacency.keeping(within).pieces()
+    piece = adjacency.pieces_within(given)
     population, labels, room = (
         np.bincount(piece, people, len(given)),
         np.full(len(given), UNCOVERED),

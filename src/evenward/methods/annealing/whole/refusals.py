@@ -21,7 +21,7 @@ def refuse_impossible_sites(problem: Problem) -> None:
         return
     region, rule, site = problem.region, problem.the(Population), sites.fixed.values
     graph, island = region.graph, region.graph.pieces()
-    piece = graph.keeping(site[graph.tails] == site[graph.neighbours]).pieces()
+    piece = graph.pieces_within(site)
     for district, name in enumerate(map(shorten, sites.fixed.names)):
         own, most = np.flatnonzero(site == district), problem.windows[district].most
         if (people := int(rule.people.values[own].sum())) > most:
@@ -38,7 +38,7 @@ def refuse_impossible_sites(problem: Problem) -> None:
         if graph.complete or not len(own) or not np.ptp(piece[own]):
             continue
         usable = (site < 0) | (site == district)
-        reach = graph.keeping(usable[graph.tails] & usable[graph.neighbours]).pieces()
+        reach = graph.pieces_within(usable.astype(np.int64))
         for other in own[reach[own] != reach[own[0]]][:1].tolist():
             why = "other districts' units lie between them. Free some of those, or one of the two"
             if island[other] != island[own[0]]:

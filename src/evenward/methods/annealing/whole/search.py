@@ -1,5 +1,6 @@
 """The search for a whole plan: find a valid one, raise its score, and then shorten its borders."""
 
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -10,7 +11,7 @@ import numpy as np
 from evenward.errors import InputError, NoPlanError
 from evenward.methods.annealing.whole.apportionment import apportion, locked_districts
 from evenward.methods.annealing.whole.caps import choose_caps
-from evenward.methods.annealing.whole.diagnosis import advice
+from evenward.methods.annealing.whole.diagnosis import advice, misfits
 from evenward.methods.annealing.whole.initial import repair
 from evenward.methods.annealing.whole.rounds import Rounds
 from evenward.methods.annealing.whole.run import Run, cool, keeps_the_rules
@@ -41,6 +42,8 @@ _FIRST_RUNS, _MOST_FIRST_STEPS = 2, 400_000
 _FAIR_ROUNDS = 4
 #: Without a clock, so many rounds seek a valid plan, each twice as long as the last, up to the usual run.
 _MOST_VALID_ROUNDS = 6
+#: With sites, a new draft helps more than a longer run does.
+_GROWTH_WITH_SITES = 1.2
 #: The parts of the time that are kept for saying why no plan was found, and for tidying under `count`.
 _DIAGNOSIS_PART, _TIDYING_PART = 0.15, 0.2
 #: With this part of the time left and no plan yet, locked districts may take more units.
@@ -116,7 +119,8 @@ class WholeSearch:
             if seconds <= 0 or (unclocked and turn >= _MOST_VALID_ROUNDS and self._out_of_patience()):
                 break
             rounds.improve(self._seeking(int(steps), self.start), seconds)
-            steps, turn = min(2 * steps, rounds.usual_steps), turn + 1
+            growth = _GROWTH_WITH_SITES if rounds.search.named and not unclocked else 2
+            steps, turn = min(growth * steps, rounds.usual_steps), turn + 1
         return rounds.best is not None
 
     def _out_of_patience(self) -> bool:
@@ -147,7 +151,13 @@ class WholeSearch:
             return found[0] if found else None
 
         hurried = rounds.runs < _FAIR_ROUNDS * rounds.width
-        return NoPlanError(f"{opening} {advice(self.problem, rounds.search, seek, hurried=hurried)}")
+        last: deque[Ints] = deque(maxlen=1)
+        if (rounds.search.placement.site >= 0).any() and not self.budget.stopped:
+            steps = int(rounds.usual_steps * _QUICK_PART)
+            cool(rounds.search, Run(TIDYING, steps, rewarding=False, halt=self.budget.halt), last.append)
+        parts = [advice(self.problem, rounds.search, seek, hurried=hurried)]
+        parts += [misfits(self.problem, rounds.search, labels) for labels in last]
+        return NoPlanError(" ".join(filter(None, [opening, *parts])))
 
     def choose_caps(self) -> list[Constraint]:
         rounds = self.rounds

@@ -1,0 +1,79 @@
+"""Paths that link each district's fixed units, and don't cross."""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from evenward.model.arrays import Floats, Ints
+from evenward.model.region import Graph
+
+#: Paths that cross are laid again so many times at most, and a shared unit costs this much more each time.
+_NEGOTIATIONS, _SHARING_GROWTH = 60, 1.5
+#: After so many, one of the districts whose paths still cross gives up its anchor each time.
+_ANCHORED_NEGOTIATIONS = 25
+#: A step outside a district's units in a given plan costs so many times more: at first, so that a valid plan
+#: stays as it is, and later. Its fixed units are nearly free.
+_FIRST_ABROAD, _ABROAD, _OWN = 1e6, 3.0, 1e-9
+
+
+def linked(
+    adjacency: Graph,
+    site: Ints,
+    anchors: dict[int, int],
+    given: Ints,
+    people: Floats,
+    random: np.random.Generator,
+) -> Ints | None:
+    """Each district's fixed units, and its anchor if it can keep that, with light paths between them.
+
+    This is routing by negotiated congestion: paths may share a unit at a price that rises until none does.
+    """
+    leaders = np.flatnonzero((adjacency.pieces_within(site) == np.arange(len(site))) & (site >= 0))
+    scattered = np.flatnonzero(np.bincount(site[leaders], minlength=1) > 1).tolist()
+    paths, anchors = {district: np.zeros(0, np.int64) for district in (*scattered, *anchors)}, dict(anchors)
+    users, history = np.zeros(len(site), np.int64), np.ones(len(site))
+    costs, crossing = (people + people.mean()) * random.uniform(1, 2, len(site)), list(paths)
+    for turn in range(_NEGOTIATIONS):
+        if turn >= _ANCHORED_NEGOTIATIONS and (anchored := [own for own in crossing if own in anchors]):
+            del anchors[random.choice(anchored)]
+        for district in random.permutation(crossing).tolist():
+            users[paths[district]] -= 1
+            own = costs * history * (1 + users * _SHARING_GROWTH**turn)
+            own[given != district] *= _ABROAD if turn else _FIRST_ABROAD
+            own[site >= 0] = np.where(site[site >= 0] == district, _OWN, np.inf)
+            ends = random.permutation(leaders[site[leaders] == district])
+            path = (
+                _shortest_paths(adjacency, own, np.append(ends, anchors[district]))
+                if district in anchors
+                else None
+            )
+            if path is None and (path := _shortest_paths(adjacency, own, ends)) is None:
+                return None
+            paths[district] = path[site[path] < 0]
+            users[paths[district]] += 1
+        if not (crossing := [district for district, path in paths.items() if (users[path] > 1).any()]):
+            cores = site.copy()
+            for district, path in paths.items():
+                cores[path] = district
+            return cores
+        history += users > 1
+    return None
+
+
+def _shortest_paths(adjacency: Graph, costs: Floats, ends: Ints) -> Ints | None:
+    """The units on the cheapest paths from the first of these to the others, if there are such."""
+    if len(ends) < 2:
+        return ends
+    distances, before = dijkstra(arcs_into(adjacency, costs), indices=ends[0], return_predecessors=True)
+    if np.isinf(distances[ends]).any():
+        return None
+    used = np.zeros(len(costs), np.bool_)
+    while len(ends := ends[(ends >= 0) & ~used[ends.clip(0)]]):
+        used[ends], ends = True, before[ends]
+    return np.flatnonzero(used)
+
+
+def arcs_into(adjacency: Graph, costs: Floats) -> csr_array:
+    """The graph in which a step costs what the unit that it enters does."""
+    usable = adjacency.keeping(np.isfinite(costs)[adjacency.neighbours])
+    return csr_array((costs[usable.neighbours], usable.neighbours, usable.starts), (len(costs),) * 2)

@@ -1,0 +1,106 @@
+"""Sites, as a table or as points; and their names in what is written."""
+
+import json
+from pathlib import Path
+
+import geopandas
+import pytest
+import samples
+import shapely
+
+import evenward
+
+pytestmark = pytest.mark.filterwarnings("ignore::evenward.InputWarning")
+ROWS = [["01001", "Hillside", 2], ["01002", "Hillside", 2], ["01006", "=Rivière", 1]]
+PLAN = dict(zip(samples.COUNTS, ["Hillside", "Hillside", "=Rivière"] * 2, strict=True))
+
+
+@pytest.fixture
+def region(cli):
+    return evenward.read(samples.the_map(), id="GEOID20", groups="red,blue")
+
+
+def rule(region, sites):
+    return evenward.check(region, PLAN, min_share="10%", tolerance="10%", sites=sites)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "GEOID20,District,Size\n01001,Hillside,2\n01002,Hillside,2\n01006,=Rivière,1\n",
+        "01001,Hillside,2\n01002,Hillside,\n01006,=Rivière,1\n",
+        "Capacity;School;Block\n2,0;Hillside;1001\n2,0;Hillside;1002\n1,0;=Rivière;1006\n",
+        "Sites for 2030\n\n,id,District,Size\n0,01001,Hillside,2\n1,01002, Hillside "
+        ",2\n2,01006,'=Rivière,1\n",
+    ],
+)
+def test_a_table_however_it_is_laid_out(region, content):
+    Path("sites.csv").write_text(content, "utf-8")
+    verdict = rule(region, "sites.csv")
+    assert (verdict.faults, verdict.rules["sites"], verdict.rules["districts"]) == ([], ROWS, 2)
+
+
+def points(*places):
+    table = {"District": [own[1] for own in ROWS], "Size": [own[2] for own in ROWS]}
+    return geopandas.GeoDataFrame(table, geometry=list(places), crs=26919).to_crs(4326)
+
+
+@pytest.mark.parametrize("name", ["sites.geojson", "sites.gpkg", "sites.shp", "sites.kml", None])
+def test_a_layer_of_points_in_other_coordinates(region, name):
+    layer = points(*samples.the_map().centroid[[0, 1, 5]])
+    if name:
+        layer.rename(columns={"District": "Name"}).to_file(name, driver="KML" if "kml" in name else None)
+    assert rule(region, name or layer).rules["sites"] == ROWS
+
+
+def test_a_table_of_longitudes_and_latitudes(region):
+    layer = points(*samples.the_map().centroid[[0, 1, 5]])
+    layer.assign(Lat=layer.geometry.y, Lon=layer.geometry.x).drop(columns="geometry").to_csv(
+        "sites.csv", index=False
+    )
+    assert rule(region, "sites.csv").rules["sites"] == ROWS
+
+
+def test_a_point_off_the_map_is_refused(region):
+    with pytest.raises(evenward.InputError, match="=Rivière lies in no unit"):
+        rule(region, points(*samples.the_map().centroid[:2], shapely.Point(300_000, 4_700_000)))
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        ("01001,A,1\n01009,B,1", "row 3: there is no unit 01009"),
+        ("01001,A,1\n01002,A,2\n01006,B,1", "A has a second size"),
+        ("01001,A,1\n01006,B,", "no size for 1 district"),
+        ("01001,A,0\n01006,B,1", "a size of 0"),
+        ("01001,,1", "name is blank"),
+        ("01001,Oak,1\n01002,oak,1", "both 'Oak' and 'oak'"),
+    ],
+)
+def test_doubtful_sites_are_refused(region, body, words):
+    Path("sites.csv").write_text(f"GEOID20,District,Size\n{body}\n")
+    with pytest.raises(evenward.InputError, match=words):
+        rule(region, "sites.csv")
+
+
+def test_a_unit_in_another_district_is_a_fault(region):
+    assert rule(region, [*ROWS, ["01003", "Hillside", 2]]).faults == [
+        "District Hillside lacks 1 unit that it must hold: 01003."
+    ]
+
+
+def test_the_names_are_in_every_output_and_read_back(region):
+    result = evenward.solve(region, min_share="10%", tolerance="10%", sites=ROWS)
+    assert set(result.assignment.values()) == {"Hillside", "=Rivière"} and "=Rivière" in result.summary()
+    for name in ("plan.csv", "plan.json", "plan.geojson", "plan.gpkg", "plan.parquet"):
+        result.write(name)
+        verdict = evenward.check(region, name, **result.rules)
+        assert (verdict.faults, verdict.assignment) == ([], result.assignment)
+    result.write_district_table("table.csv")
+    assert "\n'=Rivière," in Path("table.csv").read_text("utf-8")
+    assert json.loads(Path("plan.json").read_text("utf-8"))["rules"]["sites"] == ROWS
+
+
+def test_other_districts_are_numbered(region):
+    result = evenward.solve(region, min_share="10%", tolerance="10%", districts=3, sites={"01001": "2"})
+    assert [own["district"] for own in result.by_district] == ["2", "1", "3"]
