@@ -1,7 +1,10 @@
 """A six-unit map whose best plan at 45% covers 42,000 of 62,000."""
 
 import time
+from itertools import accumulate
 from pathlib import Path
+
+import evenward
 
 COUNTS = {
     "01001": (9000, 1000),
@@ -73,3 +76,43 @@ def real_flags(units, groups="DEM_VOTES,REP_VOTES", share="0.45"):
         "--min-share",
         share,
     ]
+
+
+def rectangles(widths, heights, **columns):
+    import geopandas
+    import shapely
+
+    xs, ys = ([0, *accumulate(own)] for own in (widths, heights))
+    boxes = [
+        shapely.box(xs[x], ys[y], xs[x + 1], ys[y + 1])
+        for y in range(len(heights))
+        for x in range(len(widths))
+    ]
+    return geopandas.GeoDataFrame({"id": range(len(boxes)), **columns}, geometry=boxes, crs=26913)
+
+
+HOSTILE = "</script><script>window.hacked=1</script><img src=x onerror=window.hacked=1>$"
+DOLLARS = r"_$\frac{$"
+
+
+def hostile_result():
+    shapes = the_map().rename(columns={"red": HOSTILE, "blue": DOLLARS})
+    shapes["GEOID20"] = [f"{HOSTILE}{n}" for n in range(6)]
+    return evenward.solve(evenward.read(shapes, groups=[HOSTILE, DOLLARS]), min_share="30%")
+
+
+def crowded_town():
+    """Its 36 squares of 3 × 3 units are tiny in the middle, and balanced in the west."""
+    sides = [30] * 6 + [1] * 6 + [30] * 6
+    columns = {
+        "red": [1 + 4 * (unit % 18 > 8) for unit in range(324)],
+        "blue": 1,
+        "later": [1 + unit // 108 for unit in range(324)],
+    }
+    return rectangles(sides, sides, **columns)
+
+
+def checked(frame, plan=None, **rules):
+    plan = plan or {unit: 1 + unit // 54 * 6 + unit % 18 // 3 for unit in range(324)}
+    region = evenward.read(frame, id="id", groups="red,blue")
+    return evenward.check(region, plan, min_share="40%", districts=len(set(plan.values())), **rules)

@@ -107,6 +107,10 @@ def test_demo(cli):
     code, out, _ = cli("demo", "-o", "city")
     assert code == 0
     assert "synthetic" in out and "Valid." in out
+    new, old = map(
+        int, re.search(r"(\d+) of 10 districts.*today.csv has (\d+) balanced\.", out, re.DOTALL).groups()
+    )
+    assert new > old and Path("city/districts.png").exists() and Path("city/map.html").exists()
 
 
 def test_help_loads_no_heavy_library():

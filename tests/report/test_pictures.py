@@ -1,27 +1,24 @@
 import os
-import shutil
+import random
+from itertools import pairwise, permutations
+from pathlib import Path
 from xml.etree import ElementTree
 
 import geopandas as gpd
+import numpy as np
 import pytest
 import samples
+from matplotlib.colors import to_rgb
 from matplotlib.image import imread
-from playwright.sync_api import expect, sync_playwright
-from samples import the_map
-from shapely import box
+from samples import checked, crowded_town, hostile_result, the_map
+from shapely import LineString, Point, box
 
 import evenward
-from evenward.report.geometry import Canvas
+from evenward.report.maps.colouring import DISTRICTS
+from evenward.report.maps.geometry import Canvas
+from evenward.report.sweep import sweep_figure
 
 pytestmark = pytest.mark.usefixtures("cli")
-HOSTILE = "</script><script>window.hacked=1</script><img src=x onerror=window.hacked=1>$"
-DOLLARS = r"_$\frac{$"
-
-
-def hostile_result():
-    shapes = the_map().rename(columns={"red": HOSTILE, "blue": DOLLARS})
-    shapes["GEOID20"] = [f"{HOSTILE}{n}" for n in range(6)]
-    return evenward.solve(evenward.read(shapes, groups=[HOSTILE, DOLLARS]), min_share="30%")
 
 
 def test_the_figure_draws_the_units_and_keeps_dollars():
@@ -65,70 +62,90 @@ def test_degrees_get_the_right_aspect_even_across_the_date_line(west):
     assert canvas.width / canvas.height == pytest.approx(2, rel=0.02)
 
 
-@pytest.fixture(scope="module")
-def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not path:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("no chromium on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+def test_neighbours_differ_in_lightness_in_both_plans():
+    linear = np.array([to_rgb(own) for own in DISTRICTS]) ** 2.2
+    assert (np.diff(116 * np.cbrt(linear @ [0.2126, 0.7152, 0.0722])) < -7).all()
+    verdict = checked(crowded_town(), compare={unit: unit // 18 // 3 for unit in range(324)})
+    scene, graph = verdict._pictures.scene, verdict._checked.region.graph
+    for plan in scene.plans:
+        labels = plan.checked.plan.labels
+        colours, cut = scene.colours[plan.keys][labels], labels[graph.tails] != labels[graph.neighbours]
+        assert (colours[graph.tails] != colours[graph.neighbours])[cut].all()
 
 
-def opened(browser, name):
-    page, trouble = browser.new_context(offline=True).new_page(), []
-    page.on("pageerror", trouble.append)
-    page.on("console", lambda message: trouble.append(message.text) if message.type == "error" else None)
-    page.on(
-        "request",
-        lambda request: None if request.url.startswith(("file:", "data:")) else trouble.append(request.url),
+def test_every_district_has_a_label_inside_it_and_small_ones_are_in_an_inset():
+    verdict = checked(crowded_town())
+    main, *insets = verdict.plot().axes
+    outlines = dict(zip(verdict._checked.plan.names, verdict._pictures.scene.plans[0].outlines, strict=True))
+    labels = [(axes, own) for axes in (main, *insets) for own in axes.texts if own.get_text() in outlines]
+    assert {own.get_text() for _, own in labels} == set(outlines)
+    assert all(outlines[own.get_text()].contains(Point(own.get_position())) for _, own in labels)
+    assert [axes is main for axes, own in labels if own.get_text() == "15"] == [False]
+    dark = {own.get_text() for _, own in labels if own.get_color() == "white"}
+    assert set() < dark == {row["district"] for row in verdict.by_district if row["balanced"]} < set(outlines)
+
+
+def test_only_borders_through_a_place_are_marked_as_splitting_it():
+    town = samples.rectangles([1] * 4, [1] * 2, red=1, blue=1, county=list("aabbaabb"))
+    for plan, length in (("11221122", 0), ("11121112", 2), ("11112222", 4)):
+        verdict = checked(town, dict(enumerate(plan)), keep_together="county", tolerance="100%")
+        [lines] = verdict._pictures.scene.splitting_lines
+        drawn = sum(LineString(lines.points[a:b]).length for a, b in pairwise(lines.starts))
+        assert drawn == pytest.approx(2 * length / 4, abs=0.01)  # From both sides, on a map 4 wide.
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_districts_are_matched_so_that_most_people_stay(seed):
+    rng = random.Random(seed)
+    people = [rng.randint(0, 9) for _ in range(12)]
+    frame = samples.rectangles([1] * 4, [1] * 3, red=people, blue=1)
+    this, other = (
+        {unit: rng.choice(names) for unit in range(12)} for names in ("abcd", "wxyz"[: rng.randint(2, 4)])
     )
-    page.goto(f"file://{os.path.abspath(name)}")
-    return page, trouble
+    verdict = checked(frame, this, compare=other)
+    stay = max(
+        sum(people[unit] + 1 for unit in this if order["wxyz".index(other[unit])] == this[unit])
+        for order in permutations("abcd")
+    )
+    assert verdict.changes["people"] == sum(people) + 12 - stay
+    table = verdict.to_frame()
+    assert (table.red + table.blue)[table.Moved].sum() == verdict.changes["people"]
+    assert (table.District.tolist(), table.Compared.tolist()) == ([*this.values()], [*other.values()])
+    assert (
+        verdict.to_dict()["compared"]
+        == evenward.check(verdict._checked.region, other, **verdict.rules).to_dict()
+    )
 
 
-def unit_at(page, across, down):
-    frame = page.locator("#frame").bounding_box()
-    page.mouse.move(frame["x"] + across * frame["width"], frame["y"] + down * frame["height"])
-    return page.locator("#tip").inner_text().split("\n")[0] if page.locator("#tip").is_visible() else None
+def test_a_new_plan_takes_the_numbers_of_the_one_that_it_is_compared_with(cli):
+    samples.write()
+    Path("old.csv").write_text("id,District\n" + "".join(map("{},{}\n".format, samples.COUNTS, "321321")))
+    flags = [*samples.FLAGS[:-1], "1%", "--districts", 3, "--max-cut-edges", 4, "--compare", "old.csv"]
+    code, out, _ = cli("solve", "units.csv", *flags, "-o", "new.csv", "-o", "new.png", "-o", "new.html")
+    new, old = (Path(name).read_text().splitlines() for name in ("new.csv", "old.csv"))
+    assert (code, new[1], new[3]) == (0, "01001,3", "01003,1") and len(set(new) & set(old)) >= 5
+    assert "changes district" in out and "Compared" in out
+    assert cli("solve", "units.csv", *flags, "-o", "old.csv")[0] == 2
 
 
-def test_the_page_pans_zooms_hovers_and_sorts(browser):
+def test_a_notebook_shows_the_summary_and_the_map():
     result = hostile_result()
-    result.write("map.html", command=HOSTILE)
-    page, trouble = opened(browser, "map.html")
-    expect(page.locator("h1")).to_contain_text("62,000 of 62,000")
-    expect(page.locator("#command")).to_have_text(HOSTILE)
-    assert [unit_at(page, 0.5, 0.3), unit_at(page, 0.7, 0.7), unit_at(page, 0.02, 0.5)] == [
-        f"{HOSTILE}1",
-        f"{HOSTILE}5",
-        None,
-    ]
-
-    unit_at(page, 0.5, 0.3)
-    page.mouse.wheel(0, -700)
-    expect(page.locator("#tip")).to_be_hidden()
-    assert unit_at(page, 0.7, 0.7) == f"{HOSTILE}1"
-    page.locator("#reset").click()
-    unit_at(page, 0.28, 0.3)
-    page.mouse.down()
-    unit_at(page, 0.5, 0.3)
-    page.mouse.up()
-    assert unit_at(page, 0.51, 0.3) == f"{HOSTILE}0"
-
-    weights = sorted(row["weight"] for row in result.by_district)
-    for wanted in (weights, weights[::-1]):
-        page.get_by_role("button", name="Weight").click()
-        assert page.locator("tbody td:nth-child(3)").all_inner_texts() == [f"{weight:,}" for weight in wanted]
-    assert len(set(weights)) > 1
-    assert (page.evaluate("window.hacked"), trouble) == (None, [])
+    shown = result._repr_html_()
+    assert "62,000 of 62,000" in shown and "data:image/png" in shown and "<script" not in shown
+    assert result.plot()._repr_png_().startswith(b"\x89PNG")
+    frame = result.to_frame()
+    assert (frame.crs, frame.Balanced.all()) == (the_map().crs, True)
+    assert dict(zip(frame.GEOID20, frame.District, strict=True)) == result.assignment
 
 
-@pytest.mark.filterwarnings("ignore::evenward.InputWarning")
-def test_the_page_of_ten_thousand_blocks(browser, shared):
-    region = evenward.read(shared / "data/polygons/Denver_blocks.zip", groups="NH_WHITE20,HISP20")
-    evenward.solve(region, min_share="30%", gap="1%").write("map.html")
-    assert os.path.getsize("map.html") < 10_000_000
-    page, trouble = opened(browser, "map.html")
-    assert unit_at(page, 0.4, 0.55) in region.ids
-    page.locator("#more").click()
-    assert (page.locator("tbody tr").count(), trouble) == (1000, [])
+def test_a_sweep_under_count_plots_districts_and_their_cost():
+    region = evenward.read(the_map(), id="GEOID20", groups="red,blue")
+    runs = evenward.sweep(
+        region, min_share="10%,25%,45%", districts=3, max_cut_edges=[3, 4], objective="count"
+    )
+    by_share, by_cuts = sweep_figure(runs.to_list(), ["min_share", "max_cut_edges"]).axes
+    counts, bounds = ([getattr(own, key) for own in runs] for key in ("balanced_districts", "count_bound"))
+    lines = [list(own.get_ydata()) for own in by_share.lines]
+    assert (counts, counts in lines, bounds in lines) == ([3, 2, 2], True, True)
+    assert [own.get_text() for own in by_share.texts] == ["−1", "−1"]
+    assert sum(own.get_marker() == "x" for own in by_cuts.lines) == 3

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Never, Unpack
 
+from evenward.api.comparing import beside, read_other
 from evenward.api.keywords import given_in, shows
 from evenward.api.request import make_problem, warn_if_no_population
 from evenward.api.results import Verdict
@@ -23,11 +24,13 @@ def check(
     plan: PathLike | Mapping[Any, Any],
     *,
     certificate: PathLike | Mapping[str, Any] | None = None,
+    compare: Any = None,
     **rules: Unpack[RuleKeywords[Never]],
 ) -> Verdict:
     """Check a plan, given as a file, a column's name or a mapping from unit id to district, exactly.
 
-    With a `certificate`, as a file or its JSON, its claim is verified too.
+    With a `certificate`, as a file or its JSON, its claim is verified too. `compare` is another plan, or a
+    result, to show beside this one.
     """
     named = given_in(rules, RuleKeywords)
     problem = make_problem(region, named)
@@ -45,7 +48,7 @@ def check(
         else:
             bound = region.number(proof.bound(region))
             count_bound = most_balanced(problem, proof.count_multipliers) if problem.districts else None
-    return Verdict(
+    verdict = Verdict(
         checked,
         **checked.facts(),
         certified_bound=bound,
@@ -53,3 +56,4 @@ def check(
         valid=not faults,
         faults=faults,
     )
+    return beside(verdict, read_other(problem, compare, named))

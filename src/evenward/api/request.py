@@ -6,14 +6,14 @@ from fractions import Fraction
 from typing import Any
 
 from evenward.api.keywords import USUAL_EPSILON, USUAL_SECONDS, SolveKeywords
-from evenward.errors import InputError, keyword, shorten, warn
+from evenward.errors import InputError, counted, keyword, shorten, warn
 from evenward.io.plans.assignments import read_plan
 from evenward.io.plans.sites import read_sites
 from evenward.methods.common.budget import Budget
 from evenward.methods.registry import choose
 from evenward.model.arrays import Bools
 from evenward.model.constraints.base import Given
-from evenward.model.constraints.sites import Sites
+from evenward.model.constraints.sites import Sites, labels_of
 from evenward.model.numbers import Number, fraction, share, whole
 from evenward.model.options import options_of
 from evenward.model.plan import Plan
@@ -50,7 +50,8 @@ class Search:
 
 def make_problem(region: Region, given: Given) -> Problem:
     """Read the plans that the keywords name, and fit the rules to the region."""
-    region, read = require_region(region), dict(given)
+    region = require_region(region)
+    read: dict[str, Any] = dict(given)
     for name, option in options_of(SolveKeywords).items():
         if name in given and option.choices and given[name] not in option.choices:
             raise InputError(
@@ -61,30 +62,43 @@ def make_problem(region: Region, given: Given) -> Problem:
     if "sites" in given:
         read["sites"] = read_sites(region, given["sites"])
     if "rules_from" in read:
-        read = _rules_kept_by(region, read["rules_from"], read) | read
-    return Problem.build(region, read)
+        read = {**_rules_kept_by(region, read["rules_from"], read), **read}
+    problem = Problem.build(region, read)
+    if (
+        "sites" in read
+        and "start" in read
+        and "districts" not in read
+        and len(read["start"].names) != problem.districts
+    ):
+        warn(
+            f"The plan is to have {counted(problem.districts or 0, 'district')}, one for each site, and the "
+            f"`start=` plan has {len(read['start'].names):,}. `districts=` asks for another number."
+        )
+    return problem
 
 
-def _rules_kept_by(region: Region, plan: Plan, given: Given) -> dict[str, object]:
+def _rules_kept_by(region: Region, plan: Plan, given: Given) -> dict[str, Any]:
     """The tightest rules that this plan keeps, for the columns that the keywords name."""
     columns = {
         name: given[name] for name in ("min_share", "c", "population", "keep_together") if name in given
     }
-    districts = {"districts": len(plan.names)}
+    districts, sites = {"districts": len(plan.names)}, given.get("sites")
     loose = Problem.build(region, columns | districts | {"tolerance": "100%"})
+    if sites and sites.sizes:
+        districts = {"districts": len(sites.sizes)}
+        sized = Problem.build(region, columns | {"sites": sites, "tolerance": "100%"})
+        labels = labels_of(plan, sized)
+        # The deviations are from the sites' own ideals. That the plan may lack their units is no matter here.
+        if len(sites.sizes) == len(plan.names) > labels.max():
+            own = sized.the(Sites)
+            free = replace(own, fixed=replace(own.fixed, values=own.fixed.values.clip(-1, -1)))
+            loose, plan = sized.having(free), Plan(labels, own.names)
     findings = check_plan(loose, plan)
     if findings.faults:
         raise InputError(
             "The `rules_from=` plan is no valid whole plan, so it has no rules to give. "
             f"{findings.faults[-1][1]} Mend it, or give the rules themselves."
         )
-    if (sites := given.get("sites")) and sites.sizes:
-        districts = {"districts": len(sites.sizes)}
-        if len(sites.sizes) == len(plan.names):  # The deviations are from the sites' own ideals.
-            sized = Problem.build(region, columns | {"sites": sites, "tolerance": "100%"})
-            labels = sized.the(Sites).matched(plan)
-            if labels.max() < len(plan.names):
-                findings = check_plan(sized, Plan(labels, sites.fixed.names))
     if given.get("districts", districts["districts"]) != len(plan.names):
         warn(
             f"The `rules_from=` plan has {len(plan.names):,} districts, and its caps may not suit another "

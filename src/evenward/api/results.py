@@ -1,9 +1,12 @@
 """What `solve` and `check` return."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from evenward.api import export
 from evenward.io.containers.files import PathLike
@@ -13,11 +16,15 @@ from evenward.io.plans import certificates
 from evenward.model.certificate import Certificate
 from evenward.model.fractional import Fractional
 from evenward.report.checked_plan import CheckedPlan
+from evenward.report.comparison import Comparison
 from evenward.report.summary import check_summary, solve_summary
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class _Judged:
+class _Judged(ABC):
     _checked: CheckedPlan = field(repr=False, kw_only=False)
     covered: int | float
     total: int | float
@@ -34,6 +41,17 @@ class _Judged:
     max_moved: str | None = None
     certified_bound: int | float | None
     count_bound: int | None
+    compared: "Verdict | None" = None
+    _comparison: Comparison | None = field(default=None, repr=False)
+
+    @cached_property
+    def changes(self) -> dict[str, Any] | None:
+        """Who is in another district than in the compared plan, and each district's match there."""
+        return self._comparison.changes() if self._comparison else None
+
+    @cached_property
+    def _pictures(self) -> export.Pictures:
+        return export.Pictures(self._checked, self._comparison)
 
     @cached_property
     def assignment(self) -> dict[Hashable, Any]:
@@ -58,20 +76,44 @@ class _Judged:
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         facts = {own.name: getattr(self, own.name) for own in fields(self) if own.repr}
+        facts |= {"compared": self.compared and self.compared.to_dict(), "changes": self.changes}
         few = self._checked.problem.districts or isinstance(self, Verdict)
         return {"format": FORMAT, **facts, "rules": self.rules, "by_rule": self.by_rule} | (
             {"by_district": self.by_district} if few else {}
         )
+
+    @abstractmethod
+    def summary(self) -> str: ...
+
+    def to_frame(self) -> Any:
+        """A row for each unit: its id, its district, its counts, and whether that district is balanced.
+
+        It is a GeoDataFrame if the units have shapes. Beside a compared plan it has `Compared` and `Moved`.
+        """
+        from evenward.io.outputs.layers import plan_frame
+
+        checked, comparison = self._checked, self._comparison
+        more: dict[str, Any] = {"Balanced": np.append(checked.findings.balanced, False)[checked.plan.labels]}
+        if comparison:
+            more |= {"Compared": comparison.other.plan, "Moved": comparison.moved}
+        return plan_frame(checked.region, checked.plan, list(checked.region.ids), more)
+
+    def plot(self) -> "Figure":
+        """The figure that `write` saves, as a Matplotlib figure."""
+        return self._pictures.figure(self.to_dict())
+
+    def _repr_html_(self) -> str:
+        return export.notebook_html(self.summary(), self.plot())
 
     def write(self, path: PathLike, *, command: str | None = None) -> None:
         """Write the plan, whole or not at all, in the format that the extension names.
 
         An HTML page shows `command` as what made it.
         """
-        export.write_plan(self._checked, self.to_dict(), path, command)
+        export.write_plan(self._pictures, self.to_dict(), path, command)
 
     def write_district_table(self, path: PathLike) -> None:
-        export.write_district_table(self._checked, path)
+        export.write_district_table(self._checked, self.changes, path)
 
     def write_graph(self, path: PathLike) -> None:
         """Write the region, with all its columns, as GerryChain JSON."""

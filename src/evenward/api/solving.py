@@ -4,11 +4,13 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from typing import Never, Unpack
+from typing import Any, Never, Unpack
 
+from evenward.api.comparing import beside, read_other
 from evenward.api.keywords import SolveKeywords, given_in, shows
 from evenward.api.request import Search, make_problem, make_search, warn_if_no_population
 from evenward.api.results import Result
+from evenward.errors import some, warn
 from evenward.io.containers.files import PathLike
 from evenward.io.outputs.atomic import check_outputs
 from evenward.methods.common.budget import Outcome
@@ -16,6 +18,7 @@ from evenward.methods.common.cluster import connect
 from evenward.methods.common.pooled import count_multipliers, pooled_certificate
 from evenward.methods.registry import METHODS
 from evenward.model.certificate import Certificate
+from evenward.model.constraints.sites import Sites
 from evenward.model.objective import Objective
 from evenward.model.problem import Problem
 from evenward.model.progress import Progress
@@ -34,6 +37,7 @@ def solve(
     region: Region,
     *,
     certificate: PathLike | None = None,
+    compare: Any = None,
     progress: Callable[[Progress], None] | None = None,
     **keywords: Unpack[SolveKeywords[Never]],
 ) -> Result:
@@ -42,7 +46,8 @@ def solve(
     With `districts` the plan is whole, and `objective="count"` asks for the most balanced districts instead.
     One of `min_share` and `c` is required. The search stops at a proven `gap`, at the `time_limit`, or on
     Ctrl-C. Its plan is always valid; if it finds no whole plan, it raises NoPlanError.
-    `certificate` is a path to write the proof to. `progress` is called several times a second.
+    `certificate` is a path to write the proof to. `compare` is a plan or a result to show beside this one.
+    `progress` is called several times a second.
 
     >>> import evenward, networkx
     >>> street = networkx.path_graph("abcd")
@@ -55,14 +60,31 @@ def solve(
     given = given_in(keywords, SolveKeywords)
     problem = make_problem(region, given)
     search = make_search(problem, given)
+    other = read_other(problem, compare, given)
     check_outputs([] if certificate is None else [certificate])
     warn_if_no_population(given)
     with connect(given.get("scheduler")) as cluster:
         search.budget.cluster = cluster
-        result = run_search(problem, search, progress)
+        result = beside(run_search(problem, search, progress), other)
+    _warn_if_locked_districts_grew(result._checked)
     if certificate is not None:
         result.write_certificate(certificate)
     return result
+
+
+def _warn_if_locked_districts_grew(checked: CheckedPlan) -> None:
+    if sites := checked.problem.get(Sites):
+        from evenward.methods.annealing.whole.apportionment import locked_districts
+
+        gains, locked = (
+            set(checked.plan.labels[sites.fixed.values < 0].tolist()),
+            locked_districts(checked.problem),
+        )
+        if grown := [name for at, name in enumerate(sites.names) if locked[at] and at in gains]:
+            warn(
+                f"The units that `sites=` lists would do for {some(grown)}, but the plan adds others, as the "
+                "rule allows. A lower `tolerance=` leaves less room for that."
+            )
 
 
 def run_search(

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import Any, overload
 
+from evenward.api import export
 from evenward.api.results import Result
 from evenward.io.containers.files import PathLike
-from evenward.io.outputs.atomic import extension, write_json, write_text, write_whole
+from evenward.io.outputs.atomic import extension, write_json, write_text
 from evenward.io.outputs.spreadsheets import csv_text
 from evenward.report.summary import aligned
 from evenward.report.sweep import sweep_columns, sweep_figure
@@ -59,8 +60,7 @@ class Sweep(Sequence[Result]):
                 ),
             )
         else:
-            from evenward.report.figure import render
+            export.write_figure(sweep_figure(runs, self._swept), path, suffix)
 
-            write_whole(
-                path, lambda draft: draft.write_bytes(render(sweep_figure(runs, self._swept), suffix[1:]))
-            )
+    def _repr_html_(self) -> str:
+        return export.notebook_html(self.summary(), sweep_figure(self.to_list(), self._swept))

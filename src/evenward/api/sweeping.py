@@ -24,7 +24,7 @@ from evenward.io.plans.saved_runs import SavedRuns, region_digest, run_keys
 from evenward.methods.common.cluster import Cluster, connect
 from evenward.methods.common.pooled import count_multipliers
 from evenward.model.constraints.base import Constraint
-from evenward.model.constraints.sites import Sites
+from evenward.model.constraints.sites import Sites, labels_of
 from evenward.model.objective import Objective
 from evenward.model.options import options_of
 from evenward.model.plan import Plan
@@ -188,7 +188,7 @@ def _restore(asked: Problem, saved: dict[str, Any]) -> Result | None:
         problem = asked.having(*make_problem(region, saved["rules"] | asked.as_json()).constraints)
         plan, faults = read_plan(region, saved["assignment"])
         if sites := problem.get(Sites):
-            plan = Plan(sites.matched(plan), sites.names)
+            plan = Plan(labels_of(plan, problem), sites.names)
         else:
             plan = Plan(plan.labels, range(1, len(plan.names) + 1))
         proof = read_certificate(region, saved["certificate"])
@@ -222,6 +222,7 @@ def _failure(run: _Run, reason: str) -> dict[str, Any]:
         "status": "no-plan",
         "seed": run.search.budget.seed,
         "rules": run.problem.as_json(),
+        "changes": None,
         "by_rule": [],
         "reason": reason,
     }

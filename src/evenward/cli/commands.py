@@ -18,7 +18,8 @@ from evenward.cli.spelling import with_flags
 from evenward.cli.streams import delivery, say
 from evenward.errors import InputError, counted, shorten, warn
 from evenward.io.outputs import regions
-from evenward.io.outputs.atomic import check_outputs, extension, write_json
+from evenward.io.outputs.atomic import check_outputs, extension, write_json, write_text
+from evenward.io.outputs.spreadsheets import csv_text
 from evenward.model.constraints import RuleKeywords
 from evenward.model.options import options_of
 from evenward.model.region import Region
@@ -35,7 +36,7 @@ def solve(arguments: Namespace) -> int:
         left = max(seconds - (time.monotonic() - started), seconds / 2)
         options = keywords(arguments, RULES, SEARCH)
         options["time_limit"] = f"{left:.3f}"
-        result = evenward.solve(region, **options, progress=line)
+        result = evenward.solve(region, **options, compare=arguments.compare, progress=line)
     finally:
         line.clear()
     _deliver(result, arguments, proof)
@@ -45,7 +46,11 @@ def solve(arguments: Namespace) -> int:
 def check(arguments: Namespace) -> int:
     region = _read(arguments, writes=[], reads=[arguments.plan, arguments.certificate])
     verdict = evenward.check(
-        region, arguments.plan, **keywords(arguments, RULES), certificate=arguments.certificate
+        region,
+        arguments.plan,
+        **keywords(arguments, RULES),
+        certificate=arguments.certificate,
+        compare=arguments.compare,
     )
     _deliver(verdict, arguments, [])
     return 0 if verdict.valid else 1
@@ -156,7 +161,7 @@ def inspect(arguments: Namespace) -> int:
 
 
 def demo(arguments: Namespace) -> int:
-    from evenward.synthetic.regions import city_features
+    from evenward.synthetic.regions import city_features, split_line_plan
 
     folder = Path(arguments.folder)
     try:
@@ -165,15 +170,40 @@ def demo(arguments: Namespace) -> int:
         raise InputError(
             f"The folder {folder} can't be made: {error.strerror}. Name another with -o."
         ) from None
-    units = folder / "synthetic-city.geojson"
-    write_json(units, city_features(1600, seed=0))
-    say(f"A synthetic city, with no real people in it, is in {folder}.")
+    units, today, town = folder / "synthetic-city.geojson", folder / "today.csv", city_features(1600, seed=0)
+    write_json(units, town)
+    write_text(today, csv_text([("id", "District"), *split_line_plan(town, 10).items()]))
+    say(f"A synthetic city, with no real people in it, is in {folder}, beside the plan that it has today.")
+
+    def outputs(*names: str) -> list[str]:
+        return [word for name in names for word in ("-o", str(folder / name))]
+
     rules = ["--id", "id", "--groups", "orange,purple", "--min-share", "45%"]
-    plan, proof = str(folder / "plan.csv"), ["--certificate", str(folder / "proof.json")]
-    maps = ["-o", str(folder / "map.html"), "-o", str(folder / "map.png")]
+    whole = [
+        "--population",
+        "people",
+        "--keep-together",
+        "county",
+        "--rules-from",
+        str(today),
+        "--compare",
+        str(today),
+    ]
+    search, proof = (
+        ["--objective", "count", "--time-limit", "10"],
+        ["--certificate", str(folder / "proof.json")],
+    )
     for words in (
-        ["solve", str(units), *rules, "-o", plan, *maps, *proof],
-        ["check", str(units), plan, *rules, *proof],
+        [
+            "solve",
+            str(units),
+            *rules,
+            *whole,
+            *search,
+            *outputs("districts.csv", "districts.html", "districts.png"),
+        ],
+        ["solve", str(units), *rules, *outputs("plan.csv", "map.html", "map.png"), *proof],
+        ["check", str(units), str(folder / "plan.csv"), *rules, *proof],
     ):
         say(f"\n$ evenward {shlex.join(words)}")
         if code := COMMANDS[words[0]](parser().parse_args(words, Namespace(words=words))):
@@ -188,7 +218,7 @@ def _read(arguments: Namespace, writes: list[str], reads: list[str | None]) -> R
     for path, suffix in ((arguments.district_table, ".csv"), (arguments.save_graph, ".json")):
         if path:
             extension(path, [suffix])
-    check_outputs([*_outputs(arguments), *writes], _inputs(arguments, *reads))
+    check_outputs([*_outputs(arguments), *writes], _inputs(arguments, arguments.compare, *reads))
     region = _region(arguments)
     for path in arguments.outputs:
         export.require_shapes(region, path)

@@ -125,6 +125,10 @@ def parser() -> argparse.ArgumentParser:
                 "help": "write .csv, .json, .geojson, .gpkg, .parquet, .png, .svg or .html; may be repeated",
             },
             "--certificate": {"metavar": "FILE", "help": certificate},
+            "--compare": {
+                "metavar": "PLAN",
+                "help": "show another plan beside this one, under the same rules",
+            },
             "--district-table": {"metavar": "FILE", "help": "write a row for each district, as .csv"},
             "--save-graph": {"metavar": "FILE", "help": "write the region as GerryChain JSON"},
             "--json": {"action": "store_true", "help": "print JSON instead of the summary"},

@@ -38,14 +38,11 @@ class CheckedPlan:
         labels = zip(self.region.ids, self.plan.labels.tolist(), strict=True)
         return {unit: self.plan.names[label] for unit, label in labels if label != UNCOVERED}
 
-    @cached_property
-    def outlines(self) -> Any:
-        """Each district's shape, or None for a region without shapes."""
-        if not self.region.shapes:
-            return None
-        from evenward.report.geometry import dissolve
-
-        return dissolve(self.region.shapes, self.plan)
+    @property
+    def is_whole(self) -> bool:
+        """Whether it is read by district: it is meant to be whole, or is and has few districts."""
+        few = 10 * len(self.plan.names) <= self.region.units
+        return bool(self.problem.districts or (few and (self.plan.labels != UNCOVERED).all()))
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""Each unit's colour: its lean, muted unless it lies in a balanced district."""
+"""The colours of shares, and the inks of a map."""
 
 from typing import Any
 
@@ -11,8 +11,9 @@ from evenward.report.checked_plan import CheckedPlan
 #: Purple to orange, and Okabe and Ito's set: both stay distinct with any common colour blindness.
 LEAN = LinearSegmentedColormap.from_list("lean", ["#4b2583", "#9a8cc4", "#f7f3ea", "#f2a541", "#a84c00"])
 GROUPS = ["#E69F00", "#0072B2", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#F0E442", "#000000"]
-EMPTY, MUTED, INK = "#f0f0f0", "#cacaca", "#1a1a1a"
-_MUTING = 0.85
+EMPTY, MUTED, INK, SPLIT = "#f0f0f0", "#d0d0d0", "#1a1a1a", "#b3121a"
+PLACE = "#00000050"
+_MUTING = 0.94
 
 
 def shares_of(counts: Any) -> Floats:
@@ -21,9 +22,9 @@ def shares_of(counts: Any) -> Floats:
     return np.where(weights > 0, (counts / np.maximum(weights, 1)).astype(np.float64), np.nan)
 
 
-def unit_colours(checked: CheckedPlan) -> Floats:
-    """Red, green and blue from 0 to 1. With three groups or more, the hue is the largest group's."""
-    shares = shares_of(checked.region.counts)
+def lean_colours(counts: Any) -> Floats:
+    """By row: red, green and blue from 0 to 1. With three groups or more, the hue is the largest group's."""
+    shares = shares_of(counts)
     empty, shares = np.isnan(shares[:, 0]), np.nan_to_num(shares)
     groups = shares.shape[1]
     if groups == 2:
@@ -35,6 +36,12 @@ def unit_colours(checked: CheckedPlan) -> Floats:
         lead = (0.15 + 0.85 * (shares.max(axis=1, keepdims=True) - 1 / groups) / (1 - 1 / groups)).clip(0, 1)
         colours = lead * hues + (1 - lead)
     colours[empty] = to_rgb(EMPTY)
-    covered = np.append(checked.findings.balanced, False)[checked.plan.labels]
+    return np.asarray(colours)
+
+
+def unit_colours(checked: CheckedPlan) -> Floats:
+    """In a partial plan, units outside the balanced districts are muted."""
+    colours = lean_colours(checked.region.counts)
+    covered = np.append(checked.findings.balanced, False)[checked.plan.labels] | checked.is_whole
     muted = _MUTING * np.array(to_rgb(MUTED)) + (1 - _MUTING) * colours
     return np.asarray(np.where(covered[:, None], colours, muted))

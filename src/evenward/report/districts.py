@@ -16,8 +16,14 @@ class Column(NamedTuple):
         return "" if value is None else self.form(value)
 
 
-def table_columns(rows: Sequence[dict[str, Any]]) -> list[Column]:
-    """The columns of `CheckedPlan.rows`, ending with the faults."""
+_CHANGES: list[tuple[str, str, Callable[[Any], str]]] = [
+    ("match", "Was", shorten),
+    ("newcomers", "Newcomers", "{:.0%}".format),
+]
+
+
+def table_columns(rows: Sequence[dict[str, Any]], changes: dict[str, Any] | None = None) -> list[Column]:
+    """The columns of `CheckedPlan.rows` and of any `changes` from a compared plan, ending with the faults."""
     first = rows[0] if rows else {"district": None, "units": None, "weight": None}
 
     def plain(key: str, title: str, form: Callable[[Any], str]) -> list[Column]:
@@ -47,5 +53,10 @@ def table_columns(rows: Sequence[dict[str, Any]]) -> list[Column]:
         *plain("population", "Population", amount),
         *plain("deviation", "Deviation", "{:+.2%}".format),
         *plain("polsby_popper", "Polsby-Popper", "{:.3f}".format),
+        *(
+            Column(title, [row[key] for row in changes["by_district"]], form)
+            for key, title, form in _CHANGES
+            if changes
+        ),
         Column("Faults", [" ".join(row["faults"]) for row in rows], str),
     ]

@@ -1,201 +1,198 @@
-"""The figure: a map or, without shapes, the districts' shares against the band."""
+"""The figure: the answer, then a map of each plan or, without shapes, the districts' shares."""
 
-import io
-import warnings
 from collections.abc import Mapping
-from itertools import pairwise
-from textwrap import fill
+from functools import partial
+from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
-from matplotlib.cm import ScalarMappable
-from matplotlib.collections import PathCollection
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.path import Path
-from matplotlib.text import Text
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from evenward.errors import shorten
+from evenward.model.arrays import Floats
+from evenward.report import summary
 from evenward.report.checked_plan import CheckedPlan
-from evenward.report.colours import GROUPS, INK, LEAN, MUTED, shares_of, unit_colours
-from evenward.report.geometry import Canvas, Rings, has_shapes
-from evenward.report.summary import headline
+from evenward.report.colours import GROUPS, INK, LEAN, MUTED, SPLIT
+from evenward.report.comparison import Comparison, measures, moved_line
+from evenward.report.maps import panel
+from evenward.report.maps.insets import inset_boxes
+from evenward.report.maps.scene import DrawnPlan, Scene
+from evenward.report.shares import BAND, DotRow, dot_rows, draw_dots, span_of
+from evenward.report.sheet import Sheet
+from evenward.report.words import tags
 
-#: Above this many shapes, an SVG holds the units as one picture, so that it stays small.
-_MOST_VECTORS = 5000
-
-
-def plan_figure(checked: CheckedPlan, facts: Mapping[str, Any]) -> Figure:
-    figure = _map(checked) if has_shapes(checked.region.shapes) else share_figure(checked)
-    rules = checked.problem.describe()
-    figure.suptitle(headline(facts), fontsize=11, fontweight="bold")
-    figure.axes[0].set_title(fill(f"{rules[0].upper()}{rules[1:]}", 100), fontsize=8.5, color="#444444")
-    return figure
-
-
-def render(figure: Figure, form: str) -> bytes:
-    for text in figure.findobj(Text):
-        text.set_parse_math(False)  # A $ in a user's name is a dollar sign.
-    with io.BytesIO() as buffer, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(buffer, format=form, dpi=200, metadata={"Date": None} if form == "svg" else None)
-        return buffer.getvalue()
+#: In inches: a figure of one map and of two side by side; the tallest map; the gap; the widest inset.
+_WIDTH, _PAIR_WIDTH, _TALLEST, _GAP, _WIDEST_INSET = 7.5, 11.0, 7.0, 0.15, 3.2
+#: Two maps that are this many times as wide as high go one over the other.
+_STACKED_FROM = 2.2
+#: Insets in a row, and in all. The first that shows every small district is used.
+_INSET_LAYOUTS = ((1, 1), (2, 2), (3, 3), (3, 6))
+_PAD, _LONGEST_KEY = 0.012, 300
 
 
-def share_figure(checked: CheckedPlan) -> Figure:
-    """Districts in order of the first group's share. With more than two groups, every group's is shown."""
-    figure = Figure(figsize=(7.5, 4.2), layout="constrained")
-    axes, groups, least = (
-        figure.subplots(),
-        checked.region.groups,
-        list(map(float, checked.problem.balance.shares)),
-    )
-    shares = shares_of(checked.findings.counts)
-    order = np.argsort(shares[:, 0])[: np.count_nonzero(~np.isnan(shares[:, 0]))]
-    shares, balanced, rank = shares[order], checked.findings.balanced[order], np.arange(1, len(order) + 1)
-    size = 26 if len(order) <= 200 else 5
-    if len(groups) == 2:
-        handles = [axes.axhspan(least[0], 1 - least[1], color="#d8ecf7", label="the band", zorder=0)]
-        axes.set_ylabel(f"Share of {shorten(groups[0])}")
+def plan_figure(
+    checked: CheckedPlan, comparison: Comparison | None, scene: Scene | None, facts: Mapping[str, Any]
+) -> Figure:
+    beside = bool(scene and comparison and scene.canvas.width < _STACKED_FROM * scene.canvas.height)
+    sheet, rules = Sheet(_PAIR_WIDTH if beside else _WIDTH), checked.problem.describe()
+    sheet.paragraph(summary.headline(facts), 14 if checked.problem.districts else 11, weight="bold")
+    sheet.paragraph(summary.verdict(facts) + (f" {moved_line(facts)}" if comparison else ""), 9.5)
+    sheet.top += 0.1
+    if scene:
+        for plans in [scene.plans] if beside else [[own] for own in scene.plans]:
+            _maps(sheet, scene, plans)
+        _map_legend(sheet, scene)
     else:
-        for group, own in enumerate(least):
-            axes.axhline(
-                own,
-                color=GROUPS[group % len(GROUPS)] if len(set(least)) > 1 else INK,
-                linestyle="--",
-                linewidth=1,
-            )
-        handles = [Line2D([], [], color=INK, linestyle="--", linewidth=1, label="minimum share")]
-        axes.set_ylabel("Share")
-    for group in range(1 if len(groups) == 2 else len(groups)):
-        colour, name = (
-            (GROUPS[1], "balanced")
-            if len(groups) == 2
-            else (GROUPS[group % len(GROUPS)], shorten(groups[group]))
-        )
-        many = len(order) > _MOST_VECTORS
-        handles.append(
-            axes.scatter(
-                rank[balanced],
-                shares[balanced, group],
-                size,
-                colour,
-                linewidths=0,
-                label=name,
-                rasterized=many,
-            )
-        )
-        axes.scatter(
-            rank[~balanced],
-            shares[~balanced, group],
-            size,
-            GROUPS[4] if len(groups) == 2 else colour,
-            marker="x",
-            linewidths=1,
-        )
-    if not balanced.all():
-        handles.append(
-            Line2D(
-                [],
-                [],
-                color=GROUPS[4] if len(groups) == 2 else INK,
-                marker="x",
-                linestyle="",
-                label="not balanced",
-            )
-        )
-    low, high = axes.get_ylim()
-    axes.set(
-        xlabel="Districts, in order of share" if len(order) else "The plan has no districts",
-        ylim=(max(low - 0.02, -0.01), min(high + 0.02, 1.01)),
-    )
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    axes.spines[["top", "right"]].set_visible(False)
-    _legend(figure, handles)
-    return figure
-
-
-def _map(checked: CheckedPlan) -> Figure:
-    shapes, groups = checked.region.shapes, checked.region.groups
-    assert shapes is not None
-    canvas = Canvas(shapes)
-    figure = Figure(
-        figsize=(7.5, 1.9 + min(7.5, max(1.5, 7.2 * canvas.height / canvas.width))), layout="constrained"
-    )
-    axes = figure.subplots()
-    colours = unit_colours(checked)
-    units = PathCollection(
-        _paths(canvas.rings(shapes.polygons, 1e-4)),
-        facecolors=colours,
-        edgecolors=colours * 0.9,
-        linewidths=0.15,
-    )
-    units.set_rasterized(checked.region.units > _MOST_VECTORS)
-    width = 0.9 if len(checked.plan.names) <= 100 else 0.55 if len(checked.plan.names) <= 1000 else 0.3
-    outlines = PathCollection(
-        _paths(canvas.rings(checked.outlines, 1e-4)),
-        facecolors="none",
-        edgecolors=INK,
-        linewidths=width,
-        joinstyle="round",
-    )
-    axes.add_collection(units)
-    axes.add_collection(outlines)
-    axes.set(xlim=(-0.01, canvas.width + 0.01), ylim=(-0.01, canvas.height + 0.01), aspect="equal")
-    axes.set_axis_off()
-    outside = "in an unbalanced district" if checked.problem.districts else "not covered"
-    handles = [
-        Patch(facecolor="white", edgecolor=INK, label="district"),
-        Patch(facecolor=MUTED, label=outside),
-    ]
-    if len(groups) == 2:
-        bar = figure.colorbar(
-            ScalarMappable(cmap=LEAN),
-            ax=axes,
-            location="bottom",
-            shrink=0.6,
-            aspect=40,
-            pad=0.02,
-            format=PercentFormatter(1),
-        )
-        bar.set_label(
-            fill(
-                f"A unit's share of {shorten(groups[0])}, beside {shorten(groups[1])}. The marks are "
-                "the band.",
-                100,
-            ),
-            fontsize=9,
-        )
-        for edge in (float(checked.problem.balance.shares[0]), 1 - float(checked.problem.balance.shares[1])):
-            bar.ax.axvline(edge, color=INK, linewidth=1)
+        _dots(sheet, dot_rows(checked, comparison), 0.15, 1.1)
+        dots = [(INK, "A balanced district"), ("white", "Not balanced")]
+        handles = [Line2D([], [], marker="o", mfc=fill, mec=INK, ls="", label=label) for fill, label in dots]
+        sheet.legend([*handles, Patch(fc=BAND, label="The band")])
+    if checked.is_whole:
+        _key(sheet, checked)
+    sheet.top += 0.08
+    if comparison:
+        top = sheet.top
+        _table(sheet, facts)
+        if (
+            beside and max(len(row["rule"]) for row in measures(facts)) < 45
+        ):  # The first election fits beside it.
+            bottom, sheet.top = sheet.top, top
+            _dots(sheet, dot_rows(checked, comparison)[:2], _PAIR_WIDTH * 0.62, 0.7)
+            sheet.top = max(bottom, sheet.top)
     else:
+        sheet.paragraph(f"{rules[0].upper()}{rules[1:]}.", 7.5, color="#555555")
+    return sheet.figure()
+
+
+def _maps(sheet: Sheet, scene: Scene, plans: list[DrawnPlan]) -> None:
+    """A row of maps, and under each its insets."""
+    room = (sheet.inner - 2 * _GAP * (len(plans) - 1)) / len(plans)
+    whole = np.array([-_PAD, -_PAD, scene.canvas.width + _PAD, scene.canvas.height + _PAD])
+    extent = whole[2:] - whole[:2]
+    inches = min(room / extent[0], _TALLEST / extent[1])
+    lefts, (width, height) = [at * (room + 2 * _GAP) for at in range(len(plans))], extent * inches
+    boxes, across, side = _insets(scene, 72 * inches, room)
+    if scene.comparison:
+        for left, plan in zip(lefts, plans, strict=True):
+            balanced = int(plan.checked.findings.balanced.sum())
+            sheet.text(f"{plan.title}: {balanced:,} of {len(plan.keys):,} balanced", left, 10, weight="bold")
+        sheet.top += 0.22
+    for left, plan in zip(lefts, plans, strict=True):
+        sheet.axes(
+            left + (room - width) / 2,
+            width,
+            height,
+            partial(_map, scene, plan, whole, 72 * inches, boxes, ""),
+        )
+    sheet.top += height + _GAP
+    for first in range(0, len(boxes), across):
+        for at, box in enumerate(boxes[first : first + across]):
+            for left, plan in zip(lefts, plans, strict=True):
+                draw = partial(
+                    _map,
+                    scene,
+                    plan,
+                    box,
+                    72 * side / (box[2] - box[0]),
+                    boxes[:0],
+                    ascii_uppercase[first + at],
+                )
+                sheet.axes(left + at * (side + _GAP), side, side, draw)
+        sheet.top += side + _GAP
+
+
+def _insets(scene: Scene, scale: float, room: float) -> tuple[Floats, int, float]:
+    """The boxes, which both plans share; how many go in a row; and their side."""
+    circles = np.vstack([plan.circles for plan in scene.plans]) if scene.whole else np.zeros((0, 3))
+    tried = []
+    for across, most in _INSET_LAYOUTS:
+        side = min(_WIDEST_INSET, (room - _GAP * (across - 1)) / across)
+        boxes, unshown = inset_boxes(circles, scale, 72 * side, most)
+        tried.append(
+            (unshown + 1.5 * len(boxes), boxes, across, side)
+        )  # An inset must save two leader lines.
+    return min(tried, key=lambda own: own[0])[1:]
+
+
+def _map(
+    scene: Scene, plan: DrawnPlan, box: Floats, scale: float, insets: Floats, letter: str, axes: Axes
+) -> None:
+    axes.set(xlim=box[::2], ylim=box[1::2], xticks=[], yticks=[], frame_on=bool(letter))
+    if not scene.whole:
+        panel.draw_units(axes, scene, plan)
+        return
+    panel.draw_districts(axes, scene, plan)
+    panel.draw_labels(axes, scene, plan, box, scale, insets)
+    for own, name in zip([box] if letter else insets, letter or ascii_uppercase, strict=False):
+        panel.mark_inset(axes, own, name)
+
+
+def _map_legend(sheet: Sheet, scene: Scene) -> None:
+    if scene.whole:
+        sheet.legend(panel.district_legend(scene))
+        if any(scene.plans[-1].aliases):
+            sheet.paragraph(
+                "Districts are matched by their people. The compared plan's own names are in brackets.", 8
+            )
+        return
+    groups, shares = list(map(shorten, scene.checked.region.groups)), scene.checked.problem.balance.shares
+    handles = [Patch(fc="white", ec=INK, label="District"), Patch(fc=MUTED, label="Not covered")]
+    if len(groups) > 2:
         handles += [
-            Patch(facecolor=GROUPS[place % len(GROUPS)], label=f"mostly {shorten(group)}")
-            for place, group in enumerate(groups)
+            Patch(fc=GROUPS[at % len(GROUPS)], label=f"Mostly {own}") for at, own in enumerate(groups)
         ]
-    _legend(figure, handles)
-    return figure
+    sheet.legend(handles)
+    if len(groups) == 2:
+
+        def bar(axes: Axes) -> None:
+            axes.imshow(np.linspace(0, 1, 256)[None], LEAN, extent=(0, 1, 0, 1), aspect="auto")
+            axes.vlines([float(shares[0]), float(1 - shares[1])], 0, 1, INK, linewidth=1)
+            axes.set(yticks=[], frame_on=False)
+            axes.xaxis.set_major_formatter(PercentFormatter(1))
+            axes.tick_params(labelsize=7.5, length=2, pad=2)
+
+        sheet.paragraph(f"A unit's share of {groups[0]} against {groups[1]}. The marks are the band.", 8)
+        sheet.axes(0.08, 3.2, 0.11, bar)
+        sheet.top += 0.32
 
 
-def _legend(figure: Figure, handles: list[Any]) -> None:
-    # Labels are set afterwards, as Matplotlib hides one that starts with an underscore.
-    legend = figure.legend(
-        handles,
-        ["."] * len(handles),
-        loc="outside lower center",
-        ncols=min(len(handles), 4),
-        frameon=False,
-        fontsize=9,
-    )
-    for text, handle in zip(legend.get_texts(), handles, strict=True):
-        text.set_text(handle.get_label())
+def _dots(sheet: Sheet, rows: list[DotRow], left: float, height: float) -> None:
+    for row in rows:
+        sheet.top += 0.17
+        sheet.axes(left, sheet.inner - left - 0.15, height, partial(draw_dots, row=row, span=span_of(rows)))
+        sheet.top += height + 0.28
 
 
-def _paths(rings: Rings) -> list[Path]:
-    codes = np.full(len(rings.points), Path.LINETO)
-    codes[rings.starts[:-1]], codes[rings.starts[1:] - 1] = Path.MOVETO, Path.CLOSEPOLY
-    ends = rings.starts[rings.shapes]
-    return [Path(rings.points[first:last], codes[first:last]) for first, last in pairwise(ends)]
+def _key(sheet: Sheet, checked: CheckedPlan) -> None:
+    """The names that numbers stand for."""
+    names, short = list(map(shorten, checked.plan.names)), tags(checked.plan.names)
+    stems = {name.removesuffix(tag) for name, tag in zip(names, short, strict=True)}
+    if len(stems) > 1 and len(names) <= _LONGEST_KEY:
+        columns = max(1, int(sheet.inner / (0.45 + 0.06 * max(map(len, names)))))
+        rows, top = -(-len(names) // columns), sheet.top + 0.08
+        for at, (tag, name) in enumerate(
+            sorted(zip(short, names, strict=True), key=lambda own: own[0].zfill(4))
+        ):
+            sheet.top, left = top + 0.15 * (at % rows), at // rows * sheet.inner / columns
+            sheet.text(tag, left + 0.2, 7.5, weight="bold", ha="right")
+            sheet.text(name, left + 0.27, 7.5)
+        sheet.top = top + 0.15 * rows
+
+
+def _table(sheet: Sheet, facts: Mapping[str, Any]) -> None:
+    rows = [{"rule": "", "value": "This plan", "other": "Compared", "limit": "Limit"}, *measures(facts)]
+    first = min(4.2, 0.85 + 0.062 * max(len(row["rule"]) for row in rows))
+    for at, row in enumerate(rows):
+        weight = "normal" if at else "bold"
+        sheet.text(shorten(row["rule"]), 0, 8)
+        for left, key, kept in ((first, "value", "kept"), (first + 1.1, "other", "other_kept")):
+            text, colour = (row[key], INK) if row.get(kept, True) else (f"✗ {row[key]}", SPLIT)
+            sheet.text(text, left, 8, ha="right", weight=weight, color=colour)
+        sheet.text(row["limit"], first + 1.4, 8, weight=weight, color="#555555")
+        sheet.top += 0.15
+        sheet.rule(first + 2.8)
+        sheet.top += 0.04

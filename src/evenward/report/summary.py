@@ -6,10 +6,11 @@ from typing import Any
 from evenward.errors import counted, shorten
 from evenward.model.problem import Problem
 from evenward.report import whole_plan
+from evenward.report.comparison import measures, moved_line
 from evenward.report.districts import Column, table_columns
 from evenward.report.words import amount, gap_text, part_of
 
-_MOST_FAULTS = 20
+_MOST_FAULTS, _FIRST_FAULTS = 20, 2
 _MOST_DISTRICTS = 200
 _ENDINGS = {
     "optimal": "proven optimal",
@@ -22,7 +23,7 @@ _ENDINGS = {
 
 def solve_summary(facts: Mapping[str, Any], problem: Problem) -> str:
     search = f"{facts['method']}, {_ENDINGS[facts['status']]}, {facts['seconds']:.1f} s"
-    lines = [*_answer(facts), "", *details(facts), f"Search       {search}"]
+    lines = [*_answer(facts), "", *rule_lines(facts), "", *details(facts), f"Search       {search}"]
     if facts["guarantee"] is not None:
         lines.append(f"Guarantee    the optimum is at most {facts['guarantee']:.5g} times this cover")
     limited = problem.radius or problem.districts or problem.max_units or problem.max_population
@@ -40,11 +41,23 @@ def check_summary(facts: Mapping[str, Any]) -> str:
     lines += [f"  {fault}" for fault in faults[:_MOST_FAULTS]]
     if len(faults) > _MOST_FAULTS:
         lines.append(f"  ... and {len(faults) - _MOST_FAULTS:,} more; --json lists them all.")
-    return "\n".join([*lines, *_answer(facts), "", *details(facts), *_district_lines(facts)])
+    return "\n".join(
+        [*lines, *_answer(facts), "", *rule_lines(facts), "", *details(facts), *_district_lines(facts)]
+    )
 
 
 def headline(facts: Mapping[str, Any]) -> str:
     return whole_plan.count_line(facts) if _is_whole(facts) else _weight_line(facts)
+
+
+def verdict(facts: Mapping[str, Any]) -> str:
+    """What stands under the headline: the bound of a result, or whether a checked plan is valid."""
+    if "status" in facts:
+        return bound_line(facts)
+    if faults := facts["faults"]:
+        more = f" And {len(faults) - _FIRST_FAULTS:,} more." if len(faults) > _FIRST_FAULTS else ""
+        return f"The plan is not valid. {' '.join(faults[:_FIRST_FAULTS])}{more}"
+    return "The plan keeps the rules." + (f" {bound_line(facts)}" if facts["count_bound"] is not None else "")
 
 
 def bound_line(facts: Mapping[str, Any]) -> str:
@@ -61,7 +74,8 @@ def _answer(facts: Mapping[str, Any]) -> list[str]:
     if _is_whole(facts):
         bounded = facts["count_bound"] is not None and not facts.get("faults")
         lines.insert(0, headline(facts) + (f" {bound_line(facts)}" if bounded else ""))
-    return lines + ([_weight_bound_line(facts)] if facts.get("objective") == "weight" else [])
+    lines += [_weight_bound_line(facts)] if facts.get("objective") == "weight" else []
+    return lines + ([moved_line(facts)] if facts.get("compared") else [])
 
 
 def _weight_line(facts: Mapping[str, Any]) -> str:
@@ -88,7 +102,7 @@ def _district_lines(facts: Mapping[str, Any]) -> list[str]:
         return []
     if len(rows) > _MOST_DISTRICTS:
         return ["", "--json or --district-table FILE gives each district's counts and shares."]
-    return ["", *aligned(table_columns(rows)[:-1])]
+    return ["", *aligned(table_columns(rows, facts.get("changes"))[:-1])]
 
 
 def aligned(columns: Sequence[Column]) -> list[str]:
@@ -97,21 +111,27 @@ def aligned(columns: Sequence[Column]) -> list[str]:
     return ["  ".join(map(str.rjust, line, widths)) for line in zip(*texts, strict=True)]
 
 
-def rule_lines(by_rule: Sequence[Mapping[str, Any]]) -> list[str]:
-    rows = [{"rule": "Rule", "value": "This plan", "limit": "Limit", "kept": True}, *by_rule]
-    rule, value, limit = (max(len(str(row[key])) for row in rows) for key in ("rule", "value", "limit"))
-    lines = [f"{row['rule']:{rule}}  {row['value']:>{value}}  {row['limit']:{limit}}" for row in rows]
+def rule_lines(facts: Mapping[str, Any]) -> list[str]:
+    rows = measures(facts)
+
+    def column(title: str, key: str, kept: str) -> list[str]:
+        """A broken limit is marked, and the other values stay in line."""
+        mark = "" if all(row[kept] for row in rows) else " BROKEN"
+        texts = [title, *(row[key] for row in rows)]
+        marks = [" " * len(mark), *(" " * len(mark) if row[kept] else mark for row in rows)]
+        return [text.rjust(max(map(len, texts))) + own for text, own in zip(texts, marks, strict=True)]
+
+    rules = ["Rule", *(row["rule"] for row in rows)]
+    columns = [[own.ljust(max(map(len, rules))) for own in rules], column("This plan", "value", "kept")]
+    columns += [column("Compared", "other", "other_kept")] if facts.get("compared") else []
     return [
-        line.rstrip() if row["kept"] else f"{line}  BROKEN" for line, row in zip(lines, rows, strict=True)
+        "  ".join(line).rstrip()
+        for line in zip(*columns, ["Limit", *(row["limit"] for row in rows)], strict=True)
     ]
 
 
 def details(facts: Mapping[str, Any]) -> list[str]:
-    lines = [
-        *rule_lines(facts["by_rule"]),
-        "",
-        f"Region       {counted(facts['units'], 'unit')}, {counted(facts['edges'], 'edge')}",
-    ]
+    lines = [f"Region       {counted(facts['units'], 'unit')}, {counted(facts['edges'], 'edge')}"]
     if _is_whole(facts):
         lines += whole_plan.details(facts)
     if facts["certified_bound"] is not None:

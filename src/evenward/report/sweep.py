@@ -1,13 +1,19 @@
-"""A sweep as a table, and as a plot of cover and bound against the swept rule."""
+"""A sweep as a table, and as plots of the score and its bound against each swept rule."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from evenward.errors import shorten
 from evenward.model.numbers import percent
 from evenward.report.districts import Column
 from evenward.report.words import amount, gap_text
+
+#: Okabe and Ito's set, less its yellow.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_MOST_SERIES = 14
 
 
 def swept_columns(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> list[Column]:
@@ -46,52 +52,117 @@ def sweep_columns(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> list[
 
 
 def sweep_figure(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> Any:
-    """The first swept rule runs along the axis. Others get colours; seeds are dots around their mean."""
-    import numpy as np
-    from matplotlib.figure import Figure
-    from matplotlib.ticker import PercentFormatter
+    """A plot for each swept rule, in which the other rules get colours, and seeds are small dots."""
+    from matplotlib.lines import Line2D
 
-    from evenward.report.colours import GROUPS
+    from evenward.report.sheet import Sheet
 
-    runs = [run for run in runs if run["covered"] is not None]
-    along, *others = swept_columns(runs, [name for name in swept if name != "seed"] or ["seed"])
-    texts = list(map(along.text, along.values))
-    try:
-        places = [float(str(value).removesuffix("%")) for value in along.values]
-    except ValueError:  # Shares per group have no one number.
-        places = [float(list(dict.fromkeys(texts)).index(text)) for text in texts]
-    series = [
-        ", ".join(f"{own.title} {own.text(own.values[row])}" for own in others) for row in range(len(runs))
-    ]
-    figure = Figure(figsize=(7.5, 4.6), layout="constrained")
-    axes = figure.subplots()
-    for number, name in enumerate(dict.fromkeys(series)):
-        rows, colour = (
-            [row for row, own in enumerate(series) if own == name],
-            GROUPS[(number + 1) % len(GROUPS)],
+    counting = all(run["objective"] == "count" for run in runs)
+    columns = swept_columns(runs, [name for name in swept if name != "seed"] or ["seed"])
+    sheet = Sheet(7.5)
+    sheet.paragraph(
+        f"What {'each' if len(columns) > 1 else 'the'} rule costs in "
+        f"{'balanced districts' if counting else 'weight'}",
+        13,
+        weight="bold",
+    )
+    for along in columns:
+        others = [own for own in columns if own is not along]
+        series = [
+            ", ".join(f"{_flag(own)} {own.text(own.values[row]) or 'none'}" for own in others)
+            for row in range(len(runs))
+        ]
+        colours = {name: _COLOURS[at % len(_COLOURS)] for at, name in enumerate(dict.fromkeys(series))}
+        sheet.top += 0.1
+        sheet.axes(0.6, sheet.inner - 0.7, 2.7, partial(_plot, runs, along, series, colours, counting))
+        sheet.top += 3.25
+        if others:
+            sheet.legend(
+                [Line2D([], [], color=own, marker="o", ms=4, label=name) for name, own in colours.items()][
+                    :_MOST_SERIES
+                ]
+            )
+    marks = [("o-", "Best plan found"), ("_--", "Proven bound")] + [("x", "No plan found")] * any(
+        run["covered"] is None for run in runs
+    )
+    sheet.legend(
+        [Line2D([], [], color="#333333", marker=own[0], ls=own[1:], ms=5, label=name) for own, name in marks]
+    )
+    if counting:
+        sheet.paragraph(
+            "A figure under a dot is the districts lost, against the best on its line.", 8, color="#555555"
         )
-        x = np.array([places[row] for row in rows])
-        covered, bound = (
-            np.array([runs[row][key] / (runs[row]["total"] or 1) for row in rows])
-            for key in ("covered", "upper_bound")
-        )
-        steps, label = np.unique(x), f": {name}" if name else ""
-        axes.plot(steps, [covered[x == step].mean() for step in steps], color=colour, label=f"covered{label}")
-        axes.plot(
-            steps,
-            [bound[x == step].min() for step in steps],
-            "--_",
-            color=colour,
-            markersize=14,
-            label=f"bound{label}",
-        )
-        axes.plot(x, covered, "o", color=colour, markersize=4)
-    ticks = dict(zip(places, texts, strict=True))
-    axes.set_xticks(list(ticks), list(ticks.values()))
-    axes.set(xlabel=f"--{along.title.replace('_', '-')}", ylabel="Weight in balanced districts")
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    return sheet.figure()
+
+
+def _flag(column: Column) -> str:
+    return "-c" if column.title == "c" else f"--{column.title.replace('_', '-')}"
+
+
+def _plot(
+    runs: Sequence[dict[str, Any]],
+    along: Column,
+    series: list[str],
+    colours: dict[str, str],
+    counting: bool,
+    axes: Any,
+) -> None:
+    from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+    texts = [along.text(own) or "none" for own in along.values]
+    steps = list(dict.fromkeys(texts))
+    with suppress(ValueError):  # Shares per group have no one number, and keep their order.
+        steps = sorted(steps, key=lambda text: float(text.removesuffix("%").replace(",", "")))
+
+    def value(run: dict[str, Any], count: str, weight: str) -> float:
+        return float(run[count] if counting else run[weight] / (run["total"] or 1))
+
+    for number, (name, colour) in enumerate(colours.items()):
+        # Counts often tie, so each line is set a little aside.
+        shift = 0.25 * counting * (number - (len(colours) - 1) / 2) / len(colours)
+        best: dict[float, float] = {}
+        bounds: dict[float, float] = {}
+        for run, text in [
+            (run, text) for run, text, own in zip(runs, texts, series, strict=True) if own == name
+        ]:
+            x = steps.index(text) + shift
+            if run["covered"] is None:
+                axes.plot(x, 0.04, "x", color=colour, transform=axes.get_xaxis_transform())
+                continue
+            found, bound = (
+                value(run, "balanced_districts", "covered"),
+                value(run, "count_bound", "upper_bound"),
+            )
+            best[x], bounds[x] = max(best.get(x, found), found), min(bounds.get(x, bound), bound)
+            axes.plot(x, found, "o", color=colour, ms=3, alpha=0.5)
+        axes.plot(sorted(best), [best[x] for x in sorted(best)], "o-", color=colour, ms=5)
+        axes.plot(sorted(best), [bounds[x] for x in sorted(best)], "_--", color=colour, ms=14, lw=1)
+        for x, found in best.items():
+            if counting and along.title != "districts" and found < max(best.values()):
+                cost = f"\N{MINUS SIGN}{max(best.values()) - found:.0f}"
+                axes.annotate(
+                    cost,
+                    (x, found),
+                    (0, -6),
+                    textcoords="offset points",
+                    ha="center",
+                    va="top",
+                    size=8,
+                    color=colour,
+                )
+    every = 1 + len(steps) // 14
+    axes.set_xticks(range(0, len(steps), every), steps[::every])
+    low, high = axes.get_ylim()
+    axes.set(
+        xlabel=_flag(along),
+        xlim=(-0.4, len(steps) - 0.6),
+        ylim=(0 if low > 0 else low, high + 0.4 * counting),
+    )
+    axes.set_ylabel("Balanced districts" if counting else "Weight in balanced districts")
+    if counting:
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    else:
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.tick_params(labelsize=9)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(alpha=0.25)
-    if runs:
-        figure.legend(loc="outside lower center", ncols=2, frameon=False)
-    return figure
+    axes.grid(axis="y", alpha=0.25)

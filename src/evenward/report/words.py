@@ -1,6 +1,13 @@
 """Numbers as the summary and the progress line print them."""
 
+import re
+from collections.abc import Sequence
 from math import ceil, floor, log10
+
+from evenward.errors import shorten
+
+#: A name of so few letters fits any district, and so few districts have room for longer ones.
+_SHORT_NAME, _FEW_DISTRICTS = 3, 12
 
 
 def amount(value: int | float) -> str:
@@ -28,3 +35,16 @@ def gap_text(gap: float) -> str:
 def part_of(value: int | float, total: int | float) -> str:
     share = value / total if total else 0
     return f"{min(share, 0.999) if value < total else share:.1%}"
+
+
+def tags(names: Sequence[object]) -> list[str]:
+    """What stands for each district in a picture: its name if there is room, and else a number.
+
+    >>> tags([f"School {number}" for number in range(20, 0, -1)])[:2], tags(["Oak Hill", "Elm"])
+    (['20', '19'], ['Oak Hill', 'Elm'])
+    """
+    texts = list(map(shorten, names))
+    if len(texts) <= _FEW_DISTRICTS or all(len(own) <= _SHORT_NAME for own in texts):
+        return texts
+    endings = [found[0] for own in texts if (found := re.search(r"(?<!\d)\d{1,3}[A-Z]?$", own))]
+    return endings if len(set(endings)) == len(texts) else [str(at + 1) for at in range(len(texts))]

@@ -9,7 +9,7 @@ from evenward.io.formats import FORMAT
 from evenward.model.arrays import Floats, Ints
 from evenward.model.region import Graph, Region
 
-_BLOCKS_A_SCHOOL, _SPREADING_ROUNDS = 50, 5
+_BLOCKS_A_COUNTY, _BLOCKS_A_SCHOOL, _SPREADING_ROUNDS = 80, 50, 5
 _TREES = (
     "Alder",
     "Birch",
@@ -45,7 +45,7 @@ def city(units: int, seed: int) -> Region:
 
 
 def city_features(units: int, seed: int, *, schools: bool = False) -> dict[str, Any]:
-    """A city as GeoJSON: Voronoi blocks in metres. `schools` adds a third group, and pupils."""
+    """A city as GeoJSON: Voronoi blocks in metres, in counties. `schools` has a third group and pupils."""
     import shapely
 
     random = np.random.default_rng(seed)
@@ -66,6 +66,15 @@ def city_features(units: int, seed: int, *, schools: bool = False) -> dict[str, 
         green = random.binomial(counts, 1 / (1 + np.exp(2 - 1.3 * _lean(points[inside], random)))[:, None])
         columns = dict(zip(("orange", "purple"), (counts - green).T, strict=True))
         columns |= {"green": green.sum(axis=1), "pupils": random.binomial(counts.sum(axis=1), 0.12)}
+    else:
+        columns["people"] = counts.sum(axis=1)
+        seats = points[inside][random.choice(units, max(1, units // _BLOCKS_A_COUNTY), replace=False)]
+        columns["county"] = (
+            1
+            + shapely.STRtree(shapely.points(seats)).query_nearest(
+                shapely.points(points[inside]), all_matches=False
+            )[1]
+        )
     features = [
         {
             "type": "Feature",
@@ -78,12 +87,39 @@ def city_features(units: int, seed: int, *, schools: bool = False) -> dict[str, 
     return {"format": FORMAT, "type": "FeatureCollection", "name": "a synthetic city", "features": features}
 
 
+def _middles(town: dict[str, Any]) -> Floats:
+    import shapely
+
+    return np.asarray(
+        shapely.get_coordinates(
+            [shapely.geometry.shape(own["geometry"]).centroid for own in town["features"]]
+        )
+    )
+
+
+def split_line_plan(town: dict[str, Any], districts: int) -> dict[str, int]:
+    """A plan that knows only where people live: it halves the town across its length, again and again."""
+    blocks, places = [own["properties"] for own in town["features"]], _middles(town)
+    people, labels = np.array([own["people"] for own in blocks]), np.zeros(len(blocks), np.int64)
+    waiting = [(np.arange(len(blocks)), 1, districts)]
+    for members, first, count in waiting:
+        labels[members] = first
+        if count > 1:
+            order = members[np.argsort(places[members, np.argmax(places[members].std(axis=0))])]
+            cut = 1 + np.argmin(np.abs(np.cumsum(people[order]) - count // 2 / count * people[order].sum()))
+            waiting += [
+                (order[:cut], first, count // 2),
+                (order[cut:], first + count // 2, count - count // 2),
+            ]
+    return {own["id"]: label for own, label in zip(blocks, labels.tolist(), strict=True)}
+
+
 def school_features(town: dict[str, Any], seed: int) -> dict[str, Any]:
     """Points for a town's schools. They are spread over it, and their capacities only roughly suit it."""
     import shapely
 
     random, blocks = np.random.default_rng(seed), town["features"]
-    places = shapely.get_coordinates([shapely.geometry.shape(own["geometry"]).centroid for own in blocks])
+    places = _middles(town)
     count = max(1, len(blocks) // _BLOCKS_A_SCHOOL)
     homes = random.choice(len(blocks), count, replace=False)
     for _ in range(_SPREADING_ROUNDS):  # Lloyd's method, with each school kept on a block of its own zone.

@@ -43,7 +43,10 @@ def find_fault(
     """Return why the certificate can't be accepted, or None if its claim is true."""
     region = problem.region
     if certificate.count_multipliers and not fit(problem, certificate.count_multipliers):
-        return "The certificate's count_multipliers are not one ratio ≥ 0 for each group."
+        return (
+            "The certificate's count_multipliers are not one ratio ≥ 0 for each group. It may have been made "
+            "for other groups, or for more elections."
+        )
     if _hint_proves(problem, certificate):
         return None
     claim = _Claim(problem, certificate)

@@ -104,3 +104,40 @@ def test_the_names_are_in_every_output_and_read_back(region):
 def test_other_districts_are_numbered(region):
     result = evenward.solve(region, min_share="10%", tolerance="10%", districts=3, sites={"01001": "2"})
     assert [own["district"] for own in result.by_district] == ["2", "1", "3"]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("Block,School,Capacity,Notes\n7,A,2,\n8,B,1,", "No column of sites.csv holds ids"),
+        ("School,Y,X,Notes\nA,1.5,2.5,\nB,3.5,4.5,", "No column of sites.csv holds ids"),
+        ("GEOID20,District,School\n01001,Durham,A\n01006,Durham,B", "more names in School than in District"),
+        ("GEOID20,District,Size\n01001,A,2\n01006,B,1\n,Total,4", "looks like a total"),
+    ],
+)
+def test_columns_that_mean_something_else_are_refused(region, content, words):
+    Path("sites.csv").write_text(content)
+    with pytest.raises(evenward.InputError, match=words):
+        rule(region, "sites.csv")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "GEOID20,District,Size\n01001,A,1\n01006,B,2\n,Total,3",
+        "GEOID20,District,Size\n01001,A,1\n01006,B,2\nTotal,,3",
+        "GEOID20,District,Size,Max capacity\n01001,A,,1\n01002,A,,\n01006,B,,2",
+        "GEOID20,District,Magnitude\n01001,A,1\n01006,B,2",
+        "District,Size\nA,1\nB,2",
+    ],
+)
+def test_the_sizes_are_found(region, content):
+    Path("sites.csv").write_text(content)
+    assert {name: size for _, name, size in rule(region, "sites.csv").rules["sites"]} == {"A": 1, "B": 2}
+
+
+def test_a_serial_number_is_not_taken_for_the_unit(cli):
+    region = evenward.read(samples.the_map().assign(id=range(1, 7)), id="id", groups="red,blue")
+    Path("sites.csv").write_text("id,School,Block\n1,A,4\n2,B,6")
+    with pytest.raises(evenward.InputError, match="the units in id; or with the units in Block"):
+        evenward.solve(region, min_share="10%", sites="sites.csv")

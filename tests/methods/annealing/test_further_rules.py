@@ -5,9 +5,8 @@ import math
 import random
 from fractions import Fraction
 from functools import cache
-from itertools import accumulate, permutations
+from itertools import permutations
 
-import geopandas
 import networkx as nx
 import numpy as np
 import oracle
@@ -15,23 +14,13 @@ import pandas as pd
 import pytest
 import shapely
 import tuned
-from samples import real_flags
+from samples import real_flags, rectangles
 from scipy.optimize import linprog
 
 import evenward
 from evenward.methods.annealing.engine import Tuning
 
 pytestmark = pytest.mark.filterwarnings("ignore::evenward.InputWarning")
-
-
-def rectangles(widths, heights, **columns):
-    xs, ys = ([0, *accumulate(own)] for own in (widths, heights))
-    boxes = [
-        shapely.box(xs[x], ys[y], xs[x + 1], ys[y + 1])
-        for y in range(len(heights))
-        for x in range(len(widths))
-    ]
-    return geopandas.GeoDataFrame({"id": range(len(boxes)), **columns}, geometry=boxes, crs=26913)
 
 
 def mixed_case(seed, most_districts=3):
@@ -283,7 +272,7 @@ def test_sizes_are_shared_out_among_islands():
     result = evenward.solve(region, **rules, sites=[(None, *own) for own in sizes.items()])
     assert {name for unit, name in result.assignment.items() if unit < 60} == {"A"}
     with pytest.raises(evenward.InputError, match="can't fill the region's 2 islands"):
-        evenward.solve(region, **rules, sites=[(None, "A", 20), (None, "B", 53), (None, "C", 53)])
+        evenward.solve(region, **rules, sites=[(None, "A", 10), (None, "B", 46), (None, "C", 70)])
     with pytest.raises(evenward.InputError, match="both 0 and 125, but they lie on different islands"):
         evenward.solve(region, **rules, sites={0: "A", 125: "A", 5: "B"})
 
@@ -378,3 +367,32 @@ def test_a_real_state_passes_the_referee(cli, shared, referee):
     facts = json.loads(cli("solve", units, *flags, "--steps", 3_000_000, "-o", "plan.csv", "--json")[1])
     judged = referee(units, "plan.csv", *flags)
     assert all(judged[key] == facts[key] for key in ("covered", "balanced_districts", "cut_edges"))
+
+
+@pytest.mark.parametrize("sites", [None, {0: "2"}])
+def test_a_start_keeps_its_districts_on_their_islands(sites):
+    graph = nx.disjoint_union(nx.path_graph(130), nx.path_graph(70))
+    region = oracle.region_of(oracle.with_counts(graph, [(1, 1)] * 200))
+    start = {
+        unit: "1" if unit >= 165 else "3" if unit >= 130 else "2" if unit < 65 else "4" for unit in range(200)
+    }
+    rules = {"c": 2, "districts": 4, "tolerance": "40%", "sites": sites, "steps": 10_000}
+    assert evenward.solve(region, **rules, start=start, max_moved=0).moved == 0
+
+
+@pytest.mark.parametrize("home", [0, None])
+def test_rules_from_a_plan_of_very_unequal_districts(home):
+    region = oracle.region_of(oracle.with_counts(nx.path_graph(12), [(1, 1)] * 12))
+    plan, sites = (
+        {unit: max(unit, 9) for unit in range(12)},
+        [(None, "A", 1), (home, "Big", 10), (None, "B", 1)],
+    )
+    assert evenward.solve(region, c=2, sites=sites, rules_from=plan).rules["tolerance"] == "0/1"
+
+
+def test_a_locked_district_that_grows_is_named():
+    region = oracle.region_of(
+        oracle.with_counts(nx.path_graph(6), [(2, 0), (2, 0), (0, 2), (2, 0), (0, 2), (1, 1)])
+    )
+    with pytest.warns(evenward.InputWarning, match="would do for Keep, but the plan adds others"):
+        evenward.solve(region, min_share="30%", districts=2, tolerance="40%", sites={0: "Keep", 1: "Keep"})

@@ -14,18 +14,17 @@ from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.region import Region
 
 
-def write_layer(region: Region, plan: Plan, path: PathLike) -> None:
+def plan_frame(region: Region, plan: Plan, ids: list[Any], more: dict[str, Any]) -> Any:
+    """The ids, the district, the counts, `more` columns or plans, and any shapes."""
     import pandas as pd
 
-    names = [plan.names[label] if label != UNCOVERED else None for label in plan.labels.tolist()]
-    columns: dict[str, Any] = {
-        "District": pd.array(names, dtype="Int64" if isinstance(plan.names, range) else "string")
-    }
+    def districts(own: Plan) -> Any:
+        names = [own.names[label] if label != UNCOVERED else None for label in own.labels.tolist()]
+        return pd.array(names, dtype="Int64" if isinstance(own.names, range) else "string")
+
+    columns: dict[str, Any] = {"District": districts(plan)}
     counts = [[region.number(count) for count in column] for column in region.counts.T.tolist()]
-    for name, values in [
-        (region.id_column, [str(unit) for unit in region.ids]),
-        *zip(region.groups, counts, strict=True),
-    ]:
+    for name, values in [(region.id_column, ids), *zip(region.groups, counts, strict=True), *more.items()]:
         while name.lower() in {
             "geometry",
             "geom",
@@ -34,15 +33,22 @@ def write_layer(region: Region, plan: Plan, path: PathLike) -> None:
             *map(str.lower, columns),
         }:
             name += "_"
-        columns[name] = values
+        columns[name] = districts(values) if isinstance(values, Plan) else values
     frame = pd.DataFrame(columns)
     frame = frame[[frame.columns[1], "District", *frame.columns[2:]]]
-    if region.shapes:
-        import geopandas
+    if not region.shapes:
+        return frame
+    import geopandas
 
+    return geopandas.GeoDataFrame(frame, geometry=region.shapes.polygons.copy(), crs=region.shapes.crs)
+
+
+def write_layer(region: Region, plan: Plan, path: PathLike) -> None:
+    ids = [str(unit) for unit in region.ids]
+    frame = plan_frame(region, plan, ids, {})
+    if region.shapes:
         from evenward.io.shapes.borders import gives_the_graph
 
-        frame = geopandas.GeoDataFrame(frame, geometry=region.shapes.polygons, crs=region.shapes.crs)
         # GeoJSON's standard wants degrees, which needs a coordinate system that is tied to the Earth.
         if (
             Path(path).suffix.lower() == ".geojson"
@@ -53,7 +59,6 @@ def write_layer(region: Region, plan: Plan, path: PathLike) -> None:
         if not region.graph.complete and not gives_the_graph(
             as_shapes(frame.geometry.to_numpy(), frame.crs), region.graph
         ):
-            ids = columns[frame.columns[0]]
             around = (
                 [ids[other] for other in region.graph.around(unit).tolist()] for unit in range(region.units)
             )

@@ -19,7 +19,16 @@ from evenward.io.readings import the_one
 from evenward.io.tables import delimited
 from evenward.io.tables.attributes import TableAttributes
 from evenward.io.tables.counts import NumberFormat, any_number, read_counts
-from evenward.io.tables.ids import UNKNOWN, as_text, counts_rows, loose, loose_set, match, named_like_an_id
+from evenward.io.tables.extra_rows import TOTAL
+from evenward.io.tables.ids import (
+    UNKNOWN,
+    as_text,
+    loose,
+    loose_set,
+    match,
+    named_like_an_id,
+    only_counts_rows,
+)
 from evenward.io.tables.source import Source
 from evenward.io.tables.table import Table, unmerged
 from evenward.io.text import blank, plain
@@ -31,7 +40,7 @@ from evenward.model.region import Region
 _HEADER = ("id", "District", "Size")
 #: From the surest to the least sure.
 _NAMES = (re.compile("district"), re.compile(r"(school|site|zone|district|incumbent)?[_ ]?(name)?"))
-_SIZES = (re.compile("size"), re.compile("seats|capacity|members"))
+_SIZES = (re.compile("size"), re.compile(r"(.*[\W_])?(seats|capacity|members|magnitude)"))
 
 
 def read_sites(region: Region, given: Any) -> Sites:
@@ -45,11 +54,20 @@ def read_sites(region: Region, given: Any) -> Sites:
     table = source.table
     if not table.places:
         raise InputError(f"{table.source} is empty. Give it a row for each site: its unit and its District.")
-    unit = None if _are_points(source) else _id_column(region, source)
+    points = _are_points(source)
+    unit = None if points else _id_column(region, source)
     others = [at for at, name in enumerate(table.names) if at != unit and name]
+    others = [
+        at
+        for at in others
+        if not all(map(blank, table.cells(at))) or _NAMES[0].fullmatch(plain(table.names[at]))
+    ]
     size = _named(table, others, _SIZES, "Size")
     others = [at for at in others if at != size]
     name = _name_column(table, others)
+    _doubt_other_names(table, name, others)
+    if not points:
+        table = _without_a_total(table, unit, name, size)
     if size is None:
         _warn_of_numbers(table, [at for at in others if at != name])
     cells = list(map(unmerged, table.cells(name)))
@@ -61,7 +79,10 @@ def read_sites(region: Region, given: Any) -> Sites:
     order = {str(own): at for at, own in enumerate(dict.fromkeys(names))}
     districts = [order[str(own)] for own in names]
     _require_distinct(list(order), table.source)
-    units = units_under(region, source, names) if unit is None else _units(region, table, unit)
+    if unit is None:
+        units = units_under(region, source, names) if points else [UNKNOWN] * len(names)
+    else:
+        units = _units(region, table, unit)
     fixed = np.full(region.units, -1, np.int64)
     for row, (own, district) in enumerate(zip(units, districts, strict=True)):
         if own != UNKNOWN and fixed[own] not in (-1, district):
@@ -95,6 +116,11 @@ def _open(region: Region, given: Any) -> Source:
         return open_units(given, wanted, None, "sites'")
     if hasattr(given, "items"):
         given = list(given.items())
+        if any(isinstance(own, list | tuple | set | dict) for _, own in given):
+            raise InputError(
+                "As a mapping, `sites=` gives each unit its district's name. For sizes, give rows of unit, "
+                "name and size."
+            )
     if isinstance(given, list | tuple) and all(isinstance(own, list | tuple | Mapping) for own in given):
         given = as_table([list(own) if isinstance(own, tuple) else own for own in given], source)
     if isinstance(given, Source):
@@ -138,12 +164,33 @@ def _are_points(source: Source) -> bool:
     return bool(shapely.get_dimensions(source.shapes.polygons).max() == 0)
 
 
-def _id_column(region: Region, source: Source) -> int:
-    """The one with the ids' own name; else the one that holds most of them, and is not named otherwise."""
+def _id_column(region: Region, source: Source) -> int | None:
+    """The one with the ids' own name; else the one that holds most of them, and is not named otherwise.
+
+    None, if the table has only names and sizes.
+    """
     table = source.table
-    if table.has(region.id_column) and plain(region.id_column) not in map(plain, _HEADER[1:]):
-        return table.find(region.id_column, "`sites=`")
     ids = loose_set(region.ids)
+    if table.has(region.id_column) and plain(region.id_column) not in map(plain, _HEADER[1:]):
+        own = table.find(region.id_column, "`sites=`")
+        rivals = [
+            at
+            for at, name in enumerate(table.names)
+            if at != own
+            and named_like_an_id(name)
+            and loose_set(table.cells(at)) <= ids
+            and not _NAMES[1].fullmatch(plain(name))
+        ]
+        if rivals and only_counts_rows(table.names[own], table.cells(own)):
+            readings = {f"the units in {shorten(table.names[at])}": at for at in (own, *rivals)}
+            return the_one(
+                table.source,
+                readings,
+                lambda at: tuple(map(loose, table.cells(at))),
+                "Delete the other column.",
+                say=False,
+            )
+        return own
     hits = {
         at: len(ids & loose_set(list(map(as_written, table.cells(at)))))
         for at, name in enumerate(table.names)
@@ -151,8 +198,10 @@ def _id_column(region: Region, source: Source) -> int:
     }
     best = [at for at, own in hits.items() if own == max(hits.values()) > 0]
     best = [at for at in best if named_like_an_id(table.names[at])] or best
-    best = best or [at for at in hits if all(map(blank, table.cells(at)))][:1]
     if not best:
+        # Ids that match nothing must not pass for none at all.
+        if sum(not all(map(blank, table.cells(at))) for at in hits) <= (not table.has("District")):
+            return None
         raise InputError(
             f"No column of {table.source} holds ids such as {some(region.ids, 2)}. Give it the header "
             f"{shorten(region.id_column)},District,Size; or give a layer of points."
@@ -183,11 +232,48 @@ def _name_column(table: Table, columns: list[int]) -> int:
     return fitting[0]
 
 
+def _doubt_other_names(table: Table, name: int, columns: list[int]) -> None:
+    """District may be the school district, beside a column with the schools."""
+    districts = len(loose_set(table.cells(name)))
+    for at in columns:
+        if (
+            re.fullmatch(r"(school|site|zone)[_ ]?(name)?", plain(table.names[at]))
+            and len(loose_set(table.cells(at))) > districts
+        ):
+            finer, used = shorten(table.names[at]), shorten(table.names[name])
+            doubt = f"{table.source} has more names in {finer} than in {used}"
+            remedy = f"If those are the districts to draw, delete the column {used}."
+            if districts == 1:
+                raise InputError(f"{doubt}, which has one. {remedy}")
+            warn(f"{doubt}, which is used. {remedy}")
+
+
+def _without_a_total(table: Table, unit: int | None, name: int, size: int | None) -> Table:
+    """A last row that is called one, and has no unit of its own."""
+    *rows, last = range(len(table.places))
+    cells = [
+        table.cells(at)[last] for at in (unit, name) if at is not None and not blank(table.cells(at)[last])
+    ]
+    if not rows or len(cells) != 1 or not TOTAL.fullmatch(plain(cells[0])):
+        return table
+    if size is not None:
+        *sizes, total = (any_number(cell) or 0 for cell in table.cells(size))
+        each = {loose(own): amount for own, amount in zip(table.cells(name), sizes, strict=False) if amount}
+        if total not in (0, sum(sizes), sum(each.values())):
+            raise InputError(
+                f"{table.where(last)} looks like a total, but is not the sum of the sizes. Delete or rename "
+                "it."
+            )
+    warn(f"{table.where(last)}: left out the row '{shorten(cells[0])}', as a total.")
+    return table.keep(rows)
+
+
 def _warn_of_numbers(table: Table, columns: list[int]) -> None:
     numbers = [
         table.names[at]
         for at in columns
-        if all(any_number(cell) for cell in table.cells(at)) and not counts_rows(table.cells(at))
+        if all(blank(cell) or any_number(cell) for cell in table.cells(at))
+        and not only_counts_rows(table.names[at], table.cells(at))
     ]
     if numbers:
         warn(f"{table.source}: the districts are of equal size. To use {some(numbers)}, name it Size.")

@@ -13,7 +13,7 @@ from evenward.io.tables.subtotals import without_subtotals
 from evenward.io.tables.table import Table
 from evenward.io.text import blank, plain
 
-_TOTAL = re.compile(
+TOTAL = re.compile(
     r"((grand|state|county|city|sub) ?-?)?(totals?|sum|summe|gesamt|totale)\b[^\d]*|all|(state|city)wide"
 )
 _NOTE = re.compile(r"[#*(©]|(source|note|data|generated|exported|printed|updated|page|end of)s?\b")
@@ -64,7 +64,7 @@ def without_extra_rows(
 
     doubted = []
     for row in dict.fromkeys([*rows[-1:], *rows[:1]] if len(rows) > 1 else []):
-        called_total = _TOTAL.fullmatch(plain(ids[row])) is not None
+        called_total = TOTAL.fullmatch(plain(ids[row])) is not None
         if len(rows) < 2 or not (
             called_total or blank(ids[row]) or (len(rows) > 4 and _largest(columns, row))
         ):

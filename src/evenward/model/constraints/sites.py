@@ -13,7 +13,7 @@ from evenward.model.constraints.base import Constraint, Given
 from evenward.model.options import Option, Several
 
 if TYPE_CHECKING:
-    from evenward.model.arrays import Ints
+    from evenward.model.arrays import Exact, Ints
     from evenward.model.plan import Plan
     from evenward.model.problem import Problem
 
@@ -64,12 +64,15 @@ class Sites(Constraint):
         numbered = iter(range(len(sites), len(self.names)))
         return [next(numbered, -1) if own is None else own for own in found]
 
-    def matched(self, plan: "Plan") -> "Ints":
+    def matched(self, plan: "Plan", people: "Exact") -> "Ints":
         """Each unit's place in `names` under an earlier plan, whose districts may go by other names.
 
-        Such a district is the one whose fixed units it has most of. Any beyond the last come after it.
+        Such a district is the one whose fixed units it has most of, or else the free one that is as far
+        down the order of sizes as it is by its `people`. Any beyond the last come after it.
         """
         import numpy as np
+
+        from evenward.model.arrays import sums_by
 
         found = {own: at for own, at in enumerate(self.positions(plan)) if 0 <= at < len(self.fixed.names)}
         both = (self.fixed.values >= 0) & (plan.labels >= 0)
@@ -78,6 +81,12 @@ class Sites(Constraint):
             if own not in found and at not in found.values():
                 found[own] = at
         taken = {*found.values(), *self.fixed.values.tolist()}
+        if self.sizes:
+            held = sums_by(plan.labels + 1, people, len(plan.names) + 1)[1:].tolist()
+            left = sorted(set(range(len(held))) - found.keys(), key=lambda own: (-held[own], own))
+            sizes = sorted(set(range(len(self.sizes))) - taken, key=lambda at: (-self.sizes[at], at))
+            found |= zip(left, sizes, strict=False)
+            taken |= set(found.values())
         free = (at for at in count() if at not in taken)
         places = [found[own] if own in found else next(free) for own in range(len(plan.names))]
         labels: Ints = np.array([*places, -1])[plan.labels]
@@ -91,4 +100,5 @@ class Sites(Constraint):
 
 
 def labels_of(earlier: "Plan", problem: "Problem") -> "Ints":
-    return sites.matched(earlier) if (sites := problem.get(Sites)) else earlier.labels
+    sites, population = problem.get(Sites), problem.population
+    return sites.matched(earlier, population.people.values) if sites and population else earlier.labels

@@ -1,165 +1,181 @@
-"use strict";
-const data = JSON.parse(document.getElementById("data").textContent);
-const byId = (id) => document.getElementById(id);
+/** Draws each plan's map and insets. The maps share one camera. Returns a function that zooms to a district. */
+function showMaps(map) {
+  const section = byId("map"), holder = byId("maps"), probe = document.createElement("canvas").getContext("2d");
+  for (const name of ["units", "places", "fixed"]) map[name] = decode(map[name]);
+  const insets = map.insets.map((box, at) => ({ box, letter: "ABCDEF"[at] })), aspect = map.box[2] / map.box[3];
+  const compared = map.plans.length > 1, across = compared && aspect < 2.2 ? 2 : 1;
+  const kept = `${12.5 + (insets.length ? 12 : 0) * (compared ? 0.5 : 1) + (compared ? 3 : 0)}rem`;
+  Object.entries({ aspect, across, down: map.plans.length / across, kept })
+    .forEach(([name, value]) => holder.style.setProperty(`--${name}`, value));
+  section.hidden = false;
+  let view = map.whole ? "district" : "unit", camera, whole, timer, unit = -1;
 
-/** Each shape's path and bounding box. */
-function decode({ rings, points, steps }) {
-  let x = 0, y = 0, ring = 0, step = 0;
-  return rings.map((count) => {
-    const path = new Path2D(), box = [Infinity, Infinity, -Infinity, -Infinity];
-    for (; count > 0; count--, ring++) {
-      for (let point = 0; point < points[ring]; point++) {
-        x += steps[step++];
-        y += steps[step++];
-        if (point) path.lineTo(x, y); else path.moveTo(x, y);
-        box[0] = Math.min(box[0], x); box[1] = Math.min(box[1], y);
-        box[2] = Math.max(box[2], x); box[3] = Math.max(box[3], y);
-      }
-    }
-    return { path, box };
-  });
-}
-
-/** Draws the map, and returns a function that zooms to a district. */
-function showMap(map) {
-  byId("map").hidden = false;
-  const frame = byId("frame"), tip = byId("tip"), base = byId("units"), marks = byId("marks");
-  const units = decode(map.units), outlines = decode(map.outlines);
-  const fills = map.colours.map((colour) => "#" + colour.toString(16).padStart(6, "0"));
-  const probe = document.createElement("canvas").getContext("2d");
-  // A view puts the map's point (x, y) at the pixel (left + scale x, top + scale y).
-  let view, drawn, timer, drag, whole;
-
-  function pen(canvas) {
-    const ratio = devicePixelRatio, context = canvas.getContext("2d");
-    canvas.width = frame.clientWidth * ratio;
-    canvas.height = frame.clientHeight * ratio;
-    context.setTransform(view.scale * ratio, 0, 0, view.scale * ratio, view.left * ratio, view.top * ratio);
-    context.lineJoin = "round";
-    return context;
-  }
-
-  function draw() {
-    const context = pen(base), { scale, left, top } = view;
-    const right = frame.clientWidth, bottom = frame.clientHeight;
-    const visible = ({ box }) =>
-      left + scale * box[2] >= 0 && left + scale * box[0] <= right &&
-      top + scale * box[3] >= 0 && top + scale * box[1] <= bottom;
-    context.strokeStyle = "#0002";
-    context.lineWidth = 0.5 / scale;
-    units.forEach((unit, place) => {
-      if (!visible(unit)) return;
-      context.fillStyle = fills[place];
-      context.fill(unit.path);
-      if ((unit.box[2] - unit.box[0]) * scale > 6) context.stroke(unit.path);
+  const panes = map.plans.flatMap((plan) => {
+    for (const name of ["outlines", "splitting"]) plan[name] = decode(plan[name]);
+    const column = element(holder, "div"), count = plan.balanced.reduce((sum, own) => sum + own, 0);
+    const title = `${plan.title}: ${count.toLocaleString("en")} of ${plan.keys.length.toLocaleString("en")} balanced`;
+    if (compared) element(column, "h2", { textContent: title });
+    const main = element(column, "div", { className: "frame main", tabIndex: 0, role: "img", ariaLabel: `A map. ${title}` });
+    const row = insets.length && element(column, "div", { className: "insets" });
+    return [null, ...insets].map((inset) => {
+      const frame = inset ? element(row, "div", { className: "frame inset", role: "img", ariaLabel: `Inset ${inset.letter}` }) : main;
+      return { plan, inset, frame, base: element(frame, "canvas"), marks: element(frame, "canvas", { className: "marks" }) };
     });
-    const shown = outlines.filter(visible);
-    context.strokeStyle = map.ink;
-    context.lineWidth = (shown.length > 500 ? 0.6 : 1.2) / scale;
-    shown.forEach(({ path }) => context.stroke(path));
-    base.style.transform = "";
-    drawn = view;
+  });
+  const first = panes[0].frame, cameraOf = ({ inset, frame }) => (inset ? framing(inset.box, frame, 1) : camera);
+
+  function draw(some = panes) {
+    for (const pane of some) {
+      pane.drawn = cameraOf(pane);
+      paint(pane.base, map, pane.plan, view, pane.drawn, pane.inset ? [pane.inset] : insets);
+      pane.base.style.transform = "";
+    }
+    mark();
   }
 
-  /** While the view moves, the last picture is only shifted. It is drawn anew once the view rests. */
+  /** The lit district stands out, as the rest is veiled. */
+  function mark() {
+    for (const pane of panes) {
+      const own = cameraOf(pane), context = pen(pane.marks, own);
+      const outline = pane.plan.outlines[pane.plan.keys.indexOf(highlight.key)];
+      if (outline) {
+        context.fillStyle = "#ffffff80";
+        context.fillRect(-own.left / own.scale, -own.top / own.scale, own.width / own.scale, own.height / own.scale);
+        Object.assign(context, { globalCompositeOperation: "destination-out", fillStyle: "black" }).fill(outline.path);
+        context.globalCompositeOperation = "source-over";
+        for (const [ink, pixels] of [["#ffc933", 6], [map.ink, 2]]) {
+          Object.assign(context, { strokeStyle: ink, lineWidth: pixels / own.scale }).stroke(outline.path);
+        }
+      }
+      if (unit >= 0) Object.assign(context, { strokeStyle: map.ink, lineWidth: 1 / own.scale }).stroke(map.units[unit].path);
+    }
+  }
+
+  /** While the camera moves, the last picture is only shifted. It is drawn anew once the camera rests. */
   function move(next) {
-    view = next;
-    const ratio = view.scale / drawn.scale;
-    base.style.transform =
-      `translate(${view.left - ratio * drawn.left}px, ${view.top - ratio * drawn.top}px) scale(${ratio})`;
-    point(-1);
+    const mains = panes.filter(({ inset }) => !inset);
+    camera = next.scale > whole.scale ? { ...whole, ...next, zoomed: true } : whole;
+    holder.classList.toggle("zoomed", camera !== whole);
+    for (const { base, drawn } of mains) {
+      const ratio = camera.scale / drawn.scale;
+      base.style.transform =
+        `translate(${camera.left - ratio * drawn.left}px, ${camera.top - ratio * drawn.top}px) scale(${ratio})`;
+    }
+    leave();
     clearTimeout(timer);
-    timer = setTimeout(draw, 120);
+    timer = setTimeout(() => draw(mains), 120);
   }
 
-  function framing([x0, y0, x1, y1], fill) {
-    const scale = fill * Math.min(frame.clientWidth / (x1 - x0 + 1), frame.clientHeight / (y1 - y0 + 1));
-    const left = (frame.clientWidth - scale * (x0 + x1)) / 2, top = (frame.clientHeight - scale * (y0 + y1)) / 2;
-    return { scale, left, top };
+  const pan = (x, y) => move({ ...camera, left: camera.left + x, top: camera.top + y });
+
+  function zoom(factor, x = camera.width / 2, y = camera.height / 2) {
+    const scale = Math.min(camera.scale * factor, 10), ratio = scale / camera.scale;
+    move({ scale, left: x - ratio * (x - camera.left), top: y - ratio * (y - camera.top) });
   }
 
-  function zoom(factor, x = frame.clientWidth / 2, y = frame.clientHeight / 2) {
-    const scale = Math.min(Math.max(view.scale * factor, whole.scale / 2), 10), ratio = scale / view.scale;
-    move({ scale, left: x - ratio * (x - view.left), top: y - ratio * (y - view.top) });
-  }
-
-  function mark(district) {
-    const context = pen(marks);
-    context.strokeStyle = "#0072b2";
-    context.lineWidth = 3 / view.scale;
-    if (district >= 0) context.stroke(outlines[district].path);
-    return context;
-  }
-
-  function describe(unit) {
-    const district = map.labels[unit], lines = [map.ids[unit]];
-    map.groups.forEach((group, place) => lines.push(`${group}: ${map.counts[place][unit].toLocaleString("en")}`));
-    lines.push("");
-    if (district < 0) lines.push("Not covered");
-    else data.columns.forEach(({ title, texts }) => texts[district] && lines.push(`${title}: ${texts[district]}`));
-    return lines.join("\n");
-  }
-
-  function point(unit, x, y) {
-    const context = mark(unit < 0 ? -1 : map.labels[unit]);
-    tip.hidden = unit < 0;
-    if (unit < 0) return;
-    context.fillStyle = "#0072b255";
-    context.fill(units[unit].path);
-    tip.textContent = describe(unit);
-    tip.style.left = (x + 16 + tip.offsetWidth < frame.clientWidth ? x + 16 : x - 16 - tip.offsetWidth) + "px";
-    tip.style.top = Math.max(0, Math.min(y + 16, frame.clientHeight - tip.offsetHeight)) + "px";
-  }
-
-  function pixel(event) {
+  function pixel(frame, event) {
     const corner = frame.getBoundingClientRect();
     return [event.clientX - corner.left - frame.clientLeft, event.clientY - corner.top - frame.clientTop];
   }
 
-  function hover(x, y) {
-    const east = (x - view.left) / view.scale, south = (y - view.top) / view.scale;
-    const holds = ({ path, box }) =>
-      box[0] <= east && east <= box[2] && box[1] <= south && south <= box[3] && probe.isPointInPath(path, east, south);
-    point(units.findIndex(holds), x, y);
+  function describe(plan) {
+    const lines = [map.ids[unit], ...map.groups.map((group, at) => `${group}: ${map.counts[at][unit].toLocaleString("en")}`), ""];
+    for (const own of map.plans) {
+      const district = own.districtOf[unit], names = own === map.plans[0] ? data.columns[0].texts : own.names;
+      const name = district < 0 ? "no district" : `district ${names[district]}`;
+      lines.push(`In ${name}${district < 0 ? "" : own.balanced[district] ? ", balanced" : ", not balanced"}${compared ? ` (${own.title})` : ""}`);
+    }
+    const district = plan === map.plans[0] ? plan.districtOf[unit] : -1;
+    const wanted = data.columns.filter(({ title, texts }) => texts[district] && / share$|^(Population|Deviation|Faults)$/.test(title));
+    return [...lines, ...wanted.map(({ title, texts }) => `${title}: ${texts[district]}`)];
+  }
+
+  function hover(pane, event) {
+    const own = cameraOf(pane), [x, y] = pixel(pane.frame, event);
+    const east = (x - own.left) / own.scale, south = (y - own.top) / own.scale;
+    unit = map.units.findIndex(({ path, box }) =>
+      box[0] <= east && east <= box[2] && box[1] <= south && south <= box[3] && probe.isPointInPath(path, east, south));
+    showTip(unit >= 0 && describe(pane.plan), event);
+    highlight.point(pane.plan.keys[pane.plan.districtOf[unit]] ?? -1);
+  }
+
+  function leave() {
+    unit = -1;
+    showTip(null);
+    highlight.point(-1);
+  }
+
+  function listen(pane) {
+    const { frame, inset } = pane, fingers = new Map();
+    let travelled = 0;
+    frame.addEventListener("pointerdown", (event) => {
+      fingers.set(event.pointerId, pixel(frame, event));
+      travelled = 0;
+      frame.setPointerCapture(event.pointerId);
+    });
+    frame.addEventListener("pointermove", (event) => {
+      const before = fingers.get(event.pointerId), [x, y] = pixel(frame, event);
+      if (!before || inset) return hover(pane, event);
+      const other = [...fingers.values()].find((own) => own !== before);
+      fingers.set(event.pointerId, [x, y]);
+      travelled += Math.hypot(x - before[0], y - before[1]);
+      const apart = ([east, south]) => Math.hypot(east - other[0], south - other[1]) + 1;
+      if (other) zoom(apart([x, y]) / apart(before), ...other); else pan(x - before[0], y - before[1]);
+    });
+    frame.addEventListener("lostpointercapture", (event) => fingers.delete(event.pointerId));
+    frame.addEventListener("pointerleave", (event) => event.pointerType === "touch" || leave());
+    frame.addEventListener("click", (event) => {
+      if (travelled > 5) return;
+      hover(pane, event);
+      highlight.keep(highlight.pointed);
+    });
+    if (inset) return;
+    frame.addEventListener("wheel", (event) => {
+      // Over the whole map, the wheel scrolls the page for as long as that can move.
+      if (camera === whole && !event.ctrlKey && (event.deltaY > 0 || scrollY > 0)) return;
+      event.preventDefault();
+      zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), ...pixel(frame, event));
+    }, { passive: false });
+    frame.addEventListener("keydown", (event) => {
+      const step = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] }[event.key];
+      const factor = { "+": 1.6, "=": 1.6, "-": 1 / 1.6 }[event.key];
+      if (event.ctrlKey || event.metaKey || !(factor || (step && camera !== whole))) return;
+      event.preventDefault();
+      if (step) pan(...step); else zoom(factor);
+    });
   }
 
   function reset() {
-    view = whole = framing([0, 0, map.width, map.height], 0.96);
+    camera = whole = framing(map.box, first, 0.98);
+    holder.classList.remove("zoomed");
     draw();
-    point(-1);
   }
 
-  frame.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), ...pixel(event));
-  }, { passive: false });
-  frame.addEventListener("pointerdown", (event) => {
-    if (event.target.closest("button")) return;
-    drag = pixel(event);
-    frame.setPointerCapture(event.pointerId);
-    hover(...drag);
-  });
-  frame.addEventListener("pointermove", (event) => {
-    const [x, y] = pixel(event);
-    if (!drag) return hover(x, y);
-    move({ scale: view.scale, left: view.left + x - drag[0], top: view.top + y - drag[1] });
-    drag = [x, y];
-  });
-  frame.addEventListener("lostpointercapture", () => { drag = null; });
-  frame.addEventListener("mouseleave", () => point(-1));
+  function choose(chosen) {
+    view = chosen;
+    for (const entry of byId("legend").children) entry.hidden = !entry.dataset.views.split(" ").includes(view);
+  }
+
+  for (const input of byId("views").querySelectorAll("input")) {
+    input.checked = input.value === view;
+    input.onchange = () => { choose(input.value); draw(); };
+    if ({ district: !map.whole, moved: !compared }[input.value]) input.parentElement.remove();
+  }
+  panes.forEach(listen);
   byId("closer").onclick = () => zoom(1.6);
   byId("further").onclick = () => zoom(1 / 1.6);
   byId("reset").onclick = reset;
-  addEventListener("resize", reset);
+  highlight.listeners.push(mark);
+  choose(view);
   reset();
+  new ResizeObserver(() => (first.clientWidth === whole.width && first.clientHeight === whole.height) || reset()).observe(first);
 
   return (district) => {
-    if (!Number.isFinite(outlines[district].box[0])) return;
-    view = framing(outlines[district].box, 0.5);
-    draw();
-    mark(district);
-    frame.scrollIntoView({ block: "nearest" });
+    const { box } = map.plans[0].outlines[district];
+    if (!Number.isFinite(box[0])) return;
+    move(framing(box, first, map.whole ? 0.85 : 0.4));
+    first.scrollIntoView({ block: "nearest" });
   };
 }
 
-const findDistrict = data.map ? showMap(data.map) : () => {};
+const findDistrict = data.map ? showMaps(data.map) : () => {};

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from evenward.errors import InputError, NoPlanError, counted, shorten, some
+from evenward.errors import InputError, NoPlanError, counted, keyword, shorten, some
 from evenward.methods.annealing.whole.task import Placement
 from evenward.model.arrays import Bools, Ints, sums_by
 from evenward.model.constraints.population import Population, Window
@@ -15,7 +15,8 @@ from evenward.model.problem import Problem
 _MOST_STEPS = 100_000
 
 
-def apportion(problem: Problem, closed: Bools | None = None) -> Placement:
+def apportion(problem: Problem, like: Ints | None, closed: Bools | None = None) -> Placement:
+    """Where it can, each district stays on the island that it has in the plan that this is to be `like`."""
     region, rule, sites = problem.region, problem.the(Population), problem.get(Sites)
     people, wanted, graph = rule.people.values, problem.districts, region.graph
     assert wanted and rule.most is not None
@@ -43,14 +44,37 @@ def apportion(problem: Problem, closed: Bools | None = None) -> Placement:
     settled = np.bincount(island_of[island_of >= 0], minlength=len(totals))
     room = settled + np.bincount(island[site < 0], minlength=len(totals))
     fewest, utmost = _seat_ranges(problem, island, totals, settled.tolist(), room.tolist())
+    if (
+        like is not None
+        and (kept := _islands_in(like, island, island_of, problem.windows, totals)) is not None
+    ):
+        seats = np.bincount(kept, minlength=len(totals))
+        if (fewest <= seats).all() and (seats <= utmost).all():
+            return Placement(island, kept, site, closed)
     if len(set(problem.windows)) > 1:
-        _place_by_size(problem.windows, island_of, totals, fewest, utmost)
+        _place_by_size(problem, island_of, totals, fewest, utmost)
     else:
         while sum(fewest) < wanted:
             roomy = [at for at in range(len(totals)) if fewest[at] < utmost[at]]
             fewest[max(roomy, key=lambda at: Fraction(totals[at], 2 * fewest[at] + 1))] += 1
         island_of[island_of < 0] = np.repeat(np.arange(len(totals)), fewest - settled)
     return Placement(island, island_of, site, closed)
+
+
+def _islands_in(
+    labels: Ints, island: Ints, settled: Ints, windows: tuple[Window, ...], totals: list[int]
+) -> Ints | None:
+    """Each district's island, where not `settled` by most of its units, if their windows suit the totals."""
+    pairs, times = np.unique(
+        np.column_stack([labels, island])[(labels >= 0) & (labels < len(windows))], axis=0, return_counts=True
+    )
+    found, rarest_first = np.full(len(windows), -1), np.argsort(times, kind="stable")
+    found[pairs[rarest_first, 0]] = pairs[rarest_first, 1]
+    found = np.where(settled >= 0, settled, found)
+    if (found < 0).any():
+        return None
+    least, most = sums_by(found, np.array([own[1:] for own in windows], object), len(totals)).T
+    return found if ((least <= totals) & (most >= totals)).all() else None
 
 
 def _seat_ranges(
@@ -75,16 +99,22 @@ def _seat_ranges(
         raise InputError(
             f"The region{f', in its {len(sizes):,} islands,' if len(sizes) > 1 else ''} can't make "
             f"{wanted:,} districts of {window} people{' within `max_units=`' if problem.max_units else ''}"
-            f"{' around these `sites=`' if any(settled) else ''}. Change `districts=`, or raise `tolerance=`."
+            f"{' around these `sites=`' if any(settled) else ''}. {_remedy(problem)}"
         )
     return fewest, utmost
 
 
+def _remedy(problem: Problem) -> str:
+    ends = " and ".join(map(keyword, problem.the(Population).ends))
+    change = "the sizes in `sites=`" if len(set(problem.windows)) > 1 else "`districts=`"
+    return f"Change {change}, or raise `tolerance=`{f', or widen {ends}' if ends else ''}."
+
+
 def _place_by_size(
-    windows: tuple[Window, ...], island_of: Ints, totals: list[int], fewest: list[int], utmost: list[int]
+    problem: Problem, island_of: Ints, totals: list[int], fewest: list[int], utmost: list[int]
 ) -> None:
     """Fill in the islands that are −1, depth first: the largest district goes where most people lack one."""
-    islands = range(len(totals))
+    islands, windows = range(len(totals)), problem.windows
     # By island: its people less its districts' least, the same less their most, and its districts.
     spare, lacking, seats = list(totals), list(totals), [0] * len(totals)
 
@@ -119,12 +149,10 @@ def _place_by_size(
                 break
         put(free[len(untried) - 1], untried[-1].pop(), 1)
     where = f"the region's {len(totals):,} islands" if len(totals) > 1 else "the region"
-    remedy = "Join the islands with `link_islands=True`, or raise" if len(totals) > 1 else "Raise"
+    remedy = _remedy(problem) + " Or join the islands, with `link_islands=True`." * (len(totals) > 1)
     if untried:
-        raise NoPlanError(
-            f"No way was found to fill {where} with districts of these sizes. {remedy} `tolerance=`."
-        )
-    raise InputError(f"Districts of the sizes in `sites=` can't fill {where}. {remedy} `tolerance=`.")
+        raise NoPlanError(f"No way was found to fill {where} with districts of these sizes. {remedy}")
+    raise InputError(f"Districts of these sizes can't fill {where}. {remedy}")
 
 
 def locked_districts(problem: Problem) -> Bools:

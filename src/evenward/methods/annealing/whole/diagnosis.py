@@ -50,9 +50,7 @@ def advice(
         more_time = ", or allow more time" if hurried else ""
         return f"A plan was found with one rule loosened: {_listed(helping, 'or')}{more_time}."
     if hurried:
-        return (
-            f"Raise `time_limit=`; or if that is not enough, {_listed(singles, 'or').removeprefix('raise ')}."
-        )
+        return f"Raise `time_limit=`; or if that is not enough, {_listed(singles, 'or')}."
     others, graph = singles[:-1], search.graph._replace(radius=0, most_units=len(search.graph.table))
     bare = replace(
         _unfixed(search), graph=graph, caps=np.full(len(search.caps), np.inf), quotas=(), shape=None
@@ -62,7 +60,7 @@ def advice(
     if others and seek(_widened(bare, _VERY_LOOSE), 0) is not None:
         return f"No one rule was seen to be in the way: {_listed([singles[-1], *others], 'and')}."
     return (
-        f"Raise {window}, or allow more time."
+        f"Allow more time, or {_listed(singles, 'or')}."
         if others
         else f"The populations are in the way: raise {window}."
     )

@@ -23,7 +23,7 @@ from evenward.methods.annealing.whole.schedule import (
     REFINE_FROM,
     TIDYING,
 )
-from evenward.methods.annealing.whole.setup import search_problem
+from evenward.methods.annealing.whole.setup import earlier_plan, search_problem
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.methods.common.budget import Budget
 from evenward.model.arrays import Floats, Ints
@@ -77,14 +77,17 @@ class WholeSearch:
         self.unlocked = search
         if not self.small and (locked := locked_districts(problem)).any():
             with suppress(InputError, NoPlanError):  # The rest can't do without them.
-                self.rounds.search = replace(search, placement=apportion(problem, locked))
+                self.rounds.search = replace(
+                    search, placement=apportion(problem, earlier_plan(problem), locked)
+                )
         self.start = self._offer_given(moved.start.values) if (moved := problem.get(Moved)) else None
         if reference := problem.get(Reference):
             self._offer_given(reference.plan.values)
         self.seconds = budget.seconds_left()
 
     def _offer_given(self, given: Ints) -> Ints | None:
-        search, placement = self.unlocked, self.unlocked.placement
+        placement = apportion(self.problem, given)
+        search = replace(self.unlocked, placement=placement)
         if search.named:
             from evenward.methods.annealing.whole.growth import grow_from_sites
 

@@ -7,12 +7,13 @@ from evenward.methods.annealing.whole import refusals
 from evenward.methods.annealing.whole.apportionment import apportion
 from evenward.methods.annealing.whole.task import LeastScore, Quota, SearchProblem
 from evenward.methods.common.conditions import protected_slack
-from evenward.model.arrays import Floats
+from evenward.model.arrays import Floats, Ints
 from evenward.model.constraints.cut_edges import CutEdges
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.polsby_popper import PolsbyPopper
 from evenward.model.constraints.population import Population
 from evenward.model.constraints.protect import Protect, Protection
+from evenward.model.constraints.reference import Reference
 from evenward.model.constraints.sites import Sites
 from evenward.model.objective import Objective
 from evenward.model.problem import Problem
@@ -22,7 +23,7 @@ def search_problem(problem: Problem) -> SearchProblem:
     """Or say why there can plainly be no plan."""
     if (problem.districts or 0) <= problem.region.units:
         refusals.refuse_impossible_sites(problem)
-    placement = apportion(problem)
+    placement = apportion(problem, earlier_plan(problem))
     refusals.refuse_too_few_of_a_group(problem)
     refusals.refuse_too_few_splits(problem)
     graph, windows = search_graph(problem), problem.windows
@@ -43,6 +44,11 @@ def search_problem(problem: Problem) -> SearchProblem:
         shape=LeastScore(shape.borders, shape.least) if shape and shape.least else None,
         counting=problem.objective is Objective.COUNT,
     )
+
+
+def earlier_plan(problem: Problem) -> Ints | None:
+    moved, reference = problem.get(Moved), problem.get(Reference)
+    return moved.start.values if moved else reference.plan.values if reference else None
 
 
 def _caps(problem: Problem, people_scale: float) -> Floats:

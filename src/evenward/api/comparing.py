@@ -1,0 +1,58 @@
+"""Set another plan beside a judged one."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from evenward.api.results import Result, Verdict
+from evenward.errors import InputError
+from evenward.io.plans.assignments import read_plan
+from evenward.model.constraints.base import Given
+from evenward.model.constraints.moved import Moved
+from evenward.model.constraints.sites import Sites
+from evenward.model.plan import Plan
+from evenward.model.problem import Problem
+from evenward.report.checked_plan import CheckedPlan
+from evenward.report.comparison import Comparison, numbered_like
+from evenward.verify.plan import check_plan
+
+Judged = TypeVar("Judged", Result, Verdict)
+
+
+class Other(NamedTuple):
+    """A plan as it was read, with the faults that reading found."""
+
+    plan: Plan
+    faults: list[str]
+    title: str
+
+
+def read_other(problem: Problem, compare: Any, given: Given) -> Other | None:
+    if compare is None:
+        return None
+    own = compare.assignment if isinstance(compare, Result | Verdict) else compare
+    plan, faults = read_plan(problem.region, own, given.get("plan_column"), problem.districts)
+    if not plan.names:
+        raise InputError(
+            "The `compare=` plan puts none of these units in a district. Give a plan with the same ids."
+        )
+    return Other(
+        plan, faults, Path(compare).name if isinstance(compare, str | os.PathLike) else "The compared plan"
+    )
+
+
+def beside(judged: Judged, other: Other | None) -> Judged:
+    """A new plan takes its numbers from the other, unless sites or a start have given it some."""
+    if other is None:
+        return judged
+    this, problem = judged._checked, judged._checked.problem
+    if isinstance(judged, Result) and not (problem.get(Sites) or problem.get(Moved)):
+        plan = numbered_like(problem, this.plan, other.plan)
+        this = CheckedPlan(problem, plan, check_plan(problem, plan))
+    theirs = CheckedPlan(problem, other.plan, check_plan(problem, other.plan))
+    faults = other.faults + [fault for _, fault in theirs.findings.faults]
+    verdict = Verdict(
+        theirs, **theirs.facts(), certified_bound=None, count_bound=None, valid=not faults, faults=faults
+    )
+    return replace(judged, _checked=this, compared=verdict, _comparison=Comparison(this, theirs, other.title))

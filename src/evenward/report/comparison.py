@@ -1,0 +1,135 @@
+"""Two plans of one region: which districts answer to each other, and who moved."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from evenward.errors import shorten
+from evenward.model.arrays import Bools, Exact, Ints, sums_by
+from evenward.model.numbers import unscaled
+from evenward.model.plan import UNCOVERED, Plan
+from evenward.model.problem import Problem
+from evenward.report.checked_plan import CheckedPlan
+from evenward.report.words import amount, part_of
+
+
+def _people(problem: Problem) -> tuple[Exact, int]:
+    """By unit, and their scale."""
+    own = problem.population
+    return (own.people.values, own.people.scale) if own else (problem.region.weights, problem.region.scale)
+
+
+def matches(problem: Problem, plan: Plan, other: Plan) -> Ints:
+    """For each of the other plan's districts, one of this plan's or −1, so that the most people stay."""
+    from scipy.sparse import coo_array, hstack, identity
+    from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+
+    if not plan.names or not other.names:
+        return np.full(len(other.names), -1)
+    people, both = _people(problem)[0], (plan.labels != UNCOVERED) & (other.labels != UNCOVERED)
+    shares = (people / max(1, int(people.sum()))).astype(np.float64) + 1e-12
+    shape = (len(other.names), len(plan.names))
+    overlaps = coo_array((shares[both], (other.labels[both], plan.labels[both])), shape).tocsr()
+    # Each may go without a match, for a weight of 1, as an entry of 0 would be none.
+    overlaps.data += 1
+    found = min_weight_full_bipartite_matching(hstack([overlaps, identity(shape[0])], "csr"), maximize=True)[
+        1
+    ]
+    found = np.where(found < shape[1], found, -1)
+    if problem.districts:  # Seats that share no one still take each other's places.
+        left, free = np.flatnonzero(found < 0), np.setdiff1d(np.arange(shape[1]), found)
+        found[left[: len(free)]] = free[: len(left)]
+    return np.asarray(found)
+
+
+def numbered_like(problem: Problem, plan: Plan, other: Plan) -> Plan:
+    """The plan with its districts in the order of their matches, as far as it has as many."""
+    place, count = np.full(len(plan.names), -1), len(plan.names)
+    for theirs, own in enumerate(matches(problem, plan, other)[:count].tolist()):
+        if own >= 0:
+            place[own] = theirs
+    place[place < 0] = np.setdiff1d(np.arange(count), place)
+    return Plan(np.append(place, UNCOVERED)[plan.labels], plan.names)
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """The `other` plan is judged by this one's rules, and goes by its `title`."""
+
+    this: CheckedPlan
+    other: CheckedPlan
+    title: str
+
+    @cached_property
+    def keys(self) -> Ints:
+        """Each of the other's districts as its match's number; or if it has none, a number past the last."""
+        found = matches(self.this.problem, self.this.plan, self.other.plan)
+        found[found < 0] = len(self.this.plan.names) + np.arange(np.count_nonzero(found < 0))
+        return found
+
+    @cached_property
+    def moved(self) -> Bools:
+        """By unit."""
+        return np.asarray(np.append(self.keys, UNCOVERED)[self.other.plan.labels] != self.this.plan.labels)
+
+    def changes(self) -> dict[str, Any]:
+        (people, scale), plan = _people(self.this.problem), self.this.plan
+        match = dict(zip(self.keys.tolist(), self.other.plan.names, strict=True))
+        held, new = (
+            sums_by(plan.labels + 1, own, len(plan.names) + 1)[1:].tolist()
+            for own in (people, people * self.moved)
+        )
+        moved = int(people[self.moved].sum())
+        return {
+            "plan": self.title,
+            "units": int(self.moved.sum()),
+            "people": unscaled(moved, scale),
+            "share": moved / max(1, int(people.sum())),
+            "by_district": [
+                {
+                    "district": name,
+                    "match": match.get(at),
+                    "newcomers": new[at] / held[at] if held[at] else None,
+                }
+                for at, name in enumerate(plan.names)
+            ],
+        }
+
+
+def measures(facts: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """The rows of `by_rule`. Beside a compared plan there are more, with `other` and `other_kept`."""
+    if not facts.get("compared"):
+        return list(facts["by_rule"])
+    own, theirs = ({row["rule"]: row for row in _with_scores(each)} for each in (facts, facts["compared"]))
+    blank = {"value": "", "kept": True}
+    return [
+        row | {"other": theirs.get(rule, blank)["value"], "other_kept": theirs.get(rule, blank)["kept"]}
+        for rule, row in own.items()
+    ]
+
+
+def _with_scores(facts: Mapping[str, Any]) -> list[dict[str, Any]]:
+    scores = {"Weight in balanced districts": part_of(facts["covered"], facts["total"])}
+    if "also_balance" in facts["rules"] or "districts" not in facts["rules"]:
+        scores = {"Balanced districts": f"{facts['balanced_districts']:,}"} | scores
+    if shapes := [own for row in facts.get("by_district", ()) if (own := row.get("polsby_popper"))]:
+        scores["Mean Polsby-Popper score"] = f"{fmean(shapes):.3f}"
+    return [
+        *facts["by_rule"],
+        *({"rule": rule, "value": own, "limit": "", "kept": True} for rule, own in scores.items()),
+    ]
+
+
+def moved_line(facts: Mapping[str, Any]) -> str:
+    changes, other = facts["changes"], facts["compared"]
+    broken = "" if other["valid"] else ", and breaks these rules"
+    who = "people" if "population" in facts["rules"] else "weight"
+    return (
+        f"{shorten(changes['plan'])} has {other['balanced_districts']:,} balanced{broken}. "
+        f"{changes['share']:.1%} of the {who} ({amount(changes['people'])}) "
+        f"{'change' if who == 'people' else 'changes'} district."
+    )

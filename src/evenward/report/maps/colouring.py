@@ -1,0 +1,53 @@
+"""A colour for each district, unlike its neighbours'."""
+
+import numpy as np
+
+from evenward.model.arrays import Ints
+
+#: Each is about 9 darker than the last in CIE lightness, so they differ in grey print and to any eye. The
+#: last two are for the rare map, or pair of maps, that the others can't colour.
+DISTRICTS = ["#f9f1c8", "#b5d9f0", "#f0ac5c", "#62b39b", "#a87cb9", "#4a78a8", "#8f4e3a", "#3c4a52"]
+#: From this one on, hatching must be white to show.
+FIRST_DARK = 4
+_USUAL, _TRIES = 6, 30
+
+
+def colours_for(count: int, pairs: Ints) -> Ints:
+    """Places in DISTRICTS that differ for each pair, from as few as DSATUR manages with."""
+    around: list[set[int]] = [set() for _ in range(count)]
+    for one, other in pairs.tolist():
+        around[one].add(other)
+        around[other].add(one)
+    random = np.random.default_rng(0)
+    for palette in range(_USUAL, len(DISTRICTS) + 1):
+        for _ in range(max(1, min(_TRIES, 3000 // max(count, 1)))):
+            colours, clashes = _dsatur(around, palette, random)
+            if not clashes:
+                return colours
+    return colours
+
+
+def _dsatur(around: list[set[int]], palette: int, random: np.random.Generator) -> tuple[Ints, int]:
+    """The district with the fewest colours left goes next, and takes a rare one unlike its neighbours'."""
+    colours, near, clashes = np.full(len(around), -1), np.zeros((len(around), palette), np.int64), 0
+    urgency = np.array([len(own) for own in around]) / (len(around) + 1) + random.random(len(around)) / 100
+    used = np.zeros(palette)
+    for _ in around:
+        district = int(np.argmax(urgency))
+        alike = np.convolve(near[district], [1, 0, 1], "same") / max(1, len(around[district]))
+        # Across a thin neck, a neighbour's neighbour of the same colour would seem the same district.
+        beyond = near[list(around[district])].sum(axis=0)
+        costs = (
+            10 * near[district]
+            + alike / 2
+            + beyond / (1 + beyond.max())
+            + used / (1 + used.max())
+            + random.random(palette) / 10
+        )
+        colour = int(np.argmin(costs))
+        colours[district], urgency[district] = colour, -np.inf
+        used[colour], clashes = used[colour] + 1, clashes + near[district, colour]
+        for other in around[district]:
+            urgency[other] += not near[other, colour]
+            near[other, colour] += 1
+    return colours, int(clashes)

@@ -1,0 +1,150 @@
+"""All that a map shows of a plan, and of one that it is compared with."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from evenward.errors import shorten
+from evenward.model.arrays import Floats, Ints
+from evenward.model.attributes import Categories
+from evenward.model.constraints.places import Places
+from evenward.model.constraints.sites import Sites
+from evenward.report.checked_plan import CheckedPlan
+from evenward.report.comparison import Comparison
+from evenward.report.maps.colouring import colours_for
+from evenward.report.maps.geometry import Canvas, Rings, dissolve, lines_of, rings_of, widest_circles
+from evenward.report.words import tags
+
+#: Shapes are simplified to this part of the map, or more if they would have more than about so many points.
+FINEST, _MOST_POINTS = 1e-5, 250_000
+#: A border within this part of the map from a place's edge runs along it.
+_EDGE = 3e-4
+#: So many fixed units side by side are a site, and get a dot. More are an area.
+_UNITS_A_SITE = 8
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnPlan:
+    """Districts of two plans that answer to each other have the same one of the `keys`, and of the `labels`.
+
+    An `alias` is a compared district's own name, where that is another.
+    """
+
+    checked: CheckedPlan
+    title: str
+    keys: Ints
+    labels: list[str]
+    aliases: list[str]
+    outlines: Any
+
+    @cached_property
+    def rings(self) -> Rings:
+        return rings_of(self.outlines, 2 * FINEST)
+
+    @cached_property
+    def circles(self) -> Floats:
+        return widest_circles(self.outlines)
+
+
+class Scene:
+    """For a region with shapes. Only a `whole` plan has colours, labels, places and sites."""
+
+    def __init__(self, checked: CheckedPlan, comparison: Comparison | None) -> None:
+        assert checked.region.shapes
+        self.checked, self.comparison, self.whole = checked, comparison, checked.is_whole
+        self.canvas, names = Canvas(checked.region.shapes), tags(checked.plan.names)
+        self.plans = [self._drawn(checked, "This plan", np.arange(len(names)), names, [""] * len(names))]
+        if comparison:
+            theirs, own_names = list(map(shorten, comparison.other.plan.names)), checked.plan.names
+            labels = [names[key] if key < len(names) else "" for key in comparison.keys.tolist()]
+            aliases = [
+                "" if label and own.lstrip("0") == shorten(own_names[key]).lstrip("0") else own
+                for own, label, key in zip(theirs, labels, comparison.keys.tolist(), strict=True)
+            ]
+            self.plans.append(
+                self._drawn(comparison.other, shorten(comparison.title), comparison.keys, labels, aliases)
+            )
+
+    def _drawn(
+        self, checked: CheckedPlan, title: str, keys: Ints, labels: list[str], aliases: list[str]
+    ) -> DrawnPlan:
+        outlines = dissolve(self.canvas.polygons, checked.plan.labels, len(keys))
+        return DrawnPlan(checked, title, keys, labels, aliases, outlines)
+
+    @cached_property
+    def units(self) -> Rings:
+        tolerance, most = FINEST, max(_MOST_POINTS, 8 * self.checked.region.units)
+        while len((rings := rings_of(self.canvas.polygons, tolerance)).points) > most and tolerance < 1e-3:
+            tolerance *= max(2, (len(rings.points) / most) ** 2)
+        return rings
+
+    @cached_property
+    def colours(self) -> Ints:
+        """By key. Districts that meet in either plan differ."""
+        region, pairs = self.checked.region, []
+        assert region.shapes
+        edges = np.vstack(
+            [region.shapes.borders.pairs, np.column_stack([region.graph.tails, region.graph.neighbours])]
+        )
+        for plan in self.plans:
+            ends = np.append(plan.keys, -1)[plan.checked.plan.labels][edges]
+            pairs.append(ends[(ends[:, 0] != ends[:, 1]) & (ends >= 0).all(axis=1)])
+        count = max(int(plan.keys.max(initial=-1)) + 1 for plan in self.plans)
+        return colours_for(count, np.unique(np.vstack(pairs), axis=0))
+
+    @cached_property
+    def places(self) -> Categories | None:
+        """The largest kind that is to be kept together."""
+        rule = self.checked.problem.get(Places)
+        return min(rule.kinds, key=lambda kind: len(kind.names)) if rule else None
+
+    @property
+    def place_word(self) -> str:
+        """Five digits from the front of a code are a county's."""
+        assert self.places
+        census = self.places.name.endswith(":5") and all(own.isdigit() for own in self.places.names)
+        return "county" if census else shorten(self.places.name)
+
+    @cached_property
+    def _place_outlines(self) -> Any:
+        if not self.places:
+            return np.zeros(0, object)
+        return shapely.simplify(
+            dissolve(self.canvas.polygons, self.places.values, len(self.places.names)), 4 * FINEST
+        )
+
+    @cached_property
+    def place_rings(self) -> Rings:
+        return rings_of(self._place_outlines, FINEST)
+
+    @cached_property
+    def splitting_lines(self) -> list[Rings]:
+        """By plan: the stretches of district borders that run through a place, and not along its edge."""
+        found = []
+        for plan in self.plans:
+            codes = self.places.values if self.places else np.full(self.checked.region.units, -1)
+            pieces = np.unique(np.column_stack([codes, plan.checked.plan.labels]), axis=0)
+            pieces = pieces[(pieces >= 0).all(axis=1)]
+            place, district = pieces[np.bincount(pieces[:, 0])[pieces[:, 0]] > 1].T
+            split, at = np.unique(place, return_inverse=True)
+            insides = shapely.buffer(self._place_outlines[split], -_EDGE, quad_segs=1)[at]
+            borders = shapely.simplify(shapely.boundary(plan.outlines), 2 * FINEST, preserve_topology=False)
+            found.append(lines_of(shapely.intersection(borders[district], insides)))
+        return found
+
+    @cached_property
+    def sites(self) -> tuple[Floats, Rings]:
+        """A point in each site, and the outlines of larger areas of fixed units."""
+        rule, graph = self.checked.problem.get(Sites), self.checked.region.graph
+        fixed = rule.fixed.values if rule else np.full(graph.units, -1)
+        piece = np.full(graph.units, -1)
+        piece[fixed >= 0] = np.unique(
+            (fixed if graph.complete else graph.pieces_within(fixed))[fixed >= 0], return_inverse=True
+        )[1]
+        sizes = np.bincount(piece[piece >= 0])
+        areas = dissolve(self.canvas.polygons, piece, len(sizes))
+        points = shapely.get_coordinates(shapely.point_on_surface(areas[sizes <= _UNITS_A_SITE]))
+        return points, rings_of(areas[sizes > _UNITS_A_SITE], 2 * FINEST)

@@ -1,0 +1,111 @@
+"""The districts' shares as dots against the band: a row for each election, or for each of its groups."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evenward.errors import shorten
+from evenward.model.arrays import Bools, Floats, Ints, sums_by
+from evenward.report.checked_plan import CheckedPlan
+from evenward.report.colours import INK, shares_of
+from evenward.report.comparison import Comparison
+from evenward.report.words import tags
+
+BAND = "#dcecf6"
+#: In points. Dots shrink until they fit, and only the largest hold a name. More than so many are scattered.
+_SIZES, _MOST_STACKED = (13.0, 8.0, 5.0, 3.5), 200
+
+
+class DotRow(NamedTuple):
+    """By district: a share, which is NaN where there are no counts. The band runs from `low` to `high`."""
+
+    title: str
+    low: float
+    high: float
+    shares: Floats
+    balanced: Bools
+    keys: Ints
+    names: list[str]
+
+
+def dot_rows(checked: CheckedPlan, comparison: Comparison | None) -> list[DotRow]:
+    names = tags(checked.plan.names)
+    plans = [(checked, np.arange(len(names)), names, "")]
+    if comparison:
+        theirs = zip(comparison.keys.tolist(), comparison.other.plan.names, strict=True)
+        matched = [names[key] if key < len(names) else f"({shorten(own)})" for key, own in theirs]
+        plans.append((comparison.other, comparison.keys, matched, f": {shorten(comparison.title)}"))
+    rows = []
+    for election in checked.problem.elections:
+        two = len(election.groups) == 2
+        for group, name in enumerate(map(shorten, election.groups[: 1 if two else None])):
+            title = f"Share of {name}"
+            low, high = (
+                float(election.shares[group]),
+                float(1 - sum(election.shares) + election.shares[group]),
+            )
+            for plan, keys, called, suffix in plans:
+                counts = sums_by(plan.plan.labels + 1, election.values, len(keys) + 1)[1:]
+                shares = shares_of(counts)[:, group]
+                rows.append(DotRow(title + suffix, low, high, shares, plan.findings.balanced, keys, called))
+    return rows
+
+
+def span_of(rows: list[DotRow]) -> tuple[float, float]:
+    """The shares that the axis must show."""
+    shares = np.concatenate([[*row.shares, row.low, row.high] for row in rows])
+    return max(0.0, float(np.nanmin(shares)) - 0.03), min(1.0, float(np.nanmax(shares)) + 0.03)
+
+
+def stacked(shares: Floats, width: float) -> Ints:
+    """Each dot's level, from 0, so that none within `width` of another shares it."""
+    levels, ends = np.zeros(len(shares), np.int64), list[float]()
+    for dot in np.argsort(shares)[: np.count_nonzero(~np.isnan(shares))].tolist():
+        level = next((at for at, end in enumerate(ends) if end <= shares[dot]), len(ends))
+        ends[level : level + 1], levels[dot] = [shares[dot] + width], level
+    return levels
+
+
+def draw_dots(axes: Any, row: DotRow, span: tuple[float, float]) -> None:
+    from matplotlib.ticker import PercentFormatter
+
+    width, height = axes.bbox.size / axes.figure.dpi * 72
+    short = all(len(own) <= 2 for own in row.names)
+    for size in _SIZES[not short :] if len(row.names) <= _MOST_STACKED else ():
+        levels = stacked(row.shares, size / width * (span[1] - span[0]))
+        step = min(size, (height - size - 4) / max(1, levels.max(initial=0)))
+        y = size / 2 + 2 + levels * step
+        if step >= 0.85 * size:
+            break
+    if len(row.names) > _MOST_STACKED:  # Steps of the golden ratio spread them evenly.
+        size, y = 2.5, 2 + (height - 4) * (np.arange(len(row.names)) * 0.618034 % 1)
+    named = size == _SIZES[0]
+    axes.axvspan(row.low, row.high, fc=BAND, ec="#9fc3db", lw=0.6, zorder=0)
+    fills = np.where(row.balanced, INK, "white")
+    axes.scatter(
+        row.shares,
+        y,
+        (size - 1) ** 2,
+        fills,
+        edgecolors=np.where(row.balanced, "white", INK),
+        linewidths=size / 20,
+        clip_on=False,
+        rasterized=len(y) > 5000,
+    )
+    for at in np.flatnonzero(~np.isnan(row.shares) & named).tolist():
+        colour = "white" if row.balanced[at] else INK
+        axes.text(
+            row.shares[at],
+            y[at],
+            row.names[at],
+            size=6.5,
+            color=colour,
+            zorder=3,
+            ha="center",
+            va="center_baseline",
+        )
+    axes.set(xlim=span, ylim=(0, height), yticks=[])
+    axes.set_title(row.title, size=8.5, loc="left", pad=3)
+    axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.tick_params(labelsize=8)
+    axes.spines[["top", "right", "left"]].set_visible(False)

@@ -1,0 +1,122 @@
+"""A figure that is laid out from the top down, in inches."""
+
+import io
+import warnings
+from collections.abc import Callable
+from textwrap import fill
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
+
+from evenward.report.colours import INK
+
+MARGIN = 0.2
+
+
+def _inches(text: str, size: float) -> float:
+    """About the width of this text."""
+    narrow, wide = (
+        sum(own in " .,:()ijlft" for own in text),
+        sum(own.isupper() or own.isdigit() for own in text),
+    )
+    return (0.33 * narrow + 0.67 * wide + 0.6 * (len(text) - narrow - wide)) * size / 72
+
+
+class ShownFigure(Figure):  # type: ignore[misc]
+    """A notebook shows it even if pyplot was never loaded."""
+
+    def _repr_png_(self) -> bytes:
+        return render(self, "png", dpi=110)
+
+
+def as_plain_text(figure: Figure) -> Figure:
+    """A $ in a user's name is a dollar sign."""
+    for text in figure.findobj(Text):
+        text.set_parse_math(False)
+    return figure
+
+
+def render(figure: Figure, form: str, dpi: int = 200) -> bytes:
+    with io.BytesIO() as buffer, warnings.catch_warnings(), rc_context({"svg.hashsalt": "evenward"}):
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format=form, dpi=dpi, metadata={"Date": None} if form == "svg" else None)
+        return buffer.getvalue()
+
+
+class Sheet:
+    """`top` is how far down it is filled. Its height is known only at the end, so drawing waits till then."""
+
+    def __init__(self, width: float) -> None:
+        self.width, self.top, self.inner = width, MARGIN, width - 2 * MARGIN
+        self._figure = ShownFigure()
+        self._steps: list[Callable[[], object]] = []
+
+    def _place(self, left: float, top: float) -> tuple[float, float]:
+        return (MARGIN + left) / self.width, 1 - top / self._figure.get_figheight()
+
+    def text(self, text: str, left: float, size: float, **style: Any) -> None:
+        top, style = self.top, {"color": INK, "va": "top"} | style
+        self._steps.append(lambda: self._figure.text(*self._place(left, top), text, size=size, **style))
+
+    def paragraph(self, text: str, size: float, **style: Any) -> None:
+        width = _inches(text, size) * (1.13 if style.get("weight") else 1)
+        lines = fill(text, len(text) if width <= self.inner else int(0.95 * len(text) * self.inner / width))
+        self.text(lines, 0, size, **style)
+        self.top += (1.25 * len(lines.splitlines()) + 0.35) * size / 72
+
+    def rule(self, width: float) -> None:
+        top = self.top
+
+        def step() -> None:
+            ends = zip(self._place(0, top), self._place(width, top), strict=True)
+            self._figure.add_artist(Line2D(*ends, color="#bbbbbb", linewidth=0.5))
+
+        self._steps.append(step)
+
+    def axes(self, left: float, width: float, height: float, draw: Callable[[Axes], object]) -> None:
+        bottom = self.top + height
+
+        def step() -> None:
+            size = (width / self.width, height / self._figure.get_figheight())
+            draw(self._figure.add_axes((*self._place(left, bottom), *size)))
+
+        self._steps.append(step)
+
+    def legend(self, handles: list[Any]) -> None:
+        widths = sorted((0.42 + _inches(own.get_label(), 8) for own in handles), reverse=True)
+        columns = max(at for at in range(1, len(handles) + 1) if at == 1 or sum(widths[:at]) <= self.inner)
+        top, rows = self.top, -(-len(handles) // columns)
+
+        def step() -> None:
+            # Labels are set afterwards, as Matplotlib hides one that starts with an underscore.
+            legend = self._figure.legend(
+                handles,
+                ["."] * len(handles),
+                loc="upper left",
+                bbox_to_anchor=self._place(0, top),
+                ncols=-(-len(handles) // rows),
+                frameon=False,
+                fontsize=8,
+                borderaxespad=0,
+                borderpad=0,
+                handlelength=1.7,
+                handleheight=1.1,
+                handletextpad=0.5,
+                columnspacing=1.5,
+            )
+            for text, handle in zip(legend.get_texts(), handles, strict=True):
+                text.set_text(handle.get_label())
+
+        self._steps.append(step)
+        self.top += 0.2 * rows
+
+    def figure(self) -> Figure:
+        self._figure.set_size_inches(self.width, self.top + MARGIN / 2)
+        with rc_context({"hatch.linewidth": 0.5}):
+            for step in self._steps:
+                step()
+        return as_plain_text(self._figure)

@@ -1,0 +1,171 @@
+"""The page, in a browser."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from samples import HOSTILE, checked, crowded_town, hostile_result
+
+import evenward
+
+pytestmark = pytest.mark.usefixtures("cli")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not path:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("no chromium on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+
+
+def opened(browser, name, width=1440):
+    page, trouble = browser.new_context(offline=True, viewport={"width": width, "height": 800}).new_page(), []
+    page.on("pageerror", trouble.append)
+    page.on("console", lambda message: trouble.append(message.text) if message.type == "error" else None)
+    page.on(
+        "request",
+        lambda request: None if request.url.startswith(("file:", "data:")) else trouble.append(request.url),
+    )
+    page.goto(f"file://{os.path.abspath(name)}")
+    return page, trouble
+
+
+def unit_at(page, across, down, plan=0):
+    frame = page.locator(".frame.main").nth(plan).bounding_box()
+    page.mouse.move(frame["x"] + across * frame["width"], frame["y"] + down * frame["height"])
+    return page.locator("#tip").inner_text().split("\n")[0] if page.locator("#tip").is_visible() else None
+
+
+def test_the_page_pans_zooms_hovers_and_sorts(browser):
+    result = hostile_result()
+    result.write("map.html", command=HOSTILE)
+    page, trouble = opened(browser, "map.html")
+    expect(page.locator("h1")).to_contain_text("62,000 of 62,000")
+    expect(page.locator("#command")).to_have_text(HOSTILE)
+    assert [unit_at(page, 0.5, 0.3), unit_at(page, 0.8, 0.7), unit_at(page, 0.003, 0.5)] == [
+        f"{HOSTILE}1",
+        f"{HOSTILE}5",
+        None,
+    ]
+
+    unit_at(page, 0.5, 0.3)
+    page.mouse.wheel(0, -700)
+    expect(page.locator("#tip")).to_be_hidden()
+    assert unit_at(page, 0.7, 0.7) == f"{HOSTILE}1"
+    page.locator("#reset").click()
+    page.locator("#closer").click()
+    unit_at(page, 0.1, 0.3)
+    page.mouse.down()
+    unit_at(page, 0.5, 0.3)
+    page.mouse.up()
+    assert unit_at(page, 0.51, 0.3) == f"{HOSTILE}0"
+
+    weights = sorted(row["weight"] for row in result.by_district)
+    for wanted in (weights, weights[::-1]):
+        page.get_by_role("button", name="Weight").click()
+        assert page.locator("#districts tbody td:nth-child(3)").all_inner_texts() == [
+            f"{weight:,}" for weight in wanted
+        ]
+    assert len(set(weights)) > 1
+    assert (page.evaluate("window.hacked"), trouble) == (None, [])
+
+
+@pytest.mark.filterwarnings("ignore::evenward.InputWarning")
+def test_the_page_of_ten_thousand_blocks(browser, shared):
+    region = evenward.read(shared / "data/polygons/Denver_blocks.zip", groups="NH_WHITE20,HISP20")
+    evenward.solve(region, min_share="30%", gap="1%").write("map.html")
+    assert os.path.getsize("map.html") < 5_000_000
+    page, trouble = opened(browser, "map.html")
+    assert unit_at(page, 0.3, 0.65) in region.ids
+    page.locator("#more").click()
+    assert (page.locator("#districts tbody tr").count(), trouble) == (1000, [])
+
+
+def colour_at(page, across, down, plan=0, layer=0):
+    return (
+        page.locator(".frame.main")
+        .nth(plan)
+        .locator("canvas")
+        .nth(layer)
+        .evaluate(
+            "(own, [x, y]) => [...own.getContext('2d').getImageData(x * own.width, y * own.height, 1, "
+            "1).data]",
+            [across, down],
+        )
+    )
+
+
+def lit(page):
+    """The lit rows' names, and the lit dots' titles."""
+    dots = [own.partition(":")[0] for own in page.locator(".dot.lit title").all_text_contents()]
+    return page.locator("tr.lit td:first-child").all_inner_texts(), dots
+
+
+def test_the_views_switch(browser):
+    town = crowded_town()
+    town.loc[[18, 19], "red"], town.loc[[0, 1, 2, 36, 37, 38], "blue"] = 4, 2  # District 1 stays even.
+    checked(town).write("map.html")
+    page, trouble = opened(browser, "map.html")
+    seen = {}
+    for view in ("District’s share", "Unit’s share", "District"):
+        page.get_by_role("radio", name=view, exact=True).check()
+        seen[view] = colour_at(page, 0.29, 0.85)[:3]
+        assert page.locator("#legend .ramp").is_visible() == (view != "District")
+    assert len(set(map(tuple, seen.values()))) == 3
+    assert min(seen["District’s share"]) > 225 and seen["Unit’s share"][0] > seen["Unit’s share"][2] + 100
+    assert (page.get_by_role("radio").count(), page.locator(".inset").count() > 0, trouble) == (3, True, [])
+
+
+def test_a_district_is_lit_in_the_map_the_plot_and_the_table(browser):
+    checked(crowded_town(), also_balance="later,blue").write("map.html")
+    page, trouble = opened(browser, "map.html")
+
+    def unveiled(across, down):
+        return colour_at(page, across, down, layer=1)[3] == 0
+
+    unit_at(page, 0.29, 0.85)
+    assert (lit(page), unveiled(0.29, 0.85), unveiled(0.7, 0.1)) == ((["1"], ["District 1"] * 2), True, False)
+    page.locator("#districts tbody tr").last.hover()
+    assert (lit(page)[0], unveiled(0.29, 0.85), unveiled(0.7, 0.1)) == (["36"], False, True)
+    page.locator('.dot[data-key="6"]').last.click()
+    page.locator("h1").hover()
+    assert lit(page) == (["7"], ["District 7"] * 2)
+    page.keyboard.press("Escape")
+    assert lit(page) == ([], [])
+    page.locator("#districts tbody tr").first.focus()
+    page.keyboard.press("ArrowDown")
+    assert lit(page)[0] == ["2"]
+    page.keyboard.press("Enter")
+    assert (unit_at(page, 0.5, 0.5), trouble) == ("22", [])
+
+
+@pytest.mark.parametrize("width", [1440, 390])
+def test_two_plans_pan_together_and_show_who_moved(browser, width):
+    this = {unit: HOSTILE if unit % 18 < 9 else "East" for unit in range(324)}
+    other = {unit: f"<b>{unit % 18 < 3}" for unit in range(324)}
+    checked(crowded_town(), this, compare=other).write("map.html")
+    page, trouble = opened(browser, "map.html", width)
+    expect(page.locator("#moved")).to_contain_text("The compared plan has 1 balanced, and breaks these rules")
+    assert page.locator("#rules tr", has_text="Cut edges").locator("td").all_inner_texts()[:2] == ["18", "18"]
+    assert page.evaluate("document.documentElement.scrollWidth") == width
+    if width > 1000:
+        assert page.locator("#legend").evaluate("own => own.getBoundingClientRect().bottom") < 800
+    page.get_by_role("radio", name="Who moved").check()
+    for plan in (0, 1):
+        red, green, *_ = colour_at(page, 0.42, 0.2, plan)
+        assert red > green + 50 and len(set(colour_at(page, 0.7, 0.2, plan)[:3])) == 1
+
+    def under(plan):
+        page.locator(".frame.main").nth(plan).scroll_into_view_if_needed()
+        return unit_at(page, 0.35, 0.35, plan)
+
+    before = under(1)
+    page.locator(".frame.main").first.focus()
+    for key in ("+", "+", "ArrowRight", "ArrowRight", "ArrowDown", "ArrowDown"):
+        page.keyboard.press(key)
+    assert under(0) == under(1) not in (before, None)
+    assert page.pdf().startswith(b"%PDF")
+    assert (page.evaluate("window.hacked"), page.locator("b").count(), trouble) == (None, 0, [])
