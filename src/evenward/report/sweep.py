@@ -86,7 +86,10 @@ def sweep_figure(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> Any:
         run["covered"] is None for run in runs
     )
     sheet.legend(
-        [Line2D([], [], color="#333333", marker=own[0], ls=own[1:], ms=5, label=name) for own, name in marks]
+        [
+            Line2D([], [], color="#333333", marker=own[0].strip("_"), ls=own[1:], ms=5, label=name)
+            for own, name in marks
+        ]
     )
     if counting:
         sheet.paragraph(
@@ -156,7 +159,7 @@ def _plot(
     axes.set(
         xlabel=_flag(along),
         xlim=(-0.4, len(steps) - 0.6),
-        ylim=(0 if low > 0 else low, high + 0.4 * counting),
+        ylim=(max(low - 1.5, -0.4), high + 0.6) if counting else (0, high),
     )
     axes.set_ylabel("Balanced districts" if counting else "Weight in balanced districts")
     if counting:
