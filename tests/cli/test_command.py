@@ -108,7 +108,8 @@ def test_demo(cli):
     assert code == 0
     assert "synthetic" in out and "Valid." in out
     new, old = map(
-        int, re.search(r"(\d+) of 10 districts.*today.csv has (\d+) balanced\.", out, re.DOTALL).groups()
+        int,
+        re.search(r"(\d+) of 10 districts.*today.csv has (\d+) of 10 balanced\.", out, re.DOTALL).groups(),
     )
     assert new > old and Path("city/districts.png").exists() and Path("city/map.html").exists()
 

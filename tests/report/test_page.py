@@ -148,7 +148,9 @@ def test_two_plans_pan_together_and_show_who_moved(browser, width):
     other = {unit: f"<b>{unit % 18 < 3}" for unit in range(324)}
     checked(crowded_town(), this, compare=other).write("map.html")
     page, trouble = opened(browser, "map.html", width)
-    expect(page.locator("#moved")).to_contain_text("The compared plan has 1 balanced, and breaks these rules")
+    expect(page.locator("#moved")).to_contain_text(
+        "The compared plan has 1 of 2 balanced, and breaks these rules"
+    )
     assert page.locator("#rules tr", has_text="Cut edges").locator("td").all_inner_texts()[:2] == ["18", "18"]
     assert page.evaluate("document.documentElement.scrollWidth") == width
     if width > 1000:

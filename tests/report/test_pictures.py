@@ -149,3 +149,25 @@ def test_a_sweep_under_count_plots_districts_and_their_cost():
     assert (counts, counts in lines, bounds in lines) == ([3, 2, 2], True, True)
     assert [own.get_text() for own in by_share.texts] == ["−1", "−1"]
     assert sum(own.get_marker() == "x" for own in by_cuts.lines) == 3
+
+
+def test_metres_that_claim_to_be_degrees_are_taken_as_flat():
+    town = samples.rectangles([100] * 2, [100], red=1, blue=1).set_crs(4326, allow_override=True)
+    with pytest.warns(evenward.InputWarning, match="too large"):
+        verdict = checked(town, {0: 1, 1: 2})
+    assert verdict.by_district[0]["polsby_popper"] == pytest.approx(np.pi / 4)
+
+
+def test_numbers_follow_the_matches_own_and_not_their_order():
+    region = evenward.read(samples.rectangles([1] * 3, [1], red=1, blue=1), id="id", groups="red,blue")
+    result = evenward.solve(region, c=2, districts=3, compare={0: 3, 1: 2})
+    assert result.assignment == {0: 3, 1: 2, 2: 1}
+
+
+def test_each_piece_of_a_broken_district_is_labelled_and_long_names_get_a_key():
+    names = ["Washington Elementary School North", "Washington Elementary School South"]
+    figure = checked(
+        samples.rectangles([1] * 3, [1], red=1, blue=1), dict(enumerate([*names, names[0]]))
+    ).plot()
+    assert sorted(own.get_text() for own in figure.axes[0].texts) == ["1", "1", "2"]
+    assert set(names) <= {own.get_text() for own in figure.texts}

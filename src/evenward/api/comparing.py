@@ -32,6 +32,10 @@ def read_other(problem: Problem, compare: Any, given: Given) -> Other | None:
     if compare is None:
         return None
     own = compare.assignment if isinstance(compare, Result | Verdict) else compare
+    if hasattr(own, "columns"):
+        raise InputError(
+            "`compare=` takes a file, a column's name, a result, or a mapping from unit id to district."
+        )
     plan, faults = read_plan(problem.region, own, given.get("plan_column"), problem.districts)
     if not plan.names:
         raise InputError(

@@ -47,11 +47,13 @@ def matches(problem: Problem, plan: Plan, other: Plan) -> Ints:
 
 
 def numbered_like(problem: Problem, plan: Plan, other: Plan) -> Plan:
-    """The plan with its districts in the order of their matches, as far as it has as many."""
+    """The plan with each district under its match's number, if it has that. Names count by their order."""
     place, count = np.full(len(plan.names), -1), len(plan.names)
-    for theirs, own in enumerate(matches(problem, plan, other)[:count].tolist()):
-        if own >= 0:
-            place[own] = theirs
+    numbers = [int(own) - 1 for own in map(str, other.names) if own.isdecimal() and len(own) < 10]
+    numbers = numbers if len(set(numbers)) == len(other.names) else list(range(len(other.names)))
+    for number, own in zip(numbers, matches(problem, plan, other).tolist(), strict=True):
+        if own >= 0 and 0 <= number < count:
+            place[own] = number
     place[place < 0] = np.setdiff1d(np.arange(count), place)
     return Plan(np.append(place, UNCOVERED)[plan.labels], plan.names)
 
@@ -129,7 +131,7 @@ def moved_line(facts: Mapping[str, Any]) -> str:
     broken = "" if other["valid"] else ", and breaks these rules"
     who = "people" if "population" in facts["rules"] else "weight"
     return (
-        f"{shorten(changes['plan'])} has {other['balanced_districts']:,} balanced{broken}. "
-        f"{changes['share']:.1%} of the {who} ({amount(changes['people'])}) "
+        f"{shorten(changes['plan'])} has {other['balanced_districts']:,} of {other['districts']:,} "
+        f"balanced{broken}. {changes['share']:.1%} of the {who} ({amount(changes['people'])}) "
         f"{'change' if who == 'people' else 'changes'} district."
     )

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
-from evenward.errors import shorten
+from evenward.errors import shorten, some
 from evenward.model.arrays import Floats
 from evenward.report import summary
 from evenward.report.checked_plan import CheckedPlan
@@ -23,7 +23,7 @@ from evenward.report.maps.insets import inset_boxes
 from evenward.report.maps.scene import DrawnPlan, Scene
 from evenward.report.shares import BAND, DotRow, dot_rows, draw_dots, span_of
 from evenward.report.sheet import Sheet
-from evenward.report.words import tags
+from evenward.report.words import LETTERS_A_LINE, tags
 
 #: In inches: a figure of one map and of two side by side; the tallest map; the gap; the widest inset.
 _WIDTH, _PAIR_WIDTH, _TALLEST, _GAP, _WIDEST_INSET = 7.5, 11.0, 7.0, 0.15, 3.2
@@ -52,7 +52,7 @@ def plan_figure(
         handles = [Line2D([], [], marker="o", mfc=fill, mec=INK, ls="", label=label) for fill, label in dots]
         sheet.legend([*handles, Patch(fc=BAND, label="The band")])
     if checked.is_whole:
-        _key(sheet, checked)
+        _keys(sheet, checked, scene)
     sheet.top += 0.08
     if comparison:
         top = sheet.top
@@ -64,7 +64,7 @@ def plan_figure(
             _dots(sheet, dot_rows(checked, comparison)[:2], _PAIR_WIDTH * 0.62, 0.7)
             sheet.top = max(bottom, sheet.top)
     else:
-        sheet.paragraph(f"{rules[0].upper()}{rules[1:]}.", 7.5, color="#555555")
+        sheet.paragraph(f"Groups: {some(checked.region.groups)}. Rules: {rules}.", 7.5, color="#555555")
     return sheet.figure()
 
 
@@ -167,11 +167,25 @@ def _dots(sheet: Sheet, rows: list[DotRow], left: float, height: float) -> None:
         sheet.top += height + 0.28
 
 
-def _key(sheet: Sheet, checked: CheckedPlan) -> None:
-    """The names that numbers stand for."""
+def _keys(sheet: Sheet, checked: CheckedPlan, scene: Scene | None) -> None:
+    """What the labels leave out."""
     names, short = list(map(shorten, checked.plan.names)), tags(checked.plan.names)
-    stems = {name.removesuffix(tag) for name, tag in zip(names, short, strict=True)}
-    if len(stems) > 1 and len(names) <= _LONGEST_KEY:
+    if len({name.removesuffix(tag) for name, tag in zip(names, short, strict=True)}) > 1:
+        _key(sheet, short, names)
+    if not scene:
+        return
+    if max(map(len, scene.plans[-1].aliases), default=0) > LETTERS_A_LINE:
+        _key(sheet, scene.plans[-1].labels, [f"({own})" for own in scene.plans[-1].aliases])
+    if lacking := np.setdiff1d(np.arange(len(names)), scene.plans[0].parts[1]).tolist():
+        sheet.paragraph(
+            f"Not drawn, as their units have no shapes: {some([names[at] for at in lacking])}.", 8
+        )
+
+
+def _key(sheet: Sheet, short: list[str], names: list[str]) -> None:
+    if len(names) > _LONGEST_KEY:
+        sheet.paragraph("The numbers are the districts' places in the table of districts.", 8)
+    else:
         columns = max(1, int(sheet.inner / (0.45 + 0.06 * max(map(len, names)))))
         rows, top = -(-len(names) // columns), sheet.top + 0.08
         for at, (tag, name) in enumerate(

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
+from evenward.errors import warn
 from evenward.report.colours import INK
 
 MARGIN = 0.2
@@ -41,10 +42,13 @@ def as_plain_text(figure: Figure) -> Figure:
 
 
 def render(figure: Figure, form: str, dpi: int = 200) -> bytes:
-    with io.BytesIO() as buffer, warnings.catch_warnings(), rc_context({"svg.hashsalt": "evenward"}):
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    buffer = io.BytesIO()
+    with warnings.catch_warnings(record=True) as remarks, rc_context({"svg.hashsalt": "evenward"}):
+        warnings.filterwarnings("always", "Glyph .* missing")
         figure.savefig(buffer, format=form, dpi=dpi, metadata={"Date": None} if form == "svg" else None)
-        return buffer.getvalue()
+    if any(str(own.message).startswith("Glyph") for own in remarks):
+        warn("The figure's font lacks some letters of these names. An .html page shows them all.")
+    return buffer.getvalue()
 
 
 class Sheet:

@@ -75,7 +75,7 @@ def sweep_figure(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> Any:
         colours = {name: _COLOURS[at % len(_COLOURS)] for at, name in enumerate(dict.fromkeys(series))}
         sheet.top += 0.1
         sheet.axes(0.6, sheet.inner - 0.7, 2.7, partial(_plot, runs, along, series, colours, counting))
-        sheet.top += 3.25
+        sheet.top += 3.4
         if others:
             sheet.legend(
                 [Line2D([], [], color=own, marker="o", ms=4, label=name) for name, own in colours.items()][
@@ -130,7 +130,7 @@ def _plot(
         ]:
             x = steps.index(text) + shift
             if run["covered"] is None:
-                axes.plot(x, 0.04, "x", color=colour, transform=axes.get_xaxis_transform())
+                axes.plot(x, -0.045, "x", color=colour, transform=axes.get_xaxis_transform(), clip_on=False)
                 continue
             found, bound = (
                 value(run, "balanced_districts", "covered"),
@@ -167,5 +167,10 @@ def _plot(
     else:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.tick_params(labelsize=9)
+    if (failed := [run["covered"] is None for run in runs]) and any(failed):  # The crosses go under the axis.
+        axes.tick_params("x", pad=16, length=0)
+        if all(failed):
+            axes.set_yticks([])
+            axes.text(0.5, 0.5, "No run found a plan", ha="center", transform=axes.transAxes)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(axis="y", alpha=0.25)

@@ -13,7 +13,7 @@ _NARROW = 0.005
 
 def count_line(facts: Mapping[str, Any]) -> str:
     balanced, districts = facts["balanced_districts"], counted(facts["districts"], "district")
-    return f"{balanced:,} of {districts} {'is' if balanced == 1 else 'are'} balanced."
+    return f"{balanced:,} of {districts} {'is' if 1 in (balanced, facts['districts']) else 'are'} balanced."
 
 
 def count_bound_line(facts: Mapping[str, Any]) -> str:

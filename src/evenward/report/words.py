@@ -3,11 +3,14 @@
 import re
 from collections.abc import Sequence
 from math import ceil, floor, log10
+from textwrap import wrap
 
 from evenward.errors import shorten
 
 #: A name of so few letters fits any district, and so few districts have room for longer ones.
 _SHORT_NAME, _FEW_DISTRICTS = 3, 12
+#: A label has two lines of so many letters at most.
+LETTERS_A_LINE = 12
 
 
 def amount(value: int | float) -> str:
@@ -44,7 +47,8 @@ def tags(names: Sequence[object]) -> list[str]:
     (['20', '19'], ['Oak Hill', 'Elm'])
     """
     texts = list(map(shorten, names))
-    if len(texts) <= _FEW_DISTRICTS or all(len(own) <= _SHORT_NAME for own in texts):
+    fitting = all(len(wrap(own, LETTERS_A_LINE)) <= 2 for own in texts)
+    if (len(texts) <= _FEW_DISTRICTS and fitting) or all(len(own) <= _SHORT_NAME for own in texts):
         return texts
     endings = [found[0] for own in texts if (found := re.search(r"(?<!\d)\d{1,3}[A-Z]?$", own))]
     return endings if len(set(endings)) == len(texts) else [str(at + 1) for at in range(len(texts))]

@@ -29,6 +29,8 @@ def with_points(source: Source) -> Source:
             degrees = [
                 float(str(cell).replace(",", ".").replace("−", "-")) for cell in cells if not blank(cell)
             ]
+            if degrees and (abs(degrees[0]) > 360 or abs(degrees[-1]) > 90):
+                raise ValueError
             points[row] = shapely.Point(*degrees) if degrees else None
         except (ValueError, TypeError):
             raise InputError(

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from evenward.errors import warn
 from evenward.io.tables.table import Table
 from evenward.model.arrays import Ints
 from evenward.model.attributes import Shapes
@@ -43,11 +44,7 @@ class Source:
 
 def unstated_shapes(geometries: Any) -> Shapes:
     """For a file that names no coordinate system: degrees, if its numbers could be."""
-    import numpy as np
-    import shapely
-
-    reach = np.abs(np.nan_to_num(shapely.bounds(geometries))).max(axis=0, initial=0)
-    return as_shapes(geometries, "OGC:CRS84" if (reach <= [360, 90, 360, 90]).all() else None)
+    return as_shapes(geometries, "OGC:CRS84" if _could_be_degrees(geometries, spare=0) else None)
 
 
 def as_shapes(geometries: Any, crs: Any) -> Shapes:
@@ -58,4 +55,16 @@ def as_shapes(geometries: Any, crs: Any) -> Shapes:
         system = None if crs is None else pyproj.CRS.from_user_input(crs)
     except pyproj.exceptions.CRSError:
         system = None
-    return Shapes(geometries, system, system is not None and system.is_geographic)
+    degrees = system is not None and system.is_geographic
+    if degrees and not _could_be_degrees(geometries):  # GeoPandas gives any GeoJSON degrees.
+        warn("The shapes are said to be in degrees, but their numbers are too large. They are taken as flat.")
+        system, degrees = None, False
+    return Shapes(geometries, system, degrees)
+
+
+def _could_be_degrees(geometries: Any, spare: float = 1) -> bool:
+    import numpy as np
+    import shapely
+
+    reach = np.abs(np.nan_to_num(shapely.bounds(geometries))).max(axis=0, initial=0)
+    return bool((reach - spare <= [360, 90, 360, 90]).all())

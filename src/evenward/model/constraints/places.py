@@ -82,7 +82,7 @@ class Places(Constraint):
         parts = []
         for kind in self.kinds:
             name, splits, pieces = shorten(kind.name), kind.max_splits, kind.max_extra_pieces
-            parts += [] if splits is None else [f"at most {splits:,} of {name} split"]
+            parts += [] if splits is None else [f"at most {counted(splits, 'split')} of {name}"]
             of = f" of {name}" if len(self.kinds) > 1 else ""
             parts += [] if pieces is None else [f"at most {counted(pieces, 'extra piece')}{of}"]
         return ", ".join(parts)

@@ -117,12 +117,12 @@ function annotate(context, map, plan, { scale, left, top, width, height }, inset
   const short = plan.names.every((name) => name.length <= 3), few = plan.names.length <= 20 && width > 450;
   const size = few ? 14 : 11, font = `${short ? 700 : 500} ${size}px system-ui, sans-serif`;
   const boxes = insets.map(({ box }) => box).filter((box) => scale * (box[2] - box[0]) < Math.min(width - 1, 150));
-  const order = plan.circles.map((_, at) => at).sort((a, b) => plan.circles[b][2] - plan.circles[a][2]);
+  const order = [...plan.circles].sort((a, b) => b[2] - a[2]);
   // Where leader lines would hide the map, a small district gets its label on zooming in.
   const crowded = order.length > (width < 450 && boxes.length === insets.length ? 12 : 60);
   context.lineWidth = 0.8;
-  for (const at of order) {
-    const [east, south, radius] = plan.circles[at], [x, y] = pixel(east, south), small = radius * scale < 7;
+  for (const [east, south, radius, at] of order) {
+    const [x, y] = pixel(east, south), small = radius * scale < 7;
     const elsewhere = boxes.some((box) => box[0] <= east && east <= box[2] && box[1] <= south && south <= box[3]);
     if (!radius || x < 0 || y < 0 || x > width || y > height || elsewhere || (small && crowded)) continue;
     const text = plan.names[at].length > 22 ? plan.names[at].slice(0, 21) + "…" : plan.names[at];

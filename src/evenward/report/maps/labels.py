@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 
 from evenward.model.arrays import Floats
+from evenward.report.words import LETTERS_A_LINE
 
 #: A letter's width and a line's height, in font sizes; and a label's padding.
 _LETTER, _LINE, PADDING = 0.66, 1.15, 0.25
-_LETTERS_A_LINE = 12
 #: Other places are tried on rings this many points apart, out to the last.
 _STEP, _FURTHEST = 3.0, 45.0
 
@@ -19,7 +19,7 @@ _STEP, _FURTHEST = 3.0, 45.0
 class Label(NamedTuple):
     """In the map's coordinates. It is `away` if it lies outside its district, or would hide it."""
 
-    district: int
+    part: int
     text: str
     x: float
     y: float
@@ -27,10 +27,10 @@ class Label(NamedTuple):
 
 
 def label_text(name: str, alias: str) -> str:
-    lines = wrap(name, _LETTERS_A_LINE, max_lines=2, placeholder="…") if name else []
-    return "\n".join(
-        lines + [f"({own})" for own in wrap(alias, _LETTERS_A_LINE, max_lines=1, placeholder="…")]
-    )
+    """A long alias keeps both its ends, as either may be what sets it apart."""
+    half = LETTERS_A_LINE // 2
+    alias = alias if len(alias) <= LETTERS_A_LINE else f"{alias[:half]}…{alias[1 - half :]}"
+    return "\n".join([*wrap(name, LETTERS_A_LINE), *[f"({alias})"] * bool(alias)])
 
 
 def placed_labels(
@@ -50,10 +50,10 @@ def placed_labels(
     reach, turn = np.array(turns).T
     offsets = np.column_stack([reach * np.cos(2 * np.pi * turn), reach * np.sin(2 * np.pi * turn)]) / scale
     taken = [np.append(own, [2 / scale] * 2) for own in marks]  # A centre, and half its width and height.
-    for district in sorted(texts, key=lambda own: circles[own, 2]):
-        lines, outline = texts[district].split("\n"), outlines[district]
+    for part in sorted(texts, key=lambda own: circles[own, 2]):
+        lines, outline = texts[part].split("\n"), outlines[part]
         half = (np.array([_LETTER * max(map(len, lines)), _LINE * len(lines)]) / 2 + PADDING) * size / scale
-        places, others = circles[district, :2] + offsets, np.array(taken).reshape(-1, 4)
+        places, others = circles[part, :2] + offsets, np.array(taken).reshape(-1, 4)
         free = ((places - half >= box[:2]) & (places + half <= box[2:])).all(axis=1)
         free &= (np.abs(places[:, None] - others[:, :2]) >= half + others[:, 2:]).any(axis=2).all(axis=1)
         shapely.prepare(outline)
@@ -66,5 +66,5 @@ def placed_labels(
             place = places[np.argmax(fitting)]
             taken.append(np.append(place, half))
             if not inside.any():
-                taken.append(np.append(circles[district, :2], [2 / scale] * 2))
-            yield Label(district, texts[district], place[0], place[1], not inside.any())
+                taken.append(np.append(circles[part, :2], [2 / scale] * 2))
+            yield Label(part, texts[part], place[0], place[1], not inside.any())

@@ -55,7 +55,7 @@ def map_data(scene: Scene) -> dict[str, Any]:
         if not scene.whole:
             return own
         circles = np.column_stack(
-            [on_grid(plan.circles[:, :2]), np.nan_to_num(plan.circles[:, 2]) * _GRID // 1]
+            [on_grid(plan.circles[:, :2]), np.nan_to_num(plan.circles[:, 2]) * _GRID // 1, plan.parts[1]]
         )
         return own | {
             "fills": [DISTRICTS[at] for at in scene.colours[plan.keys]],

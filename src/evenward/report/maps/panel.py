@@ -63,7 +63,7 @@ def draw_districts(axes: Axes, scene: Scene, plan: DrawnPlan) -> None:
 
 def draw_labels(axes: Axes, scene: Scene, plan: DrawnPlan, box: Floats, scale: float, insets: Floats) -> None:
     """For the districts that show in the `box`, but for those whose middle is in one of the `insets`."""
-    circles, outlines = plan.circles.copy(), plan.outlines
+    circles, (outlines, districts) = plan.circles.copy(), plan.parts
     shown = _within(circles, box)
     if (cut := ~shown & shapely.intersects(outlines, shapely.box(*box))).any():
         circles[cut] = widest_circles(shapely.intersection(outlines[cut], shapely.box(*box)))
@@ -71,11 +71,14 @@ def draw_labels(axes: Axes, scene: Scene, plan: DrawnPlan, box: Floats, scale: f
     shown &= (circles[:, 2] * scale >= LEAST_RADIUS) | (len(circles) <= _MOST_LABELS)
     for inset in insets:
         shown &= ~_within(circles, inset)
-    texts = {at: label_text(plan.labels[at], plan.aliases[at]) for at in np.flatnonzero(shown).tolist()}
+    texts = {
+        at: label_text(plan.labels[districts[at]], plan.aliases[districts[at]])
+        for at in np.flatnonzero(shown).tolist()
+    }
     short = all(len(own) <= 3 for own in plan.labels)
-    size = (9 if len(circles) <= 20 else 7) if short else (8 if len(circles) <= 12 else 6)
-    for label in placed_labels(texts, circles, plan.outlines, box, scale, size, scene.sites[0]):
-        balanced, middle = plan.checked.findings.balanced[label.district], circles[label.district]
+    size = (9 if len(plan.keys) <= 20 else 7) if short else 8
+    for label in placed_labels(texts, circles, outlines, box, scale, size, scene.sites[0]):
+        balanced, middle = plan.checked.findings.balanced[districts[label.part]], circles[label.part]
         if label.away:
             axes.plot(
                 [middle[0], label.x],
@@ -136,6 +139,7 @@ def district_legend(scene: Scene) -> list[Any]:
         handles.append(Patch(fc=EMPTY, label="In no district"))
     if scene.places:
         handles.append(Line2D([], [], color=PLACE, lw=0.7, label=f"Edge of a {scene.place_word}"))
+    if any(len(own.points) for own in scene.splitting_lines):
         handles.append(Line2D([], [], color=SPLIT, lw=1.2, label=f"Border that splits a {scene.place_word}"))
     if len(scene.sites[0]):
         handles.append(Line2D([], [], marker="D", ms=4, mfc="white", mec=INK, ls="", label="Site"))

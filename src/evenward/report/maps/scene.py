@@ -22,6 +22,8 @@ from evenward.report.words import tags
 FINEST, _MOST_POINTS = 1e-5, 250_000
 #: A border within this part of the map from a place's edge runs along it.
 _EDGE = 3e-4
+#: A piece of a district gets a label if it has this part of the area of the largest.
+_LABELLED_PART = 0.15
 #: So many fixed units side by side are a site, and get a dot. More are an area.
 _UNITS_A_SITE = 8
 
@@ -45,8 +47,18 @@ class DrawnPlan:
         return rings_of(self.outlines, 2 * FINEST)
 
     @cached_property
+    def parts(self) -> tuple[Any, Ints]:
+        """The polygons that get a label, and their districts: each one's largest, and others near in size."""
+        parts, district = shapely.get_parts(self.outlines, return_index=True)
+        areas, largest = shapely.area(parts), np.zeros(len(self.outlines))
+        np.maximum.at(largest, district, areas)
+        kept = areas > _LABELLED_PART * largest[district]
+        return parts[kept], district[kept]
+
+    @cached_property
     def circles(self) -> Floats:
-        return widest_circles(self.outlines)
+        """By part."""
+        return widest_circles(self.parts[0])
 
 
 class Scene:
@@ -106,7 +118,13 @@ class Scene:
         """Five digits from the front of a code are a county's."""
         assert self.places
         census = self.places.name.endswith(":5") and all(own.isdigit() for own in self.places.names)
-        return "county" if census else shorten(self.places.name)
+        return (
+            "county"
+            if census
+            else shorten(self.places.name)
+            if self.places.name.isalpha()
+            else f"place ({shorten(self.places.name)})"
+        )
 
     @cached_property
     def _place_outlines(self) -> Any:

@@ -19,7 +19,7 @@ def check(rule: Sites, districts: Districts) -> Finding:
     lacking = [name for at, name in enumerate(names) if at not in present]
     of_plan = [
         f"The plan has no district named {some(lacking)}, as the sites ask. Its own are "
-        f"{some(districts.plan.names)}."
+        f"{some(districts.plan.names) or 'none'}."
     ] * bool(lacking)
     kept = len(names) - len(lacking) - len(faults)
     limit = Limit("Sites in their districts", f"{kept:,}", f"all {len(names):,}", kept == len(names))
