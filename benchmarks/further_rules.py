@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import sys
 import tempfile
 import warnings
 import zipfile
@@ -14,7 +13,7 @@ from typing import Any, NamedTuple
 import geopandas
 import numpy as np
 import pandas as pd
-from measure import EVENWARD, heading, row, run
+from measure import EVENWARD, heading, require_agreement, row, run
 from regions import Case, real
 
 COLUMNS = ["--population", "TOTAL_POP", "--keep-together", "GEOID:5"]
@@ -97,11 +96,7 @@ def solved(further: Further, flags: list[object], search: list[object], referee:
         if shapes and lowest_score(shapes[0], plan) < 0.995 * shapes[1]:  # The projections differ a little.
             raise SystemExit(f"{case.name}: a dissolved district scores too little")
         if referee:
-            judged = run(
-                sys.executable, referee, case.table, plan, *(own for own in flags if own != "--json")
-            )
-            if any(judged.facts[key] != facts[key] for key in ("covered", "balanced_districts", "cut_edges")):
-                raise SystemExit(f"{case.name}: the referee disagrees")
+            require_agreement(referee, case.table, plan, flags, facts)
     return facts
 
 

@@ -41,6 +41,12 @@ def median_run(times: int, *words: object) -> Run:
     return sorted((run(*words) for _ in range(times)), key=lambda one: one.seconds)[times // 2]
 
 
+def require_agreement(referee: Path, table: Path, plan: Path, flags: Sequence[object], facts: Any) -> None:
+    judged = run(sys.executable, referee, table, plan, *(own for own in flags if own != "--json"))
+    if any(judged.facts[key] != facts[key] for key in ("covered", "balanced_districts", "cut_edges")):
+        raise SystemExit(f"{table.name}: the referee disagrees")
+
+
 def script(name: str) -> list[object]:
     return [sys.executable, Path(__file__).with_name(name)]
 

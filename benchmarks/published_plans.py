@@ -2,12 +2,11 @@
 
 import argparse
 import json
-import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
-from measure import EVENWARD, heading, row, run
+from measure import EVENWARD, heading, require_agreement, row, run
 from regions import Case, real
 
 COLUMNS = ["--population", "TOTAL_POP", "--keep-together", "GEOID:5"]
@@ -18,11 +17,7 @@ def solved(case: Case, flags: list[object], search: list[object], referee: Path 
         plan = Path(folder, "plan.csv")
         facts = run(*EVENWARD, "solve", case.table, *flags, *search, "-o", plan).facts
         if referee:
-            judged = run(
-                sys.executable, referee, case.table, plan, *(own for own in flags if own != "--json")
-            )
-            if any(judged.facts[key] != facts[key] for key in ("covered", "balanced_districts", "cut_edges")):
-                raise SystemExit(f"{case.name}: the referee disagrees")
+            require_agreement(referee, case.table, plan, flags, facts)
     return facts
 
 
