@@ -139,6 +139,8 @@ def test_a_district_is_lit_in_the_map_the_plot_and_the_table(browser):
     page.keyboard.press("ArrowDown")
     assert lit(page)[0] == ["2"]
     page.keyboard.press("Enter")
+    # That scrolls to the map. The event comes with the next frame, and would hide a tip shown before it.
+    page.evaluate("new Promise(requestAnimationFrame)")
     assert (unit_at(page, 0.5, 0.5), trouble) == ("22", [])
 
 
