@@ -8,15 +8,15 @@ import zipfile
 from collections.abc import Iterator
 from math import floor, pi
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import geopandas
 import numpy as np
 import pandas as pd
-from measure import EVENWARD, heading, require_agreement, row, run
+from measure import EVENWARD, heading, row, run
+from published_plans import rule_flags, solved
 from regions import Case, real
 
-COLUMNS = ["--population", "TOTAL_POP", "--keep-together", "GEOID:5"]
 ELECTIONS = ("E_16_PRES", "E_20_PRES", "E_22_SEN")
 SCHOOLS = 30
 
@@ -29,6 +29,15 @@ class Further(NamedTuple):
     theirs: Path
     flags: list[object]
     shapes: tuple[Path, float] | None = None
+
+    @property
+    def on_shapes(self) -> list[object]:
+        return ["--polygons", self.shapes[0], "--min-polsby-popper", self.shapes[1]] if self.shapes else []
+
+    def require_compact(self, plan: Path) -> None:
+        # The projections differ a little.
+        if self.shapes and lowest_score(self.shapes[0], plan) < 0.995 * self.shapes[1]:
+            raise SystemExit(f"{self.case.name}: a dissolved district scores too little")
 
 
 def by_id(path: Path) -> pd.DataFrame:
@@ -85,21 +94,6 @@ def lowest_score(shapes: Path, plan: Path) -> float:
     return float((4 * pi * districts.area / districts.length**2).min())
 
 
-def solved(further: Further, flags: list[object], search: list[object], referee: Path | None) -> Any:
-    case, shapes = further.case, further.shapes
-    on_shapes = ["--polygons", shapes[0], "--min-polsby-popper", shapes[1]] if shapes else []
-    if not search:
-        return run(*EVENWARD, "check", case.table, further.theirs, *flags, *on_shapes).facts
-    with tempfile.TemporaryDirectory() as folder:
-        plan = Path(folder, "plan.csv")
-        facts = run(*EVENWARD, "solve", case.table, *flags, *on_shapes, *search, "-o", plan).facts
-        if shapes and lowest_score(shapes[0], plan) < 0.995 * shapes[1]:  # The projections differ a little.
-            raise SystemExit(f"{case.name}: a dissolved district scores too little")
-        if referee:
-            require_agreement(referee, case.table, plan, flags, facts)
-    return facts
-
-
 def school_zones(data: Path, folder: Path, seed: int) -> None:
     """Sites at the homes of random people, with random sizes: no real schools."""
     blocks, random = data / "polygons/Denver_blocks.zip", np.random.default_rng(seed)
@@ -132,19 +126,16 @@ def main() -> None:
     heading("State", "Further rule", "Published", "evenward", "Bound", "Cut edges: theirs", "Ours")
     with tempfile.TemporaryDirectory() as scratch:
         for state in cases if options.states is None else options.states:
-            rules = [
-                word
-                for name, own in cases[state]["rules"].items()
-                for word in (f"--{name.replace('_', '-')}", own)
-            ]
             for further in further_rules(options.data, state, Path(scratch)):
                 if options.only not in further.title:
                     continue
-                flags = [*further.case.flags, *COLUMNS, *rules, *further.flags]
-                search = ["--time-limit", options.seconds, "--objective", "count", "--seed"]
-                theirs = solved(further, flags, [], None)
+                case, on_shapes = further.case, further.on_shapes
+                flags = [*rule_flags(case, cases[state]["rules"]), *further.flags]
+                search = [*on_shapes, "--time-limit", options.seconds, "--objective", "count", "--seed"]
+                theirs = run(*EVENWARD, "check", case.table, further.theirs, *flags, *on_shapes).facts
                 ours = [
-                    solved(further, flags, [*search, seed], options.referee) for seed in range(options.seeds)
+                    solved(case, flags, [*search, seed], options.referee, further.require_compact)
+                    for seed in range(options.seeds)
                 ]
                 counts, cuts = (
                     ", ".join(f"{own[key]:,}" for own in ours) for key in ("balanced_districts", "cut_edges")

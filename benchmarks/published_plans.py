@@ -3,6 +3,7 @@
 import argparse
 import json
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,25 @@ from regions import Case, real
 COLUMNS = ["--population", "TOTAL_POP", "--keep-together", "GEOID:5"]
 
 
-def solved(case: Case, flags: list[object], search: list[object], referee: Path | None) -> Any:
+def rule_flags(case: Case, rules: dict[str, object]) -> list[object]:
+    """The case's own, and those of its `rules` in cases.json."""
+    words = [word for name, value in rules.items() for word in (f"--{name.replace('_', '-')}", value)]
+    return [*case.flags, *COLUMNS, *words]
+
+
+def solved(
+    case: Case,
+    flags: list[object],
+    unrefereed: list[object],
+    referee: Path | None,
+    require: Callable[[Path], None] | None = None,
+) -> Any:
+    """The referee is given only the `flags`. `require` is a further check of the plan's file."""
     with tempfile.TemporaryDirectory() as folder:
         plan = Path(folder, "plan.csv")
-        facts = run(*EVENWARD, "solve", case.table, *flags, *search, "-o", plan).facts
+        facts = run(*EVENWARD, "solve", case.table, *flags, *unrefereed, "-o", plan).facts
+        if require:
+            require(plan)
         if referee:
             require_agreement(referee, case.table, plan, flags, facts)
     return facts
@@ -42,8 +58,7 @@ def main() -> None:
     )
     for state in options.states or cases:
         case, rules = real(options.data, f"precincts/{state}"), cases[state]["rules"]
-        flags = [*case.flags, *COLUMNS]
-        flags += [word for name, value in rules.items() for word in (f"--{name.replace('_', '-')}", value)]
+        flags = rule_flags(case, rules)
         theirs = run(*EVENWARD, "check", case.table, options.data / f"rivals/{state}.csv", *flags).facts
         limit = ["--time-limit", options.seconds]
         counts = [

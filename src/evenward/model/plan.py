@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from evenward.model.arrays import Ints
+from evenward.model.arrays import Exact, Ints, sums_by
 
 UNCOVERED = -1
 
@@ -36,6 +36,10 @@ class Plan:
         if np.count_nonzero(labels != UNCOVERED) != len(members):
             raise AssertionError("a method put one unit in two districts")
         return cls.from_labels(labels)
+
+    def sums(self, by_unit: Exact) -> Exact:
+        """By district. Uncovered units count in none."""
+        return sums_by(self.labels - UNCOVERED, by_unit, len(self.names) + 1)[1:]
 
     def districts(self) -> list[list[int]]:
         """Each district's units, in order."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from evenward.errors import InputError, keyword
 from evenward.model.arrays import Ints
+from evenward.model.attributes import Amounts
 from evenward.model.constraints import KINDS
 from evenward.model.constraints.also_balance import AlsoBalance, Election
 from evenward.model.constraints.balance import Balance
@@ -111,6 +112,12 @@ class Problem:
     @property
     def population(self) -> Population | None:
         return self.get(Population)
+
+    @property
+    def people(self) -> Amounts:
+        """The population by unit. Where the rules name none, the weights stand in for it."""
+        region, own = self.region, self.population
+        return own.people if own else Amounts("the weights", region.weights, region.scale)
 
     @property
     def min_population(self) -> int:

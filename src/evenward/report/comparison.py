@@ -9,18 +9,12 @@ from typing import Any
 import numpy as np
 
 from evenward.errors import shorten
-from evenward.model.arrays import Bools, Exact, Ints, sums_by
+from evenward.model.arrays import Bools, Ints
 from evenward.model.numbers import unscaled
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.problem import Problem
 from evenward.report.checked_plan import CheckedPlan
 from evenward.report.words import amount, part_of
-
-
-def _people(problem: Problem) -> tuple[Exact, int]:
-    """By unit, and their scale."""
-    own = problem.population
-    return (own.people.values, own.people.scale) if own else (problem.region.weights, problem.region.scale)
 
 
 def matches(problem: Problem, plan: Plan, other: Plan) -> Ints:
@@ -30,7 +24,7 @@ def matches(problem: Problem, plan: Plan, other: Plan) -> Ints:
 
     if not plan.names or not other.names:
         return np.full(len(other.names), -1)
-    people, both = _people(problem)[0], (plan.labels != UNCOVERED) & (other.labels != UNCOVERED)
+    people, both = problem.people.values, (plan.labels != UNCOVERED) & (other.labels != UNCOVERED)
     shares = (people / max(1, int(people.sum()))).astype(np.float64) + 1e-12
     shape = (len(other.names), len(plan.names))
     overlaps = coo_array((shares[both], (other.labels[both], plan.labels[both])), shape).tocsr()
@@ -79,17 +73,15 @@ class Comparison:
         return np.asarray(np.append(self.keys, UNCOVERED)[self.other.plan.labels] != self.this.plan.labels)
 
     def changes(self) -> dict[str, Any]:
-        (people, scale), plan = _people(self.this.problem), self.this.plan
+        counted, plan = self.this.problem.people, self.this.plan
+        people = counted.values
         match = dict(zip(self.keys.tolist(), self.other.plan.names, strict=True))
-        held, new = (
-            sums_by(plan.labels + 1, own, len(plan.names) + 1)[1:].tolist()
-            for own in (people, people * self.moved)
-        )
+        held, new = plan.sums(people).tolist(), plan.sums(people * self.moved).tolist()
         moved = int(people[self.moved].sum())
         return {
             "plan": self.title,
             "units": int(self.moved.sum()),
-            "people": unscaled(moved, scale),
+            "people": unscaled(moved, counted.scale),
             "share": moved / max(1, int(people.sum())),
             "by_district": [
                 {

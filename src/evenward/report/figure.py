@@ -29,7 +29,7 @@ from evenward.report.words import LETTERS_A_LINE, tags
 _WIDTH, _PAIR_WIDTH, _TALLEST, _GAP, _WIDEST_INSET = 7.5, 11.0, 7.0, 0.15, 3.2
 #: Two maps that are this many times as wide as high go one over the other.
 _STACKED_FROM = 2.2
-#: Insets in a row, and in all. The first that shows every small district is used.
+#: Insets in a row, and in all. The layout with the least clutter is used.
 _INSET_LAYOUTS = ((1, 1), (2, 2), (3, 3), (3, 6))
 _PAD, _LONGEST_KEY = 0.012, 300
 
@@ -112,9 +112,8 @@ def _insets(scene: Scene, scale: float, room: float) -> tuple[Floats, int, float
     for across, most in _INSET_LAYOUTS:
         side = min(_WIDEST_INSET, (room - _GAP * (across - 1)) / across)
         boxes, unshown = inset_boxes(circles, scale, 72 * side, most)
-        tried.append(
-            (unshown + 1.5 * len(boxes), boxes, across, side)
-        )  # An inset must save two leader lines.
+        clutter = unshown + 1.5 * len(boxes)  # An inset must save two leader lines.
+        tried.append((clutter, boxes, across, side))
     return min(tried, key=lambda own: own[0])[1:]
 
 

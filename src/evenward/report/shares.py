@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evenward.errors import shorten
-from evenward.model.arrays import Bools, Floats, Ints, sums_by
+from evenward.model.arrays import Bools, Floats, Ints
 from evenward.report.checked_plan import CheckedPlan
 from evenward.report.colours import INK, shares_of
 from evenward.report.comparison import Comparison
@@ -45,8 +45,7 @@ def dot_rows(checked: CheckedPlan, comparison: Comparison | None) -> list[DotRow
                 float(1 - sum(election.shares) + election.shares[group]),
             )
             for plan, keys, called, suffix in plans:
-                counts = sums_by(plan.plan.labels + 1, election.values, len(keys) + 1)[1:]
-                shares = shares_of(counts)[:, group]
+                shares = shares_of(plan.plan.sums(election.values))[:, group]
                 rows.append(DotRow(title + suffix, low, high, shares, plan.findings.balanced, keys, called))
     return rows
 

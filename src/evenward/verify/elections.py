@@ -24,7 +24,7 @@ class Standing(NamedTuple):
 
 
 def standing(election: Election, districts: Districts) -> Standing:
-    counts, whole = districts.sums(election.values), districts.problem.districts
+    counts, whole = districts.plan.sums(election.values), districts.problem.districts
     (spare, denominator), weights = _spare(election, counts), counts.sum(axis=1)
     enough, faults = np.asarray((spare >= 0).all(axis=1)), []
     for district in [] if whole else np.flatnonzero(~enough).tolist():

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evenward.model.arrays import Bools, Exact, Ints, sums_by
+from evenward.model.arrays import Bools, Exact, Ints
 from evenward.model.constraints.sites import Sites
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.problem import Problem
@@ -20,12 +20,8 @@ class Districts:
     plan: Plan
 
     @cached_property
-    def covered_units(self) -> Ints:
-        return np.flatnonzero(self.plan.labels != UNCOVERED)
-
-    @cached_property
     def sizes(self) -> Ints:
-        return np.bincount(self.plan.labels[self.covered_units], minlength=len(self.plan.names))
+        return np.bincount(self.plan.labels[self.plan.labels != UNCOVERED], minlength=len(self.plan.names))
 
     @cached_property
     def positions(self) -> list[int]:
@@ -35,11 +31,7 @@ class Districts:
 
     @cached_property
     def counts(self) -> Exact:
-        return self.sums(self.problem.region.counts)
-
-    def sums(self, by_unit: Exact) -> Exact:
-        units = self.covered_units
-        return sums_by(self.plan.labels[units], by_unit[units], len(self.plan.names))
+        return self.plan.sums(self.problem.region.counts)
 
 
 class Limit(NamedTuple):

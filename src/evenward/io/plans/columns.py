@@ -71,15 +71,16 @@ def from_rows(
     )
     columns = [at for at in range(max(last, 1) + 1) if header[at : at + 1] != [""]]
     columns = columns if len(columns) > 1 else list(range(width))
+    called = {at: (titles[at:] or [""])[0] or f"column {at + 1}" for at in columns}
     if plain(region.id_column) in header:
         unit = header.index(plain(region.id_column))
     else:
         others = [
             at for at in columns if header[at : at + 1] not in ([name] for name in _SURE_NAMES)
         ] or columns
-        called = {at: (titles[at:] or [""])[0] or f"column {at + 1}" for at in others}
-        unit = 0 if ours else _id_column(rows.source, called, body, region)
-    named = {(titles[at:] or [""])[0] or f"column {at + 1}": at for at in columns if at != unit}
+        remedy = f"Name the units' column {shorten(region.id_column)}."
+        unit = 0 if ours else _id_column(rows.source, {at: called[at] for at in others}, body, ids, remedy)
+    named = {called[at]: at for at in columns if at != unit}
     if len(named) > 1:  # A row counter is no district.
         named = {
             name: at
@@ -109,14 +110,15 @@ def _names_a_unit(row: Sequence[Any], ids: set[str]) -> bool:
     return loose(row[0]) in ids or (len(row) == 2 and loose(row[1]) in ids)
 
 
-def _id_column(source: str, names: dict[int, str], body: list[tuple[Any, ...]], region: Region) -> int:
-    """Of the columns with these `names`, the one with the most ids."""
-    ids, cells = loose_set(region.ids), {at: [as_written(row[at]) for row in body[:1000]] for at in names}
+def _id_column(
+    source: str, names: dict[int, str], body: list[tuple[Any, ...]], ids: set[str], remedy: str
+) -> int:
+    """Of the columns with these `names`, the one with the most of the loose `ids`."""
+    cells = {at: [as_written(row[at]) for row in body[:1000]] for at in names}
     hits = {at: len(ids & loose_set(cells[at])) for at in names}
     best = [at for at in names if hits[at] == max(hits.values())]
     if not hits[best[0]] or len(body[0]) == 2:  # Of two columns, the unit's comes first.
         return best[0]
-    remedy = f"Name the units' column {shorten(region.id_column)}."
     return best[the_ids(source, [(names[at], cells[at]) for at in best], remedy)]
 
 

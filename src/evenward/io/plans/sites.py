@@ -182,14 +182,7 @@ def _id_column(region: Region, source: Source) -> int | None:
             and not _NAMES[1].fullmatch(plain(name))
         ]
         if rivals and only_counts_rows(table.names[own], table.cells(own)):
-            readings = {f"the units in {shorten(table.names[at])}": at for at in (own, *rivals)}
-            return the_one(
-                table.source,
-                readings,
-                lambda at: tuple(map(loose, table.cells(at))),
-                "Delete the other column.",
-                say=False,
-            )
+            return _the_units(table, [own, *rivals], "Delete the other column.")
         return own
     hits = {
         at: len(ids & loose_set(list(map(as_written, table.cells(at)))))
@@ -206,8 +199,11 @@ def _id_column(region: Region, source: Source) -> int | None:
             f"No column of {table.source} holds ids such as {some(region.ids, 2)}. Give it the header "
             f"{shorten(region.id_column)},District,Size; or give a layer of points."
         )
-    readings = {f"the units in {shorten(table.names[at])}": at for at in best}
-    remedy = f"Name their column {shorten(region.id_column)}."
+    return _the_units(table, best, f"Name their column {shorten(region.id_column)}.")
+
+
+def _the_units(table: Table, columns: list[int], remedy: str) -> int:
+    readings = {f"the units in {shorten(table.names[at])}": at for at in columns}
     return the_one(table.source, readings, lambda at: tuple(map(loose, table.cells(at))), remedy, say=False)
 
 
@@ -308,7 +304,7 @@ def _units(region: Region, table: Table, column: int) -> list[int]:
 def _sizes(
     region: Region, table: Table, column: int, districts: list[int], names: list[str]
 ) -> tuple[list[int], int]:
-    """Each district's size, which any of its rows may give, times a scale. None, if all are blank."""
+    """Each district's size, which any of its rows may give, times a scale. No sizes, if all are blank."""
     rows = [row for row, cell in enumerate(table.cells(column)) if not blank(cell)]
     if not rows:
         return [], 1

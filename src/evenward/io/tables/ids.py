@@ -83,7 +83,7 @@ def may_match_by_chance(cells: Sequence[Any]) -> bool:
 
 
 def only_counts_rows(name: str, cells: Sequence[Any]) -> bool:
-    """The same, by its name too. Under another name, 1, 2, 3 may well be ids."""
+    """Whether a column `counts_rows`, and is named so. Under another name, 1, 2, 3 may well be ids."""
     return _COUNTER_NAMES.fullmatch(plain(name)) is not None and counts_rows(cells)
 
 

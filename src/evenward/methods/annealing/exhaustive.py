@@ -85,7 +85,7 @@ class _Search:
         ]
         self.weights, self.slacks = region.weights.tolist(), slacks(problem).T.tolist()
         self.counting = problem.objective is Objective.COUNT
-        self.people = (problem.population.people.values if problem.population else region.weights).tolist()
+        self.people = problem.people.values.tolist()
         self.most = sum(self.people) if problem.max_population is None else problem.max_population
         self.max_cuts, self.shape = problem.the(CutEdges).cap, problem.get(PolsbyPopper)
         self.compact: dict[int, bool] = {}

@@ -53,8 +53,7 @@ def search_graph(problem: Problem) -> SearchGraph:
     keys, edge = np.unique(np.minimum(tails, heads) * units + np.maximum(tails, heads), return_inverse=True)
     weight, by_weight, _ = shrunk(region.weights, up=True)
     slack, by_slack = _comparable_slacks(problem)
-    counted = problem.population.people.values if problem.population else region.weights
-    people, by_people, _ = shrunk(counted, up=True)
+    people, by_people, _ = shrunk(problem.people.values, up=True)
     [(least, most)] = search_windows(problem, [(problem.min_population, problem.max_population)])
     nowhere, kinds = np.full(units, -1, np.int64), kinds_of_place(problem)
     firsts = offsets(np.array([len(own.names) for own in kinds], np.int64))[:-1]
@@ -81,8 +80,7 @@ def search_windows(problem: Problem, windows: list[tuple[int, int | None]]) -> l
     """Windows in the table's people. Where those had to be rounded, a whole plan's are widened, as its plans
     are judged exactly afterwards, and a partial plan's are narrowed.
     """
-    counted = problem.population.people.values if problem.population else problem.region.weights
-    _, by, rounded = shrunk(counted, up=True)
+    _, by, rounded = shrunk(problem.people.values, up=True)
     margin, found = problem.region.units * rounded, []
     for least, most in windows:
         low = -(-least // by) + (margin if least and not problem.districts else 0)

@@ -72,8 +72,6 @@ class Sites(Constraint):
         """
         import numpy as np
 
-        from evenward.model.arrays import sums_by
-
         found = {own: at for own, at in enumerate(self.positions(plan)) if 0 <= at < len(self.fixed.names)}
         both = (self.fixed.values >= 0) & (plan.labels >= 0)
         pairs, times = np.unique([plan.labels[both], self.fixed.values[both]], axis=1, return_counts=True)
@@ -82,7 +80,7 @@ class Sites(Constraint):
                 found[own] = at
         taken = {*found.values(), *self.fixed.values.tolist()}
         if self.sizes:
-            held = sums_by(plan.labels + 1, people, len(plan.names) + 1)[1:].tolist()
+            held = plan.sums(people).tolist()
             left = sorted(set(range(len(held))) - found.keys(), key=lambda own: (-held[own], own))
             sizes = sorted(set(range(len(self.sizes))) - taken, key=lambda at: (-self.sizes[at], at))
             found |= zip(left, sizes, strict=False)

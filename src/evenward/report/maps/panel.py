@@ -129,10 +129,8 @@ def mark_inset(axes: Axes, box: Floats, letter: str) -> None:
 
 
 def district_legend(scene: Scene) -> list[Any]:
-    def badge(fill: str, label: str) -> Line2D:
-        return Line2D([], [], marker="s", ms=9, mfc=fill, mec=INK, mew=0.6, ls="", label=label)
-
-    handles: list[Any] = [badge(INK, "Dark label: balanced")]
+    badge = Line2D([], [], marker="s", ms=9, mfc=INK, mec=INK, mew=0.6, ls="", label="Dark label: balanced")
+    handles: list[Any] = [badge]
     if not all(plan.checked.findings.balanced.all() for plan in scene.plans):
         handles.append(Patch(fc="white", ec="#555555", lw=0.5, hatch=_HATCH, label="Hatched: not balanced"))
     if any((plan.checked.plan.labels < 0).any() for plan in scene.plans):

@@ -11,7 +11,7 @@ from evenward.verify.findings import Condition, Districts, Finding, Limit
 
 
 def check(rule: Population, districts: Districts) -> Finding:
-    people, faults = districts.sums(rule.people.values).tolist(), []
+    people, faults = districts.plan.sums(rule.people.values).tolist(), []
     name, plan = shorten(rule.people.name), districts.problem.get(WholePlan)
     ends = [(rule.least, rule.most)] * len(people)
     ideals = [Fraction(int(rule.people.values.sum()), plan.districts if plan else 1)] * len(people)

@@ -9,7 +9,7 @@ def check(rule: Protect, districts: Districts) -> Finding:
     faults, limits, found = [], [], []
     shares: list[dict[str, float | None]] = [{} for _ in districts.plan.names]
     for own in rule.protections:
-        sums = districts.sums(own.values).tolist()
+        sums = districts.plan.sums(own.values).tolist()
         found.append(sum(whole > 0 and part >= own.share * whole for part, whole in sums))
         for row, (part, whole) in zip(shares, sums, strict=True):
             row[f"{own.column} / {own.of}"] = part / whole if whole else None

@@ -1,7 +1,5 @@
 """Rules that plainly can't be kept, whatever the search might try."""
 
-from fractions import Fraction
-
 import numpy as np
 
 from evenward.errors import InputError, NoPlanError, counted, keyword, shorten
@@ -51,12 +49,14 @@ def refuse_impossible_sites(problem: Problem) -> None:
 
 def refuse_too_few_of_a_group(problem: Problem) -> None:
     """The protected districts together have the share too, and no more people than any fraction that does."""
-    people, protect = problem.the(Population).people.values.astype(object), problem.get(Protect)
-    for own in protect.protections if protect else ():
+    if not (protect := problem.get(Protect)):
+        return
+    people = problem.the(Population).people.values.astype(object)
+    for own in protect.protections:
         slack = protected_slack(own).astype(object)
         [step] = exact_multipliers(people, slack[:, None])
         gains = people * step.denominator + slack * step.numerator
-        room = int(Fraction(int(gains[gains > 0].sum()), step.denominator))
+        room = int(gains[gains > 0].sum()) // step.denominator
         most = most_districts_of(room, problem.windows, int(people.sum()))
         most = min(most, int(((slack >= 0) & (own.values[:, 1] > 0) | (slack > 0)).sum()))
         if most < own.districts:
