@@ -138,7 +138,7 @@ def test_a_full_or_damaged_cache_is_no_obstacle(tmp_path):
         assert done.stdout == b"[0 2]\n", done
         return done.stderr
 
-    assert b"can't be kept" in warnings_with_room_for(4096) and not list(tmp_path.rglob("*.nbi"))
+    assert b"can't be kept" in warnings_with_room_for(256) and not list(tmp_path.rglob("*-*"))
     assert not warnings_with_room_for(2**30)
     [code] = tmp_path.rglob("*.nbc")
     code.write_bytes(code.read_bytes()[:100])

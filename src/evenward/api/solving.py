@@ -13,7 +13,9 @@ from evenward.api.results import Result
 from evenward.errors import some, warn
 from evenward.io.containers.files import PathLike
 from evenward.io.outputs.atomic import check_outputs
+from evenward.jit.stopwatch import search_time
 from evenward.methods.common.budget import Outcome
+from evenward.methods.common.clock import supervise
 from evenward.methods.common.cluster import connect
 from evenward.methods.common.pooled import count_multipliers, pooled_certificate
 from evenward.methods.registry import METHODS
@@ -92,7 +94,7 @@ def run_search(
 ) -> Result:
     started, region, budget, chosen = time.monotonic(), problem.region, search.budget, METHODS[search.method]
     seconds = search.seconds
-    budget.deadline = started + max(
+    budget.deadline = search_time() + max(
         seconds - _SECONDS_A_UNIT * region.units, _LEAST_PART_FOR_SEARCH * seconds
     )
 
@@ -104,8 +106,6 @@ def run_search(
             now = budget.best_standing()
             standing = (region.number(now.covered), region.number(now.bound), *now[2:]) if now else ()
             progress(Progress(time.monotonic() - started, compiling, *standing))
-
-    from evenward.methods.common.clock import supervise  # Numba loads only once the input has passed.
 
     run = chosen.run_for_auto if search.auto else chosen.run
     outcome, ending = supervise(lambda: run(problem, budget, search.tuning), budget, tick)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenward.jit import helper, kernel
+from evenward.jit import kernel, lean_kernel
 from evenward.model.arrays import Bools, Ints
 
 _OPEN, _IN, _OUT = range(3)
@@ -76,7 +76,7 @@ def _ball(claim: RoundedClaim, centre: int, place: Ints) -> Ints:
     return np.array(units)
 
 
-@helper
+@lean_kernel
 def _depths(claim: RoundedClaim, units: Ints, place: Ints, status: Ints, depth: Ints, queue: Ints) -> None:
     """Hops from the centre through the units not ruled out; over `hops` where there is no such way."""
     for item in range(len(units)):

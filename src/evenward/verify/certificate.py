@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from itertools import count
+from itertools import count, repeat
 from math import ceil, gcd
 from typing import Any
 
@@ -102,10 +102,9 @@ def _raise_beyond_stars(claim: "_Claim", problem: Problem, prices: list[int]) ->
         for shared in (0, _SHARED_NODES >> turn):
             nodes = min(_NODES, max(_FIRST_NODES, shared // max(len(waiting), 1)))
             with ThreadPoolExecutor() as pool:
-                search = partial(search_around, rounded, nodes=nodes, decide=False)
-                bounds = np.concatenate(
-                    [found for found, _ in pool.map(search, np.array_split(waiting, _BATCHES))]
-                )
+                batches = np.array_split(waiting, _BATCHES)
+                answers = pool.map(partial(search_around, rounded), batches, repeat(nodes), repeat(False))
+                bounds = np.concatenate([found for found, _ in answers])
             waiting, bounds = waiting[bounds > 0], bounds[bounds > 0]
         for centre, bound in zip(waiting.tolist(), bounds.tolist(), strict=True):
             rise = ceil(bound * worth / claim.price_scale) << max(0, turn - 2)

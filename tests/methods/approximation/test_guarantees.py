@@ -1,7 +1,6 @@
 """Each of the paper's methods, held to its guarantee by exhaustive search."""
 
 import random
-import time
 from fractions import Fraction
 from math import ceil, exp
 
@@ -14,6 +13,7 @@ from scipy.optimize import linprog
 
 import evenward
 from evenward.api.request import make_problem
+from evenward.jit.stopwatch import search_time
 from evenward.methods.approximation import fptas_complete, fptas_tree, greedy_degree, matching
 from evenward.methods.common.budget import Budget
 
@@ -200,7 +200,7 @@ def test_a_tree_pass_that_is_cut_short_keeps_its_finished_subtrees(monkeypatch):
     assert evenward.solve(region, c=3, shape="connected", method="fptas-tree").covered == 500
     monkeypatch.setattr(fptas_tree, "_MOST_LAG", 9)
     problem = make_problem(region, {"c": 3, "shape": "connected"})
-    result = fptas_tree.run(problem, Budget(deadline=time.monotonic() + 99, may_give_up=True))
+    result = fptas_tree.run(problem, Budget(deadline=search_time() + 99, may_give_up=True))
     assert ((result.plan.labels >= 0).sum(), result.bound, result.timed, result.guarantee) == (
         50,
         500,

@@ -1,6 +1,5 @@
 """What a method is given, and what it hands back."""
 
-import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -9,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from evenward.jit.stopwatch import search_time
 from evenward.methods.common.cluster import Cluster
 from evenward.model.arrays import Bools
 from evenward.model.certificate import Certificate
@@ -33,7 +33,7 @@ class Budget:
     The caller keeps the clock and raises `halt[0]`, which kernels can see too. A method sets
     `standing` to a function that says how it is doing. For a whole plan, the caller sets `count_bound`.
     `earlier` is what another method has already reached on this problem. A method `may_give_up` if
-    another would use the time that it leaves.
+    another would use the time that it leaves. `deadline` is by the clock of `search_time`.
     """
 
     gap: Fraction = Fraction(0)
@@ -50,7 +50,7 @@ class Budget:
     may_give_up: bool = False
 
     def seconds_left(self) -> float:
-        return self.deadline - time.monotonic()
+        return self.deadline - search_time()
 
     @property
     def slots(self) -> int:

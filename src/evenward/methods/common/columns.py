@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evenward.jit import kernel
+from evenward.jit import lean_kernel
 from evenward.model.arrays import Bools, Ints, offsets, owners, spans
 
 #: Longer lists are copied a slab at a time, to keep the scratch arrays small.
@@ -66,10 +66,14 @@ class Columns(NamedTuple):
         return Columns(offsets(np.bincount(self.members, minlength=units)), owners(self.starts)[order])
 
 
-@kernel
 def pack(columns: Columns, order: Ints, taken: Bools) -> Ints:
     """Take districts in this order wherever their units are still free, and mark those in `taken`."""
     chosen = np.zeros(len(order), np.int64)
+    return chosen[: _pack(columns, order, taken, chosen)]
+
+
+@lean_kernel
+def _pack(columns: Columns, order: Ints, taken: Bools, chosen: Ints) -> int:
     count = 0
     for column in order:
         fits = True
@@ -80,4 +84,4 @@ def pack(columns: Columns, order: Ints, taken: Bools) -> Ints:
                 taken[columns.members[place]] = True
             chosen[count] = column
             count += 1
-    return chosen[:count]
+    return count

@@ -6,9 +6,11 @@ A fractional plan x breaks the cut by (|T| mod d − waste) / d, where waste is 
 plus Σ x × (|district ∩ T| mod d).
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from evenward.jit import inlined, kernel
+from evenward.jit import inlined, lean_kernel
 from evenward.methods.common.columns import Columns
 from evenward.model.arrays import Floats, Ints, owners
 
@@ -26,13 +28,23 @@ _TENURE = 4
 _NOISE = 1e-6
 
 
+class _Workspace(NamedTuple):
+    candidates: Ints
+    held: Ints  # by district: its units in T, modulo the divisor
+    times: Ints  # by unit, as are the rest: how often it counts in T
+    seen_from: Ints
+    tabu_until: Ints
+    cuts_through: Ints
+
+
 def find_cuts(support: Columns, x: Floats, units: int, divisor: int, steps: int) -> list[tuple[int, ...]]:
     """Sets of units whose cuts the fractional districts `support` break, each found once."""
     unused = np.maximum(0.0, 1 - np.bincount(support.members, x[owners(support.starts)], units))
     holders = support.by_unit(units)
     seeds = np.flatnonzero((np.diff(holders.starts) > 1) & (unused < _MOST_UNUSED))
     found = Columns(np.zeros(len(seeds) + 1, np.int64), np.zeros(len(seeds) * steps * divisor, np.int64))
-    count = _search(support, holders, x, unused, seeds, divisor, steps, found)
+    work = _Workspace(*(np.zeros(size, np.int64) for size in (_MOST_CANDIDATES, len(x), *[units] * 4)))
+    count = _search(support, holders, x, unused, seeds, divisor, steps, work, found)
     sets = Columns(found.starts[: count + 1], found.members[: found.starts[count]]).lists()
     return list(dict.fromkeys(tuple(sorted(units)) for units in sets))
 
@@ -50,7 +62,7 @@ def _added_waste(
     return change
 
 
-@kernel
+@lean_kernel
 def _search(
     support: Columns,
     holders: Columns,
@@ -59,16 +71,12 @@ def _search(
     seeds: Ints,
     divisor: int,
     steps: int,
+    work: _Workspace,
     found: Columns,
 ) -> int:
     """From each seed, a tabu search that moves units in and out of T to keep the waste low."""
-    units = len(unused)
-    held = np.zeros(len(x), np.int64)
-    times = np.zeros(units, np.int64)
-    seen_from = np.zeros(units, np.int64)
-    tabu_until = np.zeros(units, np.int64)
-    cuts_through = np.zeros(units, np.int64)
-    candidates = np.zeros(_MOST_CANDIDATES, np.int64)
+    held, times, seen_from, tabu_until = work.held, work.times, work.seen_from, work.tabu_until
+    cuts_through, candidates = work.cuts_through, work.candidates
     count = 0
     for seed in seeds:
         if cuts_through[seed] >= divisor:

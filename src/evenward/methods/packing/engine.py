@@ -14,14 +14,10 @@ from evenward.methods.common.columns import Columns
 from evenward.methods.common.pooled import pooled_certificate
 from evenward.methods.common.renumbering import run_renumbered
 from evenward.methods.common.splitting import split_stars
-from evenward.methods.packing.cuts import find_cuts
-from evenward.methods.packing.first_order import load_kernels
+from evenward.methods.packing.first_run import compile_side_by_side
 from evenward.methods.packing.formulation import Formulation, formulate, one_district_will_do
 from evenward.methods.packing.listing import list_stars
 from evenward.methods.packing.parts import distribute, split, whole_part
-from evenward.methods.packing.pricing.knapsack import search_hubs
-from evenward.methods.packing.pricing.workspace import PricingTerms
-from evenward.methods.packing.rows import SubsetRows
 from evenward.methods.packing.search import PartSearch
 from evenward.methods.packing.tuning import MOST_LEAVES, Tuning
 from evenward.model.certificate import Certificate
@@ -63,7 +59,8 @@ def _run(
     region, formulation, pooled = problem.region, formulate(problem, tuning), pooled_certificate(problem)
     alone = formulation.alone[: region.units] & (region.weights > 0)
     constant, ceiling = int(region.weights[alone].sum()), pooled.bound(region)
-    _load_kernels(formulation, budget)
+    if budget.workers > 1:
+        compile_side_by_side(formulation, budget.halt)
     listed, hubs = list_stars(formulation, budget.halt)
     parts = (
         [whole_part(formulation, listed, hubs)]
@@ -126,15 +123,6 @@ def _plan(problem: Problem, formulation: Formulation, searches: list[PartSearch]
     suspect = split_stars(problem, suspect) if formulation.candidates.radius == 1 else suspect
     districts = irreducible + suspect + np.flatnonzero(alone)[:, None].tolist()
     return Plan.from_districts(region.units, districts)
-
-
-def _load_kernels(formulation: Formulation, budget: Budget) -> None:
-    """Call the kernels that only some regions need, so that one first run compiles them all."""
-    none, no_flags = np.zeros(0, np.int64), np.zeros(0, np.bool_)
-    terms = PricingTerms(none, no_flags, SubsetRows(none, none, none, none, no_flags), Columns.of([]), 0, 0)
-    search_hubs(formulation.candidates, none, terms, budget.halt)
-    find_cuts(Columns.of([]), np.zeros(0), 0, 2, 0)
-    load_kernels(budget.halt)
 
 
 def _offer_to_parts(plan: Columns, searches: list[PartSearch]) -> None:

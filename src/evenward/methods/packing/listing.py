@@ -1,8 +1,10 @@
 """List the balanced stars of every centre with few neighbours."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from evenward.jit import helper, inlined, kernel
+from evenward.jit import inlined, lean_kernel
 from evenward.methods.common.columns import Columns
 from evenward.methods.packing.formulation import Candidates, Formulation
 from evenward.methods.packing.tuning import MOST_LEAVES
@@ -10,6 +12,16 @@ from evenward.model.arrays import Bools, Ints
 
 #: The first guess at the room that a list needs: stars for each centre, and units for each star.
 _STARS_A_CENTRE, _UNITS_A_STAR = 16, 6
+
+
+class _Tables(NamedTuple):
+    """One centre's subsets of leaves, each a bit mask. A piece is a subset that is a district by itself."""
+
+    supply: Ints
+    value: Ints
+    sure_with_centre: Bools
+    pieces: Ints
+    reach: Ints  # by leaf: itself and its neighbours
 
 
 def list_stars(formulation: Formulation, halt: Bools) -> tuple[Columns, Ints]:
@@ -25,10 +37,18 @@ def list_stars(formulation: Formulation, halt: Bools) -> tuple[Columns, Ints]:
         (candidates.last - candidates.first)[ready]
         <= (formulation.tuning.listed_leaves if candidates.radius == 1 else -1)
     ]
+    subsets = 1 << MOST_LEAVES
+    tables = _Tables(
+        supply=np.zeros((subsets, len(candidates.need)), np.int64),
+        value=np.zeros(subsets, np.int64),
+        sure_with_centre=np.zeros(subsets, np.bool_),
+        pieces=np.zeros(subsets, np.int64),
+        reach=np.zeros(MOST_LEAVES, np.int64),
+    )
     while done < len(small) and not halt[0]:
         room = max(_STARS_A_CENTRE * len(small) + (4 << MOST_LEAVES), found.size)
         starts, members = np.zeros(room + 1, np.int64), np.zeros(_UNITS_A_STAR * room, np.int64)
-        listed, count = _list(candidates, small[done:], starts, members, halt)
+        listed, count = _list(candidates, small[done:], tables, starts, members, halt)
         found = found.join(Columns(starts[: count + 1], members[: starts[count]]))
         done += listed
     allowed = formulation.allows(found)
@@ -46,7 +66,7 @@ def _promising(candidates: Candidates) -> Bools:
     return np.asarray(enough & (around[:, -1] + candidates.value > 0))
 
 
-@helper
+@lean_kernel
 def _touches(candidates: Candidates, centre: int, unit: int) -> bool:
     low, high = candidates.first[centre], candidates.last[centre]
     while low < high:
@@ -83,18 +103,14 @@ def _tabulate(candidates: Candidates, centre: int, reach: Ints, value: Ints, sup
     return better_centres
 
 
-@kernel
-def _list(candidates: Candidates, centres: Ints, starts: Ints, members: Ints, halt: Bools) -> tuple[int, int]:
-    """Fill `starts` and `members` until they may be full; return the centres done and the stars found.
-
-    A subset of a centre's leaves is a bit mask. A piece is a subset that is a district by itself.
-    """
+@lean_kernel
+def _list(
+    candidates: Candidates, centres: Ints, tables: _Tables, starts: Ints, members: Ints, halt: Bools
+) -> tuple[int, int]:
+    """Fill `starts` and `members` until they may be full; return the centres done and the stars found."""
     kinds = len(candidates.need)
-    supply = np.zeros((1 << MOST_LEAVES, kinds), np.int64)
-    value = np.zeros(1 << MOST_LEAVES, np.int64)
-    sure_with_centre = np.zeros(1 << MOST_LEAVES, np.bool_)
-    pieces = np.zeros(1 << MOST_LEAVES, np.int64)
-    reach = np.zeros(MOST_LEAVES, np.int64)
+    supply, value, reach = tables.supply, tables.value, tables.reach
+    sure_with_centre, pieces = tables.sure_with_centre, tables.pieces
     count = 0
     for done in range(len(centres)):
         centre = centres[done]

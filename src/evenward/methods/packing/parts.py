@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evenward.jit import kernel
+from evenward.jit import lean_kernel
 from evenward.methods.common.columns import Columns
 from evenward.methods.packing.formulation import Candidates, Formulation
 from evenward.model.arrays import Bools, Ints, offsets
@@ -83,26 +83,30 @@ def _groups(labels: NDArray[Any], count: int) -> list[Ints]:
     return np.split(np.argsort(labels, kind="stable"), ends)[1 : count + 1]
 
 
-@kernel
 def _link(candidates: Candidates, listed: Columns, hubs: Ints) -> tuple[Ints, Ints, Bools]:
-    """Union-find. Return each unit's root, 1 + a centre that wants it or 0, and whether it is contested."""
+    """Each unit's root, 1 + a centre that wants it or 0, and whether it is contested."""
     units = len(candidates.value)
-    parent = np.zeros(units, np.int64)
-    wanted = np.zeros(units, np.int64)
-    contested = np.zeros(units, np.bool_)
-    for unit in range(units):
-        parent[unit] = unit
+    found = np.arange(units, dtype=np.int64), np.zeros(units, np.int64), np.zeros(units, np.bool_)
+    _union_find(candidates, listed, hubs, *found)
+    return found
+
+
+@lean_kernel
+def _union_find(
+    candidates: Candidates, listed: Columns, hubs: Ints, parent: Ints, wanted: Ints, contested: Bools
+) -> None:
     columns = len(listed.starts) - 1
     for index in range(columns + len(hubs)):
         # A listed star joins its units, and a hub all its leaves.
         if index < columns:
             centre = listed.members[listed.starts[index]]
-            leaves = listed.members[listed.starts[index] + 1 : listed.starts[index + 1]]
+            leaves, first, last = listed.members, listed.starts[index] + 1, listed.starts[index + 1]
         else:
             centre = hubs[index - columns]
-            leaves = candidates.leaves[candidates.first[centre] : candidates.last[centre]]
+            leaves, first, last = candidates.leaves, candidates.first[centre], candidates.last[centre]
         wanted[centre], contested[centre] = centre + 1, True
-        for leaf in leaves:
+        for place in range(first, last):
+            leaf = leaves[place]
             if wanted[leaf] == centre + 1:
                 continue
             contested[leaf] |= wanted[leaf] > 0
@@ -114,9 +118,8 @@ def _link(candidates: Candidates, listed: Columns, hubs: Ints) -> tuple[Ints, In
                 one, other = parent[one], parent[other]
             parent[max(one, other)] = min(one, other)
     # A parent is never after its child, so one pass in order reaches the roots.
-    for unit in range(units):
+    for unit in range(len(parent)):
         parent[unit] = parent[parent[unit]]
-    return parent, wanted, contested
 
 
 def components(candidates: Candidates, columns: Columns) -> Ints:

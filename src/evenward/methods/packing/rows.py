@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenward.jit import kernel
+from evenward.jit import lean_kernel
 from evenward.methods.common.columns import Columns
 from evenward.model.arrays import Bools, Floats, Ints
 
@@ -33,11 +33,17 @@ def ranked_by_centre(profit: Ints, centres: Ints) -> tuple[Ints, Ints]:
     return paying, np.arange(len(paying)) - np.searchsorted(centres[paying], centres[paying])
 
 
-@kernel
 def profits(columns: Columns, values: Ints, prices: Ints, blocked: Bools, rows: SubsetRows) -> Ints:
     """Each district's value less what it pays, where that is positive and allowed; else 0."""
     found = np.zeros(len(values), np.int64)
-    held = np.zeros(len(rows.price), np.int64)
+    _profits(columns, values, prices, blocked, rows, np.zeros(len(rows.price), np.int64), found)
+    return found
+
+
+@lean_kernel
+def _profits(
+    columns: Columns, values: Ints, prices: Ints, blocked: Bools, rows: SubsetRows, held: Ints, found: Ints
+) -> None:
     for column in range(len(values)):
         first, last = columns.starts[column], columns.starts[column + 1]
         # Pay for the units. Most districts are out of profit after that.
@@ -64,19 +70,20 @@ def profits(columns: Columns, values: Ints, prices: Ints, blocked: Bools, rows: 
                 profit = max(0, profit - times * rows.price[subset])
                 held[subset] = 0
         found[column] = profit
-    return found
 
 
-@kernel
 def coefficients(columns: Columns, rows: Columns, divisor: Ints) -> tuple[Ints, Ints, Floats]:
     """The districts' LP columns, as a sparse matrix. `rows` lists the rows that each unit counts in."""
-    room = 0
-    for unit in columns.members:
-        room += rows.starts[unit + 1] - rows.starts[unit]
-    starts = np.zeros(len(columns.starts), np.int64)
-    indices = np.zeros(room, np.int64)
-    entries = np.zeros(room, np.float64)
-    held = np.zeros(len(divisor), np.int64)
+    room = int(np.diff(rows.starts)[columns.members].sum())
+    starts, indices, entries = np.zeros_like(columns.starts), np.empty(room, np.int64), np.empty(room)
+    _coefficients(columns, rows, divisor, np.zeros_like(divisor), starts, indices, entries)
+    return starts, indices[: starts[-1]], entries[: starts[-1]]
+
+
+@lean_kernel
+def _coefficients(
+    columns: Columns, rows: Columns, divisor: Ints, held: Ints, starts: Ints, indices: Ints, entries: Floats
+) -> None:
     used = 0
     for column in range(len(starts) - 1):
         # A row gets an entry when the district has taken `divisor` of its units.
@@ -96,4 +103,3 @@ def coefficients(columns: Columns, rows: Columns, divisor: Ints) -> tuple[Ints, 
             for entry in range(rows.starts[unit], rows.starts[unit + 1]):
                 held[rows.members[entry]] = 0
         starts[column + 1] = used
-    return starts, indices[:used], entries[:used]

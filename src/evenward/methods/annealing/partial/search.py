@@ -1,11 +1,11 @@
 """Districts grow from single units as the search cools. Those left unbalanced are dropped."""
 
-import time
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from evenward.jit.stopwatch import search_time
 from evenward.methods.annealing.graph import PEOPLE, SLACK, WEIGHT, SearchGraph, district_sums, search_graph
 from evenward.methods.annealing.metropolis import price_step
 from evenward.methods.annealing.partial.moves import Scoring, anneal
@@ -78,7 +78,7 @@ class Limits:
 
 
 def _with_own_clock(steps: int | None, seconds: float, enough: float, most_cuts: float) -> Limits:
-    return Limits(steps, Budget(deadline=time.monotonic() + seconds), enough, most_cuts)
+    return Limits(steps, Budget(deadline=search_time() + seconds), enough, most_cuts)
 
 
 def first_plan(problem: Problem, budget: Budget) -> Plan:

@@ -5,14 +5,14 @@ number of districts will need one more split, however well its borders are adjus
 even on the coarsest graph, and the search charges for those splits as if they had been made.
 """
 
-from evenward.jit import helper
+from evenward.jit import lean_kernel
 from evenward.model.arrays import Floats, Ints
 
 #: A set of districts is a bit mask, so with more than this the splits still owed are not counted.
 MOST_DISTRICTS = 62
 
 
-@helper
+@lean_kernel
 def splits_owed(
     districts_of: Ints,
     people: Floats,

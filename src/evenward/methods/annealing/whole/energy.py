@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenward.jit import helper, inlined
+from evenward.jit import inlined, lean_kernel
 from evenward.methods.annealing.graph import PEOPLE, SLACK, UNITS, WEIGHT, SearchGraph
 from evenward.methods.annealing.metropolis import fading, price_step
 from evenward.methods.annealing.whole.state import CUTS, PIECES, SPLITS, Prices, State
@@ -84,7 +84,7 @@ def district_energy(
     return energy, score, outside or extra > 0
 
 
-@helper
+@lean_kernel
 def adapt(state: State, prices: Prices, now: Penalties, aims: Floats) -> None:
     """After a sweep, raise the price of whatever is broken, and lower that of whatever is kept."""
     for district in range(len(state.sums)):

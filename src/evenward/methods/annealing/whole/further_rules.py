@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenward.jit import helper, inlined
+from evenward.jit import inlined, lean_kernel
 from evenward.methods.annealing.graph import Edges, SearchGraph, merged_edges
 from evenward.methods.annealing.whole.energy import Penalties
 from evenward.methods.annealing.whole.state import PIECES, SPLITS, Prices, State
@@ -120,7 +120,7 @@ def _energy(
     return energy
 
 
-@helper
+@lean_kernel
 def judge(rules: FurtherRules, prices: Prices, now: Penalties, district: int) -> None:
     """Bring the district's energy, and the count of those that pass, up to date with its sums."""
     rules.energy[district] = _energy(rules, prices, now, rules.sums, district, district)
@@ -189,7 +189,7 @@ def trial_cost(rules: FurtherRules, prices: Prices, now: Penalties, old: int, ne
     return float(cost - rules.energy[old] - rules.energy[new])
 
 
-@helper
+@lean_kernel
 def apply_trial(
     rules: FurtherRules, totals: Floats, prices: Prices, now: Penalties, old: int, new: int
 ) -> None:
@@ -201,7 +201,7 @@ def apply_trial(
         judge(rules, prices, now, district)
 
 
-@helper
+@lean_kernel
 def adapt_quota_prices(rules: FurtherRules, prices: Prices, now: Penalties) -> None:
     for district in range(len(rules.sums)):
         for quota in range(len(rules.lacking)):

@@ -4,7 +4,7 @@ A move takes one node to the district next to it; or a group, such as all of a c
 nodes across a border, which changes populations by far less than either node holds.
 """
 
-from evenward.jit import helper, inlined, lean_kernel
+from evenward.jit import inlined, lean_kernel
 from evenward.methods.annealing.connectivity import best_centre, stays_connected
 from evenward.methods.annealing.graph import PEOPLE, UNITS, SearchGraph
 from evenward.methods.annealing.metropolis import HOPELESS
@@ -288,7 +288,7 @@ def anneal(
             adapt_quota_prices(further, prices, now)
 
 
-@helper
+@lean_kernel
 def _keep_radius(
     graph: SearchGraph, state: State, stiffness: Floats, old: int, new: int, cost: float, broken: int
 ) -> tuple[bool, int]:

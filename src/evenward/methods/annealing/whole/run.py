@@ -1,11 +1,11 @@
 """One annealing run: coarsen, cool on the coarsest graph, and go on cooling through the finer ones."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from evenward.jit.stopwatch import search_time
 from evenward.methods.annealing.graph import SLACK, WEIGHT, a_member_of_each, contract
 from evenward.methods.annealing.random_state import random_state
 from evenward.methods.annealing.tracking import BORDER
@@ -53,7 +53,7 @@ class Run:
 
 def cool(problem: SearchProblem, run: Run, observe: Callable[[Ints], None] | None = None) -> Ints | None:
     """The labels of the run's best valid plan, if it met one. `observe` sees the plan after each sweep."""
-    started, graph, random = time.monotonic(), problem.graph, np.random.default_rng(run.seed)
+    started, graph, random = search_time(), problem.graph, np.random.default_rng(run.seed)
     cooling, stream = Cooling(problem, run.schedule, rewarding=run.rewarding), random_state(random)
     island, seats = problem.placement.island, np.bincount(problem.placement.island_of)
     labels, drafted = island if run.labels is None else run.labels, run.labels is not None
@@ -96,7 +96,7 @@ def cool(problem: SearchProblem, run: Run, observe: Callable[[Ints], None] | Non
                 if observe:
                     observe(state.labels[merged])
             done += sweeps * steps
-            used = max(done / run.steps, (time.monotonic() - started) / run.seconds)
+            used = max(done / run.steps, (search_time() - started) / run.seconds)
             progress = min(1.0, run.begin + (1 - run.begin) * used)
             if progress >= until or run.halt[0] or state.best_rank[0] >= run.enough:
                 break

@@ -12,7 +12,7 @@ last leaf is decided.
 
 import numpy as np
 
-from evenward.jit import helper
+from evenward.jit import lean_kernel
 from evenward.methods.packing.formulation import Candidates
 from evenward.methods.packing.pricing.reachability import measure_depths, shared_gain
 from evenward.methods.packing.pricing.sorting import shell_sort
@@ -28,7 +28,7 @@ _LOG_RANGE = 1000
 ROUNDING = 2.0**-50
 
 
-@helper
+@lean_kernel
 def fill_tables(candidates: Candidates, first: int, size: int, work: Workspace) -> None:
     """What the levels from `first` on can add, leaving out the units that can't be reached."""
     work.epoch[0] += 1
@@ -49,7 +49,7 @@ def fill_tables(candidates: Candidates, first: int, size: int, work: Workspace) 
             work.ahead[level, scale] = work.ahead[level + 1, scale] + max(0.0, gain)
 
 
-@helper
+@lean_kernel
 def gather(
     candidates: Candidates, centre: int, terms: PricingTerms, work: Workspace, wide: int | None
 ) -> int:
@@ -88,7 +88,7 @@ def gather(
     return size
 
 
-@helper
+@lean_kernel
 def order_leaves(candidates: Candidates, size: int, work: Workspace, wide: int | None) -> None:
     """Put near leaves first, then clear-cut ones. Among close calls, large units lead."""
     for unit in work.units[1:size]:
@@ -104,7 +104,7 @@ def order_leaves(candidates: Candidates, size: int, work: Workspace, wide: int |
     shell_sort(work.units[1:size], work.key)
 
 
-@helper
+@lean_kernel
 def look_ahead(candidates: Candidates, size: int, terms: PricingTerms, work: Workspace) -> tuple[float, bool]:
     """Fill the tables of what later levels can add; return the floats' margin, and if a memo is safe."""
     kinds, rows = len(candidates.need), terms.rows

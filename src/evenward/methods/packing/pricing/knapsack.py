@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evenward.jit import helper, inlined, lean_kernel
+from evenward.jit import inlined, lean_kernel
 from evenward.methods.common.columns import Columns
 from evenward.methods.packing.formulation import Candidates
 from evenward.methods.packing.pricing.bounds import (
@@ -41,8 +41,10 @@ def search_hubs(
     With `disjoint`, instead, each hub keeps one star and blocks its units for the hubs after it.
     """
     bounds = np.zeros(len(hubs), np.int64)
+    if not len(hubs):
+        return Columns.of([]), bounds, 0
     units, kinds, sets = len(candidates.value), len(candidates.need), len(terms.rows.price)
-    levels = int((candidates.last[hubs] - candidates.first[hubs]).max(initial=0)) + 2
+    levels = int((candidates.last[hubs] - candidates.first[hubs]).max()) + 2
 
     def ints(*shape: int) -> Ints:
         return np.zeros(shape, np.int64)
@@ -77,7 +79,7 @@ def search_hubs(
         closes=ints(sets),
         slot=ints(sets),
         state=ints(levels),
-        memo=ints(1 << _MEMO_BITS if len(hubs) else 1, kinds + 3),
+        memo=ints(1 << _MEMO_BITS, kinds + 3),
         best=ints(_KEPT, levels),
         sizes=ints(_KEPT),
     )
@@ -199,7 +201,7 @@ def _dominated(memo: Ints, key: int, state: int, supply: Ints, level: int, profi
     return bool(same)
 
 
-@helper
+@lean_kernel
 def _search(
     candidates: Candidates, size: int, terms: PricingTerms, work: Workspace, wide: int | None, halt: Bools
 ) -> tuple[int, int, bool]:

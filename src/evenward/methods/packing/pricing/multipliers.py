@@ -6,7 +6,7 @@ others are at 0 or 1. Stopping early, or an error in the floats, only weakens th
 
 import numpy as np
 
-from evenward.jit import helper, inlined
+from evenward.jit import inlined, lean_kernel
 from evenward.methods.packing.formulation import Candidates
 from evenward.methods.packing.pricing.sorting import shell_sort
 from evenward.methods.packing.pricing.workspace import Workspace
@@ -38,7 +38,7 @@ def _leaving_row(candidates: Candidates, size: int, work: Workspace) -> tuple[in
     return -1, 0.0, 1.0
 
 
-@helper
+@lean_kernel
 def choose_multipliers(candidates: Candidates, size: int, work: Workspace) -> None:
     kinds, units, supply = len(candidates.need), work.units, candidates.supply
     multipliers, inverse, basis, side, key = work.multipliers, work.inverse, work.basis, work.side, work.key

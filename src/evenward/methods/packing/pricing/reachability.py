@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evenward.jit import helper
+from evenward.jit import lean_kernel
 from evenward.methods.packing.formulation import Candidates
 from evenward.methods.packing.pricing.workspace import Workspace
 
@@ -10,7 +10,7 @@ from evenward.methods.packing.pricing.workspace import Workspace
 _UNDERCHARGE = 1 - 1e-6
 
 
-@helper
+@lean_kernel
 def measure_depths(candidates: Candidates, size: int, work: Workspace) -> None:
     """Walk out from the centre. A unit that is not reached gets a depth over the radius."""
     depth, queue = work.depth, work.queue
@@ -25,7 +25,7 @@ def measure_depths(candidates: Candidates, size: int, work: Workspace) -> None:
                 depth[other], queue[tail], tail = depth[at] + 1, other, tail + 1
 
 
-@helper
+@lean_kernel
 def cost_of_reaching(
     candidates: Candidates, first: int, inner: int, size: int, scale: float, work: Workspace
 ) -> float:
@@ -52,7 +52,7 @@ def cost_of_reaching(
     return cost
 
 
-@helper
+@lean_kernel
 def shared_gain(candidates: Candidates, unit: int, work: Workspace) -> float:
     """An inner unit's part in the gains of the outer units that still need a neighbour."""
     pull = 0.0

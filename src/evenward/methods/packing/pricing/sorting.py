@@ -1,10 +1,10 @@
 """A sort for kernels. NumPy's take seconds to compile."""
 
-from evenward.jit import helper
+from evenward.jit import lean_kernel
 from evenward.model.arrays import Floats, Ints
 
 
-@helper
+@lean_kernel
 def shell_sort(items: Ints, keys: Floats) -> None:
     """Sort items by keys[item], with gaps that shrink by 2.2, as Gonnet and Baeza-Yates advise."""
     gap = len(items) // 3 + 1

@@ -1,0 +1,167 @@
+"""Declare kernels. Each finds its machine code on the first call with arguments of new kinds."""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+from functools import cache, update_wrapper
+from hashlib import blake2b
+from pathlib import Path
+from types import CodeType, ModuleType
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+import llvmlite
+import numpy as np
+
+from evenward.jit.stopwatch import COMPILING
+from evenward.jit.words import TupleKind, to_words
+
+if TYPE_CHECKING:
+    from evenward.jit.loader import Linked
+    from evenward.jit.second_process import SecondProcess
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_LOOKING_AHEAD = ContextVar("looking_ahead", default=False)
+
+
+class _Reached(Exception):
+    """Ends a call that only looks for its first kernel."""
+
+
+class Kernel:
+    """A function of numbers, arrays, None and tuples of these, with no default or keyword argument."""
+
+    def __init__(self, function: Callable[..., Any], *, makes_arrays: bool, inlined: bool = False) -> None:
+        update_wrapper(self, function)
+        self.function, self.makes_arrays, self.inlined = function, makes_arrays, inlined
+        self._linked: dict[TupleKind, Linked] = {}
+        self._elsewhere: dict[TupleKind, SecondProcess] = {}
+        self._lock = threading.Lock()
+
+    def __call__(self, *arguments: Any) -> Any:
+        words: list[int] = []
+        kinds = cast(TupleKind, to_words(arguments, words))
+        if _LOOKING_AHEAD.get():
+            raise _Reached(self._start_elsewhere(kinds))
+        return (self._linked.get(kinds) or self._link(kinds))(words)
+
+    def __reduce__(self) -> str:
+        return self.function.__qualname__
+
+    def _names(self, kinds: TupleKind) -> tuple[str, str]:
+        """The file's name, and the version of the source. A newer version replaces the file."""
+        name = f"{self.function.__module__}.{self.function.__name__}-{_digest(kinds, _machine())}"
+        return name, _digest(_compiler_version(), *self._source())
+
+    def _source(self) -> Iterator[object]:
+        """All that the machine code depends on: the function, and the constants and kernels that it names."""
+        yield self.makes_arrays, self.inlined
+        codes = [self.function.__code__]
+        for code in codes:
+            codes += [own for own in code.co_consts if isinstance(own, CodeType)]
+            yield (
+                code.co_code,
+                code.co_names,
+                [own for own in code.co_consts if not isinstance(own, CodeType)],
+            )
+            for value in map(self.function.__globals__.get, code.co_names):
+                if isinstance(value, Kernel):
+                    yield from value._source()
+                elif not isinstance(value, ModuleType):
+                    yield (
+                        value.tolist() if isinstance(value, np.ndarray) else getattr(value, "_fields", value)
+                    )
+
+    def _link(self, kinds: TupleKind) -> "Linked":
+        from evenward.jit import store
+        from evenward.jit.loader import Linked, can_link
+
+        with self._lock:
+            if kinds not in self._linked:
+                (name, version), other = self._names(kinds), self._elsewhere.pop(kinds, None)
+                if other or not (file := store.load(name, version)):
+                    with COMPILING:
+                        if not (other and (file := other.file()) and can_link(file)):
+                            from evenward.jit.compiler import compile_kernel
+
+                            file = compile_kernel(self, kinds, f"entry_{_digest(name, version)}")
+                    store.save(name, version, file)
+                self._linked[kinds] = Linked(file)
+            return self._linked[kinds]
+
+    def _start_elsewhere(self, kinds: TupleKind) -> bool:
+        from evenward.jit import store
+
+        with self._lock:
+            if kinds in self._linked or kinds in self._elsewhere or store.load(*self._names(kinds)):
+                return False
+            from evenward.jit.second_process import SecondProcess
+
+            home, entry = (self.function.__module__, self.function.__name__), _digest(*self._names(kinds))
+            self._elsewhere[kinds] = SecondProcess(*home, kinds, f"entry_{entry}")
+            return True
+
+
+def _digest(*facts: object) -> str:
+    return blake2b(repr(facts).encode(), digest_size=8).hexdigest()
+
+
+@cache
+def _machine() -> tuple[object, ...]:
+    """Machines that differ in any of these can share a folder, each with its own files."""
+    from evenward.jit.loader import processor
+
+    settings = {name: os.environ.get(f"NUMBA_{name}") for name in _SETTINGS}
+    return sys.platform, sys.version_info[:2], settings, settings["CPU_NAME"] or processor()
+
+
+#: Those of Numba's settings that change its code.
+_SETTINGS = ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "BOUNDSCHECK")
+
+
+@cache
+def _compiler_version() -> str:
+    sources = sorted(Path(__file__).parent.glob("*.py"))
+    return _digest(llvmlite.__version__, *(source.read_bytes() for source in sources))
+
+
+def compile_ahead(call: Callable[[], object]) -> bool:
+    """If the first kernel that this call reaches must be compiled, have a second process start on it.
+
+    Return whether one did. The call ends there; a later one with the same kinds of argument waits for it.
+    """
+    token = _LOOKING_AHEAD.set(True)
+    try:
+        call()
+    except _Reached as reached:
+        return bool(reached.args[0])
+    finally:
+        _LOOKING_AHEAD.reset(token)
+    return False
+
+
+def kernel(function: Function) -> Function:
+    """A kernel that may make arrays. Their allocator is Numba's, so every run that calls it imports Numba."""
+    return cast(Function, Kernel(function, makes_arrays=True))
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that makes no array. It is quicker to compile, to load and to run."""
+    return cast(Function, Kernel(function, makes_arrays=False))
+
+
+def inlined(function: Function) -> Function:
+    """A lean kernel that is copied into those that call it, so that a call costs nothing."""
+    return cast(Function, Kernel(function, makes_arrays=False, inlined=True))
+
+
+def exact_kernel(function: Function) -> Function:
+    """A kernel that runs uncompiled on arrays of Python integers, so that counts of any length stay exact."""
+    compiled = kernel(function)
+
+    def call(*arguments: Any) -> Any:
+        long = any(isinstance(argument, np.ndarray) and argument.dtype == object for argument in arguments)
+        return (function if long else compiled)(*arguments)
+
+    return cast(Function, call)
