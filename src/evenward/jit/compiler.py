@@ -1,6 +1,6 @@
 """Turn a kernel into an object file, with Numba.
 
-Left to itself, Numba optimizes each helper and makes machine code for it, and does both again in every caller.
+By itself, Numba optimizes each helper and makes machine code for it, and does both again in every caller.
 Here that is done once, for the kernel with all its helpers.
 """
 

@@ -1,6 +1,6 @@
 """What a method is given, and what it hands back."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -69,8 +69,16 @@ class Budget:
         if self.cluster:
             answers = dict(self.cluster.answers(function, tasks, lambda: self.stopped))
             return [answers.get(place) for place in range(len(tasks))]
+        return self.side_by_side(lambda task: function(*task), tasks)
+
+    def side_by_side(
+        self, function: Callable[..., Any], first: Sequence[Any], *more: Iterable[Any]
+    ) -> list[Any]:
+        """Like the built-in `map`, on this machine's workers."""
+        if min(self.workers, len(first)) <= 1:
+            return list(map(function, first, *more))
         with ThreadPoolExecutor(self.workers) as pool:
-            return list(pool.map(lambda task: function(*task), tasks))
+            return list(pool.map(function, first, *more))
 
     def best_standing(self) -> Standing | None:
         now = self.standing() if self.standing else self.earlier

@@ -10,13 +10,14 @@ from evenward.methods.common.columns import Columns
 from evenward.methods.packing.formulation import Candidates
 from evenward.methods.packing.parts import components
 from evenward.methods.packing.relaxation import NODE_GROWTH, Branch, Relaxation, Relaxed
-from evenward.model.arrays import Ints
+from evenward.model.arrays import Ints, owners
 
 #: A dive fixes no two districts at once that are within this many overlapping districts of each other.
 _SEPARATION = 2
 #: Pairs to branch on come from this many of a district's units, as their number is quadratic.
 _MOST_PAIRED = 40
-#: A pair that is together or apart to within this is decided already, but for the LP's rounding.
+#: A unit that is covered or not, or a pair that is together or apart, to within this is decided already, but
+#: for the LP's rounding.
 _DECIDED = 1e-5
 
 
@@ -42,6 +43,19 @@ def likely(relaxed: Relaxed) -> tuple[tuple[int, ...], ...]:
     return tuple(chosen)
 
 
+def _half_covered(value: Ints, branch: Branch, relaxed: Relaxed) -> int | None:
+    """The unit whose cover is in most doubt, by value.
+
+    A plan's worth depends only on which units it covers. Deciding that moves the bound, whereas a
+    decision on districts often leaves the LP another way to cover the same units.
+    """
+    cover = np.bincount(relaxed.support.members, relaxed.x[owners(relaxed.support.starts)], len(value))
+    doubt = np.minimum(cover, 1 - cover)
+    doubt[[*branch.covered, *branch.uncovered]] = 0
+    stake = np.where(doubt > _DECIDED, doubt * value, 0)
+    return int(stake.argmax()) if stake.any() else None
+
+
 def _worst_component(candidates: Candidates, relaxed: Relaxed, plan: Columns) -> Ints:
     """The fractional districts of the component where the LP is furthest ahead of the plan."""
     fractional = relaxed.fractional
@@ -58,6 +72,11 @@ def _worst_component(candidates: Candidates, relaxed: Relaxed, plan: Columns) ->
 def children(relaxation: Relaxation, branch: Branch, relaxed: Relaxed, plan: Columns) -> list[Branch]:
     """Branches that share this one's plans between them. The last is looked at first."""
     worth = relaxation.candidates.value
+    if (unit := _half_covered(worth, branch, relaxed)) is not None:
+        return [
+            replace(branch, uncovered=(*branch.uncovered, unit)),
+            replace(branch, covered=(*branch.covered, unit)),
+        ]
     fractional = _worst_component(relaxation.candidates, relaxed, plan)
     single: dict[int, float] = defaultdict(float)
     joint: dict[tuple[int, int], float] = defaultdict(float)

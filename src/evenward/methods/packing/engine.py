@@ -1,11 +1,10 @@
 """The packing method: list, split into parts, and close the parts' gaps side by side."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from itertools import count, islice
+from itertools import compress, count, islice
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from evenward.methods.packing.first_run import compile_side_by_side
 from evenward.methods.packing.formulation import Formulation, formulate, one_district_will_do
 from evenward.methods.packing.listing import list_stars
 from evenward.methods.packing.parts import distribute, split, whole_part
-from evenward.methods.packing.search import PartSearch
+from evenward.methods.packing.search import PartSearch, advance
 from evenward.methods.packing.tuning import MOST_LEAVES, Tuning
 from evenward.model.certificate import Certificate
 from evenward.model.constraints.shape import Shape
@@ -91,13 +90,11 @@ def _run(
         _offer_to_parts(Columns.of(first_plan(problem, budget).districts()), searches)
     # Every open part takes one step a round, so the result does not depend on which thread is quicker.
     running = [search.steps() for search in searches]
-    with ThreadPoolExecutor(budget.workers) as pool:
-        for _ in islice(count(), tuning.rounds):
-            going = pool.map(lambda steps: next(steps, False) is None, running)
-            running = [steps for steps, goes in zip(running, list(going), strict=True) if goes]
-            covered, bound, *_ = standing()
-            if not running or budget.stopped or bound - covered <= budget.gap * bound:
-                break
+    for _ in islice(count(), tuning.rounds):
+        running = list(compress(running, budget.side_by_side(advance, running)))
+        covered, bound, *_ = standing()
+        if not running or budget.stopped or bound - covered <= budget.gap * bound:
+            break
 
     proofs = [] if one_district_will_do(problem) else [_certificate(region, formulation, searches)]
     return Outcome(_plan(problem, formulation, searches), standing().bound, [pooled, *proofs])

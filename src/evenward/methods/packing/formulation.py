@@ -15,7 +15,7 @@ from evenward.model.arrays import Bools, Exact, Ints, offsets, spans
 from evenward.model.problem import Problem
 
 #: All values together stay under this, so that floats hold them and prices have room to add up.
-_VALUE_LIMIT = 2**52
+VALUE_LIMIT = 2**52
 #: A column of supplies stays under this, so that any sum of it fits in 64 bits.
 _SLACK_LIMIT = 2**60
 #: Prices are whole numbers of this part of a step, at the finest: rounding them then costs next to nothing.
@@ -174,7 +174,7 @@ def formulate(problem: Problem, tuning: Tuning) -> Formulation:
 def _resolution(total: int) -> Fraction:
     """The finest power of ten that keeps the values under their limit."""
     resolution = Fraction(_FINEST)
-    while total * resolution > _VALUE_LIMIT:
+    while total * resolution > VALUE_LIMIT:
         resolution /= 10
     return resolution
 

@@ -1,5 +1,7 @@
 """The packing LP on HiGHS. Its answers only ever steer the search: no bound is taken from it."""
 
+from copy import copy
+
 import highspy
 import numpy as np
 
@@ -30,7 +32,7 @@ class PackingLp:
     units; the rest are cuts.
     """
 
-    def __init__(self, contested: Bools, largest_value: int, halt: Bools) -> None:
+    def __init__(self, contested: Bools, value: Ints, halt: Bools) -> None:
         self.units = np.flatnonzero(contested)
         self.sets = Columns(np.arange(len(self.units) + 1, dtype=np.int64), self.units)
         self.divisor = np.ones(len(self.units), np.int64)
@@ -39,13 +41,23 @@ class PackingLp:
         self._room = self.limit
         self._unit_count = len(contested)
         self._rows_of = self.sets.by_unit(self._unit_count)
-        self._cost_scale = _LARGEST_COST / max(largest_value, 1)
+        self._cost_scale = _LARGEST_COST / max(int(value.max()), 1)
+        self._value = value
         self._halt = halt
         self._strategy = _DUAL
         self._highs = new_highs(**_OPTIONS)
         self._highs.addRows(len(self.units), np.full(len(self.units), -np.inf), self.limit, 0, [], [], [])
 
-    def add_columns(self, columns: Columns, values: Ints) -> None:
+    def copy(self) -> "PackingLp":
+        """The same LP at the same basis, to be changed apart from this one."""
+        other = copy(self)
+        other._highs = new_highs(**_OPTIONS)
+        other._highs.passModel(self._highs.getLp())
+        other._highs.setBasis(self._highs.getBasis())
+        return other
+
+    def add_columns(self, columns: Columns) -> None:
+        values = columns.sums(self._value)
         starts, rows, entries = coefficients(columns, self._rows_of, self.divisor)
         low, high = np.zeros(columns.size), np.full(columns.size, np.inf)
         self._highs.addCols(
@@ -86,18 +98,23 @@ class PackingLp:
         self._highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), high)
         self._strategy = _DUAL
 
-    def set_room(self, room: Ints) -> None:
-        """Set how much each row has left, once some districts are fixed."""
+    def block(self, blocked: Bools) -> Ints:
+        """Leave each row the room that its other units give it, and return that."""
+        room: Ints = self.sets.sums(1 - blocked.astype(np.int64)) // self.divisor
         rows = np.flatnonzero(room != self._room)
         if len(rows):
             for row, left in zip(rows.tolist(), room[rows].tolist(), strict=True):
                 self._highs.changeRowBounds(row, -np.inf, left)  # highspy has no plural before 1.13.
             self._room, self._strategy = room, _DUAL
+        return room
 
-    def usage(self, columns: Columns) -> Ints:
-        """How much of each row these districts use together."""
-        _, rows, entries = coefficients(columns, self._rows_of, self.divisor)
-        return np.bincount(rows, entries, len(self.limit)).astype(np.int64)
+    def set_values(self, value: Ints) -> None:
+        """Give the units these values."""
+        if value is not self._value:
+            changed = np.flatnonzero(self.columns.sums(value != self._value))
+            costs = -self._cost_scale * self.columns.take(changed).sums(value)
+            self._highs.changeColsCost(len(changed), changed, costs)
+            self._value = value
 
     def solve(self) -> tuple[Floats, Floats]:
         """Return each column's fraction and each row's price, as good as the halt flag allows."""

@@ -5,12 +5,14 @@ each centre's best profit, since a centre has one star at most. That sum is comp
 an error in the LP can weaken a bound but never falsify it.
 """
 
+from copy import copy
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from evenward.methods.common.columns import Columns, pack
+from evenward.methods.packing.formulation import VALUE_LIMIT, Candidates
 from evenward.methods.packing.lp import PackingLp
 from evenward.methods.packing.parts import Part
 from evenward.methods.packing.pricing.knapsack import search_hubs
@@ -32,6 +34,8 @@ _ENTERING = 2
 _TINY = 1e-6
 #: Prices that add up to more than this many times all the value are scaled down, to stay within 64 bits.
 _WILD = 8
+#: The reward for a unit that must be covered is this many times the largest value.
+_REWARD = 3
 
 
 @dataclass(frozen=True)
@@ -39,12 +43,15 @@ class Branch:
     """The plans that hold the `fixed` districts and no `banned` one.
 
     No district of theirs holds both units of a pair in `apart`, or just one of a pair in `together`.
+    They hold every unit in `covered`, and none in `uncovered`.
     """
 
     fixed: tuple[District, ...] = ()
     banned: tuple[District, ...] = ()
     apart: tuple[District, ...] = ()
     together: tuple[District, ...] = ()
+    covered: tuple[int, ...] = ()
+    uncovered: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -69,9 +76,17 @@ class Relaxed:
 
 
 class _Scope(NamedTuple):
-    """A branch as the pricing sees it. `tolerance` is a value."""
+    """A branch as the pricing sees it. `tolerance` is a value.
+
+    A unit that must be covered has a reward on its value, in `candidates` and the listed stars' `values`.
+    Every plan of the branch earns all the `rewards`, so they come off the bound again.
+    """
 
     branch: Branch
+    candidates: Candidates
+    values: Ints
+    rewards: int
+    fixed_worth: int
     blocked: Bools
     room: Ints
     banned_listed: Ints
@@ -95,7 +110,7 @@ class Relaxation:
         self.units = len(self.candidates.value)
         self.values = part.listed.sums(self.candidates.value)
         self.centres = part.listed.centres
-        self.lp = PackingLp(part.contested, int(self.candidates.value.max()), halt)
+        self.lp = PackingLp(part.contested, self.candidates.value, halt)
         self.tuning = part.formulation.tuning
         self.nodes = self.tuning.first_nodes
         # A district's hash is the sum of its units' hashes. A clash would only keep a column out of the LP.
@@ -104,12 +119,16 @@ class Relaxation:
         self._unbalanced: list[District] = []
         self._disabled = np.zeros(0, np.int64)
 
+    def copy(self) -> "Relaxation":
+        other = copy(self)
+        other.lp, other._entered, other._unbalanced = self.lp.copy(), set(self._entered), [*self._unbalanced]
+        return other
+
     def tighten(self, branch: Branch, cutoff: int, tolerance: int) -> Relaxed:
         """Add columns until the bound is down to `cutoff`, or within `tolerance` of the LP, in worth."""
         formulation, lp = self.part.formulation, self.lp
         scope = self._enter_branch(branch, int(tolerance * formulation.resolution))
-        fixed_worth = int(formulation.worth[scope.blocked].sum())
-        own_values = np.where(scope.blocked, 0, self.candidates.value)
+        own_values = np.where(scope.blocked, 0, scope.candidates.value)
         best = last = _Priced(
             int(own_values.sum()), own_values, Columns.of([]), Columns.of([]), cut_short=False
         )
@@ -125,9 +144,9 @@ class Relaxation:
             if self.halt[0]:
                 break
             last, best = tries[0], min(best, *tries, key=lambda priced: priced.bound)
-            reached = float(x @ lp.columns.sums(self.candidates.value))
+            reached = float(x @ lp.columns.sums(scope.candidates.value))
             near = scope.tolerance > 0 and best.bound - reached <= scope.tolerance
-            if settled := near or fixed_worth + formulation.worth_within(best.bound) <= cutoff:
+            if settled := near or self._worth(best, scope) <= cutoff:
                 break
             if sum(self.enter(priced.listed.join(priced.searched)) for priced in tries):
                 x, duals = lp.solve()
@@ -136,22 +155,25 @@ class Relaxation:
             elif settled := len(self._unbalanced) == known_bad:
                 break
         used = np.flatnonzero(x > _TINY)
-        bound = fixed_worth + formulation.worth_within(best.bound)
+        bound = self._worth(best, scope)
         profitable = last.listed.join(last.searched)
         return Relaxed(
             bound, lp.columns.take(used), x[used], best.prices, profitable, settled, last.cut_short
         )
 
+    def _worth(self, priced: _Priced, scope: _Scope) -> int:
+        return scope.fixed_worth + self.part.formulation.worth_within(priced.bound - scope.rewards)
+
     def _price(self, duals: Floats, scope: _Scope) -> _Priced:
         """The bound that these row prices prove, and the stars that profit most at them."""
         part, lp = self.part, self.lp
-        row_prices = self._whole(duals, scope.room)
+        row_prices = self._whole(duals, scope)
         prices = np.zeros(self.units, np.int64)
         prices[lp.units] = row_prices[: len(lp.units)]
         rows = self._subset_rows(row_prices, scope.branch)
         excess = np.zeros(self.units, np.int64)
 
-        profit = profits(part.listed, self.values, prices, scope.blocked, rows)
+        profit = profits(part.listed, scope.values, prices, scope.blocked, rows)
         profit[scope.banned_listed] = 0
         paying, rank = ranked_by_centre(profit, self.centres)
         excess[self.centres[paying[rank == 0]]] = profit[paying[rank == 0]]
@@ -163,7 +185,7 @@ class Relaxation:
         banned = Columns.of([*scope.branch.banned, *self._unbalanced])
         prices += excess
         terms = PricingTerms(prices, scope.blocked, rows, banned, self.nodes, tolerance)
-        searched, excess[part.hubs], short = search_hubs(self.candidates, part.hubs, terms, self.halt)
+        searched, excess[part.hubs], short = search_hubs(scope.candidates, part.hubs, terms, self.halt)
         bound = int(row_prices @ scope.room) + sum(excess[excess > 0].tolist())
         listed = part.listed.take(paying[rank < _ENTERING])
         return _Priced(bound, prices, listed, self._balanced(searched), short > 0)
@@ -194,7 +216,7 @@ class Relaxation:
                 fresh.append(place)
         if fresh:
             columns = columns.take(np.array(fresh))
-            self.lp.add_columns(columns, columns.sums(self.candidates.value))
+            self.lp.add_columns(columns)
         return len(fresh)
 
     def _balanced(self, columns: Columns) -> Columns:
@@ -203,9 +225,9 @@ class Relaxation:
         self._unbalanced += map(tuple, columns.take(np.flatnonzero(~allowed)).lists())
         return columns.take(np.flatnonzero(allowed))
 
-    def _whole(self, duals: Floats, room: Ints) -> Ints:
+    def _whole(self, duals: Floats, scope: _Scope) -> Ints:
         """Round the LP's prices, and rein in any so wild that sums of them could overflow."""
-        total = float(self.candidates.value.sum())
+        total, room = float(scope.candidates.value.sum()), scope.room
         duals = np.minimum(duals, total)
         return np.asarray(np.rint(duals * min(1.0, _WILD * total / max(float(duals @ room), 1.0))), np.int64)
 
@@ -228,19 +250,41 @@ class Relaxation:
         fixed = Columns.of(branch.fixed)
         blocked = np.zeros(self.units, np.bool_)
         blocked[fixed.members] = True
-        room = self.lp.limit - self.lp.usage(fixed)
-        self.lp.set_room(room)
+        fixed_worth = int(self.part.formulation.worth[blocked].sum())
+        blocked[list(branch.uncovered)] = True
+        room = self.lp.block(blocked)
+        candidates, values, wanted = (
+            self.candidates,
+            self.values,
+            [u for u in branch.covered if not blocked[u]],
+        )
+        reward = min(_REWARD * int(candidates.value.max()), VALUE_LIMIT // max(len(wanted), 1))
+        if wanted:
+            candidates = candidates._replace(value=candidates.value.copy())
+            candidates.value[wanted] += reward
+            values = self.part.listed.sums(candidates.value)
+        self.lp.set_values(candidates.value)
         columns = self.lp.columns
         disabled = _matching(columns, branch.banned)
-        if branch.apart or branch.together:
+        if branch.apart or branch.together or branch.uncovered:
             ones, free = np.ones(columns.size, np.int64), np.zeros(self.units, np.int64)
-            allowed = profits(columns, ones, free, free > 0, self._subset_rows(None, branch))
+            allowed = profits(columns, ones, free, blocked, self._subset_rows(None, branch))
             disabled = np.union1d(disabled, np.flatnonzero(allowed == 0))
         changed = np.setxor1d(disabled, self._disabled)
         if len(changed):
             self.lp.allow(changed, ~np.isin(changed, disabled))
         self._disabled = disabled
-        return _Scope(branch, blocked, room, _matching(self.part.listed, branch.banned), tolerance)
+        return _Scope(
+            branch,
+            candidates,
+            values,
+            reward * len(wanted),
+            fixed_worth,
+            blocked,
+            room,
+            _matching(self.part.listed, branch.banned),
+            tolerance,
+        )
 
 
 def _matching(columns: Columns, districts: tuple[District, ...]) -> Ints:

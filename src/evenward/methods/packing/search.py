@@ -2,9 +2,10 @@
 
 import heapq
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
 from fractions import Fraction
-from itertools import count, islice
+from itertools import compress, count, islice, repeat
 
 import numpy as np
 
@@ -14,13 +15,13 @@ from evenward.methods.packing.branching import children, likely
 from evenward.methods.packing.cuts import find_cuts
 from evenward.methods.packing.first_order import FirstOrderLp
 from evenward.methods.packing.neighbourhood_search import improve, settle_prices
-from evenward.methods.packing.parts import Part, components, split
+from evenward.methods.packing.parts import Part, components, distribute, split
 from evenward.methods.packing.relaxation import Branch, Relaxation, Relaxed
 from evenward.methods.packing.tuning import CutStage
 from evenward.model.arrays import Floats, Ints
 
-#: Branching pauses, and dives for a better plan, after this many nodes.
-_BRANCHES_A_STEP = 25
+#: Branching pauses, and dives for a better plan, after this many turns.
+_TURNS_A_STEP = 12
 #: A part with more units than this never gets to the simplex method, which would not end in any usual time.
 _UTMOST_FOR_SIMPLEX = 100_000
 #: A bound may stop short of the LP's by one part in this many of the gap allowed. A dive's need only steer.
@@ -91,8 +92,9 @@ class PartSearch:
             [] if self.part.undivided else split(self.part.formulation, self.part.listed, self.part.hubs, 1)
         )
         if len(pieces) > 1:
+            warm = relaxation.lp.columns
             del relaxation
-            yield from self._solve_apart(pieces)
+            yield from self._solve_apart(pieces, warm)
         else:
             yield from self._branch(relaxation)
 
@@ -149,42 +151,62 @@ class PartSearch:
             branch = replace(branch, fixed=branch.fixed + likely(relaxed))
             relaxed = self._tighten(relaxation, branch, dive=True)
 
-    def _solve_apart(self, pieces: list[Part]) -> Iterator[None]:
+    def _solve_apart(self, pieces: list[Part], warm: Columns) -> Iterator[None]:
         """Branch in each component by itself, so that their trees add up instead of multiplying."""
         searches = [PartSearch(piece, self.budget, self.bonus) for piece in pieces]
-        running = [search.steps() for search in searches]
+        places = [np.searchsorted(self.part.formulation.units, own.formulation.units) for own in pieces]
+        plans, warm_starts = (distribute(own, places, len(self.prices)) for own in (self.plan, warm))
+        running = []
+        for search, (plan, _), (columns, _) in zip(searches, plans, warm_starts, strict=True):
+            search.offer(plan)
+            running.append(search.steps(columns))
         while running and not self.done:
-            running = [steps for steps in running if next(steps, False) is None]
-            found = Columns.of([])
-            for search in searches:
-                own = np.searchsorted(self.part.formulation.units, search.part.formulation.units)
-                found = found.join(Columns(search.plan.starts, own[search.plan.members]))
-            self.offer(found)
+            going = self.budget.side_by_side(advance, running)
+            running = list(compress(running, going))
+            found = zip((search.plan for search in searches), places, strict=True)
+            self.offer(Columns.joined([Columns(plan.starts, own[plan.members]) for plan, own in found]))
             self.bound = min(self.bound, sum(search.bound for search in searches))
             yield
 
     def _branch(self, relaxation: Relaxation) -> Iterator[None]:
-        """Best bound first, so that the top of the heap bounds all that is left."""
-        ticket = count()
+        """Best bound first, so that the top of the heap bounds all that is left.
+
+        The top few branches are visited at once, each with an LP and a copy of the best plan of its own.
+        """
+        ticket, lps = count(), [relaxation]
         heap = [(-self.bound, 0, Branch())]
-        for visit in count(1):
-            inherited, _, branch = heapq.heappop(heap)
-            relaxed = self._tighten(relaxation, branch)
-            for stage in self.tuning.branch_cuts:
-                relaxed = self._cut(relaxation, branch, relaxed, stage)
-            if visit % _BRANCHES_A_STEP == 0:
-                self._dive(relaxation, branch, relaxed)
+        for turn in count(1):
+            taken = [heapq.heappop(heap) for _ in range(min(len(heap), self.tuning.branches_at_once))]
+            lps += [relaxation.copy() for _ in range(len(taken) - len(lps))]
+            pausing, searches = turn % _TURNS_A_STEP == 0, [copy(self) for _ in taken]
+            branches = [branch for _, _, branch in taken]
+            visits = self.budget.side_by_side(PartSearch._visit, searches, lps, branches, repeat(pausing))
+            for search in searches:
+                self.offer(search.plan)
             if self.budget.stopped:
                 return
-            bound = min(-inherited, relaxed.bound)
-            if bound > self.worth:
-                for child in children(relaxation, branch, relaxed, self.plan):
-                    heapq.heappush(heap, (-bound, -next(ticket), child))
+            for (inherited, _, branch), lp, relaxed in zip(taken, lps, visits, strict=False):
+                if (bound := min(-inherited, relaxed.bound)) > self.worth:
+                    for child in children(lp, branch, relaxed, self.plan):
+                        heapq.heappush(heap, (-bound, -next(ticket), child))
             self.bound = max(self.worth, -heap[0][0]) if heap else self.worth
             if self.done:
                 return
-            if visit % _BRANCHES_A_STEP == 0 or relaxed.cut_short:
+            if pausing or any(relaxed.cut_short for relaxed in visits):
                 yield
+
+    def _visit(self, relaxation: Relaxation, branch: Branch, diving: bool) -> Relaxed:
+        relaxed = self._tighten(relaxation, branch)
+        for stage in self.tuning.branch_cuts:
+            relaxed = self._cut(relaxation, branch, relaxed, stage)
+        if diving and relaxed.bound > self.worth:
+            self._dive(relaxation, branch, relaxed)
+        return relaxed
+
+
+def advance(steps: Iterator[None]) -> bool:
+    """Take a search's next step, and return whether it has more."""
+    return next(steps, False) is None
 
 
 def solve_window(part: Part, warm: Columns, x: Floats, prices: Floats, seed: int, budget: Budget) -> Columns:

@@ -33,6 +33,8 @@ class Tuning:
     )
     #: A branch inherits the root's cuts, so it looks only briefly for its own.
     branch_cuts: tuple[CutStage, ...] = (CutStage(1, 20, (2, 3)),)
+    #: So many branches are visited at once, however many cores there are, so that results don't vary.
+    branches_at_once: int = 2
     #: The simplex method is slow on a larger part, which starts with first-order prices and windows.
     #: The LP of wider districts is far denser than that of stars.
     simplex_units: int = 15_000

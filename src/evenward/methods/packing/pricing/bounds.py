@@ -17,9 +17,15 @@ from evenward.methods.packing.formulation import Candidates
 from evenward.methods.packing.pricing.reachability import measure_depths, shared_gain
 from evenward.methods.packing.pricing.sorting import shell_sort
 from evenward.methods.packing.pricing.workspace import SCALES, PricingTerms, Workspace
+from evenward.methods.packing.rows import SubsetRows
 
-#: A memo's key has two bits for each subset, in one word.
-_MEMO_ROWS = 31
+#: A star's leaf with this part of all the priced supply comes early, even if it is a close call: until it is
+#: decided, the bound counts on just the fraction of it that suits.
+_LARGE_PART = 0.1
+#: So does a leaf in dear cuts, whose prices count at this weight: the bound is loose until a cut is settled.
+_CUT_WEIGHT = 2
+#: A memo's key has two bits for each subset, in one word. The last two are for subsets that don't matter.
+MEMO_ROWS = 31
 #: A unit's value breaks ties in the order of leaves, at this weight.
 _TIE_BREAK = 1e-6
 #: No logarithm of a float reaches this, so dividing by it keeps a leaf within its ring in the order.
@@ -73,10 +79,11 @@ def gather(
             else:
                 reached += 1
         size = reached
-    # Charge each unit its rate for the cuts that hold many of these units.
+    # Charge each unit its rate for the cuts that hold many of these units. The centre is sure to be taken
+    # and so to use up credit, for which it counts twice.
     for level in range(size):
         for entry in range(rows.starts[units[level]], rows.starts[units[level] + 1]):
-            work.held[rows.sets[entry]] += 1
+            work.held[rows.sets[entry]] += 1 if level else 2
     for level in range(size):
         unit = units[level]
         work.net[unit] = candidates.value[unit] - terms.prices[unit]
@@ -89,15 +96,24 @@ def gather(
 
 
 @lean_kernel
-def order_leaves(candidates: Candidates, size: int, work: Workspace, wide: int | None) -> None:
+def order_leaves(
+    candidates: Candidates, size: int, rows: SubsetRows, work: Workspace, wide: int | None
+) -> None:
     """Put near leaves first, then clear-cut ones. Among close calls, large units lead."""
+    priced_supply = 0.0
     for unit in work.units[1:size]:
         gain = work.net[unit]
         for kind in range(len(candidates.need)):
             gain += work.multipliers[kind] * candidates.supply[unit, kind]
         work.gain[unit] = gain
+        priced_supply += abs(gain - work.net[unit])
     for unit in work.units[1:size]:
         decisiveness = abs(work.gain[unit]) + _TIE_BREAK * candidates.value[unit]
+        if wide is None and abs(work.gain[unit] - work.net[unit]) > _LARGE_PART * priced_supply:
+            decisiveness += abs(work.gain[unit] - work.net[unit])
+        for entry in range(rows.starts[unit], rows.starts[unit + 1]):
+            if work.held[rows.sets[entry]] >= rows.divisor[rows.sets[entry]]:
+                decisiveness += _CUT_WEIGHT * abs(rows.price[rows.sets[entry]])
         if wide is not None and work.depth[unit] < wide:
             decisiveness += shared_gain(candidates, unit, work)
         work.key[unit] = work.depth[unit] - np.log1p(decisiveness) / _LOG_RANGE
@@ -128,10 +144,11 @@ def look_ahead(candidates: Candidates, size: int, terms: PricingTerms, work: Wor
         unit = work.units[level]
         for entry in range(rows.starts[unit], rows.starts[unit + 1]):
             subset = rows.sets[entry]
-            work.closes[subset], work.held[subset] = entry, 0
             if work.slot[subset] < 0:
-                work.slot[subset] = 2 * min(slots, _MEMO_ROWS - 1)
+                payable = work.held[subset] >= rows.divisor[subset]
+                work.slot[subset] = 2 * (min(slots, MEMO_ROWS) if payable else MEMO_ROWS)
                 work.credit[0] += work.rate[subset] * (rows.divisor[subset] - 1)
-                slots += 1
-    memo = slots <= _MEMO_ROWS and len(terms.banned.members) == 0
+                slots += payable
+            work.closes[subset], work.held[subset] = entry, 0
+    memo = slots <= MEMO_ROWS and len(terms.banned.members) == 0
     return (magnitude + work.credit[0]) * (size + slots + 2 * kinds + 8) * ROUNDING, memo

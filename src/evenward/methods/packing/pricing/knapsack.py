@@ -6,6 +6,7 @@ from evenward.jit import inlined, lean_kernel
 from evenward.methods.common.columns import Columns
 from evenward.methods.packing.formulation import Candidates
 from evenward.methods.packing.pricing.bounds import (
+    MEMO_ROWS,
     ROUNDING,
     fill_tables,
     gather,
@@ -130,7 +131,7 @@ def _search_all(
         # Prepare the bound, and search.
         size = gather(candidates, centre, terms, work, wide)
         choose_multipliers(candidates, size, work)
-        order_leaves(candidates, size, work, wide)
+        order_leaves(candidates, size, terms.rows, work, wide)
         bounds[done], improvements, finished = _search(candidates, size, terms, work, wide, halt)
         short += not finished
         for unit in work.units[:size]:
@@ -259,6 +260,7 @@ def _search(
                 alive &= not (rows.even[subset] and remainder)
                 remainder = 0
             state = state & ~(3 << work.slot[subset]) | remainder << work.slot[subset]
+        state &= (1 << 2 * MEMO_ROWS) - 1
 
         # Add its supply, and give up if the later leaves can't meet the need.
         below, priced_supply = level + 1, 0.0
