@@ -14,13 +14,16 @@ _OPTIONS = {
     "presolve": "off",
     "simplex_scale_strategy": 0,
     "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights cost more to restart than they save.
-    "simplex_iteration_limit": 1500,  # The halt flag is looked at this often.
 }
 _DUAL, _PRIMAL = 1, 4
+#: The halt flag is looked at after so many iterations; or up to the second number, if they get nowhere.
+_ITERATIONS, _MOST_ITERATIONS = 1500, 12_000
 #: An LP gets this many calls, and one more for each row. Only one that cycles would need them all.
 _LEAST_CALLS = 100
 #: Costs are scaled so that the largest unit's is this, which suits HiGHS's absolute tolerances.
 _LARGEST_COST = 1e3
+#: The objective has not moved if it is the same to this many decimals.
+_DECIMALS = 3
 #: A cut with more room than this is slack, and not just rounded.
 _SLACK = 1e-3
 
@@ -115,16 +118,28 @@ class PackingLp:
             costs = -self._cost_scale * self.columns.take(changed).sums(value)
             self._highs.changeColsCost(len(changed), changed, costs)
             self._value = value
+            # The basis is still feasible, so the primal method mends it quickly. With new rows too, neither
+            # would.
+            import os
+
+            if os.environ.get("TWO"):
+                self.solve()
 
     def solve(self) -> tuple[Floats, Floats]:
         """Return each column's fraction and each row's price, as good as the halt flag allows."""
         if not self.columns.size:
             return np.zeros(0), np.zeros(len(self.limit))
         self._highs.setOptionValue("simplex_strategy", self._strategy)
+        reached, iterations = None, _ITERATIONS
         for _ in range(_LEAST_CALLS + len(self.limit)):
+            self._highs.setOptionValue("simplex_iteration_limit", iterations)
             run_highs(self._highs)
             if self._highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit or self._halt[0]:
                 break
+            # A pause undoes HiGHS's perturbation, without which it may never leave a degenerate corner.
+            before, reached = reached, round(self._highs.getInfo().objective_function_value, _DECIMALS)
+            if reached == before:
+                iterations = min(2 * iterations, _MOST_ITERATIONS)
         self._strategy = _PRIMAL
         solution = self._highs.getSolution()
         x, duals = np.array(solution.col_value), np.array(solution.row_dual)
