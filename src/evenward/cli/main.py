@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -48,6 +49,8 @@ def run() -> NoReturn:
     """The program's entry: `main`, in a process that is set up to start and stop quickly."""
     # Imports and readers make many objects and few cycles, so frequent collections only cost time.
     gc.set_threshold(1_000_000, 50, 100)
+    # No matrix here is large enough to share, and the threads that BLAS starts spin on the other cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -7,12 +7,15 @@ is its items in order, and None is nothing. `entry.py` is the other side of this
 import ctypes
 import struct
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 _WORD = 2**64 - 1
 _DOUBLE, _BITS = struct.Struct("d"), struct.Struct("Q")
+#: In NumPy's C interface, an array's address follows the object's header. `ctypes.data` is ten times slower.
+_DATA_OFFSET, _pointer_at = object.__basicsize__, ctypes.c_void_p.from_address
 
 
 class ArrayKind(NamedTuple):
@@ -32,15 +35,20 @@ class TupleKind(NamedTuple):
 Kind: TypeAlias = ArrayKind | TupleKind | str | None
 
 
+@cache
+def _array_kind(dtype: np.dtype[Any], dimensions: int, contiguous: bool) -> ArrayKind:
+    return ArrayKind(dtype.str, dimensions, contiguous)
+
+
 def to_words(value: Any, words: list[int]) -> Kind:
     """Append the value's words, and return its kind. The value must outlive their use."""
     if isinstance(value, np.ndarray):
         contiguous = value.flags.c_contiguous
-        words.append(value.ctypes.data)
+        words.append(_pointer_at(id(value) + _DATA_OFFSET).value or 0)
         words += value.shape
         if not contiguous:
             words += [stride & _WORD for stride in value.strides]
-        return ArrayKind(value.dtype.str, value.ndim, contiguous)
+        return _array_kind(value.dtype, value.ndim, contiguous)
     if isinstance(value, tuple):
         return TupleKind(getattr(value, "_fields", ()), tuple([to_words(item, words) for item in value]))
     if isinstance(value, bool | np.bool_):

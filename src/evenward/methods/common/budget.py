@@ -17,6 +17,16 @@ from evenward.model.fractional import Fractional
 from evenward.model.plan import Plan
 
 
+def side_by_side(
+    workers: int, function: Callable[..., Any], first: Sequence[Any], *more: Iterable[Any]
+) -> list[Any]:
+    """Like the built-in `map`, on so many threads."""
+    if min(workers, len(first)) <= 1:
+        return list(map(function, first, *more))
+    with ThreadPoolExecutor(workers) as pool:
+        return list(pool.map(function, first, *more))
+
+
 class Standing(NamedTuple):
     """A search's cover and bound so far, as scaled counts; and for a whole plan, the same in districts."""
 
@@ -69,16 +79,7 @@ class Budget:
         if self.cluster:
             answers = dict(self.cluster.answers(function, tasks, lambda: self.stopped))
             return [answers.get(place) for place in range(len(tasks))]
-        return self.side_by_side(lambda task: function(*task), tasks)
-
-    def side_by_side(
-        self, function: Callable[..., Any], first: Sequence[Any], *more: Iterable[Any]
-    ) -> list[Any]:
-        """Like the built-in `map`, on this machine's workers."""
-        if min(self.workers, len(first)) <= 1:
-            return list(map(function, first, *more))
-        with ThreadPoolExecutor(self.workers) as pool:
-            return list(pool.map(function, first, *more))
+        return side_by_side(self.workers, lambda task: function(*task), tasks)
 
     def best_standing(self) -> Standing | None:
         now = self.standing() if self.standing else self.earlier

@@ -8,7 +8,7 @@ from itertools import compress, count, islice
 
 import numpy as np
 
-from evenward.methods.common.budget import Budget, Outcome, Standing
+from evenward.methods.common.budget import Budget, Outcome, Standing, side_by_side
 from evenward.methods.common.columns import Columns
 from evenward.methods.common.pooled import pooled_certificate
 from evenward.methods.common.renumbering import run_renumbered
@@ -91,7 +91,7 @@ def _run(
     # Every open part takes one step a round, so the result does not depend on which thread is quicker.
     running = [search.steps() for search in searches]
     for _ in islice(count(), tuning.rounds):
-        running = list(compress(running, budget.side_by_side(advance, running)))
+        running = list(compress(running, side_by_side(budget.workers, advance, running)))
         covered, bound, *_ = standing()
         if not running or budget.stopped or bound - covered <= budget.gap * bound:
             break

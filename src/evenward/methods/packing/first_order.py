@@ -4,11 +4,10 @@ It is the primal-dual hybrid gradient method, with Halpern's averaging and a res
 An iteration is one pass over the columns, so time grows in step with the region.
 """
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 
 from evenward.jit import lean_kernel
+from evenward.methods.common.budget import side_by_side
 from evenward.methods.common.columns import Columns
 from evenward.methods.packing.parts import Part
 from evenward.methods.packing.pricing.knapsack import search_hubs
@@ -28,6 +27,8 @@ _TOLERANCE = 1e-3
 _PRIMAL_WEIGHT = 0.6
 #: Hubs are searched in this many batches, whatever the number of threads, so that results don't vary.
 _BATCHES = 4
+#: Fewer hubs than this are searched sooner than threads could start.
+_LEAST_HUBS_TO_SHARE = 100
 #: A column leaves the LP when it is unused and its prices exceed its value by this part.
 _SURPLUS = 0.06
 
@@ -62,8 +63,9 @@ class FirstOrderLp:
         self.keep(self.columns.sums(self.blocked.astype(np.int64)) == 0)
 
     def add(self, columns: Columns) -> None:
-        names, first = np.unique(columns.sums(self._hashes), return_index=True)
-        fresh = columns.take(np.sort(first[~np.isin(names, self.columns.sums(self._hashes))]))
+        hashes = np.append(self.columns.sums(self._hashes), columns.sums(self._hashes))
+        first = np.unique(hashes, return_index=True)[1] - self.columns.size
+        fresh = columns.take(np.sort(first[first >= 0]))
         self.columns, self.x = self.columns.join(fresh), np.append(self.x, np.zeros(fresh.size))
 
     def keep(self, kept: Bools) -> None:
@@ -111,9 +113,9 @@ class FirstOrderLp:
             )
             return search_hubs(self.candidates, hubs, terms, self.halt)
 
-        batches = np.array_split(part.hubs, _BATCHES if self.workers else 1)
-        with ThreadPoolExecutor(self.workers or 1) as pool:
-            answers = list((pool.map if self.workers else map)(search, batches))
+        shared = self.workers and len(part.hubs) >= _LEAST_HUBS_TO_SHARE
+        batches = np.array_split(part.hubs, _BATCHES if shared else 1)
+        answers = side_by_side(self.workers, search, batches)
         for hubs, (columns, bounds, _) in zip(batches, answers, strict=True):
             found = found.join(columns.take(np.flatnonzero(part.formulation.allows(columns))))
             prices[hubs] += bounds

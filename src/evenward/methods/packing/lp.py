@@ -41,7 +41,7 @@ class PackingLp:
         self.divisor = np.ones(len(self.units), np.int64)
         self.limit = np.ones(len(self.units), np.int64)
         self.columns = Columns.of([])
-        self._room = self.limit
+        self._room, self._allowed = self.limit, np.zeros(0, np.bool_)
         self._unit_count = len(contested)
         self._rows_of = self.sets.by_unit(self._unit_count)
         self._cost_scale = _LARGEST_COST / max(int(value.max()), 1)
@@ -67,6 +67,7 @@ class PackingLp:
             columns.size, -self._cost_scale * values, low, high, len(rows), starts[:-1], rows, entries
         )
         self.columns = self.columns.join(columns)
+        self._allowed = np.append(self._allowed, np.ones(columns.size, np.bool_))
 
     def add_cuts(self, sets: Columns, divisor: Ints) -> None:
         starts, rows, entries = coefficients(self.columns, sets.by_unit(self._unit_count), divisor)
@@ -96,10 +97,13 @@ class PackingLp:
         self.divisor, self.limit, self._room = self.divisor[~loose], self.limit[~loose], self._room[~loose]
         self._rows_of = self.sets.by_unit(self._unit_count)
 
-    def allow(self, columns: Ints, allowed: Bools) -> None:
-        high = np.where(allowed, np.inf, 0.0)
-        self._highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), high)
-        self._strategy = _DUAL
+    def allow(self, allowed: Bools) -> None:
+        """Hold the columns that are not allowed at 0."""
+        changed = np.flatnonzero(allowed != self._allowed)
+        if len(changed):
+            high = np.where(allowed[changed], np.inf, 0.0)
+            self._highs.changeColsBounds(len(changed), changed, np.zeros(len(changed)), high)
+            self._allowed, self._strategy = allowed, _DUAL
 
     def block(self, blocked: Bools) -> Ints:
         """Leave each row the room that its other units give it, and return that."""

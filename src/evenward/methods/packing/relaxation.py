@@ -117,7 +117,6 @@ class Relaxation:
         self._hashes = np.random.default_rng(0).integers(-(2**63), 2**63 - 1, self.units)
         self._entered: set[int] = set()
         self._unbalanced: list[District] = []
-        self._disabled = np.zeros(0, np.int64)
 
     def copy(self) -> "Relaxation":
         other = copy(self)
@@ -265,15 +264,12 @@ class Relaxation:
             values = self.part.listed.sums(candidates.value)
         self.lp.set_values(candidates.value)
         columns = self.lp.columns
-        disabled = _matching(columns, branch.banned)
+        allowed = np.ones(columns.size, np.bool_)
+        allowed[_matching(columns, branch.banned)] = False
         if branch.apart or branch.together or branch.uncovered:
             ones, free = np.ones(columns.size, np.int64), np.zeros(self.units, np.int64)
-            allowed = profits(columns, ones, free, blocked, self._subset_rows(None, branch))
-            disabled = np.union1d(disabled, np.flatnonzero(allowed == 0))
-        changed = np.setxor1d(disabled, self._disabled)
-        if len(changed):
-            self.lp.allow(changed, ~np.isin(changed, disabled))
-        self._disabled = disabled
+            allowed &= profits(columns, ones, free, blocked, self._subset_rows(None, branch)) > 0
+        self.lp.allow(allowed)
         return _Scope(
             branch,
             candidates,

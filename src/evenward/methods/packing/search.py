@@ -9,7 +9,7 @@ from itertools import compress, count, islice, repeat
 
 import numpy as np
 
-from evenward.methods.common.budget import Budget
+from evenward.methods.common.budget import Budget, side_by_side
 from evenward.methods.common.columns import Columns
 from evenward.methods.packing.branching import children, likely
 from evenward.methods.packing.cuts import find_cuts
@@ -161,7 +161,7 @@ class PartSearch:
             search.offer(plan)
             running.append(search.steps(columns))
         while running and not self.done:
-            going = self.budget.side_by_side(advance, running)
+            going = side_by_side(self.budget.workers, advance, running)
             running = list(compress(running, going))
             found = zip((search.plan for search in searches), places, strict=True)
             self.offer(Columns.joined([Columns(plan.starts, own[plan.members]) for plan, own in found]))
@@ -180,7 +180,9 @@ class PartSearch:
             lps += [relaxation.copy() for _ in range(len(taken) - len(lps))]
             pausing, searches = turn % _TURNS_A_STEP == 0, [copy(self) for _ in taken]
             branches = [branch for _, _, branch in taken]
-            visits = self.budget.side_by_side(PartSearch._visit, searches, lps, branches, repeat(pausing))
+            visits = side_by_side(
+                self.budget.workers, PartSearch._visit, searches, lps, branches, repeat(pausing)
+            )
             for search in searches:
                 self.offer(search.plan)
             if self.budget.stopped:

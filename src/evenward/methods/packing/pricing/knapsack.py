@@ -15,14 +15,10 @@ from evenward.methods.packing.pricing.bounds import (
 )
 from evenward.methods.packing.pricing.multipliers import choose_multipliers
 from evenward.methods.packing.pricing.reachability import cost_of_reaching, measure_depths, shared_gain
-from evenward.methods.packing.pricing.workspace import SCALES, PricingTerms, Workspace
+from evenward.methods.packing.pricing.workspace import KEPT, SCALES, PricingTerms, Workspace, new_workspace
 from evenward.methods.packing.rows import FORBIDDEN
 from evenward.model.arrays import Bools, Ints
 
-#: Each hub hands back the last few stars that improved its search.
-_KEPT = 3
-#: The memo has 2 to this power cells, which fit in the processor's second-level cache.
-_MEMO_BITS = 15
 #: An odd number with well-mixed bits, for hashing by multiplication.
 _MIX = 0x2545F4914F6CDD1D
 #: Profit breaks a tie in the gain, at this weight, when choosing what to try first.
@@ -44,51 +40,14 @@ def search_hubs(
     bounds = np.zeros(len(hubs), np.int64)
     if not len(hubs):
         return Columns.of([]), bounds, 0
-    units, kinds, sets = len(candidates.value), len(candidates.need), len(terms.rows.price)
     levels = int((candidates.last[hubs] - candidates.first[hubs]).max()) + 2
-
-    def ints(*shape: int) -> Ints:
-        return np.zeros(shape, np.int64)
-
-    work = Workspace(
-        units=ints(levels),
-        depth=np.full(units, -1, np.int64),
-        queue=ints(levels),
-        out=np.zeros(units, np.bool_),
-        epoch=ints(1),
-        net=np.zeros(units),
-        gain=np.zeros(units),
-        rate=np.zeros(sets),
-        credit=np.zeros(levels),
-        key=np.zeros(units),
-        multipliers=np.zeros(kinds),
-        inverse=np.zeros((kinds, kinds)),
-        basis=ints(kinds),
-        lack=np.zeros(kinds),
-        side=ints(units),
-        slope=np.zeros(units),
-        movers=ints(levels),
-        ahead=np.zeros((levels, len(SCALES))),
-        most_supply=ints(levels, kinds),
-        least_supply=ints(levels, kinds),
-        supply=ints(levels, kinds),
-        profit=ints(levels),
-        tried=ints(levels),
-        take_first=np.zeros(levels, np.bool_),
-        taken=np.zeros(units, np.bool_),
-        held=ints(sets),
-        closes=ints(sets),
-        slot=ints(sets),
-        state=ints(levels),
-        memo=ints(1 << _MEMO_BITS, kinds + 3),
-        best=ints(_KEPT, levels),
-        sizes=ints(_KEPT),
-    )
+    work = new_workspace(len(candidates.value), len(candidates.need), len(terms.rows.price), levels)
     # Numba drops the branches for wider districts when this is None, so stars need not compile them.
     wide = candidates.radius if candidates.radius > 1 else None
     found, done, short = Columns.of([]), 0, 0
     while True:
-        starts, members = ints(_KEPT * len(hubs) + 1), ints(_KEPT * (2 * levels + _USUAL_UNITS * len(hubs)))
+        starts = np.zeros(KEPT * len(hubs) + 1, np.int64)
+        members = np.empty(KEPT * (2 * levels + _USUAL_UNITS * len(hubs)), np.int64)
         searched, count, cut = _search_all(
             candidates,
             hubs[done:],
@@ -121,7 +80,7 @@ def _search_all(
     count = short = 0
     for done in range(len(hubs)):
         centre = hubs[done]
-        if found.starts[count] + _KEPT * len(work.units) > len(found.members):
+        if found.starts[count] + KEPT * len(work.units) > len(found.members):
             return done, count, short
         if halt[0]:
             # The caller throws away the bounds of a halted search.
@@ -139,8 +98,8 @@ def _search_all(
         # Hand back the stars found, the best first.
         if not disjoint:
             terms.prices[centre] += bounds[done]
-        for age in range(min(improvements, 1 if disjoint else _KEPT)):
-            row = (improvements - 1 - age) % _KEPT
+        for age in range(min(improvements, 1 if disjoint else KEPT)):
+            row = (improvements - 1 - age) % KEPT
             for place in range(work.sizes[row]):
                 found.members[found.starts[count] + place] = work.best[row, place]
                 if disjoint:
@@ -275,7 +234,7 @@ def _search(
 
         # With every leaf decided, this is a star.
         if below == size:
-            row = improvements % _KEPT
+            row = improvements % KEPT
             if profit > best and _keep_unless_banned(
                 terms.banned, units[:size], taken, work.best, work.sizes, row
             ):

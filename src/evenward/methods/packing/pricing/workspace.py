@@ -2,12 +2,18 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from evenward.methods.common.columns import Columns
 from evenward.methods.packing.rows import SubsetRows
 from evenward.model.arrays import Bools, Floats, Ints
 
 #: The root's multipliers are tried at these scales, as deep nodes favour larger or smaller ones.
 SCALES = (1.0, 0.0, 0.6, 1.6, 5.0)
+#: Each hub hands back the last few stars that improved its search.
+KEPT = 3
+#: The memo has 2 to this power cells, which fit in the processor's second-level cache.
+_MEMO_BITS = 15
 
 
 class PricingTerms(NamedTuple):
@@ -59,3 +65,48 @@ class Workspace(NamedTuple):
     memo: Ints
     best: Ints
     sizes: Ints
+
+
+def new_workspace(units: int, kinds: int, sets: int, levels: int) -> Workspace:
+    """Arrays of one length share a block: NumPy lets go of the GIL to make one, and must then wait for it."""
+    net, gain, key, slope = np.zeros((4, units))
+    depth, side = np.zeros((2, units), np.int64)
+    out, taken = np.zeros((2, units), np.bool_)
+    order, queue, movers, profit, tried, state = np.zeros((6, levels), np.int64)
+    most_supply, least_supply, supply = np.zeros((3, levels, kinds), np.int64)
+    held, closes, slot = np.zeros((3, sets), np.int64)
+    depth[:] = -1
+    return Workspace(
+        units=order,
+        depth=depth,
+        queue=queue,
+        out=out,
+        epoch=np.zeros(1, np.int64),
+        net=net,
+        gain=gain,
+        rate=np.zeros(sets),
+        credit=np.zeros(levels),
+        key=key,
+        multipliers=np.zeros(kinds),
+        inverse=np.zeros((kinds, kinds)),
+        basis=np.zeros(kinds, np.int64),
+        lack=np.zeros(kinds),
+        side=side,
+        slope=slope,
+        movers=movers,
+        ahead=np.zeros((levels, len(SCALES))),
+        most_supply=most_supply,
+        least_supply=least_supply,
+        supply=supply,
+        profit=profit,
+        tried=tried,
+        take_first=np.zeros(levels, np.bool_),
+        taken=taken,
+        held=held,
+        closes=closes,
+        slot=slot,
+        state=state,
+        memo=np.zeros((1 << _MEMO_BITS, kinds + 3), np.int64),
+        best=np.zeros((KEPT, levels), np.int64),
+        sizes=np.zeros(KEPT, np.int64),
+    )
