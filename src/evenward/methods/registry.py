@@ -123,7 +123,7 @@ def _is_forest(graph: Graph) -> bool:
 def _stay_near(problem: Problem) -> bool:
     if problem.only_stars:
         return True
-    from evenward.methods.packing.balls import are_small
+    from evenward.methods.common.balls import are_small
 
     return are_small(problem)
 

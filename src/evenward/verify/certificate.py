@@ -27,6 +27,8 @@ _SURE_LEAVES = 20
 _FIRST_STATES, _SHARED_STATES = 1_000, 200_000
 #: Beyond stars: the nodes that `check` spends on one centre, and `solve` on each and on the hard ones.
 _NODES, _FIRST_NODES, _SHARED_NODES = 5_000_000, 500, 5_000_000
+#: No long search is made to spare the bound a rise of this part.
+_NEGLIGIBLE = Fraction(1, 10_000)
 #: After so many turns of raising prices, each unit is priced at its weight, which is sure to pass.
 _MOST_TURNS = 8
 #: Centres are searched in this many batches, enough to keep every core busy to the end.
@@ -106,6 +108,8 @@ def _raise_beyond_stars(claim: "_Claim", problem: Problem, prices: list[int]) ->
                 answers = pool.map(partial(search_around, rounded), batches, repeat(nodes), repeat(False))
                 bounds = np.concatenate([found for found, _ in answers])
             waiting, bounds = waiting[bounds > 0], bounds[bounds > 0]
+            if sum(bounds.tolist()) * worth <= _NEGLIGIBLE * sum(prices) * claim.price_scale:
+                break
         for centre, bound in zip(waiting.tolist(), bounds.tolist(), strict=True):
             rise = ceil(bound * worth / claim.price_scale) << max(0, turn - 2)
             prices[centre] += rise

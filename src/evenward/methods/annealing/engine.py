@@ -8,6 +8,7 @@ from evenward.errors import NoPlanError
 from evenward.methods.annealing import exhaustive
 from evenward.methods.annealing.graph import search_graph
 from evenward.methods.common.budget import Budget, Outcome, Standing
+from evenward.methods.common.local_bound import local_certificates
 from evenward.methods.common.pooled import pooled_certificate
 from evenward.model.certificate import Certificate
 from evenward.model.constraints.cut_edges import CutEdges
@@ -80,7 +81,8 @@ def _partial(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) 
     from evenward.methods.annealing.partial.search import Limits, search_partial
 
     region, cap = problem.region, problem.the(CutEdges).cap
-    bound, total = pooled.bound(region), max(1, int(region.weights.sum()))
+    proofs = [pooled] if tiny else [pooled, *local_certificates(problem, budget)]
+    bound, total = min(proof.bound(region) for proof in proofs), max(1, int(region.weights.sum()))
     bound = min(bound, budget.earlier.bound) if budget.earlier else bound
     enough = float((1 - budget.gap) * bound / total)
     limits = Limits(
@@ -97,7 +99,7 @@ def _partial(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) 
     # Floats can't tell whether a huge cover has reached its bound.
     if tiny and (cover < enough or total > 2**50) and (exact := exhaustive.solve(problem, budget)):
         return Outcome(Plan.from_labels(exact[0]), exact[1], [pooled])
-    return Outcome(Plan.from_labels(labels), bound, [pooled], timed=limits.steps is None)
+    return Outcome(Plan.from_labels(labels), bound, proofs, timed=limits.steps is None)
 
 
 def _steps(units: int, budget: Budget) -> int | None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from evenward.methods.common.budget import Budget, Outcome, Standing, side_by_side
 from evenward.methods.common.columns import Columns
+from evenward.methods.common.local_bound import local_certificates
 from evenward.methods.common.pooled import pooled_certificate
 from evenward.methods.common.renumbering import run_renumbered
 from evenward.methods.common.splitting import split_stars
@@ -55,9 +56,10 @@ def run(
 def _run(
     problem: Problem, budget: Budget, first_plan: Callable[[Problem, Budget], Plan] | None, tuning: Tuning
 ) -> Outcome:
-    region, formulation, pooled = problem.region, formulate(problem, tuning), pooled_certificate(problem)
+    region, formulation = problem.region, formulate(problem, tuning)
+    proofs = [pooled_certificate(problem), *local_certificates(problem, budget)]
     alone = formulation.alone[: region.units] & (region.weights > 0)
-    constant, ceiling = int(region.weights[alone].sum()), pooled.bound(region)
+    constant, ceiling = int(region.weights[alone].sum()), min(proof.bound(region) for proof in proofs)
     if budget.workers > 1:
         compile_side_by_side(formulation, budget.halt)
     listed, hubs = list_stars(formulation, budget.halt)
@@ -96,8 +98,8 @@ def _run(
         if not running or budget.stopped or bound - covered <= budget.gap * bound:
             break
 
-    proofs = [] if one_district_will_do(problem) else [_certificate(region, formulation, searches)]
-    return Outcome(_plan(problem, formulation, searches), standing().bound, [pooled, *proofs])
+    proofs += [] if one_district_will_do(problem) else [_certificate(region, formulation, searches)]
+    return Outcome(_plan(problem, formulation, searches), standing().bound, proofs)
 
 
 def _plan(problem: Problem, formulation: Formulation, searches: list[PartSearch]) -> Plan:

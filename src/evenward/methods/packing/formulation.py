@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from evenward.errors import InputError
+from evenward.methods.common.balls import balls, hops_from_centre
 from evenward.methods.common.columns import Columns
 from evenward.methods.common.conditions import conditions
-from evenward.methods.packing.balls import balls, hops_from_centre
 from evenward.methods.packing.tuning import Tuning
 from evenward.model.arrays import Bools, Exact, Ints, offsets, spans
 from evenward.model.problem import Problem
