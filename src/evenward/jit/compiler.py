@@ -4,30 +4,32 @@ By itself, Numba optimizes each helper and makes machine code for it, and does b
 Here that is done once, for the kernel with all its helpers.
 """
 
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
 import numba
+from llvmlite import binding as llvm
 from numba import types
 from numba.core import compiler
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
-from numba.core.targetconfig import ConfigStack
 from numba.core.typing.templates import AbstractTemplate
 from numba.extending import lower_builtin, typeof_impl
 
 from evenward.jit.entry import add_entry, numba_type
 from evenward.jit.kernels import Kernel
 from evenward.jit.loader import ObjectFile
+from evenward.jit.shortcuts import SharedIndexing, remembered_types
 from evenward.jit.words import TupleKind
 
-_NEEDLESS_PASSES = {"with_lifting", "inline_closure_likes", "nopython_rewrites", "inline_inlinables"}
-#: A function's type is kept beside its answer, so that its id stays its own.
-_CALL_TYPES: dict[tuple[Any, ...], tuple[Any, Any]] = {}
+_NEEDLESS_PASSES = {
+    "ir_legalization",
+    "with_lifting",
+    "inline_closure_likes",
+    "nopython_rewrites",
+    "inline_inlinables",
+}
 
 
 class _Unoptimized(JITCodeLibrary):  # type: ignore[misc]
@@ -44,7 +46,7 @@ class _Unoptimized(JITCodeLibrary):  # type: ignore[misc]
 
 
 class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
-    """Numba's passes, less those for what no kernel has: closures, `with`, and array expressions to fuse."""
+    """Numba's passes, less those that a lean kernel has no use for, such as freeing and fusing arrays."""
 
     def define_pipelines(self) -> list[Any]:
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
@@ -54,30 +56,28 @@ class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
         return [passes]
 
 
-@contextmanager
-def _remembered_types() -> Iterator[None]:
-    """Numba tries dozens of templates to type each `a[i]`, every time it meets one. Try them once."""
-    usual = types.Function.get_call_type
+class _Lean(JITCodeLibrary):  # type: ignore[misc]
+    """Numba's first round of optimization is there to drop reference counts, and this code has none."""
 
-    def get_call_type(function: Any, context: Any, arguments: Any, keywords: Any) -> Any:
-        flags = ConfigStack.top_or_none()
-        if keywords or flags is None or threading.get_ident() != thread:
-            return usual(function, context, arguments, keywords)
-        key = id(function), tuple(arguments), flags.nrt, flags.forceinline, flags.error_model
-        if key not in _CALL_TYPES:
-            _CALL_TYPES[key] = function, usual(function, context, arguments, keywords)
-        return _CALL_TYPES[key][1]
+    def _optimize_final_module(self) -> None:
+        options = llvm.create_pipeline_tuning_options(speed_level=2)
+        options.loop_vectorization = options.loop_unrolling = (
+            False  # Slow to compile, and no gain on loops so short.
+        )
+        passes = llvm.create_pass_builder(self._codegen._tm, options)
+        passes.getModulePassManager().run(self._final_module, passes)
 
-    thread, types.Function.get_call_type = threading.get_ident(), get_call_type
-    try:
-        yield
-    finally:
-        types.Function.get_call_type = usual
+
+@cache
+def _context() -> Any:
+    context = cpu_target.target_context.subtarget()
+    context.__class__ = SharedIndexing
+    return context
 
 
 @cache
 def _lowered(kernel: Kernel, arguments: tuple[Any, ...]) -> Any:
-    flags, context = compiler.Flags(), cpu_target.target_context
+    flags, context = compiler.Flags(), _context()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     flags.nrt, flags.forceinline, flags.error_model = kernel.makes_arrays, kernel.inlined, "numpy"
     library = _Unoptimized(context.codegen(), kernel.function.__name__)
@@ -110,10 +110,10 @@ typeof_impl.register(Kernel)(lambda kernel, _: _function_type(kernel))
 
 def compile_kernel(kernel: Kernel, kinds: TupleKind, name: str) -> ObjectFile:
     """Machine code for arguments of these kinds, with an entry of this name."""
-    with global_compiler_lock, _remembered_types():
+    with global_compiler_lock, remembered_types():
         context = cpu_target.target_context
         compiled = _lowered(kernel, tuple(map(numba_type, kinds.items)))
-        library = context.codegen().create_library(name)
+        library = (JITCodeLibrary if kernel.makes_arrays else _Lean)(context.codegen(), name)
         library.enable_object_caching()
         library.add_linking_library(compiled.library)
         module = library.create_ir_module(name)

@@ -57,6 +57,7 @@ class SecondProcess:
 
 
 def serve() -> None:
+    sys.modules["scipy"] = None  # type: ignore[assignment]  # Numba would load it, slowly, to look for BLAS.
     from evenward.jit.compiler import compile_kernel
 
     module, function, kinds, name = pickle.load(sys.stdin.buffer)

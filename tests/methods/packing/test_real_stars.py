@@ -41,3 +41,13 @@ def test_a_state_reaches_a_proven_gap(cli, shared, referee, name, groups, share,
     code, out, _ = cli(*check)
     assert code == 1
     assert "is false" in out
+
+
+@pytest.mark.parametrize(("name", "groups", "share", "best_plan", "best_bound"), CASES)
+def test_a_state_is_solved_exactly(cli, shared, name, groups, share, best_plan, best_bound):
+    units = shared / "data" / f"{name}.csv"
+    words = ["solve", units, *real_flags(units, groups, share), "--gap", "0", "--time-limit", "600", "--json"]
+    facts = json.loads(cli(*words)[1])
+    assert (
+        facts["status"] == "optimal" and best_plan <= facts["covered"] == facts["upper_bound"] <= best_bound
+    )

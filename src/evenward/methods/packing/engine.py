@@ -16,7 +16,7 @@ from evenward.methods.common.renumbering import run_renumbered
 from evenward.methods.common.splitting import split_stars
 from evenward.methods.packing.first_run import compile_side_by_side
 from evenward.methods.packing.formulation import Formulation, formulate, one_district_will_do
-from evenward.methods.packing.listing import list_stars
+from evenward.methods.packing.listing import centres_by_size, list_stars
 from evenward.methods.packing.parts import distribute, split, whole_part
 from evenward.methods.packing.search import PartSearch, advance
 from evenward.methods.packing.tuning import MOST_LEAVES, Tuning
@@ -60,9 +60,11 @@ def _run(
     proofs = [pooled_certificate(problem), *local_certificates(problem, budget)]
     alone = formulation.alone[: region.units] & (region.weights > 0)
     constant, ceiling = int(region.weights[alone].sum()), min(proof.bound(region) for proof in proofs)
-    if budget.workers > 1:
-        compile_side_by_side(formulation, budget.halt)
-    listed, hubs = list_stars(formulation, budget.halt)
+    small, hubs = centres_by_size(formulation)
+    if len(hubs) and budget.workers > 1:
+        compile_side_by_side(formulation.candidates, hubs, budget.halt)
+    listed, unlisted = list_stars(formulation, small, budget.halt)
+    hubs = np.sort(np.append(hubs, unlisted))
     parts = (
         [whole_part(formulation, listed, hubs)]
         if region.graph.is_clique

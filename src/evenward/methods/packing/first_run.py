@@ -6,21 +6,18 @@ from evenward.jit import compile_ahead
 from evenward.methods.common.columns import Columns
 from evenward.methods.packing.cuts import find_cuts
 from evenward.methods.packing.first_order import load_kernels
-from evenward.methods.packing.formulation import Formulation
+from evenward.methods.packing.formulation import Candidates
 from evenward.methods.packing.pricing.knapsack import search_hubs
 from evenward.methods.packing.pricing.workspace import PricingTerms
 from evenward.methods.packing.rows import SubsetRows, coefficients
-from evenward.model.arrays import Bools
+from evenward.model.arrays import Bools, Ints
 
 
-def compile_side_by_side(formulation: Formulation, halt: Bools) -> None:
-    """If there are hubs, leave their search to a second process, and compile here what comes after it."""
-    candidates, none, nothing = formulation.candidates, np.zeros(0, np.int64), Columns.of([])
-    leaves = candidates.last - candidates.first
-    if candidates.radius == 1 and leaves.max() <= formulation.tuning.listed_leaves:
-        return
+def compile_side_by_side(candidates: Candidates, hubs: Ints, halt: Bools) -> None:
+    """Leave the hubs' search to a second process, and compile here what would otherwise have to follow it."""
+    none, nothing = np.zeros(0, np.int64), Columns.of([])
     terms = PricingTerms(none, none > 0, SubsetRows(none, none, none, none, none > 0), nothing, 0, 0)
-    if compile_ahead(lambda: search_hubs(candidates, np.zeros(1, np.int64), terms, halt)):
+    if compile_ahead(lambda: search_hubs(candidates, hubs[:1], terms, halt)):
         coefficients(nothing, nothing, none)
         find_cuts(nothing, np.zeros(0), 0, 2, 0)
         load_kernels(halt)

@@ -24,19 +24,20 @@ class _Tables(NamedTuple):
     reach: Ints  # by leaf: itself and its neighbours
 
 
-def list_stars(formulation: Formulation, halt: Bools) -> tuple[Columns, Ints]:
-    """Return the irreducible stars of the small centres, and the hubs that may have stars.
+def centres_by_size(formulation: Formulation) -> tuple[Ints, Ints]:
+    """The centres that may have stars: those with few enough leaves to list them, and the hubs."""
+    candidates = formulation.candidates
+    most = formulation.tuning.listed_leaves if candidates.radius == 1 else -1
+    ready, small = _promising(candidates), candidates.last - candidates.first <= most
+    return np.flatnonzero(ready & small), np.flatnonzero(ready & ~small)
+
+
+def list_stars(formulation: Formulation, small: Ints, halt: Bools) -> tuple[Columns, Ints]:
+    """Return the irreducible stars of these small centres, and any centres that the halt cut off.
 
     A star is irreducible unless it splits into two allowed districts. Some best plan uses no other.
-    Centres that the halt cuts off come back as hubs, so nothing is lost.
     """
-    candidates = formulation.candidates
-    ready = np.flatnonzero(_promising(candidates))
-    found, done = Columns.of([]), 0
-    small = ready[
-        (candidates.last - candidates.first)[ready]
-        <= (formulation.tuning.listed_leaves if candidates.radius == 1 else -1)
-    ]
+    candidates, found, done = formulation.candidates, Columns.of([]), 0
     subsets = 1 << MOST_LEAVES
     tables = _Tables(
         supply=np.zeros((subsets, len(candidates.need)), np.int64),
@@ -52,8 +53,7 @@ def list_stars(formulation: Formulation, halt: Bools) -> tuple[Columns, Ints]:
         found = found.join(Columns(starts[: count + 1], members[: starts[count]]))
         done += listed
     allowed = formulation.allows(found)
-    hubs = np.setdiff1d(ready, small[:done], assume_unique=True)
-    return found if allowed.all() else found.take(np.flatnonzero(allowed)), hubs
+    return found if allowed.all() else found.take(np.flatnonzero(allowed)), small[done:]
 
 
 def _promising(candidates: Candidates) -> Bools:

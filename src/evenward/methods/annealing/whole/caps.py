@@ -5,12 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from evenward.jit import compile_ahead
 from evenward.methods.annealing.graph import kinds_of_place
+from evenward.methods.annealing.random_state import random_state
+from evenward.methods.annealing.spanning_trees import redraw, tree_workspace
 from evenward.methods.annealing.whole.recom import recombine
 from evenward.methods.annealing.whole.rounds import Rounds
 from evenward.methods.annealing.whole.run import keeps_the_rules
 from evenward.methods.annealing.whole.state import CUTS, SPLITS, make_state
-from evenward.model.arrays import Floats, Ints
+from evenward.model.arrays import Bools, Floats, Ints
 from evenward.model.constraints.base import Constraint
 from evenward.model.constraints.cut_edges import CutEdges
 from evenward.model.constraints.moved import Moved
@@ -24,16 +27,29 @@ _MIXING = 6
 _MIXING_TOLERANCE = 0.05
 
 
+def _left_open(rounds: Rounds) -> Bools:
+    problem, caps = rounds.problem, rounds.search.caps
+    wanted = np.zeros(len(caps), np.bool_)
+    wanted[CUTS] = problem.region.units > _UNCAPPED and not problem.region.graph.is_clique
+    wanted[SPLITS::2] = problem.get(Places) is not None and np.isinf(caps[SPLITS:]).all()
+    return wanted & np.isinf(caps)
+
+
+def compile_recom_ahead(rounds: Rounds) -> None:
+    """On a first run, compile what `choose_caps` will need while the first plan is being found."""
+    graph, none = rounds.search.graph, np.zeros(0, np.int64)
+    if rounds.budget.workers > 1 and _left_open(rounds).any():
+        stream = random_state(np.random.default_rng(0))
+        compile_ahead(lambda: redraw(graph, none, np.zeros((2, 2)), 0, tree_workspace(graph), stream))
+
+
 def choose_caps(rounds: Rounds, seek: Callable[[Floats, Ints], Ints | None]) -> list[Constraint]:
     """Cap what the user left open at a typical ReCom plan's totals, and leave a valid plan as the best.
 
     `seek` looks for a valid plan under given caps, from a given plan.
     """
     problem, search, places = rounds.problem, rounds.search, rounds.problem.get(Places)
-    open_caps = np.zeros(len(search.caps), np.bool_)
-    open_caps[CUTS] = problem.region.units > _UNCAPPED and not problem.region.graph.is_clique
-    open_caps[SPLITS::2] = places is not None and np.isinf(search.caps[SPLITS:]).all()
-    open_caps &= np.isinf(search.caps)
+    open_caps = _left_open(rounds)
     assert rounds.best is not None
     if not open_caps.any():
         return []

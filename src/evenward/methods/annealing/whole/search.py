@@ -10,7 +10,7 @@ import numpy as np
 
 from evenward.errors import InputError, NoPlanError
 from evenward.methods.annealing.whole.apportionment import apportion, locked_districts
-from evenward.methods.annealing.whole.caps import choose_caps
+from evenward.methods.annealing.whole.caps import choose_caps, compile_recom_ahead
 from evenward.methods.annealing.whole.diagnosis import advice, misfits
 from evenward.methods.annealing.whole.initial import repair
 from evenward.methods.annealing.whole.rounds import Rounds
@@ -70,6 +70,7 @@ class WholeSearch:
         search, units = search_problem(problem), problem.region.units
         self.problem, self.budget, self.small = problem, budget, units <= SMALL
         self.rounds = Rounds(problem, search, budget, fixed_width=self.small or budget.steps is not None)
+        compile_recom_ahead(self.rounds)
         self.enough = ceil((1 - budget.gap) * bound)
         self.random = np.random.default_rng(budget.seed)
         self.patient_steps = min(_PATIENT_STEPS, _STEPS_A_PAIR * max(units, 8) ** 2)

@@ -1,0 +1,38 @@
+import random
+from fractions import Fraction
+
+import networkx as nx
+import oracle
+import pytest
+
+import evenward
+from evenward.api.keywords import SolveKeywords, given_in
+from evenward.api.request import make_problem
+from evenward.methods.common.budget import Budget
+from evenward.methods.common.local_bound import local_certificates
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_no_district_within_the_radius_outweighs_its_prices(seed):
+    rng = random.Random(seed)
+    graph = nx.path_graph(13)
+    graph.add_edges_from((unit, unit + 2) for unit in rng.sample(range(11), 2))
+    groups, size = rng.choice([2, 3]), rng.choice([5, 1000, 10**17])
+    counts = [[rng.randint(0, size) * rng.choice([0, 1, 1, 9]) for _ in range(groups)] for _ in graph]
+    graph = oracle.with_counts(graph, counts)
+    rules = {"min_share": Fraction(rng.randint(70, 100), 100 * groups), "radius": 3}
+    problem = make_problem(oracle.region_of(graph), given_in(rules, SolveKeywords))
+    [proof] = local_certificates(problem, Budget())
+    for units, weight in oracle.districts(graph, **rules).items():
+        assert weight * proof.scale <= sum(proof.prices[unit] for unit in units)
+
+
+@pytest.mark.parametrize("method", ["packing", "annealing"])
+def test_groups_that_meet_along_one_line_are_bounded_near_it(method):
+    """Pooled, all 200 units are balanced. Only those within six hops of the line can be in a district."""
+    graph = oracle.with_counts(nx.path_graph(200), [(10, 0)] * 100 + [(0, 10)] * 100)
+    region, rules = oracle.region_of(graph), {"min_share": "40%", "radius": 3}
+    result = evenward.solve(region, **rules, method=method, steps=100_000 if method == "annealing" else None)
+    assert result.covered == 70 <= result.upper_bound <= result.certified_bound <= 125
+    verdict = evenward.check(region, result.assignment, **rules, certificate=result.certificate)
+    assert verdict.valid and verdict.certified_bound == result.certified_bound
