@@ -51,6 +51,12 @@ def script(name: str) -> list[object]:
     return [sys.executable, Path(__file__).with_name(name)]
 
 
+def milp(case: Any, seconds: float, peer: Path | None) -> Run:
+    """The assignment MILP to a gap of 0.1%. A `peer` script takes the same words, then a plan's path."""
+    words = [case.table, case.neighbours, case.id, case.groups, case.share, seconds, 0.001]
+    return run(sys.executable, peer, *words, os.devnull) if peer else run(*script("milp_baseline.py"), *words)
+
+
 def heading(*names: str) -> None:
     print(f"\n{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     row(names)

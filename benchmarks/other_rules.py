@@ -1,4 +1,4 @@
-"""The proven gap under rules beyond plain stars. Each run stops at its target, or after 60 s."""
+"""The proven gap under rules beyond plain stars. Each run stops at its target, or at its time limit."""
 
 import argparse
 import tempfile
@@ -12,6 +12,8 @@ RUNS = [
     ("MD MA TN IL", VOTES, "45%", "--shape connected", "0.5%"),
     ("PA", "WHITE_VAP,MINORITY_VAP", "40%", "--shape connected", "1.5%"),
     ("MD NC PA", VOTES, "45%", "--radius 2", "2%"),
+    ("MD TN IL", VOTES, "45%", "--radius 3 --time-limit 20", "2%"),
+    ("MD TN IL", VOTES, "45%", "--radius 5 --time-limit 20", "2%"),
     ("MD TX", "WHITE_VAP,BLACK_VAP,HISPANIC_VAP", "15%", "", "0.1%"),
     ("MD NC", VOTES, "45%", WINDOW, "0.1%"),
 ]
@@ -34,7 +36,7 @@ def main() -> None:
                 for _, _, _, rules, target in (RUNS[0], RUNS[2])
             ]
         small = generated(Path(scratch), 400)
-        for rules in ("--shape connected", "--radius 2"):  # Compiles the kernels if need be.
+        for rules in ("--shape connected", "--radius 2", "--radius 3"):  # Compiles the kernels if need be.
             run(*EVENWARD, "solve", small.table, *small.flags, *rules.split(), "--time-limit", 1)
         heading("Region", "Groups", "Rules", "Target", "Covered", "Gap", "Certified gap", "Seconds")
         for case, rules, target in runs:
@@ -43,7 +45,7 @@ def main() -> None:
                 ours.facts,
                 "20,000 to 30,000 people"
                 if rules == WINDOW
-                else rules.removeprefix("--").removeprefix("shape ") or "stars",
+                else rules.split(" --")[0].removeprefix("--").removeprefix("shape ") or "stars",
             )
             gaps = f"{facts['gap']:.2%}", f"{1 - facts['covered'] / facts['certified_bound']:.2%}"
             groups = f"{len(case.groups.split(','))} at {case.share}"

@@ -36,3 +36,13 @@ def test_groups_that_meet_along_one_line_are_bounded_near_it(method):
     assert result.covered == 70 <= result.upper_bound <= result.certified_bound <= 125
     verdict = evenward.check(region, result.assignment, **rules, certificate=result.certificate)
     assert verdict.valid and verdict.certified_bound == result.certified_bound
+
+
+def test_where_a_plan_meets_the_bound_it_is_not_passed():
+    """The first four units are just balanced, and the rest have only red to add."""
+    graph = oracle.with_counts(nx.path_graph(6), [(9, 1), (1, 9), (8, 2), (2, 8), (10, 0), (10, 0)])
+    problem = make_problem(oracle.region_of(graph), given_in({"c": 2, "radius": 3}, SolveKeywords))
+    [proof] = local_certificates(problem, Budget())
+    for units, weight in oracle.districts(graph, min_share=Fraction(1, 2), radius=3).items():
+        assert weight * proof.scale <= sum(proof.prices[unit] for unit in units)
+    assert 40 * proof.scale <= sum(proof.prices) < 45 * proof.scale
