@@ -160,6 +160,19 @@ def test_a_second_process_compiles_ahead_and_is_not_needed(python):
     assert python("sys.path.remove(''); " + script.format(True)) == ["True", "3", "True"]
 
 
+def test_source_that_changes_under_a_running_program_is_not_taken_for_its_own(python, tmp_path):
+    edit = "import pathlib; pathlib.Path('constants.py').write_text('STEP = 50')"
+    assert python(f"{edit}; print(compile_ahead(lambda: twice(1)), twice(1))") == ["True", "3"]
+    (tmp_path / "constants.py").write_text("STEP = 1\n")
+    assert python("print(twice(1))") == ["3"]
+
+
+def test_numbas_switch_runs_kernels_uncompiled(python, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    assert python("print(compile_ahead(lambda: twice(1)), twice(1))") == ["False", "3"]
+    assert not (tmp_path / "cache").exists()
+
+
 def test_stars_run_without_numba_once_compiled():
     script = (
         "import sys, evenward; from evenward.synthetic.regions import city;"

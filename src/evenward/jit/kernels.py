@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _LOOKING_AHEAD = ContextVar("looking_ahead", default=False)
+#: Numba's switch for debuggers and coverage tools.
+_UNCOMPILED = os.environ.get("NUMBA_DISABLE_JIT", "").strip() not in ("", "0")
 
 
 class _Reached(Exception):
@@ -40,6 +42,8 @@ class Kernel:
         self._lock = threading.Lock()
 
     def __call__(self, *arguments: Any) -> Any:
+        if _UNCOMPILED:
+            return self.function(*arguments)
         words: list[int] = []
         kinds = cast(TupleKind, to_words(arguments, words))
         if _LOOKING_AHEAD.get():
@@ -53,6 +57,10 @@ class Kernel:
         """The file's name, and the version of the source. A newer version replaces the file."""
         name = f"{self.function.__module__}.{self.function.__name__}-{_digest(kinds, _machine())}"
         return name, _digest(_compiler_version(), *self._source())
+
+    def entry_name(self, kinds: TupleKind) -> str:
+        """The machine code's symbol, which differs for each version of the source."""
+        return f"entry_{_digest(*self._names(kinds))}"
 
     def _source(self) -> Iterator[object]:
         """All that the machine code depends on: the function, and the constants and kernels that it names."""
@@ -85,7 +93,7 @@ class Kernel:
                         if not (other and (file := other.file()) and can_link(file)):
                             from evenward.jit.compiler import compile_kernel
 
-                            file = compile_kernel(self, kinds, f"entry_{_digest(name, version)}")
+                            file = compile_kernel(self, kinds, self.entry_name(kinds))
                     store.save(name, version, file)
                 self._linked[kinds] = Linked(file)
             return self._linked[kinds]
@@ -98,8 +106,8 @@ class Kernel:
                 return False
             from evenward.jit.second_process import SecondProcess
 
-            home, entry = (self.function.__module__, self.function.__name__), _digest(*self._names(kinds))
-            self._elsewhere[kinds] = SecondProcess(*home, kinds, f"entry_{entry}")
+            home = self.function.__module__, self.function.__name__
+            self._elsewhere[kinds] = SecondProcess(*home, kinds, self.entry_name(kinds))
             return True
 
 
@@ -131,6 +139,8 @@ def compile_ahead(call: Callable[[], object]) -> bool:
 
     Return whether one did. The call ends there; a later one with the same kinds of argument waits for it.
     """
+    if _UNCOMPILED:
+        return False
     token = _LOOKING_AHEAD.set(True)
     try:
         call()

@@ -61,7 +61,10 @@ def serve() -> None:
     from evenward.jit.compiler import compile_kernel
 
     module, function, kinds, name = pickle.load(sys.stdin.buffer)
-    file = compile_kernel(getattr(import_module(module), function), kinds, name)
+    kernel = getattr(import_module(module), function)
+    if kernel.entry_name(kinds) != name:
+        sys.exit("The source has changed since the caller imported it.")
+    file = compile_kernel(kernel, kinds, name)
     sys.stdout.buffer.write(pickle.dumps(file))
     sys.stdout.flush()
     os._exit(0)

@@ -8,8 +8,10 @@ import pytest
 import evenward
 from evenward.api.keywords import SolveKeywords, given_in
 from evenward.api.request import make_problem
+from evenward.methods.common import local_bound
 from evenward.methods.common.budget import Budget
 from evenward.methods.common.local_bound import local_certificates
+from evenward.synthetic.regions import city
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -36,6 +38,15 @@ def test_groups_that_meet_along_one_line_are_bounded_near_it(method):
     assert result.covered == 70 <= result.upper_bound <= result.certified_bound <= 125
     verdict = evenward.check(region, result.assignment, **rules, certificate=result.certificate)
     assert verdict.valid and verdict.certified_bound == result.certified_bound
+
+
+def test_counted_steps_give_one_plan_however_far_the_bound_got(monkeypatch):
+    region, results = city(400, 0), []
+    for steps in (1, 400):
+        monkeypatch.setattr(local_bound, "_STEPS", steps)
+        results.append(evenward.solve(region, min_share="48%", radius=3, steps=100_000, gap="25%"))
+    assert results[0].upper_bound > results[1].upper_bound
+    assert results[0].assignment == results[1].assignment
 
 
 def test_where_a_plan_meets_the_bound_it_is_not_passed():

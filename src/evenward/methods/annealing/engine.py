@@ -81,7 +81,8 @@ def _partial(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) 
     from evenward.methods.annealing.partial.search import Limits, search_partial
 
     region, cap = problem.region, problem.the(CutEdges).cap
-    proofs = [pooled] if tiny else [pooled, *local_certificates(problem, budget)]
+    # The local bound depends on the clock, so a search that must repeat itself can't stop by it.
+    proofs = [pooled] if tiny or budget.steps else [pooled, *local_certificates(problem, budget)]
     bound, total = min(proof.bound(region) for proof in proofs), max(1, int(region.weights.sum()))
     bound = min(bound, budget.earlier.bound) if budget.earlier else bound
     enough = float((1 - budget.gap) * bound / total)
@@ -99,6 +100,8 @@ def _partial(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) 
     # Floats can't tell whether a huge cover has reached its bound.
     if tiny and (cover < enough or total > 2**50) and (exact := exhaustive.solve(problem, budget)):
         return Outcome(Plan.from_labels(exact[0]), exact[1], [pooled])
+    if budget.steps and not tiny:
+        proofs += local_certificates(problem, budget)
     return Outcome(Plan.from_labels(labels), bound, proofs, timed=limits.steps is None)
 
 

@@ -122,12 +122,6 @@ class PackingLp:
             costs = -self._cost_scale * self.columns.take(changed).sums(value)
             self._highs.changeColsCost(len(changed), changed, costs)
             self._value = value
-            # The basis is still feasible, so the primal method mends it quickly. With new rows too, neither
-            # would.
-            import os
-
-            if os.environ.get("TWO"):
-                self.solve()
 
     def solve(self) -> tuple[Floats, Floats]:
         """Return each column's fraction and each row's price, as good as the halt flag allows."""
