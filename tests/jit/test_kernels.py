@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from evenward.jit import inlined, kernel, lean_kernel
+from evenward.jit import bind, exact_kernel, inlined, kernel, lean_kernel
 from evenward.jit.stopwatch import COMPILING, search_time
 
 
@@ -83,6 +83,20 @@ def test_a_kernel_writes_into_the_callers_array():
     for first in (None, -1, 9):
         assert doubled_unless_none(values[::2], first) is None
     assert values.tolist() == [0, 1, 2, 3, 4, 5, 12, 7]
+
+
+@exact_kernel
+def dot(left, right):
+    return (left * right).sum()
+
+
+def test_bound_arguments_are_shared_kept_alive_and_exact():
+    values = np.arange(3)
+    shared, kept = bind(dot, values), bind(dot, np.arange(3))
+    values[2], others = 5, [np.full(3, 9) for _ in range(20)]
+    assert (shared(others[0]), shared(np.full(3, 0.5)), kept(others[0])) == (54, 3.0, 27)
+    long = np.full(3, 10**30, object)
+    assert shared(long) == bind(dot, long)(values) == 6 * 10**30
 
 
 def test_arrays_are_returned_and_errors_are_raised():

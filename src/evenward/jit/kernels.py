@@ -5,7 +5,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
-from functools import cache, update_wrapper
+from functools import cache, partial, update_wrapper
 from hashlib import blake2b
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -34,21 +34,29 @@ class _Reached(Exception):
 class Kernel:
     """A function of numbers, arrays, None and tuples of these, with no default or keyword argument."""
 
-    def __init__(self, function: Callable[..., Any], *, makes_arrays: bool, inlined: bool = False) -> None:
+    def __init__(
+        self, function: Callable[..., Any], *, makes_arrays: bool, inlined: bool = False, exact: bool = False
+    ) -> None:
         update_wrapper(self, function)
-        self.function, self.makes_arrays, self.inlined = function, makes_arrays, inlined
+        self.function, self.makes_arrays, self.inlined, self._exact = function, makes_arrays, inlined, exact
         self._linked: dict[TupleKind, Linked] = {}
         self._elsewhere: dict[TupleKind, SecondProcess] = {}
         self._lock = threading.Lock()
 
     def __call__(self, *arguments: Any) -> Any:
-        if _UNCOMPILED:
+        if self._runs_uncompiled(arguments):
             return self.function(*arguments)
         words: list[int] = []
-        kinds = cast(TupleKind, to_words(arguments, words))
+        kinds = to_words(arguments, words)
         if _LOOKING_AHEAD.get():
             raise _Reached(self._start_elsewhere(kinds))
         return (self._linked.get(kinds) or self._link(kinds))(words)
+
+    def _runs_uncompiled(self, arguments: tuple[Any, ...]) -> bool:
+        for argument in arguments if self._exact else ():
+            if isinstance(argument, np.ndarray) and argument.dtype.hasobject:
+                return True
+        return _UNCOMPILED
 
     def __reduce__(self) -> str:
         return self.function.__qualname__
@@ -168,10 +176,22 @@ def inlined(function: Function) -> Function:
 
 def exact_kernel(function: Function) -> Function:
     """A kernel that runs uncompiled on arrays of Python integers, so that counts of any length stay exact."""
-    compiled = kernel(function)
+    return cast(Function, Kernel(function, makes_arrays=True, exact=True))
 
-    def call(*arguments: Any) -> Any:
-        long = any(isinstance(argument, np.ndarray) and argument.dtype == object for argument in arguments)
-        return (function if long else compiled)(*arguments)
 
-    return cast(Function, call)
+def bind(function: Callable[..., Any], *first: Any) -> Callable[..., Any]:
+    """Like `functools.partial`, for a kernel that is called often. These arguments are converted once."""
+    own, first_words = cast(Kernel, function), list[int]()
+    if own._runs_uncompiled(first):
+        return partial(own.function, *first)
+    first_kinds, linked = to_words(first, first_words).items, dict[TupleKind, "Linked"]()
+
+    def call(*rest: Any) -> Any:
+        if own._runs_uncompiled(rest):
+            return own.function(*first, *rest)  # Naming `first` here also keeps its arrays alive.
+        words = first_words.copy()
+        if (kinds := to_words(rest, words)) not in linked:
+            linked[kinds] = own._link(TupleKind((), first_kinds + kinds.items))
+        return linked[kinds](words)
+
+    return call

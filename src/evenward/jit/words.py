@@ -12,7 +12,16 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-_WORD = 2**64 - 1
+_WORD, _SIGN = 2**64 - 1, 2**63
+#: A bool is an int too, so it comes first.
+_SORTS: dict[str, tuple[type, ...]] = {
+    "array": (np.ndarray,),
+    "tuple": (tuple,),
+    "none": (type(None),),
+    "bool": (bool, np.bool_),
+    "int": (int, np.integer),
+    "float": (float, np.floating),
+}
 _DOUBLE, _BITS = struct.Struct("d"), struct.Struct("Q")
 #: In NumPy's C interface, an array's address follows the object's header. `ctypes.data` is ten times slower.
 _DATA_OFFSET, _pointer_at = object.__basicsize__, ctypes.c_void_p.from_address
@@ -40,31 +49,37 @@ def _array_kind(dtype: np.dtype[Any], dimensions: int, contiguous: bool) -> Arra
     return ArrayKind(dtype.str, dimensions, contiguous)
 
 
-def to_words(value: Any, words: list[int]) -> Kind:
-    """Append the value's words, and return its kind. The value must outlive their use."""
-    if isinstance(value, np.ndarray):
-        contiguous = value.flags.c_contiguous
-        words.append(_pointer_at(id(value) + _DATA_OFFSET).value or 0)
-        words += value.shape
-        if not contiguous:
-            words += [stride & _WORD for stride in value.strides]
-        return _array_kind(value.dtype, value.ndim, contiguous)
-    if isinstance(value, tuple):
-        return TupleKind(getattr(value, "_fields", ()), tuple([to_words(item, words) for item in value]))
-    if isinstance(value, bool | np.bool_):
-        words.append(int(value))
-        return "bool"
-    if isinstance(value, int | np.integer):
-        if not -(2**63) <= (whole := int(value)) < 2**63:
+@cache
+def _sort_of(own: type) -> str:
+    for sort, types in _SORTS.items():
+        if issubclass(own, types):
+            return sort
+    raise TypeError(f"A kernel can't take a {own.__name__}.")
+
+
+def to_words(values: tuple[Any, ...], words: list[int]) -> TupleKind:
+    """Append the values' words, and return their kinds. The values must outlive their use."""
+    kinds: list[Kind] = []
+    for value in values:
+        kind: Kind = _sort_of(value.__class__)
+        if kind == "array":
+            words.append(_pointer_at(id(value) + _DATA_OFFSET).value or 0)
+            words += value.shape
+            if not (contiguous := value.flags.c_contiguous):
+                words += [stride & _WORD for stride in value.strides]
+            kind = _array_kind(value.dtype, value.ndim, contiguous)
+        elif kind == "float":
+            words += _BITS.unpack(_DOUBLE.pack(value))
+        elif kind == "tuple":
+            kind = to_words(value, words)
+        elif value is None:
+            kind = None
+        elif -_SIGN <= (whole := int(value)) < _SIGN:
+            words.append(whole & _WORD)
+        else:
             raise OverflowError(f"A kernel can't take {whole}.")
-        words.append(whole & _WORD)
-        return "int"
-    if isinstance(value, float | np.floating):
-        words += _BITS.unpack(_DOUBLE.pack(value))
-        return "float"
-    if value is not None:
-        raise TypeError(f"A kernel can't take a {type(value).__name__}.")
-    return None
+        kinds.append(kind)
+    return TupleKind(getattr(values, "_fields", ()), tuple(kinds))
 
 
 def word_count(kind: Kind) -> int:
@@ -80,7 +95,7 @@ def from_words(kind: Kind, words: Iterator[int], release: Callable[[int], None])
     if isinstance(kind, ArrayKind):
         address = next(words)
         array = np.empty([next(words) for _ in range(kind.dimensions)], kind.dtype)
-        ctypes.memmove(array.ctypes.data, address, array.nbytes)
+        ctypes.memmove(_pointer_at(id(array) + _DATA_OFFSET), address, array.nbytes)
         if memory := next(words):
             release(memory)
         return array

@@ -59,7 +59,7 @@ def test_fptas_complete(seed):
 @pytest.mark.parametrize("seed", range(300))
 def test_fptas_tree(seed):
     rng = random.Random(seed)
-    tuning = fptas_tree.Tuning(first_cap=rng.choice([1, 24]))
+    tuning = fptas_tree.Tuning(first_cap=rng.choice([1, 24]), few_states=rng.choice([0, 8]))
     forest = nx.random_labeled_tree(rng.randint(1, 10), seed=seed)
     forest.remove_edges_from([edge for edge in forest.edges if rng.random() < 0.1])
     rules, epsilon = (

@@ -12,7 +12,7 @@ import tuned
 
 import evenward
 from evenward import theory
-from evenward.methods.approximation import fptas_complete
+from evenward.methods.approximation import fptas_complete, fptas_tree
 from evenward.methods.approximation.rounding import round_stars
 from evenward.methods.approximation.star_oracle import Neighbourhood, violated_stars
 from evenward.methods.approximation.trimming import Trimmer
@@ -105,8 +105,11 @@ def test_a_state_is_trimmed_once_a_level_and_within_epsilon(method, monkeypatch)
     monkeypatch.setattr(Trimmer, "trim", spy)
     graph = nx.complete_graph(16) if method == "fptas-complete" else nx.star_graph(15)
     region = oracle.region_of(oracle.with_counts(graph, [(9 + unit, unit % 5 * 4) for unit in graph]))
-    tuning = fptas_complete.Tuning(greedy_start=False) if method == "fptas-complete" else None
-    tuned.solve(region, tuning, min_share=Fraction(2, 5), method=method, epsilon=0.2)
+    tunings = {
+        "fptas-complete": fptas_complete.Tuning(greedy_start=False),
+        "fptas-tree": fptas_tree.Tuning(few_states=0),
+    }
+    tuned.solve(region, tunings[method], min_share=Fraction(2, 5), method=method, epsilon=0.2)
     # One by one, 15 leaves take 15 levels; in a balanced tree, 16 units take 4 merges.
     for side in (0, 1):
         levels = {level for _, _, own, level in calls if own == side}

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenward.jit import kernel
+from evenward.jit import bind, kernel
 from evenward.methods.annealing.graph import PEOPLE, SLACK, WEIGHT, SearchGraph, search_graph
 from evenward.methods.annealing.random_state import RandomState, random_bits, random_state
 from evenward.model.arrays import Bools, Floats, Ints, offsets
@@ -120,7 +120,7 @@ def redraw(
 def split_connected(problem: Problem, plan: Plan, seed: int) -> Plan:
     """Split balanced districts into smaller ones that keep the rules, as far as random trees find a way."""
     graph, labels, random = search_graph(problem), plan.labels.copy(), np.random.default_rng(seed)
-    tree, stream = tree_workspace(graph), random_state(random)
+    cut_off = bind(_cut_off_districts, graph, tree_workspace(graph), random_state(random))
     covered = np.flatnonzero(labels >= 0)
     order = covered[np.argsort(labels[covered], kind="stable")]
     waiting = [(members, 0) for members in np.split(order, offsets(np.bincount(labels[covered]))[1:-1])]
@@ -131,7 +131,7 @@ def split_connected(problem: Problem, plan: Plan, seed: int) -> Plan:
         work -= len(members) + _WORK_A_TREE
         if work < 0:
             break
-        tops = _cut_off_districts(graph, random.permutation(members), tree, stream)[members]
+        tops = cut_off(random.permutation(members))[members]
         by_top = np.argsort(tops, kind="stable")
         pieces = np.split(members[by_top], np.flatnonzero(np.diff(tops[by_top])) + 1)
         waiting += [(piece, 0 if len(pieces) > 1 else failures + 1) for piece in pieces]
@@ -141,7 +141,7 @@ def split_connected(problem: Problem, plan: Plan, seed: int) -> Plan:
 
 
 @kernel
-def _cut_off_districts(graph: SearchGraph, members: Ints, tree: TreeWorkspace, stream: RandomState) -> Ints:
+def _cut_off_districts(graph: SearchGraph, tree: TreeWorkspace, stream: RandomState, members: Ints) -> Ints:
     """From the leaves up, cut off each subtree that is a district and leaves one. Return each unit's top."""
     random_tree(graph, members, tree, stream)
     below, parent, root = tree.below, tree.parent, members[0]

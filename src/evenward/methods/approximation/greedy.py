@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from evenward.jit import exact_kernel
+from evenward.jit import bind, exact_kernel
 from evenward.methods.common.budget import Budget
 from evenward.methods.common.conditions import conditions
 from evenward.model.arrays import Bools, Exact, Ints
@@ -28,6 +28,8 @@ class Greedy:
         self.alone = (self.table >= self.need).all(axis=1) & (region.weights > 0)
         self.free = np.ones(region.units, np.bool_)
         self.most_units = min(problem.max_units or region.units, region.units)
+        self._choose = bind(_heaviest_choice, self.most_units - 1, budget.halt)
+        self._of_use = np.asarray((self.table > 0).any(axis=1))
 
     def pack(
         self, heaviest: Callable[[int], list[int]], choose: Callable[[list[int]], list[int]] = list
@@ -53,19 +55,19 @@ class Greedy:
 
     def leaves(self, centre: int) -> Ints:
         around = self.region.graph.around(centre)
-        return np.asarray(around[self.free[around] & (self.table[around] > 0).any(axis=1)])
+        return np.asarray(around[self.free[around] & self._of_use[around]])
 
     def heaviest_star(self, centre: int) -> list[int]:
         """Exactly the heaviest allowed star of free units at this centre, with the centre first."""
         leaves = self.leaves(centre)
         leaves = leaves[np.argsort(-self.table[leaves, 0], kind="stable")]
         spare = self.table[centre] - self.need
-        found, taken = _heaviest_choice(self.table[leaves], spare, self.most_units - 1, self.budget.halt)
+        found, taken = self._choose(self.table[leaves], spare)
         return [centre, *leaves[taken].tolist()] if found else []
 
 
 @exact_kernel
-def _heaviest_choice(rows: Exact, start: Exact, room: int, halt: Bools) -> tuple[bool, Bools]:
+def _heaviest_choice(room: int, halt: Bools, rows: Exact, start: Exact) -> tuple[bool, Bools]:
     """The heaviest choice of at most `room` rows, given heaviest first, that leaves no column under 0."""
     count, kinds = rows.shape
     # What the rows from each one on can add to each column: all together, and any one of them.

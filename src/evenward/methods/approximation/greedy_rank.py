@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evenward.jit import exact_kernel
+from evenward.jit import bind, exact_kernel
 from evenward.methods.approximation.greedy import Greedy
 from evenward.methods.common.budget import Budget, Outcome
 from evenward.model.arrays import Bools, Exact, Ints
@@ -19,21 +19,16 @@ def run(problem: Problem, budget: Budget) -> Outcome:
         # A district's root is its heaviest unit, so no later member outweighs it.
         rank = np.argsort(np.argsort(-region.weights, kind="stable"))
         reached, queue = np.zeros(region.units, np.bool_), np.zeros(region.units, np.int64)
-
-        def heaviest(root: int) -> list[int]:
-            arrays = graph.starts, graph.neighbours, rank, greedy.free, reached, queue
-            found = _heaviest_connected(
-                root, greedy.table, greedy.need, greedy.most_units, *arrays, budget.halt
-            )
-            return list(found.tolist())
-
-        plan = greedy.pack(heaviest)
+        arrays = graph.starts, graph.neighbours, rank, greedy.free, reached, queue
+        heaviest = bind(
+            _heaviest_connected, greedy.table, greedy.need, greedy.most_units, *arrays, budget.halt
+        )
+        plan = greedy.pack(lambda root: heaviest(root).tolist())
     return Outcome(plan, guarantee=None if budget.stopped else float(problem.max_units or region.units))
 
 
 @exact_kernel
 def _heaviest_connected(
-    root: int,
     table: Exact,
     need: Exact,
     most_units: int,
@@ -44,6 +39,7 @@ def _heaviest_connected(
     reached: Bools,
     queue: Ints,
     halt: Bools,
+    root: int,
 ) -> Ints:
     """Visit once each connected set of free units in which `root` ranks first; return the heaviest allowed.
 

@@ -36,21 +36,28 @@ class Neighbourhood(NamedTuple):
 
 def violated_stars(around: Neighbourhood, strong: float, weak: float, halt: Bools) -> list[Ints]:
     """The heaviest and the cheapest violated stars found, as places in the neighbourhood."""
-    room = _FIRST_ROOM
-    while True:
-        found = [_search(around.slack, around.scaled, side, strong, weak, room, halt) for side in (0, 1)]
-        if all(fits for fits, _ in found):
-            return [np.flatnonzero(star) for _, stars in found for star in stars if star[0]]
-        room *= _ROOM_GROWTH
+    room, found = _FIRST_ROOM, np.zeros((4, len(around.scaled)), np.bool_)
+    while not _search_both_sides(around.slack, around.scaled, strong, weak, room, halt, found):
+        room, found = room * _ROOM_GROWTH, np.zeros_like(found)
+    return [np.flatnonzero(found[row]) for row in range(4) if found[row, 0]]
+
+
+@exact_kernel
+def _search_both_sides(
+    slack: Exact, scaled: Floats, strong: float, weak: float, room: int, halt: Bools, found: Bools
+) -> bool:
+    fits = True
+    for side in range(2):
+        fits = fits and _search(slack, scaled, side, strong, weak, room, halt, found[2 * side : 2 * side + 2])
+    return fits
 
 
 @exact_kernel
 def _search(
-    slack: Exact, scaled: Floats, side: int, strong: float, weak: float, room: int, halt: Bools
-) -> tuple[bool, Bools]:
-    """Return whether `room` states were enough, and two rows that mark the stars found."""
+    slack: Exact, scaled: Floats, side: int, strong: float, weak: float, room: int, halt: Bools, found: Bools
+) -> bool:
+    """Mark the stars in the two rows of `found`, and return whether `room` states were enough."""
     size = len(scaled)
-    found = np.zeros((2, size), np.bool_)
     # Bound what the units from each one on can add, at each rate. Most centres are ruled out here.
     ahead = np.zeros((size + 1, len(_RATES)))
     for unit in range(size - 1, -1, -1):
@@ -61,7 +68,7 @@ def _search(
             ahead[unit, rate] = ahead[unit + 1, rate] + (max(gain, 0.0) if unit else gain)
     margin = 1e-12 * scaled[:, SCALED_WEIGHT].sum()
     if ahead[0].min() < -margin:
-        return True, found
+        return True
 
     # Every state ever kept stays in these arrays; the last list is first:last, by falling first slack.
     exact = np.empty((room, 2), slack.dtype)
@@ -76,7 +83,7 @@ def _search(
     heaviest = cheapest = -1
     for unit in range(size):
         if last + 2 * (last - first) > room:
-            return False, found
+            return False
         give, step = _GIVE * (size - unit) / (size + 1), (weak - strong) / (size + 1)
         theta = strong + (unit + 1) * step
         # Merge the list without this unit and the list with it, in order.
@@ -122,4 +129,4 @@ def _search(
             if added[at] >= 0:
                 found[row, added[at]] = True
             at = source[at]
-    return True, found
+    return True

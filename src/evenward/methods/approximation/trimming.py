@@ -23,7 +23,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evenward.jit import exact_kernel, kernel, lean_kernel
+from evenward.jit import exact_kernel, lean_kernel
 from evenward.model.arrays import Bools, Exact, Floats, Ints
 
 #: A state's columns: the two groups' slacks, and its value.
@@ -62,10 +62,11 @@ class Trimmer:
         # One level is held back, as a margin for the floats.
         give, growth = min(1.0, 2 * self.epsilon) / (self.levels + 1), exp(self.epsilon / (self.levels + 1))
         scaled, most = (states / self.size).astype(np.float64, order="C", copy=False), self.cap or len(order)
-        kept = _survivors(scaled, order, side, give, self.levels + 1 - level, growth, most, self.halt)
-        if len(kept) <= most:
-            return Trimmed(kept, faithful=True)
-        return Trimmed(_spread(scaled, order, side, most), faithful=False)
+        rows, floats = np.empty((2, len(order) + 1), np.int64), np.empty((2, len(order)))
+        count = _trim(
+            scaled, order, side, give, self.levels + 1 - level, growth, most, self.halt, rows, floats
+        )
+        return Trimmed(rows[0, : abs(count)].copy(), count >= 0)
 
 
 def sums(left: Exact, right: Exact) -> Exact:
@@ -76,6 +77,8 @@ def sums(left: Exact, right: Exact) -> Exact:
 
 def best_balanced(states: Exact) -> int | None:
     """The row of the most valuable state whose district is balanced."""
+    if len(states) == 1:  # As at every leaf of a tree. This is quicker than calling a kernel.
+        return 0 if states[0, 0] >= 0 and states[0, 1] >= 0 else None
     row = _best_balanced(states)
     return None if row < 0 else row
 
@@ -93,8 +96,8 @@ def _best_balanced(states: Exact) -> int:
     return best
 
 
-@kernel
-def _survivors(
+@lean_kernel
+def _trim(
     states: Floats,
     order: Ints,
     side: int,
@@ -103,10 +106,14 @@ def _survivors(
     growth: float,
     most: int,
     halt: Bools,
-) -> Ints:
-    """In order, keep each state unless a kept one stands in for it. Stop once more than `most` are kept."""
-    kept, stairs = np.empty(len(order), np.int64), np.empty(len(order) + 1, np.int64)
-    offers, pays = np.empty(len(order)), np.empty(len(order))
+    rows: Ints,
+    floats: Floats,
+) -> int:
+    """In order, keep each state unless a kept one stands in for it; or if over `most` stay, spread them.
+
+    They go in `rows[0]`. Return their number, negated if they were spread.
+    """
+    kept, stairs, offers, pays = rows[0], rows[1], floats[0], floats[1]
     count = height = 0
     for state in order:
         step, value = give * (states[state, 0] + states[state, 1]) / 2, states[state, VALUE]
@@ -114,23 +121,25 @@ def _survivors(
         climbed = join_staircase(stairs, height, offers, pays, state, offers[state] - step, value)
         if climbed:
             kept[count], count, height = state, count + 1, climbed
-            if count > most or halt[0]:
+            if count > most:
+                return -_spread(states, order, side, most, kept)
+            if halt[0]:
                 break
-    return kept[:count].copy()
+    return count
 
 
-@kernel
-def _spread(states: Floats, order: Ints, side: int, most: int) -> Ints:
+@lean_kernel
+def _spread(states: Floats, order: Ints, side: int, most: int, front: Ints) -> int:
     """For a list that is too long: forget the second slack, and keep some trades of the first for value.
 
     They lie closest together around a slack of 0, where districts are closed.
     """
-    front, length = np.empty(len(order), np.int64), 0
+    length = 0
     for state in order:
         if length == 0 or states[state, VALUE] > states[front[length - 1], VALUE]:
             front[length], length = state, length + 1
     if length <= most:
-        return front[:length].copy()
+        return length
     highest, lowest = states[front[0], side], states[front[length - 1], side]
     near = _NEAR * max(abs(highest), abs(lowest), 1e-300)
     width = max(asinh(highest / near) - asinh(lowest / near), 1e-9) / max(most - 2, 1)
@@ -142,7 +151,7 @@ def _spread(states: Floats, order: Ints, side: int, most: int) -> Ints:
             break
         count, last = count + (bucket != last), bucket
         front[count - 1] = front[at]
-    return front[:count].copy()
+    return count
 
 
 @lean_kernel
