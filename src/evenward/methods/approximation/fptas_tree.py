@@ -78,8 +78,8 @@ def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
     labels, covered, bound = forest.top_down({}), -1, int(problem.region.weights.sum())
     cap, proven, timed = tuning.first_cap, False, False
     while not proven and cap <= tuning.last_cap:
-        trimmer = Trimmer(budget.epsilon, forest.levels, forest.size, budget.halt, cap)
-        trees = forest.bottom_up(trimmer, min(tuning.few_states, cap), budget)
+        trimmer = Trimmer(budget.epsilon, forest.levels, forest.size, budget.halt, cap, tuning.few_states)
+        trees = forest.bottom_up(trimmer, budget)
         if timed := len(trees) < len(labels):
             labels = labels if covered >= 0 else forest.top_down(trees)
             break
@@ -144,7 +144,7 @@ class _Forest:
         merit: Floats = self._scaled[unit] @ self._rates
         return merit
 
-    def bottom_up(self, trimmer: Trimmer, few: int, budget: Budget) -> dict[int, _Subtree]:
+    def bottom_up(self, trimmer: Trimmer, budget: Budget) -> dict[int, _Subtree]:
         """All subtrees; or those finished when it is halted, or sees that its time will run out."""
         trees: dict[int, _Subtree] = {}
         trimmer.load_kernels(self.own.dtype)
@@ -170,10 +170,7 @@ class _Forest:
                 for side in (0, 1):
                     offered = self._offered(child, trees[child], side)
                     states = sums(tree.lists[side], offered)
-                    short = len(states) <= few
-                    rows, faithful = (
-                        (np.arange(len(states)), True) if short else trimmer.trim(states, side, tree.level)
-                    )
+                    rows, faithful = trimmer.trim(states, side, tree.level)
                     tree.merges[side] = _Merge(rows, len(offered), child, tree.merges[side])
                     tree.lists[side], tree.faithful = states[rows], tree.faithful and faithful
                 done += _WORK_A_MERGE

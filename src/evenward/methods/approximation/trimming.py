@@ -41,13 +41,17 @@ class Trimmed(NamedTuple):
 
 @dataclass(frozen=True)
 class Trimmer:
-    """`size` is at least any number in a state. `cap`, if set, limits a list even at a loss."""
+    """`size` is at least any number in a state. `cap`, if set, limits a list even at a loss.
+
+    A list of at most `few` states is kept whole, if the cap allows.
+    """
 
     epsilon: float
     levels: int
     size: int
     halt: Bools
     cap: int | None = None
+    few: int = 1
 
     def load_kernels(self, dtype: np.dtype[Any]) -> None:
         """Their first call is slow, and says nothing of the pace of later ones."""
@@ -56,7 +60,7 @@ class Trimmer:
 
     def trim(self, states: Exact, side: int, level: int) -> Trimmed:
         """Trim the list that puts group `side` first, at a level from 1 to `levels`."""
-        if len(states) < 2:
+        if len(states) <= max(1, min(self.few, self.cap or self.few)):
             return Trimmed(np.arange(len(states), dtype=np.int64), faithful=True)
         order = np.lexsort((states[:, 1 - side], states[:, VALUE], states[:, side]))[::-1].copy()
         # One level is held back, as a margin for the floats.
