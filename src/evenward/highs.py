@@ -14,7 +14,10 @@ def new_highs(**options: object) -> highspy.Highs:
 
 
 def run_highs(highs: highspy.Highs) -> None:
-    """If the caller's program has given this thread a pool already, HiGHS runs on that one or not at all."""
+    """Solve the model, on this thread's existing pool of threads if it has one.
+
+    If the caller's program has given this thread a pool already, HiGHS runs on that one or not at all.
+    """
     if highs.run() == highspy.HighsStatus.kError:
         highs.setOptionValue("threads", 0)
         highs.run()

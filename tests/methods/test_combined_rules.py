@@ -13,7 +13,7 @@ import evenward
 from evenward.methods.annealing import engine as annealing
 from evenward.methods.packing.tuning import Tuning
 
-AS_IF_LARGE = Tuning(simplex_units=0, wide_simplex_units=0, renumbered_units=0, window_units=4)
+AS_IF_LARGE = Tuning(simplex_units=0, wide_simplex_units=0, renumbered_units=0, patch_units=4)
 
 
 def random_case(seed):

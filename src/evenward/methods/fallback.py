@@ -20,29 +20,32 @@ def with_fallback(
     first: Callable[[Budget], Outcome],
     second: Callable[[Budget], Outcome],
 ) -> Outcome:
-    """The better plan, with all that either method proved. The first has at most this `part` of the time."""
+    """Run `first`, and then `second` if that is needed. Return the better plan, with all that either proved.
+
+    The first method has at most this `part` of the time.
+    """
 
     def cover(outcome: Outcome) -> int:
         return int(problem.region.weights[outcome.plan.labels != UNCOVERED].sum())
 
     def follow(_: bool) -> None:
-        own.halt[0] |= budget.stopped
-        budget.standing = own.standing
+        first_budget.halt[0] |= budget.stopped
+        budget.standing = first_budget.standing
 
     budget.epsilon = budget.epsilon or _LEAST_EPSILON
-    own = replace(budget, halt=budget.halt.copy(), may_give_up=True)
+    first_budget = replace(budget, halt=budget.halt.copy(), may_give_up=True)
     if isfinite(left := budget.seconds_left()):
-        own.deadline -= (1 - part) * max(left, 0)
-    tried = supervise(lambda: first(own), own, follow)[0]
+        first_budget.deadline -= (1 - part) * max(left, 0)
+    tried, _ = supervise(lambda: first(first_budget), first_budget, follow)
     bound = int(problem.region.weights.sum()) if tried.bound is None else tried.bound
     if budget.stopped or cover(tried) >= (1 - budget.gap) * bound or (tried.guarantee and budget.gap):
         return tried
     budget.earlier = Standing(cover(tried), bound)
-    then = second(budget)
+    fallback = second(budget)
     return replace(
-        max(tried, then, key=cover),
-        bound=bound if then.bound is None else min(bound, then.bound),
-        certificates=[*then.certificates, *tried.certificates],
-        guarantee=tried.guarantee or then.guarantee,
-        timed=then.timed,
+        max(tried, fallback, key=cover),
+        bound=bound if fallback.bound is None else min(bound, fallback.bound),
+        certificates=[*fallback.certificates, *tried.certificates],
+        guarantee=tried.guarantee or fallback.guarantee,
+        timed=fallback.timed,
     )

@@ -23,7 +23,9 @@ _PASSES = 4
 
 
 class RoundedClaim(NamedTuple):
-    """A district has a centre within `hops` of all its units, and leaves every kind's `spare` at 0 or more.
+    """A certificate's claim, rounded to 64 bits.
+
+    A district has a centre within `hops` of all its units, and leaves every kind's `spare` at 0 or more.
 
     No path from that centre holds more than `path_load` of `load`, the centre's own left out.
     """
@@ -60,7 +62,7 @@ def search_around(claim: RoundedClaim, centres: Ints, nodes: int, decide: bool) 
 
 @kernel
 def _ball(claim: RoundedClaim, centre: int, place: Ints) -> Ints:
-    """The units within reach, each marked with its `place`. A path pays each ring's lightest load."""
+    """Return the units within reach, marking each with its `place`. A path pays each ring's lightest load."""
     units, lightest = [centre], 0
     place[centre], first = 0, 0
     for _ in range(claim.hops):
@@ -78,7 +80,10 @@ def _ball(claim: RoundedClaim, centre: int, place: Ints) -> Ints:
 
 @lean_kernel
 def _depths(claim: RoundedClaim, units: Ints, place: Ints, status: Ints, depth: Ints, queue: Ints) -> None:
-    """Hops from the centre through the units not ruled out; over `hops` where there is no such way."""
+    """Fill `depth` with the hops from the centre through the units not ruled out.
+
+    A unit with no such path gets a depth over `hops`.
+    """
     for item in range(len(units)):
         depth[item] = claim.hops + 1
     depth[0], queue[0], head, tail = 0, 0, 0, 1
@@ -92,7 +97,10 @@ def _depths(claim: RoundedClaim, units: Ints, place: Ints, status: Ints, depth: 
 
 @kernel
 def _rates(claim: RoundedClaim, units: Ints) -> Ints:
-    """Whole multipliers, each in turn set by bisection to where the units that gain just meet its need."""
+    """Return whole multipliers, one for each kind.
+
+    Each in turn is set by bisection, to where the units that gain just meet its kind's need.
+    """
     kinds = len(claim.spare)
     rates, base = np.zeros(kinds, np.int64), np.zeros(len(units))
     for turn in range(kinds if kinds == 2 else _PASSES * kinds):

@@ -57,13 +57,15 @@ def find_fault(
     for centre in claim.suspects(bulk_leaves):
         answer = claim.examine(centre, states)
         if answer.witness is not None:
-            return _false(region, answer.witness if centre == _NO_CENTRE else [centre, *answer.witness])
+            return _false_message(
+                region, answer.witness if centre == _NO_CENTRE else [centre, *answer.witness]
+            )
         if answer.excess:
-            return _undecided(region, centre)
+            return _undecided_message(region, centre)
     return None
 
 
-def _false(region: Region, units: list[int]) -> str:
+def _false_message(region: Region, units: list[int]) -> str:
     return (
         f"The certificate is false: the balanced district of {some([region.ids[unit] for unit in units])} "
         f"weighs {region.number(int(region.weights[units].sum())):,}, which is more than its prices "
@@ -71,7 +73,7 @@ def _false(region: Region, units: list[int]) -> str:
     )
 
 
-def _undecided(region: Region, centre: int) -> str:
+def _undecided_message(region: Region, centre: int) -> str:
     where = "" if centre == _NO_CENTRE else f" around unit {shorten(region.ids[centre])}"
     return f"The certificate could not be verified: there are too many districts{where} to rule out."
 
@@ -81,14 +83,15 @@ def _fault_beyond_stars(region: Region, claim: "_Claim", problem: Problem) -> st
 
     if not (claim.profit > 0).any():
         return None
-    bounds, witness = search_around(claim.rounded(problem)[0], np.arange(region.units), _NODES, True)
+    rounded, _ = claim.rounded(problem)
+    bounds, witness = search_around(rounded, np.arange(region.units), _NODES, True)
     if (
         len(witness)
         and claim.profit[witness].sum() > 0
         and (claim.supply[witness].sum(axis=0) + claim.spare >= 0).all()
     ):
-        return _false(region, witness.tolist())
-    return _undecided(region, int(np.argmax(bounds))) if bounds.any() else None
+        return _false_message(region, witness.tolist())
+    return _undecided_message(region, int(np.argmax(bounds))) if bounds.any() else None
 
 
 def _raise_beyond_stars(claim: "_Claim", problem: Problem, prices: list[int]) -> None:
@@ -159,14 +162,19 @@ def make_verifiable(problem: Problem, certificate: Certificate) -> Certificate:
 
 
 def _hint_proves(problem: Problem, certificate: Certificate) -> bool:
-    """Whether every price covers weight + Σ multiplier × (count − share × weight), which proves the claim."""
+    """Return whether the certificate's multipliers prove its claim without a search.
+
+    They do if every price covers weight + Σ multiplier × (count − share × weight).
+    """
     region = problem.region
     multipliers = certificate.multipliers
     if not fit(problem, multipliers) or min(multipliers) < 0:
         return False
-    owed, common = with_priced_slack(problem, region.weights, multipliers)
+    least_prices, common = with_priced_slack(problem, region.weights, multipliers)
     return bool(
-        (np.array(certificate.prices, object) * (region.scale * common) >= owed * certificate.scale).all()
+        (
+            np.array(certificate.prices, object) * (region.scale * common) >= least_prices * certificate.scale
+        ).all()
     )
 
 
@@ -183,7 +191,7 @@ class _Claim:
         self.profit -= np.array(certificate.prices, object) * self.price_scale
         # A rule with no conditions is left out, which only adds districts that the claim must hold for.
         kinds: list[Condition] = []
-        for constraint in sorted(problem.constraints, key=lambda own: own is not problem.balance):
+        for constraint in sorted(problem.constraints, key=lambda rule: rule is not problem.balance):
             if conditions := getattr(checker_of(type(constraint)), "conditions", None):
                 kinds += conditions(constraint, problem)
         self.supply = np.column_stack([kind.supply for kind in kinds])
@@ -211,7 +219,7 @@ class _Claim:
         return search(items, self.profit[centre], spare, states)
 
     def rounded(self, problem: Problem) -> tuple[Any, Fraction]:
-        """The claim in 64 bits for districts beyond stars, and what one unit of its profit is worth.
+        """Return the claim in 64 bits for districts beyond stars, and what one unit of its profit is worth.
 
         A district without a radius has a unit of which no branch holds over half its units, and one
         of which no branch holds over half its people.
@@ -241,13 +249,13 @@ class _Claim:
         ), worth
 
     def crowded(self) -> list[int]:
-        """The centres whose searches might run out of states."""
+        """Return the centres whose searches might run out of states."""
         if self.graph.is_clique:
             return [_NO_CENTRE] if len(self.useful) > _SURE_LEAVES else []
         return np.flatnonzero(np.diff(self.starts) > _SURE_LEAVES).tolist()
 
     def suspects(self, bulk_leaves: int) -> list[int]:
-        """The centres that need a search of their own, after trying the small ones' stars in bulk."""
+        """Return the centres that need a search of their own, after trying the small ones' stars in bulk."""
         if self.graph.is_clique:
             return [_NO_CENTRE]
         # Rounding up to fit 64 bits can only add suspects.

@@ -14,7 +14,10 @@ from evenward.verify.lagrangian import with_priced_slack
 
 
 def most_balanced(problem: Problem, multipliers: tuple[Fraction, ...]) -> int:
-    """No plan has more balanced districts. Multipliers are by scaled count; without any, the bound is K."""
+    """Return an upper bound on the number of balanced districts in any plan.
+
+    Multipliers are by scaled count. Without any, the bound is K, the number of districts.
+    """
     districts = problem.the(WholePlan).districts
     if not multipliers:
         return districts

@@ -14,7 +14,10 @@ from evenward.verify.findings import Condition, Districts, Limit
 
 
 class Standing(NamedTuple):
-    """By district. A margin is the nearest group's distance from its line, as a share."""
+    """How each district stands in one election.
+
+    A margin is the nearest group's distance from its line, as a share.
+    """
 
     counts: Exact
     enough: Bools
@@ -46,7 +49,7 @@ def conditions_of(election: Election) -> list[Condition]:
 
 
 def _spare(election: Election, counts: Exact) -> tuple[Exact, int]:
-    """What each row holds of each group beyond its share, over a denominator."""
+    """Return what each row holds of each group beyond its share, as numerators and their denominator."""
     denominator = lcm(*(share.denominator for share in election.shares))
     counts = exact(counts, room=2 * denominator * len(election.shares))
     numerators = np.array([int(share * denominator) for share in election.shares], counts.dtype)

@@ -28,7 +28,10 @@ class Item(NamedTuple):
 
 @dataclass(frozen=True)
 class Answer:
-    """`witness` is a profitable choice. Without one, no choice earns more than `excess`."""
+    """The result of a search.
+
+    `witness` is a profitable choice. Without one, no choice earns more than `excess`.
+    """
 
     witness: list[int] | None = None
     excess: int = 0
@@ -73,10 +76,11 @@ def search(items: list[Item], profit: int, spare: tuple[int, ...], states: int) 
         most_lost = [most - max(0, -amount) for most, amount in zip(most_lost, item.supply, strict=True)]
         level = {}
         for left, earned, choice in alive:
-            taken = (tuple(map(add, left, item.supply)), earned + gain, (item.unit, choice))
-            if taken[1] > 0 and min(taken[0]) >= 0:
-                return Answer(_unlink(taken[2]))
-            for after, total, chosen in ((left, earned, choice), taken):
+            new_left, new_earned = tuple(map(add, left, item.supply)), earned + gain
+            new_choice = (item.unit, choice)
+            if new_earned > 0 and min(new_left) >= 0:
+                return Answer(_unlink(new_choice))
+            for after, total, chosen in ((left, earned, choice), (new_left, new_earned, new_choice)):
                 # Spare that the remaining items can't use up makes no difference.
                 key = tuple(map(min, after, most_lost))
                 if key not in level or level[key][0] < total:
@@ -93,7 +97,7 @@ def _unlink(choice: Any) -> list[int]:
 
 
 def _multipliers(items: list[Item], spare: tuple[int, ...]) -> list[Fraction]:
-    """The dual of the problem in which items may be split. With two kinds, only one can bind."""
+    """Return the dual of the problem in which items may be split. With two kinds, only one can bind."""
     found = [Fraction(0)] * len(spare)
     if len(spare) > 2 and len(items) > _FEW_ITEMS:
         return _dual_by_lp(items, spare)

@@ -14,11 +14,11 @@ from evenward.model.problem import Problem
 def with_priced_slack(
     problem: Problem, values: Exact, multipliers: tuple[Fraction, ...]
 ) -> tuple[Exact, int]:
-    """Each unit's value + Σ multiplier × (count − share × weight), as whole numbers over a denominator."""
-    factors, left = [], list(multipliers)
+    """Return each unit's value + Σ multiplier × (count − share × weight), as numerators and a denominator."""
+    factors, remaining = [], list(multipliers)
     for election in problem.elections:
-        own, left = left[: len(election.shares)], left[len(election.shares) :]
-        factors += [multiplier - sum(map(mul, own, election.shares)) for multiplier in own]
+        current, remaining = remaining[: len(election.shares)], remaining[len(election.shares) :]
+        factors += [multiplier - sum(map(mul, current, election.shares)) for multiplier in current]
     common = lcm(*(factor.denominator for factor in factors))
     whole_factors = np.array([int(factor * common) for factor in factors], object)
     counts = np.hstack([election.values for election in problem.elections])[:, : len(factors)]
@@ -26,5 +26,5 @@ def with_priced_slack(
 
 
 def fit(problem: Problem, multipliers: tuple[Fraction, ...]) -> bool:
-    """Whether there is one for each group of the first election, or of the first few."""
-    return len(multipliers) in accumulate(len(own.shares) for own in problem.elections)
+    """Return whether there is one multiplier for each group of the first election, or of the first few."""
+    return len(multipliers) in accumulate(len(election.shares) for election in problem.elections)

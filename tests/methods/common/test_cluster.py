@@ -44,8 +44,8 @@ def cluster(tmp_path_factory):
             process.wait()
 
 
-def test_searches_and_windows_on_a_cluster_equal_the_local_ones(cluster):
-    tuning = Tuning(simplex_units=100, window_units=100)
+def test_searches_and_patches_on_a_cluster_equal_the_local_ones(cluster):
+    tuning = Tuning(simplex_units=100, patch_units=100)
     for keywords in (WHOLE | {"steps": 100_000}, {"min_share": "45%"}):
         there = tuned.solve(CITY, tuning, **keywords, scheduler=cluster[0], time_limit=600)
         assert comparable([there]) == comparable([tuned.solve(CITY, tuning, **keywords)])

@@ -1,4 +1,4 @@
-"""Would a district keep its shape without a unit, or with one?"""
+"""Test whether a district would keep its shape without a unit, or with one."""
 
 from typing import NamedTuple
 
@@ -27,7 +27,7 @@ def traversal_for(nodes: int) -> Traversal:
 def stays_connected(
     graph: SearchGraph, labels: Ints, left: Ints, district: int, detour: int, traversal: Traversal
 ) -> bool:
-    """Whether the district's nodes next to those that have `left` it can still reach each other.
+    """Return whether the district's nodes next to those that have `left` it can still reach each other.
 
     A front spreads from each, so that the search ends as soon as all have met or one has run dry. It
     gives up after those nodes, as many again, and a `detour` of so many more.
@@ -70,7 +70,7 @@ def stays_connected(
 
 @inlined
 def within_reach(graph: SearchGraph, labels: Ints, centre: int, traversal: Traversal) -> int:
-    """How many units of the centre's district lie within the radius of it, walking inside the district."""
+    """Count the units within the radius of the centre, walking only inside its district."""
     traversal.stamp[0] += 2
     queue, seen = traversal.queue, traversal.stamp[0]
     queue[0], traversal.marks[centre] = centre, seen
@@ -91,7 +91,10 @@ def within_reach(graph: SearchGraph, labels: Ints, centre: int, traversal: Trave
 def best_centre(
     graph: SearchGraph, labels: Ints, centre: int, district: int, size: int, traversal: Traversal
 ) -> tuple[int, int]:
-    """The best of the old centre and its neighbours in the district, and the units beyond its reach."""
+    """Choose the best of the old centre and its neighbours in the district.
+
+    Return it, and the number of units beyond its reach.
+    """
     best, reached = centre, 0
     for entry in range(graph.starts[centre] - 1, graph.starts[centre + 1]):
         candidate = centre if entry < graph.starts[centre] else graph.neighbours[entry]

@@ -10,12 +10,12 @@ _RATE_ON_AIM, _FULL_RATE_AT = 0.2, 0.01
 
 @lean_kernel
 def price_step(total: float, aim: float) -> float:
-    """From −1 to 1: how a price should move, to bring a total to just within its aim."""
+    """Return how a price should move, from −1 to 1, to bring a total to just within its aim."""
     off = (total - aim) / (_FULL_RATE_AT * aim + 1e-9)
     return min(_RATE_ON_AIM + abs(off), 1.0) * (1 if off > 0 else -1)
 
 
 @inlined
 def fading(distance: float) -> float:
-    """Like e^(−distance), but quicker and with a longer tail: one over the start of the series."""
+    """Return a quick stand-in for e^(−distance), with a longer tail: one over the start of the series."""
     return 1 / (1 + distance * (1 + distance * (0.5 + distance / 6)))

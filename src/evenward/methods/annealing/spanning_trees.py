@@ -19,7 +19,10 @@ _MOST_FAILURES = 30
 
 
 class TreeWorkspace(NamedTuple):
-    """Scratch space. After `random_tree`, `order` has parents first, and `below` sums each subtree."""
+    """Scratch space for random trees.
+
+    After `random_tree`, `order` has parents first, and `below` sums each subtree.
+    """
 
     order: Ints
     parent: Ints
@@ -31,14 +34,13 @@ class TreeWorkspace(NamedTuple):
 
 def tree_workspace(graph: SearchGraph) -> TreeWorkspace:
     units, edges = len(graph.table), len(graph.ends)
-    ints = [np.zeros(size, np.int64) for size in (units, units, edges)]
     return TreeWorkspace(
-        ints[0],
-        ints[1],
-        np.zeros_like(graph.table),
-        ints[2],
-        np.zeros(edges, np.bool_),
-        np.zeros(units, np.bool_),
+        order=np.zeros(units, np.int64),
+        parent=np.zeros(units, np.int64),
+        below=np.zeros_like(graph.table),
+        edges=np.zeros(edges, np.int64),
+        in_tree=np.zeros(edges, np.bool_),
+        inside=np.zeros(units, np.bool_),
     )
 
 
@@ -100,13 +102,15 @@ def redraw(
             for kind in range(kinds):
                 splits += 0 <= graph.place[unit, kind] == graph.place[tree.parent[unit], kind]
             extra = 0.5 * splits / kinds + random_bits(stream) * 2.0**-64
-            for own in range(2):
+            for subtree_side in range(2):
                 miss = 0.0
                 for at in range(2):
-                    people = tree.below[unit, PEOPLE] if at == own else total - tree.below[unit, PEOPLE]
+                    people = (
+                        tree.below[unit, PEOPLE] if at == subtree_side else total - tree.below[unit, PEOPLE]
+                    )
                     miss += max(0.0, windows[at, 0] - people, people - windows[at, 1]) ** 2
                 if miss + extra < best:
-                    best, best_miss, chosen, first = miss + extra, miss, unit, own == 0
+                    best, best_miss, chosen, first = miss + extra, miss, unit, subtree_side == 0
         if chosen >= 0:
             for unit in tree.order[1 : len(members)]:
                 tree.inside[unit] = unit == chosen or tree.inside[tree.parent[unit]]
@@ -142,7 +146,10 @@ def split_connected(problem: Problem, plan: Plan, seed: int) -> Plan:
 
 @kernel
 def _cut_off_districts(graph: SearchGraph, tree: TreeWorkspace, stream: RandomState, members: Ints) -> Ints:
-    """From the leaves up, cut off each subtree that is a district and leaves one. Return each unit's top."""
+    """Cut off, from the leaves up, each subtree that is a district and leaves a district behind.
+
+    Return the top unit of each unit's piece.
+    """
     random_tree(graph, members, tree, stream)
     below, parent, root = tree.below, tree.parent, members[0]
     left = below[root].copy()

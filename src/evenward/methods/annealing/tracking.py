@@ -13,7 +13,10 @@ BORDER, _CHANGED = range(2)
 
 
 class Tracking(NamedTuple):
-    """`best` differs from the plan in hand only at the nodes in `changed`, so keeping it is cheap."""
+    """The cut edges of the current plan, and the best plan so far.
+
+    `best` differs from the current plan only at the nodes in `changed`, so keeping it is cheap.
+    """
 
     border: Ints  # the cut edges, then free space
     border_index: Ints
@@ -41,7 +44,7 @@ def track(graph: SearchGraph, labels: Ints) -> Tracking:
 
 @inlined
 def note_move(graph: SearchGraph, labels: Ints, node: int, tracking: Tracking) -> None:
-    """After a move, call this for each of its nodes."""
+    """Update the cut edges, the pins and the changed nodes. After a move, call it for each moved node."""
     border, index, lengths = tracking.border, tracking.border_index, tracking.lengths
     for entry in range(graph.starts[node], graph.starts[node + 1]):
         other, edge = graph.neighbours[entry], graph.edge[entry]
@@ -69,6 +72,9 @@ def keep_as_best(labels: Ints, tracking: Tracking) -> None:
 
 @inlined
 def unpin_all(tracking: Tracking) -> None:
-    """A distant move can free a node too, so pins last only for a sweep."""
+    """Clear every node's pin.
+
+    A distant move can free a node too, so pins last only for a sweep.
+    """
     for node in range(len(tracking.pinned)):
         tracking.pinned[node] = False

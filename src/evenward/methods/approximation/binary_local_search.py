@@ -37,7 +37,10 @@ def run(problem: Problem, budget: Budget) -> Outcome:
 
 @kernel
 def _largest(zeros: int, ones: int, most: Ints) -> tuple[int, int]:
-    """The largest balanced choice. `most[k]` units of one group can stand beside k of the other."""
+    """Return how many units of each group the largest balanced choice has.
+
+    `most[k]` units of one group can stand beside k of the other.
+    """
     return min(zeros, most[ones]), min(ones, most[zeros])
 
 
@@ -51,34 +54,35 @@ def _search(starts: Ints, neighbours: Ints, group: Ints, most: Ints, halt: Bools
         improved = False
         for unit in range(len(group)):
             # Price the move: the largest star here, less what the old district would lose.
-            old, own = centre_of[unit], group[unit]
+            # `wanted` and `old_keeps` count units by group.
+            old, unit_group = centre_of[unit], group[unit]
             counts[0], counts[1] = held[unit, 0], held[unit, 1]
-            counts[own] += old != unit
+            counts[unit_group] += old != unit
             for other in neighbours[starts[unit] : starts[unit + 1]]:
                 counts[group[other]] += centre_of[other] == UNCOVERED
             wanted = _largest(counts[0], counts[1], most)
             gain = wanted[0] + wanted[1] - held[unit, 0] - held[unit, 1]
-            shrunk = (0, 0)
+            old_keeps = (0, 0)
             if old != UNCOVERED and old != unit:
-                shrunk = _largest(held[old, 0] - (own == 0), held[old, 1] - (own == 1), most)
-                gain -= held[old, 0] + held[old, 1] - shrunk[0] - shrunk[1]
+                old_keeps = _largest(held[old, 0] - (unit_group == 0), held[old, 1] - (unit_group == 1), most)
+                gain -= held[old, 0] + held[old, 1] - old_keeps[0] - old_keeps[1]
             if gain <= 0:
                 continue
             # Build the star.
             improved = True
             centre_of[unit] = unit
-            held[unit, own] += old != unit
+            held[unit, unit_group] += old != unit
             for other in neighbours[starts[unit] : starts[unit + 1]]:
                 if centre_of[other] == UNCOVERED and held[unit, group[other]] < wanted[group[other]]:
                     centre_of[other] = unit
                     held[unit, group[other]] += 1
             # Shrink the old district until it is balanced again.
             if old != UNCOVERED and old != unit:
-                held[old, own] -= 1
+                held[old, unit_group] -= 1
                 for other in neighbours[starts[old] : starts[old + 1]]:
-                    if centre_of[other] == old and held[old, group[other]] > shrunk[group[other]]:
+                    if centre_of[other] == old and held[old, group[other]] > old_keeps[group[other]]:
                         centre_of[other] = UNCOVERED
                         held[old, group[other]] -= 1
-                if shrunk[0] == 0:
+                if old_keeps[0] == 0:
                     centre_of[old], held[old, group[old]] = UNCOVERED, 0
     return centre_of

@@ -44,7 +44,10 @@ def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
 
 
 class _Branch(NamedTuple):
-    """A list of states: `rows` of the sums of two `halves`, or leaving and taking the unit `halves`."""
+    """A list of states in the tree of merges.
+
+    It is either `rows` of the sums of two `halves`, or the two states that leave and take the unit `halves`.
+    """
 
     states: Exact
     rows: Ints
@@ -55,7 +58,7 @@ class _Branch(NamedTuple):
 def heaviest_subset(
     units: Exact, base: Exact, epsilon: float, halt: Bools, tuning: Tuning = _USUAL
 ) -> Ints | None:
-    """Units that are balanced together with `base`, and weigh within e^ε of the most that any do.
+    """Return units that are balanced together with `base`, and weigh within e^ε of the most that any do.
 
     Lists start short, and double until none has to be cut or the pooled bound proves the ratio.
     """
@@ -65,15 +68,19 @@ def heaviest_subset(
     search = _Search(units, base, scarce=int(whole[1] < 0), greedy_start=tuning.greedy_start)
     if search.bound <= exp(min(epsilon, _NEGLIGIBLE)) * search.reached:
         return search.best
-    for own in [_COARSE, epsilon] if epsilon < _COARSE else [epsilon]:
+    for pass_epsilon in [_COARSE, epsilon] if epsilon < _COARSE else [epsilon]:
         cap = tuning.first_cap
-        while not (search.improve(own, cap, halt) or search.bound <= exp(own) * search.reached or halt[0]):
+        while not (
+            search.improve(pass_epsilon, cap, halt)
+            or search.bound <= exp(pass_epsilon) * search.reached
+            or halt[0]
+        ):
             cap *= 2
     return search.best
 
 
 class _Search:
-    """The best choice so far. `bound` and `reached` are weights as fractions of `size`."""
+    """A search, with its best choice so far. `bound` and `reached` are weights as fractions of `size`."""
 
     def __init__(self, units: Exact, base: Exact, scarce: int, greedy_start: bool) -> None:
         self.units, self.base, self.scarce = units, base, scarce
@@ -89,7 +96,7 @@ class _Search:
         return self.weight / self.size
 
     def merit(self, states: Exact) -> Floats:
-        """What a state adds to the pooled bound. A choice's merit is at least its weight."""
+        """Return what a state adds to the pooled bound. A choice's merit is at least its weight."""
         return np.asarray(
             states[:, VALUE] / self.size + self.rate * (states[:, self.scarce] / self.size), np.float64
         )
@@ -131,7 +138,7 @@ class _Search:
     def _merge(
         self, left: _Branch, right: _Branch, trimmer: Trimmer, side: int, level: int, allowance: float
     ) -> _Branch:
-        """The trimmed sums of two lists, made a slab at a time to keep memory small."""
+        """Return the trimmed sums of two lists, made a slab at a time to keep memory small."""
         ours, theirs = self.merit(left.states), self.merit(right.states)
         floor, width = ours.max() + theirs.max() - allowance, len(theirs)
         found, faithful = [], left.faithful and right.faithful
@@ -162,7 +169,7 @@ def _units_of(branch: _Branch, row: int) -> list[int]:
 
 
 def _greedy(units: Exact, base: Exact, scarce: int) -> tuple[Ints | None, int]:
-    """The longest balanced run of the units, taken in order of the scarce group's share."""
+    """Return the longest balanced run of the units, taken in order of the scarce group's share."""
     order = np.flatnonzero(units[:, VALUE] > 0)
     order = order[np.argsort(-(units[order, scarce] / units[order, VALUE]).astype(np.float64), kind="stable")]
     running = np.cumsum(np.vstack([base, units[order]]), axis=0)

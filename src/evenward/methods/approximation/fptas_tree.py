@@ -32,7 +32,7 @@ _WORK_A_MERGE = 4
 
 
 class _Merge(NamedTuple):
-    """A list, as `rows` of the sums of the list before it and what `child` offered."""
+    """A merged list of states, stored as `rows` of the sums of the list `before` and what `child` offered."""
 
     rows: Ints
     width: int
@@ -42,7 +42,9 @@ class _Merge(NamedTuple):
 
 @dataclass
 class _Subtree:
-    """`closed` is the best cover with no open district, and `below` the best that leaves the root out.
+    """The lists and the best covers of one unit's subtree.
+
+    `closed` is the best cover with no open district, and `below` the best that leaves the root out.
 
     `how` is None to leave the root out, (side, row) to close that state, or for a star whose centre
     is a child, (child, side, row).
@@ -86,8 +88,8 @@ def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
         tops = [trees[root] for root in forest.roots]
         if sum(top.closed for top in tops) > covered:
             labels, covered = forest.top_down(trees), sum(top.closed for top in tops)
-        above, below = (sum(top.bound for top in tops) * (1 + 1e-9)).as_integer_ratio()
-        bound = min(bound, forest.size * above // below)
+        numerator, denominator = (sum(top.bound for top in tops) * (1 + 1e-9)).as_integer_ratio()
+        bound = min(bound, forest.size * numerator // denominator)
         budget.report(covered, bound)
         proven = (
             all(top.faithful for top in tops)
@@ -101,7 +103,7 @@ def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
 
 
 def _rooted(graph: Graph) -> tuple[list[int], list[int], list[list[int]]]:
-    """The roots, all units in depth-first order, and each unit's children.
+    """Return the roots, all units in depth-first order, and each unit's children.
 
     In that order a pass keeps an even pace, and one that is cut short leaves whole subtrees.
     """
@@ -124,9 +126,9 @@ class _Forest:
     def __init__(self, problem: Problem) -> None:
         region = problem.region
         self.stars = problem.radius == 1
-        self.own = slack_states(problem)
-        self.size = max(1, int(np.abs(self.own).sum()))
-        self.alone = (self.own[:, :VALUE] >= 0).all(axis=1) & (region.weights > 0)
+        self.unit_states = slack_states(problem)
+        self.size = max(1, int(np.abs(self.unit_states).sum()))
+        self.alone = (self.unit_states[:, :VALUE] >= 0).all(axis=1) & (region.weights > 0)
         self.roots, self.order, self.children = _rooted(region.graph)
         depth = [0] * region.units
         for unit in reversed(self.order):
@@ -134,20 +136,23 @@ class _Forest:
             for child in self.children[unit]:
                 depth[unit] = max(depth[unit], depth[child]) + 1
         self.levels = max(depth)
-        self._scaled = (self.own / self.size).astype(np.float64)
+        self._scaled = (self.unit_states / self.size).astype(np.float64)
         self._rates = np.vstack(
             [np.kron(np.eye(2), _RATES / problem.balance.denominator), np.ones(2 * len(_RATES))]
         )
 
     def merit(self, unit: int) -> Floats:
-        """The unit's weight plus each multiple of either slack, as a fraction of `size`."""
+        """Return the unit's weight plus each multiple of either slack, as a fraction of `size`."""
         merit: Floats = self._scaled[unit] @ self._rates
         return merit
 
     def bottom_up(self, trimmer: Trimmer, budget: Budget) -> dict[int, _Subtree]:
-        """All subtrees; or those finished when it is halted, or sees that its time will run out."""
+        """Solve the subtrees from the leaves up, and return them.
+
+        If the pass is halted, or sees that its time will run out, return only those that are finished.
+        """
         trees: dict[int, _Subtree] = {}
-        trimmer.load_kernels(self.own.dtype)
+        trimmer.load_kernels(self.unit_states.dtype)
         seconds, done = budget.seconds_left(), 0
         work = len(self.order) + _WORK_A_MERGE * (len(self.order) - len(self.roots))
 
@@ -161,8 +166,8 @@ class _Forest:
             if must_end():
                 return trees
             done += 1
-            own = self.own[unit : unit + 1]
-            tree = trees[unit] = _Subtree([None, None], [own, own], 0, 0, None, faithful=True, level=0)
+            start = self.unit_states[unit : unit + 1]
+            tree = trees[unit] = _Subtree([None, None], [start, start], 0, 0, None, faithful=True, level=0)
             for child in self.children[unit]:
                 tree.level = max(tree.level, trees[child].level) + 1
                 tree.below += trees[child].closed
@@ -188,14 +193,17 @@ class _Forest:
         return trees
 
     def _offered(self, child: int, tree: _Subtree, side: int) -> Exact:
-        """Row 0: the child's subtree is closed. The other rows: the child joins its parent's district."""
-        joining = self.own[child : child + 1].copy() if self.stars else tree.lists[side]
+        """Return the states that a child offers to its parent.
+
+        In row 0 the child's subtree is closed. In the other rows the child joins its parent's district.
+        """
+        joining = self.unit_states[child : child + 1].copy() if self.stars else tree.lists[side]
         if self.stars:
             joining[0, VALUE] += tree.below
         return np.concatenate([np.array([[0, 0, tree.closed]], joining.dtype), joining])
 
     def _endings(self, unit: int, trees: dict[int, _Subtree]) -> Iterator[tuple[tuple[int, ...], Exact, int]]:
-        """The districts that can end at this unit, with the cover outside the subtrees that they count."""
+        """Yield the districts that can end at this unit, with the cover outside the subtrees they count."""
         tree = trees[unit]
         for side in (0, 1):
             yield (side,), tree.lists[side], 0
@@ -203,7 +211,7 @@ class _Forest:
             for child in self.children[unit] if self.stars else ():
                 yield (
                     (child, side),
-                    trees[child].lists[side] + self.own[unit],
+                    trees[child].lists[side] + self.unit_states[unit],
                     tree.below - trees[child].closed,
                 )
 
@@ -218,14 +226,14 @@ class _Forest:
         without = sum(child.bound for child in children)
         hull: Floats = merit.copy()
         tree.bound = without
-        for child, own in zip(self.children[unit], children, strict=True):
-            joined = own.hull
+        for child, subtree in zip(self.children[unit], children, strict=True):
+            joined = subtree.hull
             if self.stars:
-                tree.bound = max(tree.bound, float((merit + own.hull).min()) + without - own.bound)
+                tree.bound = max(tree.bound, float((merit + subtree.hull).min()) + without - subtree.bound)
                 joined = self.merit(child) + sum(
                     trees[grandchild].bound for grandchild in self.children[child]
                 )
-            hull += np.maximum(own.bound, joined)
+            hull += np.maximum(subtree.bound, joined)
         tree.hull = hull + 1e-13 * (np.abs(hull) + np.abs(merit))
         tree.bound = max(tree.bound, float(tree.hull.min()))
         if tree.faithful:
@@ -233,7 +241,7 @@ class _Forest:
 
     def top_down(self, trees: dict[int, _Subtree]) -> Ints:
         """Follow the choices back down. Each district is labelled by its top unit."""
-        labels = np.full(len(self.own), UNCOVERED, np.int64)
+        labels = np.full(len(self.unit_states), UNCOVERED, np.int64)
         closed = list(self.roots)
         while closed:
             top = closed.pop()

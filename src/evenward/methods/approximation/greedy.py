@@ -14,8 +14,10 @@ from evenward.model.problem import Problem
 
 
 class Greedy:
-    """Each root knows its heaviest district among the free units. That only gets lighter as units are
-    taken, so a root is asked again only when its old answer comes up and no longer fits.
+    """A greedy packing that takes the heaviest district first.
+
+    Each root knows its heaviest district among the free units. That only gets lighter as units are taken, so
+    a root is asked again only when its old answer comes up and no longer fits.
     """
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
@@ -58,7 +60,10 @@ class Greedy:
         return np.asarray(around[self.free[around] & self._of_use[around]])
 
     def heaviest_star(self, centre: int) -> list[int]:
-        """Exactly the heaviest allowed star of free units at this centre, with the centre first."""
+        """Return the heaviest allowed star of free units at this centre, with the centre first.
+
+        The search is exact.
+        """
         leaves = self.leaves(centre)
         leaves = leaves[np.argsort(-self.table[leaves, 0], kind="stable")]
         spare = self.table[centre] - self.need
@@ -68,7 +73,10 @@ class Greedy:
 
 @exact_kernel
 def _heaviest_choice(room: int, halt: Bools, rows: Exact, start: Exact) -> tuple[bool, Bools]:
-    """The heaviest choice of at most `room` rows, given heaviest first, that leaves no column under 0."""
+    """Find the heaviest choice of at most `room` rows that leaves no column under 0.
+
+    The rows are given heaviest first. Return whether there is such a choice, and which rows it takes.
+    """
     count, kinds = rows.shape
     # What the rows from each one on can add to each column: all together, and any one of them.
     ahead = np.zeros((count + 1, kinds), rows.dtype)
@@ -85,12 +93,12 @@ def _heaviest_choice(room: int, halt: Bools, rows: Exact, start: Exact) -> tuple
         # Test this choice, and whether more rows could make a better one.
         left = min(room - depth, count - row)
         allowed = total[0] > best_weight
-        hopeful = left > 0 and total[0] + ahead[row, 0] - ahead[row + left, 0] > best_weight
+        can_improve = left > 0 and total[0] + ahead[row, 0] - ahead[row + left, 0] > best_weight
         for kind in range(1, kinds):
             allowed = allowed and total[kind] >= 0
             short = -total[kind]
-            hopeful = (
-                hopeful
+            can_improve = (
+                can_improve
                 and short <= ahead[row, kind]
                 and (short <= 0 or (short - 1) // left < most[row, kind])
             )
@@ -100,7 +108,7 @@ def _heaviest_choice(room: int, halt: Bools, rows: Exact, start: Exact) -> tuple
             for place in range(depth):
                 best[stack[place]] = True
         # Take the next row, or put back the last one taken.
-        if hopeful:
+        if can_improve:
             stack[depth], sign = row, 1
         elif depth:
             row, sign = int(stack[depth - 1]), -1

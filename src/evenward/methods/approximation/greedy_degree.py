@@ -45,7 +45,10 @@ def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
         return [] if chosen is None else [centre, *leaves[chosen].tolist()]
 
     def choose(star: list[int]) -> list[int]:
-        """A full star could block Δ + 1 districts, so a heavy centre that is balanced alone stays alone."""
+        """Return the part of the star to take.
+
+        A full star could block Δ + 1 districts, so a heavy centre that is balanced alone stays alone.
+        """
         heavy = int(region.weights[star[0]]) * degree >= np.sum(region.weights[star])
         return star[:1] if len(star) == degree + 1 and greedy.alone[star[0]] and heavy else star
 

@@ -54,8 +54,8 @@ def _heaviest_connected(
     queue[0], reached[root] = root, True
     depth, place, end = 0, 0, 1
     while depth or place == 0:
-        hopeful = depth < most_units and (best_weight - total[0]) // (most_units - depth) < table[root, 0]
-        if hopeful and place < end and not (halt[0] and depth):
+        can_improve = depth < most_units and (best_weight - total[0]) // (most_units - depth) < table[root, 0]
+        if can_improve and place < end and not (halt[0] and depth):
             # Add the next unit in the queue, and keep the set if it is the best.
             unit = queue[place]
             chosen[depth], ends[depth] = place, end

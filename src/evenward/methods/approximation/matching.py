@@ -31,7 +31,10 @@ _USUAL = Tuning()
 
 
 def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
-    """The optimum. Units that are balanced alone are a constant; an edge is worth what it adds to that."""
+    """Find the optimum.
+
+    Units that are balanced alone count as a constant, and an edge is worth what it adds to that.
+    """
     region = problem.region
     supply, need = conditions(problem)
     alone = (supply >= need).all(axis=1) & (region.weights > 0)
@@ -40,10 +43,10 @@ def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
     pairs: list[tuple[int, int]] = []
     component = Graph.from_pairs(region.units, tails, heads).pieces()[tails]
     order = np.argsort(component, kind="stable")
-    for own in sorted(np.split(order, np.flatnonzero(np.diff(component[order])) + 1), key=len):
-        gains = (worth[tails[own]] + worth[heads[own]]).tolist()
+    for edges in sorted(np.split(order, np.flatnonzero(np.diff(component[order])) + 1), key=len):
+        gains = (worth[tails[edges]] + worth[heads[edges]]).tolist()
         pairs += _match(
-            list(zip(tails[own].tolist(), heads[own].tolist(), gains, strict=True)), budget, tuning
+            list(zip(tails[edges].tolist(), heads[edges].tolist(), gains, strict=True)), budget, tuning
         )
     constant = region.weights * alone
     covered = int(constant.sum()) + sum(int(worth[one] + worth[other]) for one, other in pairs)
@@ -63,7 +66,7 @@ def _balanced_pairs(region: Region, supply: Exact, need: Exact, worth: Exact) ->
 
 
 def _match(edges: list[tuple[int, int, int]], budget: Budget, tuning: Tuning) -> list[tuple[int, int]]:
-    """A best matching or, once the budget has run out, a greedy one."""
+    """Return a best matching or, once the budget has run out, a greedy one."""
     if (
         len(edges) * len({unit for edge in edges for unit in edge[:2]}) <= tuning.quick_size
         and not budget.stopped
@@ -92,7 +95,7 @@ def _match(edges: list[tuple[int, int, int]], budget: Budget, tuning: Tuning) ->
 
 
 def _cover(worth: Exact, tails: Ints, heads: Ints) -> Exact:
-    """Prices under which no pair profits: a paired unit's own worth, and nothing for the others."""
+    """Return prices under which no pair profits: a paired unit's worth, and 0 for the other units."""
     paired = np.zeros(len(worth), np.bool_)
     paired[tails] = paired[heads] = True
     return np.where(paired, worth, 0)

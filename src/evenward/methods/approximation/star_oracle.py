@@ -35,7 +35,7 @@ class Neighbourhood(NamedTuple):
 
 
 def violated_stars(around: Neighbourhood, strong: float, weak: float, halt: Bools) -> list[Ints]:
-    """The heaviest and the cheapest violated stars found, as places in the neighbourhood."""
+    """Return the heaviest and the cheapest violated stars found, as places in the neighbourhood."""
     room, found = _FIRST_ROOM, np.zeros((4, len(around.scaled)), np.bool_)
     while not _search_both_sides(around.slack, around.scaled, strong, weak, room, halt, found):
         room, found = room * _ROOM_GROWTH, np.zeros_like(found)
@@ -61,9 +61,11 @@ def _search(
     # Bound what the units from each one on can add, at each rate. Most centres are ruled out here.
     ahead = np.zeros((size + 1, len(_RATES)))
     for unit in range(size - 1, -1, -1):
-        own, other = scaled[unit, side], scaled[unit, 1 - side]
+        side_slack, other_slack = scaled[unit, side], scaled[unit, 1 - side]
         for rate in range(len(_RATES)):
-            priced_slack = _RATES[rate] * (own if _RATES[rate] >= 0 else _GIVE * (own + other) / 2 - other)
+            priced_slack = _RATES[rate] * (
+                side_slack if _RATES[rate] >= 0 else _GIVE * (side_slack + other_slack) / 2 - other_slack
+            )
             gain = strong * scaled[unit, SCALED_WEIGHT] - scaled[unit, PRICE] + priced_slack
             ahead[unit, rate] = ahead[unit + 1, rate] + (max(gain, 0.0) if unit else gain)
     margin = 1e-12 * scaled[:, SCALED_WEIGHT].sum()
@@ -96,13 +98,23 @@ def _search(
             within, without = within + take, without + (not take)
             for column in range(4):
                 state[end, column] = state[origin, column] + take * scaled[unit, column]
-            own, other, weight = state[end, side], state[end, 1 - side], state[end, SCALED_WEIGHT]
-            offers[end], pays[end] = other - give * (own + other) / 2, theta * weight - state[end, PRICE]
-            asks, costs = offers[end] - _GIVE / (size + 1) * (own + other) / 2, pays[end] - step * weight
+            side_slack, other_slack, weight = (
+                state[end, side],
+                state[end, 1 - side],
+                state[end, SCALED_WEIGHT],
+            )
+            offers[end], pays[end] = (
+                other_slack - give * (side_slack + other_slack) / 2,
+                theta * weight - state[end, PRICE],
+            )
+            asks, costs = (
+                offers[end] - _GIVE / (size + 1) * (side_slack + other_slack) / 2,
+                pays[end] - step * weight,
+            )
             # Drop the state if the bound rules it out, or a kept one stands in for it.
             alive = True
             for rate in range(len(_RATES)):
-                priced_slack = _RATES[rate] * (own if _RATES[rate] >= 0 else -asks)
+                priced_slack = _RATES[rate] * (side_slack if _RATES[rate] >= 0 else -asks)
                 alive = alive and costs + priced_slack + ahead[unit + 1, rate] >= -margin
             climbed = join_staircase(stairs, height, offers, pays, end, asks, costs) if alive else 0
             if not climbed:

@@ -41,9 +41,10 @@ class Trimmed(NamedTuple):
 
 @dataclass(frozen=True)
 class Trimmer:
-    """`size` is at least any number in a state. `cap`, if set, limits a list even at a loss.
+    """The settings for trimming lists of states.
 
-    A list of at most `few` states is kept whole, if the cap allows.
+    `size` is at least any number in a state. `cap`, if set, limits a list even at a loss. A list of at most
+    `few` states is kept whole, if the cap allows.
     """
 
     epsilon: float
@@ -54,7 +55,10 @@ class Trimmer:
     few: int = 1
 
     def load_kernels(self, dtype: np.dtype[Any]) -> None:
-        """Their first call is slow, and says nothing of the pace of later ones."""
+        """Call the kernels once, before any timing.
+
+        Their first call is slow, and says nothing about the pace of later ones.
+        """
         states = np.array([[2, 0, 0], [0, 0, 2]], dtype)
         best_balanced(states[replace(self, cap=1).trim(states, 0, 1).rows])
 
@@ -74,13 +78,16 @@ class Trimmer:
 
 
 def sums(left: Exact, right: Exact) -> Exact:
-    """Every state of one list plus every state of the other. Row i × len(right) + j is left[i] + right[j]."""
+    """Add every state of one list to every state of the other.
+
+    Row i × len(right) + j of the result is left[i] + right[j].
+    """
     added: Exact = (left[:, None] + right).reshape(-1, left.shape[1])
     return added
 
 
 def best_balanced(states: Exact) -> int | None:
-    """The row of the most valuable state whose district is balanced."""
+    """Return the row of the most valuable state whose district is balanced, or None if there is none."""
     if len(states) == 1:  # As at every leaf of a tree. This is quicker than calling a kernel.
         return 0 if states[0, 0] >= 0 and states[0, 1] >= 0 else None
     row = _best_balanced(states)
@@ -113,9 +120,9 @@ def _trim(
     rows: Ints,
     floats: Floats,
 ) -> int:
-    """In order, keep each state unless a kept one stands in for it; or if over `most` stay, spread them.
+    """Keep each state, in order, unless a kept one stands in for it. If over `most` stay, spread them.
 
-    They go in `rows[0]`. Return their number, negated if they were spread.
+    The kept states go in `rows[0]`. Return their number, negated if they were spread.
     """
     kept, stairs, offers, pays = rows[0], rows[1], floats[0], floats[1]
     count = height = 0
@@ -134,7 +141,7 @@ def _trim(
 
 @lean_kernel
 def _spread(states: Floats, order: Ints, side: int, most: int, front: Ints) -> int:
-    """For a list that is too long: forget the second slack, and keep some trades of the first for value.
+    """Shorten a list that is too long: ignore the second slack, and keep some trades of the first for value.
 
     They lie closest together around a slack of 0, where districts are closed.
     """
@@ -162,7 +169,9 @@ def _spread(states: Floats, order: Ints, side: int, most: int, front: Ints) -> i
 def join_staircase(
     stairs: Ints, height: int, offers: Floats, pays: Floats, state: int, asks: float, costs: float
 ) -> int:
-    """Add the state and return the new height; or 0, if a stair offers what it asks and pays what it costs.
+    """Add the state to the staircase and return the new height, or 0 if a stair stands in for the state.
+
+    A stair does so if it offers what the state `asks` and pays what it `costs`.
 
     The stairs are the kept states that no other dominates: by rising offer, and so by falling pay.
     """

@@ -75,14 +75,17 @@ def run(problem: Problem, budget: Budget) -> Outcome:
 
 @dataclass(frozen=True)
 class _Guess:
-    """A feasible primal, by star; and a feasible dual if the guess was too high."""
+    """The result of a guess: a feasible primal, by star, and a feasible dual if the guess was too high."""
 
     primal: Floats
     dual: Floats | None
 
 
 class _Lp:
-    """The stars that the oracle has named so far. It is asked only when none of them is violated."""
+    """The LP on the stars that the oracle has found so far.
+
+    The oracle is asked only when none of those is violated.
+    """
 
     def __init__(self, problem: Problem, halt: Bools) -> None:
         region = problem.region
@@ -133,7 +136,7 @@ class _Lp:
         return units
 
     def attempt(self, mu: float, e: float) -> _Guess:
-        """Play the game for the guess μ of the LP's value."""
+        """Run multiplicative weights for the guess μ of the LP's value."""
         units = len(self.scaled)
         prices, whacks = np.full(units, mu / units), np.zeros(0)
         # The paper's T rounds, in units of the lightest star's weight.

@@ -14,13 +14,19 @@ _SAMPLE = 300
 
 
 def hops_from_centre(problem: Problem, units: int) -> int:
-    """Without a radius, the centre is a unit of which no branch holds over half the district."""
+    """Return the most hops that a district's units can lie from its centre.
+
+    Without a radius, the centre is a unit of which no branch holds over half the district.
+    """
     size = min(problem.max_units or units, units)
     return min(problem.radius, size - 1) if problem.radius else size // 2 if size < units else units
 
 
 def balls(problem: Problem, centres: Ints, most: int = _ALL) -> Graph | None:
-    """For each centre, the others within the hops and the people that the rules leave; None if too many."""
+    """Return, for each centre, the other units within the hops and the population that the rules allow.
+
+    Return None if the balls hold more than `most` units in all.
+    """
     region = problem.region
     graph, hops = region.graph, hops_from_centre(problem, region.units)
     people, allowed = np.zeros(region.units), np.ones(region.units)
@@ -42,6 +48,7 @@ def balls(problem: Problem, centres: Ints, most: int = _ALL) -> Graph | None:
 
 
 def are_small(problem: Problem) -> bool:
+    """Return whether a typical ball is small enough for pricing to pay, judging by a sample of centres."""
     region = problem.region
     sample = np.arange(0, region.units, region.units // _SAMPLE + 1)
     return balls(problem, sample, min(_TYPICAL, _ALL // 2 // region.units) * len(sample)) is not None
@@ -58,7 +65,7 @@ def _grow(
     starts: Ints,
     members: Ints,
 ) -> bool:
-    """Bellman-Ford from each centre, a hop a round, on the population along the path."""
+    """Grow each centre's ball by Bellman-Ford, a hop a round, on the population along the path."""
     cost = np.full(len(people), np.inf)
     frontier, following = np.zeros(len(people), np.int64), np.zeros(len(people), np.int64)
     queued = np.zeros(len(people), np.bool_)

@@ -23,7 +23,10 @@ _WORKER_POLL = 1
 
 
 class Cluster:
-    """Tasks run on the workers' threads. Dask runs a lost worker's tasks again on the others."""
+    """A connection to a Dask cluster, which runs tasks on its workers' threads.
+
+    Dask runs a lost worker's tasks again on the others.
+    """
 
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
@@ -35,13 +38,19 @@ class Cluster:
         return max(1, sum(self._client.nthreads().values()))
 
     def share(self, thing: object) -> Any:
-        """Stands for a large argument of many tasks. The scheduler keeps it, so it outlives any worker."""
+        """Send a large argument of many tasks once, and return a stand-in for it.
+
+        The scheduler keeps it, so it outlives any worker.
+        """
         return self._submit(_same, _Pickled(thing))
 
     def answers(
         self, function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]], stopped: Callable[[], bool]
     ) -> Iterator[tuple[int, Any]]:
-        """Each task's place and answer, as they end. Once `stopped`, any that linger are given up."""
+        """Run the tasks, and yield each one's place and answer as it ends.
+
+        Once `stopped`, any that linger are given up.
+        """
         from distributed import Event, Future
 
         signal = f"evenward-halt-{uuid4().hex}"
@@ -50,7 +59,10 @@ class Cluster:
             place: self._submit(
                 _run,
                 signal,
-                *(own if isinstance(own, Future) else _Pickled(own) for own in (function, *task)),
+                *(
+                    argument if isinstance(argument, Future) else _Pickled(argument)
+                    for argument in (function, *task)
+                ),
             )
             for place, task in enumerate(tasks)
         }
@@ -73,15 +85,15 @@ class Cluster:
                 self._client.cancel(list(waiting.values()))
 
     def _watch_workers(self) -> None:
-        """Say when the last worker is gone, and wait for another only so long."""
+        """Warn when the last worker is gone, and raise an error if no other comes in time."""
         if (now := time.monotonic()) < self._looked + _WORKER_POLL:
             return
         self._looked = now
         try:
-            staffed = self._client.nthreads()
+            threads_by_worker = self._client.nthreads()
         except OSError:
             raise self._lost() from None
-        if staffed:
+        if threads_by_worker:
             self._empty_since = None
         elif self._empty_since is None:
             self._empty_since = now
@@ -163,7 +175,10 @@ def _require_workers(client: Any, address: str) -> None:
 
 
 class _Pickled:
-    """Keeps Dask from rebuilding an argument's tuples, and from handing over its arrays read-only."""
+    """An argument that travels pickled.
+
+    This keeps Dask from rebuilding its tuples, and from handing over its arrays read-only.
+    """
 
     def __init__(self, thing: object) -> None:
         self._data = pickle.dumps(thing, protocol=4)
@@ -177,10 +192,10 @@ def _same(pickled: _Pickled) -> _Pickled:
 
 
 def _run(signal: str, *pickled: _Pickled) -> Any:
-    """On a worker: make the call, and on the signal raise the halt flag of any argument that has one."""
+    """Make the call on a worker. On the signal, raise the halt flag of any argument that has one."""
     from distributed import Event
 
-    (function, *arguments), halt = [own.open() for own in pickled], Event(signal)
+    (function, *arguments), halt = [item.open() for item in pickled], Event(signal)
     with ThreadPoolExecutor(1) as pool:
         future = pool.submit(function, *arguments)
         while wait([future], _HALT_POLL).not_done:

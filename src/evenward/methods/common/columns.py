@@ -14,7 +14,10 @@ _SLAB = 500_000
 
 
 class Columns(NamedTuple):
-    """District j is members[starts[j]:starts[j + 1]], with its centre first."""
+    """A list of districts, in two flat arrays.
+
+    District j is members[starts[j]:starts[j + 1]], with its centre first.
+    """
 
     starts: Ints
     members: Ints
@@ -26,8 +29,8 @@ class Columns(NamedTuple):
 
     @classmethod
     def joined(cls, lists: Sequence["Columns"]) -> "Columns":
-        sizes = np.concatenate([np.diff(own.starts) for own in lists])
-        return cls(offsets(sizes), np.concatenate([own.members for own in lists]))
+        sizes = np.concatenate([np.diff(columns.starts) for columns in lists])
+        return cls(offsets(sizes), np.concatenate([columns.members for columns in lists]))
 
     @property
     def size(self) -> int:
@@ -61,7 +64,7 @@ class Columns(NamedTuple):
         return np.add.reduceat(per_unit[self.members], self.starts[:-1], axis=0)
 
     def by_unit(self, units: int) -> "Columns":
-        """The transpose: for each unit, the districts that hold it."""
+        """Return the transpose: for each unit, the districts that hold it."""
         order = np.argsort(self.members, kind="stable")
         return Columns(offsets(np.bincount(self.members, minlength=units)), owners(self.starts)[order])
 

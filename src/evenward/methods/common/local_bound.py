@@ -33,7 +33,7 @@ _FLOAT_PRECISION, _PRECISION = 2**40, 1000
 
 
 class _Lp(NamedTuple):
-    """Weights and slacks, of about one size; and the variables, each with its step."""
+    """The LP's weights and slacks, scaled to about one size, and its variables, each with its step."""
 
     weight: Floats
     slack: Floats
@@ -46,7 +46,7 @@ class _Lp(NamedTuple):
 
 
 def local_certificates(problem: Problem, budget: Budget) -> list[Certificate]:
-    """One certificate, or none if the rules set no such radius or the balls are too large."""
+    """Return one certificate, or none if the rules set no such radius or the balls are too large."""
     region = problem.region
     if (problem.radius or 0) < _LEAST_RADIUS or problem.only_stars or region.graph.complete:
         return []
@@ -65,11 +65,11 @@ def local_certificates(problem: Problem, budget: Budget) -> list[Certificate]:
             break
     if not np.isfinite(lp.multiplier).all():
         return []
-    owed = np.full(region.units, -1.0)
-    _highest_claims(ball, lp, owed)
+    least_prices = np.full(region.units, -1.0)
+    _raise_prices(ball, lp, least_prices)
     # One more than the ceiling, for the error in the weight's own float.
-    rounded = [int(own) + 1 for own in np.ceil(owed * _FLOAT_PRECISION).tolist()]
-    prices = [max(0, -(-own * heaviest * _PRECISION // _FLOAT_PRECISION)) for own in rounded]
+    rounded = [int(price) + 1 for price in np.ceil(least_prices * _FLOAT_PRECISION).tolist()]
+    prices = [max(0, -(-price * heaviest * _PRECISION // _FLOAT_PRECISION)) for price in rounded]
     return [Certificate(region.scale * _PRECISION, prices)]
 
 
@@ -97,7 +97,7 @@ def _new_lp(problem: Problem, ball: Columns, heaviest: int) -> _Lp:
 
 @lean_kernel
 def _step(ball: Columns, lp: _Lp, load: Floats, held: Floats) -> None:
-    """One step of the primal-dual hybrid gradient method."""
+    """Take one step of the primal-dual hybrid gradient method."""
     for centre in range(len(load)):
         part = 1 / (ball.starts[centre + 1] - ball.starts[centre])
         for entry in range(ball.starts[centre], ball.starts[centre + 1]):
@@ -119,13 +119,13 @@ def _step(ball: Columns, lp: _Lp, load: Floats, held: Floats) -> None:
 
 
 @lean_kernel
-def _highest_claims(ball: Columns, lp: _Lp, owed: Floats) -> None:
-    """Raise what each unit owes to its weight and priced slack, at every centre that reaches it."""
-    for centre in range(len(owed)):
+def _raise_prices(ball: Columns, lp: _Lp, least_prices: Floats) -> None:
+    """Raise each unit's price to its weight plus its priced slack, at every centre that reaches it."""
+    for centre in range(len(least_prices)):
         for entry in range(ball.starts[centre], ball.starts[centre + 1]):
             unit = ball.members[entry]
             claim = lp.weight[unit]
             for group in range(lp.slack.shape[1]):
                 priced = lp.multiplier[centre, group] * lp.slack[unit, group]
                 claim += priced + _LEEWAY * abs(priced)
-            owed[unit] = max(owed[unit], claim)
+            least_prices[unit] = max(least_prices[unit], claim)

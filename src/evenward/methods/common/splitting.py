@@ -28,7 +28,10 @@ def split_stars(problem: Problem, stars: list[list[int]]) -> list[list[int]]:
 
 
 class _Splitter:
-    """What is left of a star keeps its centre, so only the piece that leaves needs its shape tested."""
+    """The ways to split a star into smaller balanced stars.
+
+    What is left of a star keeps its centre, so only the piece that leaves needs its shape tested.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.graph = problem.region.graph
@@ -64,7 +67,7 @@ class _Splitter:
         return [list(supply), *pieces]
 
     def _small_pieces(self, leaves: list[int], remaining: dict[int, list[int]]) -> Iterator[list[int]]:
-        """Single leaves, then pairs of neighbours, among those that are still `remaining` when asked."""
+        """Yield single leaves, then pairs of neighbours, among those still `remaining` when asked."""
         yield from ([leaf] for leaf in leaves)
         if not self.graph.is_clique:
             waiting = set(leaves)
@@ -80,10 +83,11 @@ class _Splitter:
         )
         low, high = 0, len(ranked) - 1
         while low < high:
-            yield [ranked[low][1], ranked[high][1]]
-            if ranked[low][1] not in remaining:
+            (low_lean, low_leaf), (high_lean, high_leaf) = ranked[low], ranked[high]
+            yield [low_leaf, high_leaf]
+            if low_leaf not in remaining:
                 low, high = low + 1, high - 1
-            elif ranked[low][0] + ranked[high][0] < 0:
+            elif low_lean + high_lean < 0:
                 low += 1
             else:
                 high -= 1

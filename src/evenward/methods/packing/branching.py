@@ -21,8 +21,11 @@ _MOST_PAIRED = 40
 _DECIDED = 1e-5
 
 
-def likely(relaxed: Relaxed) -> tuple[tuple[int, ...], ...]:
-    """The fractional districts nearest to whole, far enough apart that fixing one says little of another."""
+def districts_to_fix(relaxed: Relaxed) -> tuple[tuple[int, ...], ...]:
+    """Choose the fractional districts that are nearest to whole, for a dive to fix.
+
+    They are far enough apart that fixing one says little about another.
+    """
     fractional = relaxed.fractional
     districts = relaxed.support.take(
         fractional[np.argsort(-relaxed.x[fractional].round(6), kind="stable")]
@@ -44,7 +47,7 @@ def likely(relaxed: Relaxed) -> tuple[tuple[int, ...], ...]:
 
 
 def _half_covered(value: Ints, branch: Branch, relaxed: Relaxed) -> int | None:
-    """The unit whose cover is in most doubt, by value.
+    """Return the unit whose cover is most in doubt, weighted by its value, or None if there is none.
 
     A plan's worth depends only on which units it covers. Deciding that moves the bound, whereas a
     decision on districts often leaves the LP another way to cover the same units.
@@ -57,20 +60,20 @@ def _half_covered(value: Ints, branch: Branch, relaxed: Relaxed) -> int | None:
 
 
 def _worst_component(candidates: Candidates, relaxed: Relaxed, plan: Columns) -> Ints:
-    """The fractional districts of the component where the LP is furthest ahead of the plan."""
+    """Return the fractional districts of the component where the LP is furthest ahead of the plan."""
     fractional = relaxed.fractional
     if not len(fractional):
         return fractional
     both = relaxed.support.join(plan)
     component = components(candidates, both)
     lead = np.bincount(component, both.sums(candidates.value) * np.append(relaxed.x, -np.ones(plan.size)))
-    own = component[fractional]
-    worst: Ints = fractional[own == own[np.argmax(lead[own])]]
+    component_of = component[fractional]
+    worst: Ints = fractional[component_of == component_of[np.argmax(lead[component_of])]]
     return worst
 
 
 def children(relaxation: Relaxation, branch: Branch, relaxed: Relaxed, plan: Columns) -> list[Branch]:
-    """Branches that share this one's plans between them. The last is looked at first."""
+    """Return branches that divide this branch's plans between them. The last is visited first."""
     worth = relaxation.candidates.value
     if (unit := _half_covered(worth, branch, relaxed)) is not None:
         return [

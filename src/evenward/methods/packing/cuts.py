@@ -38,7 +38,7 @@ class _Workspace(NamedTuple):
 
 
 def find_cuts(support: Columns, x: Floats, units: int, divisor: int, steps: int) -> list[tuple[int, ...]]:
-    """Sets of units whose cuts the fractional districts `support` break, each found once."""
+    """Return the sets of units whose cuts the fractional districts `support` break, each set once."""
     unused = np.maximum(0.0, 1 - np.bincount(support.members, x[owners(support.starts)], units))
     holders = support.by_unit(units)
     seeds = np.flatnonzero((np.diff(holders.starts) > 1) & (unused < _MOST_UNUSED))
@@ -53,7 +53,7 @@ def find_cuts(support: Columns, x: Floats, units: int, divisor: int, steps: int)
 def _added_waste(
     holders: Columns, x: Floats, held: Ints, unit: int, move: int, divisor: int, unused: float
 ) -> float:
-    """What it wastes to count this unit `move` more times. `held` is each district's remainder."""
+    """Return the waste added by counting this unit `move` more times. `held` is each district's remainder."""
     change = move * unused
     for entry in range(holders.starts[unit], holders.starts[unit + 1]):
         column = holders.members[entry]
@@ -74,7 +74,7 @@ def _search(
     work: _Workspace,
     found: Columns,
 ) -> int:
-    """From each seed, a tabu search that moves units in and out of T to keep the waste low."""
+    """Run a tabu search from each seed, moving units in and out of T to keep the waste low."""
     held, times, seen_from, tabu_until = work.held, work.times, work.seen_from, work.tabu_until
     cuts_through, candidates = work.cuts_through, work.candidates
     count = 0

@@ -81,16 +81,16 @@ def _run(
         bound = constant + formulation.step * sum(search.bound for search in searches)
         return Standing(covered, min(ceiling, bound))
 
-    budget.standing, short = standing, False
+    budget.standing, far_off = standing, False
     if region.graph.is_clique and not one_district_will_do(problem) and region.units > 2 * MOST_LEAVES:
         searches[0].offer(_sampled_plan(problem, budget, tuning))
         # Pricing a clique is slow, so a plan that is still far off gets the heuristic too.
-        short = standing().covered < (1 - max(budget.gap, _SAMPLE_GAP)) * ceiling
+        far_off = standing().covered < (1 - max(budget.gap, _SAMPLE_GAP)) * ceiling
     if formulation.candidates.radius > 1:
         budget.deadline -= min(
             _MOST_PART_TO_VERIFY * budget.seconds_left(), _SECONDS_TO_VERIFY * region.units
         )
-    if first_plan and (short or formulation.candidates.radius > 2) and region.units > _FEW:
+    if first_plan and (far_off or formulation.candidates.radius > 2) and region.units > _FEW:
         _offer_to_parts(Columns.of(first_plan(problem, budget).districts()), searches)
     # Every open part takes one step a round, so the result does not depend on which thread is quicker.
     running = [search.steps() for search in searches]
@@ -105,7 +105,10 @@ def _run(
 
 
 def _plan(problem: Problem, formulation: Formulation, searches: list[PartSearch]) -> Plan:
-    """The parts' districts, split where they may be reducible, and the units that are districts alone."""
+    """Assemble the plan from the parts' districts and the units that are districts alone.
+
+    Districts that may be reducible are split.
+    """
     region = problem.region
     alone = formulation.alone[: region.units] & (region.weights > 0)
     irreducible, suspect = [], []
@@ -128,13 +131,13 @@ def _plan(problem: Problem, formulation: Formulation, searches: list[PartSearch]
 
 def _offer_to_parts(plan: Columns, searches: list[PartSearch]) -> None:
     parts = [search.part.formulation.units for search in searches]
-    units = 1 + max(int(own.max(initial=0)) for own in [plan.members, *parts])
+    units = 1 + max(int(members.max(initial=0)) for members in [plan.members, *parts])
     for search, (inside, _) in zip(searches, distribute(plan, parts, units), strict=True):
         search.offer(inside)
 
 
 def _sampled_plan(problem: Problem, budget: Budget, tuning: Tuning) -> Columns:
-    """A first plan for a clique, where every centre is a hub: solve a sparse sample of its edges.
+    """Find a first plan for a clique, where every centre is a hub, by solving a sparse sample of its edges.
 
     The units that the pooled bound has a use for are put in a row in which every stretch holds the
     whole range of leans, and each is joined to its nearest few. So narrow a graph keeps the LP quick.
@@ -152,7 +155,10 @@ def _sampled_plan(problem: Problem, budget: Budget, tuning: Tuning) -> Columns:
 
 
 def _certificate(region: Region, formulation: Formulation, searches: list[PartSearch]) -> Certificate:
-    """A unit's price is its row's price, plus its weight if the search counted that as a constant."""
+    """Build a certificate from the parts' prices.
+
+    A unit's price is its row's price, plus its weight if the search counted that as a constant.
+    """
     prices = np.zeros(region.units, object)
     for search in searches:
         prices[search.part.formulation.units] = search.prices.astype(object)

@@ -34,9 +34,9 @@ _SURPLUS = 0.06
 
 
 class FirstOrderLp:
-    """The columns worth having, their fractions `x`, and the units' `prices`. `blocked` units are taken.
+    """A part's LP: the columns worth having, their fractions `x`, and the units' `prices`.
 
-    With no `workers`, hubs are searched in one batch on the caller's thread.
+    `blocked` units are taken. With no `workers`, hubs are searched in one batch on the caller's thread.
     """
 
     def __init__(self, part: Part, halt: Bools, workers: int) -> None:
@@ -55,7 +55,7 @@ class FirstOrderLp:
 
     @property
     def value(self) -> float:
-        """About the LP's value: the lesser of the primal's and the dual's, neither quite feasible."""
+        """The LP's approximate value: the lesser of the primal's and the dual's, neither quite feasible."""
         return float(min(self.prices.sum(), self.x @ self.columns.sums(self.candidates.value)))
 
     def block(self, units: Ints) -> None:
@@ -143,7 +143,10 @@ def _iterate(
     load: Floats,
     halt: Bools,
 ) -> None:
-    """Reflect through each step's result, then pull towards the anchors. The last step is a plain one."""
+    """Run the iterations between two restarts.
+
+    Each reflects through its step's result, and then pulls towards the anchors. The last step is a plain one.
+    """
     for turn in range(_ITERATIONS):
         last, pull = turn == _ITERATIONS - 1 or halt[0], 1 / (turn + 2)
         # The primal step: each fraction follows its profit.

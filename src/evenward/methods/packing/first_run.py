@@ -14,7 +14,7 @@ from evenward.model.arrays import Bools, Ints
 
 
 def compile_side_by_side(candidates: Candidates, hubs: Ints, halt: Bools) -> None:
-    """Leave the hubs' search to a second process, and compile here what would otherwise have to follow it."""
+    """Compile the hubs' search in a second process, and the kernels that are needed after it in this one."""
     none, nothing = np.zeros(0, np.int64), Columns.of([])
     terms = PricingTerms(none, none > 0, SubsetRows(none, none, none, none, none > 0), nothing, 0, 0)
     if compile_ahead(lambda: search_hubs(candidates, hubs[:1], terms, halt)):

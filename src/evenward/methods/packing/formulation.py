@@ -23,7 +23,9 @@ _FINEST = 10**6
 
 
 class Candidates(NamedTuple):
-    """Centre c may take any of leaves[first[c]:last[c]], which are in order.
+    """The districts that each centre may form, in arrays for the kernels.
+
+    Centre c may take any of leaves[first[c]:last[c]], which are in order.
 
     A district is allowed when its units' `supply` adds up to `need` in every column: one for each
     group's balance, and one for the size. Values and supplies that had to be rounded are rounded
@@ -47,7 +49,7 @@ class Candidates(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Formulation:
-    """The kernels' view, beside the exact numbers that have the last word.
+    """The kernels' rounded view of a problem, beside the exact numbers that decide what is allowed.
 
     A unit that is a district by itself is covered in some best plan, alone or as a helper. So it
     counts as a constant, and its `worth` here is 0. `resolution` is the value of one step of worth, and
@@ -65,7 +67,7 @@ class Formulation:
     tuning: Tuning
 
     def allows(self, columns: Columns) -> Bools:
-        """Which of these districts, all allowed after rounding, are allowed exactly."""
+        """Return which of these districts, all allowed after rounding, are also allowed exactly."""
         allowed = np.ones(columns.size, np.bool_)
         if self.candidates.rounding_error.any():
             close = (
@@ -75,11 +77,14 @@ class Formulation:
         return allowed
 
     def worth_within(self, value: int) -> int:
-        """The most worth that a plan can have if its value is at most this."""
+        """Return the most worth that a plan can have if its value is at most this."""
         return value * self.resolution.denominator // self.resolution.numerator
 
     def restrict(self, kept: Ints, hubs: Ints, place: Ints) -> "Formulation":
-        """The problem on the units `kept`, with leaves for `hubs` alone. `place` is −1 for the others."""
+        """Return the problem on the units `kept`, with leaves only for `hubs`.
+
+        `place` gives each kept unit's new number, and is −1 for the others.
+        """
         candidates = self.candidates
 
         def lists(first: Ints, last: Ints, entries: Ints) -> tuple[Ints, Ints]:
@@ -108,7 +113,10 @@ class Formulation:
 
 
 def one_district_will_do(problem: Problem) -> bool:
-    """On a clique with no limit on size, a plan's districts merge into a single balanced one."""
+    """Return whether some best plan has only one district.
+
+    On a clique with no limit on size, a plan's districts merge into a single balanced one.
+    """
     region = problem.region
     return (
         region.graph.is_clique
@@ -172,7 +180,7 @@ def formulate(problem: Problem, tuning: Tuning) -> Formulation:
 
 
 def _resolution(total: int) -> Fraction:
-    """The finest power of ten that keeps the values under their limit."""
+    """Return the finest power of ten that keeps the values under their limit."""
     resolution = Fraction(_FINEST)
     while total * resolution > VALUE_LIMIT:
         resolution /= 10

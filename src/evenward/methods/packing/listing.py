@@ -25,7 +25,7 @@ class _Tables(NamedTuple):
 
 
 def centres_by_size(formulation: Formulation) -> tuple[Ints, Ints]:
-    """The centres that may have stars: those with few enough leaves to list them, and the hubs."""
+    """Return the centres that may have stars: those with few enough leaves to list them, and the hubs."""
     candidates = formulation.candidates
     most = formulation.tuning.listed_leaves if candidates.radius == 1 else -1
     ready, small = _promising(candidates), candidates.last - candidates.first <= most
@@ -57,7 +57,7 @@ def list_stars(formulation: Formulation, small: Ints, halt: Bools) -> tuple[Colu
 
 
 def _promising(candidates: Candidates) -> Bools:
-    """The centres that see some value, and enough supply of every kind."""
+    """Return the centres that see some value, and enough supply of every kind."""
     # These running sums may wrap around; their differences are still right.
     helpful = np.column_stack([np.maximum(candidates.supply, 0), candidates.value])[candidates.leaves]
     running = np.vstack([np.zeros((1, helpful.shape[1]), np.int64), np.cumsum(helpful, axis=0)])

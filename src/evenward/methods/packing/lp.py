@@ -29,7 +29,7 @@ _SLACK = 1e-3
 
 
 class PackingLp:
-    """Maximize the value of fractional districts, under one row for each set of units.
+    """The LP that maximizes the value of fractional districts, under one row for each set of units.
 
     A row counts ⌊units taken from its set / divisor⌋ for each district. The first rows are single
     units; the rest are cuts.
@@ -52,7 +52,7 @@ class PackingLp:
         self._highs.addRows(len(self.units), np.full(len(self.units), -np.inf), self.limit, 0, [], [], [])
 
     def copy(self) -> "PackingLp":
-        """The same LP at the same basis, to be changed apart from this one."""
+        """Return an independent copy of the LP, at the same basis."""
         other = copy(self)
         other._highs = new_highs(**_OPTIONS)
         other._highs.passModel(self._highs.getLp())
@@ -106,7 +106,7 @@ class PackingLp:
             self._allowed, self._strategy = allowed, _DUAL
 
     def block(self, blocked: Bools) -> Ints:
-        """Leave each row the room that its other units give it, and return that."""
+        """Limit each row to the room that its unblocked units give it, and return that room."""
         room: Ints = self.sets.sums(1 - blocked.astype(np.int64)) // self.divisor
         rows = np.flatnonzero(room != self._room)
         if len(rows):

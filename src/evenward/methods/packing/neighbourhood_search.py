@@ -1,4 +1,4 @@
-"""Large neighbourhood search, for a part too large for the simplex method: solve windows of it anew."""
+"""Large neighbourhood search, for a part too large for the simplex method: solve patches of it anew."""
 
 from collections.abc import Callable, Iterator
 from itertools import count
@@ -10,7 +10,7 @@ from evenward.methods.common.budget import Budget
 from evenward.methods.common.columns import Columns, pack
 from evenward.methods.packing.first_order import FirstOrderLp
 from evenward.methods.packing.parts import Part, distribute
-from evenward.methods.packing.windows import tiles, windows
+from evenward.methods.packing.patches import patches, tiles
 from evenward.model.arrays import Bools, Floats, Ints
 
 #: A hub's search grows to the first many nodes as the prices settle, and now and then to the second.
@@ -21,8 +21,8 @@ _LONGER_FROM = 10
 _FIRST_TURNS, _FIRST_CLOSENESS = 30, 0.001
 #: Tiles for wide districts take these sizes in turn, so that no border stays where it was.
 _WIDE_TILES = (400, 150, 800, 250)
-#: Tiles of wide districts share two windows, and one more for each this many units, to bound a task's size.
-_WIDE_WINDOW_UNITS = 20_000
+#: Tiles of wide districts share two patches, and one more for each this many units, to bound a task's size.
+_WIDE_PATCH_UNITS = 20_000
 #: The search ends after so many passes in a row that gain less than this part. A pass over stars is
 #: near exact, so one is enough; dives are random, and may gain after many.
 _STARS_STALL, _WIDE_STALL = (1, 1e-4), (25, 1e-5)
@@ -33,7 +33,7 @@ _BATCH_PART, _NEARLY_WHOLE = 0.15, 0.9
 
 
 class Incumbent(Protocol):
-    """Whoever keeps the part's best plan and bound."""
+    """The object that keeps the part's best plan and bound."""
 
     part: Part
     budget: Budget
@@ -60,12 +60,15 @@ def settle_prices(lp: FirstOrderLp, incumbent: Incumbent, turns: int, closeness:
         lp.iterate(2)
 
 
-def improve(lp: FirstOrderLp, incumbent: Incumbent, solve_window: Callable[..., Columns]) -> Iterator[None]:
-    """Solve windows anew, a pass a step, until passes stop gaining. `solve_window` is for stars."""
+def improve(lp: FirstOrderLp, incumbent: Incumbent, solve_patch: Callable[..., Columns]) -> Iterator[None]:
+    """Solve patches anew, yielding between passes, until the passes stop gaining.
+
+    `solve_patch` solves a patch of stars. A patch of wider districts gets a `dive`.
+    """
     part, budget, wide = incumbent.part, incumbent.budget, lp.candidates.radius > 1
     random, units, idle = np.random.default_rng(budget.seed), len(lp.prices), 0
     most_idle, least_gain = _WIDE_STALL if wide else _STARS_STALL
-    star_window = part.formulation.tuning.window_units
+    star_patch_units = part.formulation.tuning.patch_units
     settle_prices(lp, incumbent, _FIRST_TURNS, max(_FIRST_CLOSENESS, float(budget.gap) / 4))
     incumbent.offer(
         lp.columns.take(pack(lp.columns, np.argsort(-lp.x, kind="stable"), np.zeros(units, np.bool_)))
@@ -74,21 +77,21 @@ def improve(lp: FirstOrderLp, incumbent: Incumbent, solve_window: Callable[..., 
         yield
         if incumbent.done or idle >= most_idle:
             return
-        tile = tiles(part, _WIDE_TILES[turn % len(_WIDE_TILES)] if wide else star_window, random)
-        # Many small tiles make one window of wide districts, since a dive's steps serve them all at once.
-        staying, opened = windows(
-            part, incumbent.plan, tile, 2 + units // _WIDE_WINDOW_UNITS if wide else int(tile.max()) + 1
+        tile = tiles(part, _WIDE_TILES[turn % len(_WIDE_TILES)] if wide else star_patch_units, random)
+        # Many small tiles make one patch of wide districts, since a dive's steps serve them all at once.
+        staying, opened = patches(
+            part, incumbent.plan, tile, 2 + units // _WIDE_PATCH_UNITS if wide else int(tile.max()) + 1
         )
-        warm = distribute(lp.columns, [own for _, own in opened], units)
+        warm = distribute(lp.columns, [kept for _, kept in opened], units)
         tasks = [
-            (window, columns, lp.x[chosen], lp.prices[own], int(random.integers(2**62)), budget.portable())
-            for (window, own), (columns, chosen) in zip(opened, warm, strict=True)
+            (patch, columns, lp.x[chosen], lp.prices[kept], int(random.integers(2**62)), budget.portable())
+            for (patch, kept), (columns, chosen) in zip(opened, warm, strict=True)
         ]
-        found = budget.map(dive if wide else solve_window, tasks)
+        found = budget.map(dive if wide else solve_patch, tasks)
         before = incumbent.worth
         placed = [
-            Columns(plan.starts, own[plan.members])
-            for plan, (_, own) in zip(found, opened, strict=True)
+            Columns(plan.starts, kept[plan.members])
+            for plan, (_, kept) in zip(found, opened, strict=True)
             if plan
         ]
         incumbent.offer(Columns.joined([staying, *placed]))

@@ -27,7 +27,10 @@ class Part:
 
 
 def whole_part(formulation: Formulation, listed: Columns, hubs: Ints) -> Part:
-    """The problem undivided, without a walk over the leaves, which on a clique would be quadratic."""
+    """Return the whole problem as one part.
+
+    This avoids a walk over the leaves, which on a clique would be quadratic.
+    """
     centres = np.union1d(listed.centres, hubs)
     contested = np.full(len(formulation.units), len(centres) > 1)
     contested[centres] = True
@@ -35,7 +38,7 @@ def whole_part(formulation: Formulation, listed: Columns, hubs: Ints) -> Part:
 
 
 def split(formulation: Formulation, listed: Columns, hubs: Ints, batch: int) -> list[Part]:
-    """The connected components, largest first; small ones are bundled up to about `batch` units."""
+    """Return the connected components, largest first, with small ones bundled up to about `batch` units."""
     roots, wanted, contested = _link(formulation.candidates, listed, hubs)
     units = np.flatnonzero(wanted)
     _, component, sizes = np.unique(roots[units], return_inverse=True, return_counts=True)
@@ -51,14 +54,17 @@ def split(formulation: Formulation, listed: Columns, hubs: Ints, batch: int) -> 
 
 
 def subdivide(whole: Part, label: Ints) -> list[tuple[Part, Ints]]:
-    """A part for each label from 0 that has any district or hub, with its units. −1 leaves a unit out."""
+    """Return a part, with its units, for each label from 0 that has any district or hub.
+
+    A label of −1 leaves a unit out.
+    """
     groups, hubs_of = _groups(label, int(label.max()) + 1), _groups(label[whole.hubs], int(label.max()) + 1)
     place, parts = np.full(len(label), -1), []
-    for kept, own_hubs, (listed, _) in zip(
+    for kept, group_hubs, (listed, _) in zip(
         groups, hubs_of, distribute(whole.listed, groups, len(label)), strict=True
     ):
-        if listed.size or len(own_hubs):
-            place[kept], hubs = np.arange(len(kept)), whole.hubs[own_hubs]
+        if listed.size or len(group_hubs):
+            place[kept], hubs = np.arange(len(kept)), whole.hubs[group_hubs]
             local = whole.formulation.restrict(kept, hubs, place)
             parts.append((Part(local, listed, place[hubs], whole.contested[kept]), kept))
             place[kept] = -1
@@ -66,7 +72,10 @@ def subdivide(whole: Part, label: Ints) -> list[tuple[Part, Ints]]:
 
 
 def distribute(columns: Columns, groups: list[Ints], units: int) -> list[tuple[Columns, Ints]]:
-    """For each group of units, the districts wholly in it, renumbered, and their places in `columns`."""
+    """Sort districts into the groups of units that wholly hold them.
+
+    Return, for each group, its districts, renumbered, and their places in `columns`.
+    """
     label, place = np.full(units, -1, np.int32), np.zeros(units, np.int64)
     for number, group in enumerate(groups):
         label[group], place[group] = number, np.arange(len(group))
@@ -74,17 +83,20 @@ def distribute(columns: Columns, groups: list[Ints], units: int) -> list[tuple[C
     least = np.minimum.reduceat(held, columns.starts[:-1])
     least[least != np.maximum.reduceat(held, columns.starts[:-1])] = -1
     inside = ((columns.take(chosen), chosen) for chosen in _groups(least, len(groups)))
-    return [(Columns(own.starts, place[own.members]), chosen) for own, chosen in inside]
+    return [(Columns(districts.starts, place[districts.members]), chosen) for districts, chosen in inside]
 
 
 def _groups(labels: NDArray[Any], count: int) -> list[Ints]:
-    """The places of each label from 0 to count − 1."""
+    """Return the places of each label from 0 to count − 1."""
     ends = offsets(np.bincount(labels + 1, minlength=count + 1))[1:]
     return np.split(np.argsort(labels, kind="stable"), ends)[1 : count + 1]
 
 
 def _link(candidates: Candidates, listed: Columns, hubs: Ints) -> tuple[Ints, Ints, Bools]:
-    """Each unit's root, 1 + a centre that wants it or 0, and whether it is contested."""
+    """Link the units that can share a district.
+
+    Return each unit's root; 1 + a centre that wants it, or 0 if none does; and whether it is contested.
+    """
     units = len(candidates.value)
     found = np.arange(units, dtype=np.int64), np.zeros(units, np.int64), np.zeros(units, np.bool_)
     _union_find(candidates, listed, hubs, *found)

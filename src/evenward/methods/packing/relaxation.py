@@ -33,7 +33,7 @@ _ENTERING = 2
 #: A fraction this near to 0 or 1 is whole, but for the LP's rounding.
 _TINY = 1e-6
 #: Prices that add up to more than this many times all the value are scaled down, to stay within 64 bits.
-_WILD = 8
+_MOST_PRICE_RATIO = 8
 #: The reward for a unit that must be covered is this many times the largest value.
 _REWARD = 3
 
@@ -76,7 +76,7 @@ class Relaxed:
 
 
 class _Scope(NamedTuple):
-    """A branch as the pricing sees it. `tolerance` is a value.
+    """A branch as the pricing sees it. `tolerance` is a value, not a worth.
 
     A unit that must be covered has a reward on its value, in `candidates` and the listed stars' `values`.
     Every plan of the branch earns all the `rewards`, so they come off the bound again.
@@ -127,9 +127,9 @@ class Relaxation:
         """Add columns until the bound is down to `cutoff`, or within `tolerance` of the LP, in worth."""
         formulation, lp = self.part.formulation, self.lp
         scope = self._enter_branch(branch, int(tolerance * formulation.resolution))
-        own_values = np.where(scope.blocked, 0, scope.candidates.value)
+        unit_values = np.where(scope.blocked, 0, scope.candidates.value)
         best = last = _Priced(
-            int(own_values.sum()), own_values, Columns.of([]), Columns.of([]), cut_short=False
+            int(unit_values.sum()), unit_values, Columns.of([]), Columns.of([]), cut_short=False
         )
         x, duals = lp.solve()
         smoothed, patience = duals, max(self.nodes, self.tuning.patient_nodes)
@@ -164,9 +164,9 @@ class Relaxation:
         return scope.fixed_worth + self.part.formulation.worth_within(priced.bound - scope.rewards)
 
     def _price(self, duals: Floats, scope: _Scope) -> _Priced:
-        """The bound that these row prices prove, and the stars that profit most at them."""
+        """Return the bound that these row prices prove, and the stars that profit most at them."""
         part, lp = self.part, self.lp
-        row_prices = self._whole(duals, scope)
+        row_prices = self._integer_prices(duals, scope)
         prices = np.zeros(self.units, np.int64)
         prices[lp.units] = row_prices[: len(lp.units)]
         rows = self._subset_rows(row_prices, scope.branch)
@@ -190,7 +190,7 @@ class Relaxation:
         return _Priced(bound, prices, listed, self._balanced(searched), short > 0)
 
     def complete(self, branch: Branch, preferred: Columns, *, hubs: bool = False) -> Columns:
-        """A plan: the branch's fixed districts, then the preferred ones in order, then the heaviest."""
+        """Build a plan: the branch's fixed districts, then the preferred ones in order, then the heaviest."""
         taken = np.zeros(self.units, np.bool_)
         first = Columns.of(branch.fixed).join(preferred)
         plan = first.take(pack(first, np.arange(first.size, dtype=np.int64), taken))
@@ -207,7 +207,7 @@ class Relaxation:
         return plan
 
     def enter(self, columns: Columns) -> int:
-        """Put in the LP those of these districts that it does not have, and return their number."""
+        """Add to the LP the districts that it does not have yet, and return how many those are."""
         fresh = []
         for place, key in enumerate(columns.sums(self._hashes).tolist()):
             if key not in self._entered:
@@ -224,14 +224,16 @@ class Relaxation:
         self._unbalanced += map(tuple, columns.take(np.flatnonzero(~allowed)).lists())
         return columns.take(np.flatnonzero(allowed))
 
-    def _whole(self, duals: Floats, scope: _Scope) -> Ints:
-        """Round the LP's prices, and rein in any so wild that sums of them could overflow."""
+    def _integer_prices(self, duals: Floats, scope: _Scope) -> Ints:
+        """Round the LP's prices to integers, scaling them down if sums of them could overflow."""
         total, room = float(scope.candidates.value.sum()), scope.room
         duals = np.minimum(duals, total)
-        return np.asarray(np.rint(duals * min(1.0, _WILD * total / max(float(duals @ room), 1.0))), np.int64)
+        return np.asarray(
+            np.rint(duals * min(1.0, _MOST_PRICE_RATIO * total / max(float(duals @ room), 1.0))), np.int64
+        )
 
     def _subset_rows(self, row_prices: Ints | None, branch: Branch) -> SubsetRows:
-        """The cuts that have a price, and the branch's pairs."""
+        """Return the subset rows for the cuts that have a price and for the branch's pairs."""
         lp = self.lp
         row_prices = np.zeros(0, np.int64) if row_prices is None else row_prices
         priced = len(lp.units) + np.flatnonzero(row_prices[len(lp.units) :])
@@ -245,7 +247,7 @@ class Relaxation:
         )
 
     def _enter_branch(self, branch: Branch, tolerance: int) -> _Scope:
-        """Leave the LP just the room and the columns that the branch allows."""
+        """Restrict the LP to the room and the columns that the branch allows."""
         fixed = Columns.of(branch.fixed)
         blocked = np.zeros(self.units, np.bool_)
         blocked[fixed.members] = True
@@ -265,7 +267,7 @@ class Relaxation:
         self.lp.set_values(candidates.value)
         columns = self.lp.columns
         allowed = np.ones(columns.size, np.bool_)
-        allowed[_matching(columns, branch.banned)] = False
+        allowed[_columns_equal_to(columns, branch.banned)] = False
         if branch.apart or branch.together or branch.uncovered:
             ones, free = np.ones(columns.size, np.int64), np.zeros(self.units, np.int64)
             allowed &= profits(columns, ones, free, blocked, self._subset_rows(None, branch)) > 0
@@ -278,13 +280,13 @@ class Relaxation:
             fixed_worth,
             blocked,
             room,
-            _matching(self.part.listed, branch.banned),
+            _columns_equal_to(self.part.listed, branch.banned),
             tolerance,
         )
 
 
-def _matching(columns: Columns, districts: tuple[District, ...]) -> Ints:
-    """The columns that hold just the units of one of these districts."""
+def _columns_equal_to(columns: Columns, districts: tuple[District, ...]) -> Ints:
+    """Return the columns that hold exactly the units of one of these districts."""
     if not districts or not columns.size:
         return np.zeros(0, np.int64)
     wanted = set(map(frozenset, districts))

@@ -27,14 +27,14 @@ class SubsetRows(NamedTuple):
 
 
 def ranked_by_centre(profit: Ints, centres: Ints) -> tuple[Ints, Ints]:
-    """The districts that profit, and the rank of each among those of its centre, from 0 for the best."""
+    """Return the districts that profit, and each one's rank among those of its centre (0 is the best)."""
     paying = np.flatnonzero(profit)
     paying = paying[np.lexsort((-profit[paying], centres[paying]))]
     return paying, np.arange(len(paying)) - np.searchsorted(centres[paying], centres[paying])
 
 
 def profits(columns: Columns, values: Ints, prices: Ints, blocked: Bools, rows: SubsetRows) -> Ints:
-    """Each district's value less what it pays, where that is positive and allowed; else 0."""
+    """Return each district's value less what it pays, where that is positive and allowed; else 0."""
     found = np.zeros(len(values), np.int64)
     _profits(columns, values, prices, blocked, rows, np.zeros(len(rows.price), np.int64), found)
     return found
@@ -73,7 +73,7 @@ def _profits(
 
 
 def coefficients(columns: Columns, rows: Columns, divisor: Ints) -> tuple[Ints, Ints, Floats]:
-    """The districts' LP columns, as a sparse matrix. `rows` lists the rows that each unit counts in."""
+    """Return the districts' LP columns as a sparse matrix. `rows` lists the rows that each unit counts in."""
     room = int(np.diff(rows.starts)[columns.members].sum())
     starts, indices, entries = np.zeros_like(columns.starts), np.empty(room, np.int64), np.empty(room)
     _coefficients(columns, rows, divisor, np.zeros_like(divisor), starts, indices, entries)

@@ -11,7 +11,7 @@ import numpy as np
 
 from evenward.methods.common.budget import Budget, side_by_side
 from evenward.methods.common.columns import Columns
-from evenward.methods.packing.branching import children, likely
+from evenward.methods.packing.branching import children, districts_to_fix
 from evenward.methods.packing.cuts import find_cuts
 from evenward.methods.packing.first_order import FirstOrderLp
 from evenward.methods.packing.neighbourhood_search import improve, settle_prices
@@ -23,11 +23,11 @@ from evenward.model.arrays import Floats, Ints
 #: Branching pauses, and dives for a better plan, after this many turns.
 _TURNS_A_STEP = 12
 #: A part with more units than this never gets to the simplex method, which would not end in any usual time.
-_UTMOST_FOR_SIMPLEX = 100_000
+_MOST_FOR_SIMPLEX = 100_000
 #: A bound may stop short of the LP's by one part in this many of the gap allowed. A dive's need only steer.
 _BOUND_PRECISION, _DIVE_PRECISION = 10, 3
-#: A window is solved this much closer than the whole, so that the windows' losses fit in its gap.
-_WINDOW_PRECISION, _LEAST_WINDOW_GAP = 4, Fraction(1, 10_000)
+#: A patch is solved this much closer than the whole, so that the patches' losses fit in its gap.
+_PATCH_PRECISION, _LEAST_PATCH_GAP = 4, Fraction(1, 10_000)
 #: From this many units, a few first-order turns save the simplex method more time than they take.
 _LEAST_FOR_WARMING, _WARMING_TURNS, _WARMING_CLOSENESS = 600, 3, 0.002
 
@@ -64,8 +64,8 @@ class PartSearch:
             if units > (
                 self.tuning.simplex_units if lp.candidates.radius == 1 else self.tuning.wide_simplex_units
             ):
-                yield from improve(lp, self, solve_window)
-                if self.done or units > _UTMOST_FOR_SIMPLEX:
+                yield from improve(lp, self, solve_patch)
+                if self.done or units > _MOST_FOR_SIMPLEX:
                     return
             elif units > _LEAST_FOR_WARMING:
                 settle_prices(lp, self, _WARMING_TURNS, _WARMING_CLOSENESS)
@@ -99,7 +99,7 @@ class PartSearch:
             yield from self._branch(relaxation)
 
     def offer(self, plan: Columns) -> None:
-        """Wherever this plan and the best one differ, keep the better of the two."""
+        """Merge this plan into the best one, keeping the better of the two wherever they differ."""
         both = self.plan.join(plan)
         worth = both.sums(self.part.formulation.worth)
         new = np.arange(both.size) >= self.plan.size
@@ -148,28 +148,30 @@ class PartSearch:
     def _dive(self, relaxation: Relaxation, branch: Branch, relaxed: Relaxed) -> None:
         """Fix likely districts, a few in every component at a time, until the LP is whole."""
         while len(relaxed.fractional) and not self.done:
-            branch = replace(branch, fixed=branch.fixed + likely(relaxed))
+            branch = replace(branch, fixed=branch.fixed + districts_to_fix(relaxed))
             relaxed = self._tighten(relaxation, branch, dive=True)
 
     def _solve_apart(self, pieces: list[Part], warm: Columns) -> Iterator[None]:
         """Branch in each component by itself, so that their trees add up instead of multiplying."""
         searches = [PartSearch(piece, self.budget, self.bonus) for piece in pieces]
-        places = [np.searchsorted(self.part.formulation.units, own.formulation.units) for own in pieces]
-        plans, warm_starts = (distribute(own, places, len(self.prices)) for own in (self.plan, warm))
+        places = [np.searchsorted(self.part.formulation.units, piece.formulation.units) for piece in pieces]
+        plans, warm_starts = (
+            distribute(districts, places, len(self.prices)) for districts in (self.plan, warm)
+        )
         running = []
         for search, (plan, _), (columns, _) in zip(searches, plans, warm_starts, strict=True):
             search.offer(plan)
             running.append(search.steps(columns))
         while running and not self.done:
-            going = side_by_side(self.budget.workers, advance, running)
-            running = list(compress(running, going))
+            unfinished = side_by_side(self.budget.workers, advance, running)
+            running = list(compress(running, unfinished))
             found = zip((search.plan for search in searches), places, strict=True)
-            self.offer(Columns.joined([Columns(plan.starts, own[plan.members]) for plan, own in found]))
+            self.offer(Columns.joined([Columns(plan.starts, units[plan.members]) for plan, units in found]))
             self.bound = min(self.bound, sum(search.bound for search in searches))
             yield
 
     def _branch(self, relaxation: Relaxation) -> Iterator[None]:
-        """Best bound first, so that the top of the heap bounds all that is left.
+        """Branch and bound, best bound first, so that the top of the heap bounds all that is left.
 
         The top few branches are visited at once, each with an LP and a copy of the best plan of its own.
         """
@@ -211,10 +213,10 @@ def advance(steps: Iterator[None]) -> bool:
     return next(steps, False) is None
 
 
-def solve_window(part: Part, warm: Columns, x: Floats, prices: Floats, seed: int, budget: Budget) -> Columns:
-    """A window's plan after the first rounds of cuts and a dive."""
+def solve_patch(part: Part, warm: Columns, x: Floats, prices: Floats, seed: int, budget: Budget) -> Columns:
+    """Return a patch's plan after the first rounds of cuts and a dive."""
     search = PartSearch(
-        part, replace(budget, gap=max(budget.gap / _WINDOW_PRECISION, _LEAST_WINDOW_GAP)), Fraction(0)
+        part, replace(budget, gap=max(budget.gap / _PATCH_PRECISION, _LEAST_PATCH_GAP)), Fraction(0)
     )
     for _ in islice(search.steps(warm.take(np.flatnonzero(x > 0))), 2):
         pass

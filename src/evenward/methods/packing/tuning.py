@@ -8,7 +8,7 @@ MOST_LEAVES = 10
 
 
 class CutStage(NamedTuple):
-    """So many `rounds` of cuts with these `divisors`, each found by a tabu search of so many `steps`."""
+    """A stage of cutting: `rounds` of cuts with these `divisors`, each found by a tabu search of `steps`."""
 
     rounds: int
     steps: int
@@ -35,11 +35,11 @@ class Tuning:
     branch_cuts: tuple[CutStage, ...] = (CutStage(1, 20, (2, 3)),)
     #: So many branches are visited at once, however many cores there are, so that results don't vary.
     branches_at_once: int = 2
-    #: The simplex method is slow on a larger part, which starts with first-order prices and windows.
+    #: The simplex method is slow on a larger part, which starts with first-order prices and patches.
     #: The LP of wider districts is far denser than that of stars.
     simplex_units: int = 15_000
     wide_simplex_units: int = 120
-    #: A window of stars holds about this many units: few districts straddle it, and its LP is still quick.
-    window_units: int = 2500
+    #: A patch of stars holds about this many units: few districts straddle it, and its LP is still quick.
+    patch_units: int = 2500
     #: The steps that each part may take; None for as many as it needs.
     rounds: int | None = None

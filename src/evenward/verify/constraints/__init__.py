@@ -11,5 +11,8 @@ from evenward.model.constraints.base import Constraint
 
 
 def checker_of(kind: type[Constraint]) -> ModuleType:
-    """Found by name, so a constraint with no check can't pass: it raises."""
+    """Return the module that checks this kind of constraint.
+
+    It is found by name, so a constraint with no check raises an error and can't pass.
+    """
     return import_module(f"{__name__}.{kind.__module__.rpartition('.')[2]}")

@@ -11,22 +11,22 @@ from evenward.verify.findings import Condition, Districts, Finding
 
 
 def check(rule: AlsoBalance, districts: Districts) -> Finding:
-    first, *others = (standing(own, districts) for own in districts.problem.elections)
+    first, *others = (standing(election, districts) for election in districts.problem.elections)
     shares = [
         [
             {
                 group: count / sum(row) if any(row) else None
-                for group, count in zip(own.groups, row, strict=True)
+                for group, count in zip(election.groups, row, strict=True)
             }
             for row in found.counts.tolist()
         ]
-        for own, found in zip(rule.elections, others, strict=True)
+        for election, found in zip(rule.elections, others, strict=True)
     ]
     columns: dict[str, list[Any]] = {"also_shares": list(map(list, zip(*shares, strict=True)))}
     if districts.problem.districts:  # The narrowest of all, in place of the groups' own.
         columns["margin"] = [
-            min((own for own in each if own is not None), default=None)
-            for each in zip(*(found.margins for found in (first, *others)), strict=True)
+            min((margin for margin in margins if margin is not None), default=None)
+            for margins in zip(*(found.margins for found in (first, *others)), strict=True)
         ]
     return Finding(
         [fault for found in others for fault in found.faults],
@@ -37,4 +37,4 @@ def check(rule: AlsoBalance, districts: Districts) -> Finding:
 
 
 def conditions(rule: AlsoBalance, problem: Problem) -> list[Condition]:
-    return [condition for own in rule.elections for condition in conditions_of(own)]
+    return [condition for election in rule.elections for condition in conditions_of(election)]

@@ -7,12 +7,12 @@ from evenward.verify.findings import Condition, Districts, Finding
 
 
 def check(rule: Balance, districts: Districts) -> Finding:
-    own = standing(districts.problem.elections[0], districts)
+    found = standing(districts.problem.elections[0], districts)
     return Finding(
-        own.faults,
-        by_district={"margin": own.margins} if districts.problem.districts else {},
-        balanced=own.enough & (own.counts.sum(axis=1) > 0),
-        limits=[own.limit],
+        found.faults,
+        by_district={"margin": found.margins} if districts.problem.districts else {},
+        balanced=found.enough & (found.counts.sum(axis=1) > 0),
+        limits=[found.limit],
     )
 
 

@@ -26,7 +26,7 @@ def check(rule: Places, districts: Districts) -> Finding:
     return Finding(
         plan_faults=faults,
         measures={**first, "by_place": by_place},
-        tightest={f"max_{key}": [own[key] for own in by_place.values()] for key in first},
+        tightest={f"max_{key}": [counts[key] for counts in by_place.values()] for key in first},
         limits=limits,
     )
 

@@ -20,5 +20,5 @@ def check(rule: PolsbyPopper, districts: Districts) -> Finding:
 
 
 def _shown(score: float | None) -> str:
-    """Rounded down, so that one under the line never seems to be on it."""
+    """Format a score rounded down, so that one under the line never seems to be on it."""
     return f"{floor((score or 0) * 10_000) / 10_000:.4f}"

@@ -45,7 +45,10 @@ def _faults(graph: Graph, radius: int | None, plan: Plan, sizes: Ints) -> Iterat
 
 
 def _has_centre(inner: Graph, members: list[int], radius: int) -> bool:
-    """Each unit that fails is far from another, and the centre must be near both."""
+    """Return whether some member is within `radius` hops of all the others.
+
+    Each unit that fails is far from another, and the centre must be near both.
+    """
     around = {unit: inner.around(unit).tolist() for unit in members}
 
     def near(centre: int) -> set[int]:

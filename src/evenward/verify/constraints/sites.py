@@ -10,19 +10,19 @@ from evenward.verify.findings import Districts, Finding, Limit
 def check(rule: Sites, districts: Districts) -> Finding:
     fixed, names, positions = rule.fixed.values, rule.fixed.names, districts.positions
     present = {at for at, size in zip(positions, districts.sizes.tolist(), strict=True) if size}
-    astray = (fixed >= 0) & (np.array([*positions, -1])[districts.plan.labels] != fixed)
+    misplaced = (fixed >= 0) & (np.array([*positions, -1])[districts.plan.labels] != fixed)
     faults = []
     for district, at in enumerate(positions):
-        if at in range(len(names)) and (units := np.flatnonzero(astray & (fixed == at)).tolist()):
+        if at in range(len(names)) and (units := np.flatnonzero(misplaced & (fixed == at)).tolist()):
             ids = [districts.problem.region.ids[unit] for unit in units]
             faults.append((district, f"lacks {counted(len(ids), 'unit')} that it must hold: {some(ids)}"))
     lacking = [name for at, name in enumerate(names) if at not in present]
-    of_plan = [
+    plan_faults = [
         f"The plan has no district named {some(lacking)}, as the sites ask. Its own are "
         f"{some(districts.plan.names) or 'none'}."
     ] * bool(lacking)
     kept = len(names) - len(lacking) - len(faults)
     limit = Limit("Sites in their districts", f"{kept:,}", f"all {len(names):,}", kept == len(names))
     sizes = [float(rule.sizes[at]) if at >= 0 else None for at in positions] if rule.sizes else []
-    columns = {"size": [int(own) if own and own.is_integer() else own for own in sizes]} if sizes else {}
-    return Finding(faults, of_plan, by_district=columns, limits=[limit])
+    columns = {"size": [int(size) if size and size.is_integer() else size for size in sizes]} if sizes else {}
+    return Finding(faults, plan_faults, by_district=columns, limits=[limit])

@@ -10,7 +10,7 @@ from evenward.verify.findings import Condition, Districts, Finding, at_most
 def check(rule: Size, districts: Districts) -> Finding:
     sizes, limit = districts.sizes, rule.max_units
     over = np.flatnonzero(sizes > limit).tolist()
-    faults = [(own, f"has {sizes[own]:,} units, over the limit of {limit:,}") for own in over]
+    faults = [(district, f"has {sizes[district]:,} units, over the limit of {limit:,}") for district in over]
     return Finding(faults, limits=[at_most("Units in a district", int(sizes.max(initial=0)), limit)])
 
 

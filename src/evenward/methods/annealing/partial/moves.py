@@ -21,7 +21,10 @@ _DETOUR = 60
 
 
 class Scoring(NamedTuple):
-    """What a plan scores just now. The width is a share; the temperature and the price are weights."""
+    """The terms on which a plan is scored at one point of the cooling.
+
+    The width is a share. The temperature and the price are weights.
+    """
 
     temperature: float
     credit: float  # the part of its weight that a district just short of balance scores
@@ -30,10 +33,10 @@ class Scoring(NamedTuple):
 
 
 @inlined
-def _judge(
-    graph: SearchGraph, state: State, now: Scoring, district: int, unit: int, sign: float
+def _score_and_cover(
+    graph: SearchGraph, state: State, scoring: Scoring, district: int, unit: int, sign: float
 ) -> tuple[float, float]:
-    """With the unit added `sign` times: the district's score, and its cover."""
+    """Return the district's score and its cover, with the unit added `sign` times."""
     if district == 0:
         return 0.0, 0.0
     sums, table = state.sums, graph.table
@@ -46,15 +49,20 @@ def _judge(
         slack = min(slack, sums[district, column] + sign * table[unit, column])
     score = weight
     if slack < 0:
-        score *= now.credit * fading(-slack * graph.share_scale / (now.credit_width * max(weight, 1.0)))
+        score *= scoring.credit * fading(
+            -slack * graph.share_scale / (scoring.credit_width * max(weight, 1.0))
+        )
     if people < graph.least:
-        return min(score, now.credit * weight) * people / graph.least, 0.0
+        return min(score, scoring.credit * weight) * people / graph.least, 0.0
     return score, weight if slack >= 0 else 0.0
 
 
 @inlined
 def _propose(graph: SearchGraph, state: State, bits: int) -> tuple[int, int]:
-    """A unit and its new district, or −1. Seven in eight cross a cut edge; the rest leave, or start anew."""
+    """Propose a move: return a unit and its new district, which is −1 if there is none.
+
+    Seven moves in eight cross a cut edge. The rest leave a district, or start a new one.
+    """
     labels, lengths = state.labels, state.tracking.lengths
     if bits & 14 and lengths[BORDER]:
         edge = state.tracking.border[below(bits, lengths[BORDER])]
@@ -67,17 +75,25 @@ def _propose(graph: SearchGraph, state: State, bits: int) -> tuple[int, int]:
 
 @inlined
 def _keeps_radius(graph: SearchGraph, state: State, unit: int, old: int, new: int) -> bool:
-    """With the unit relabelled: whether both districts have a centre. If so, those are kept."""
-    shrunk, grown = (unit, 0), (unit, 0)
+    """Return whether both districts still have a centre, and if so record the centres.
+
+    The unit must already have its new label.
+    """
+    old_centre, old_unreached = unit, 0
+    new_centre, new_unreached = unit, 0
     if old:
         size = int(state.sums[old, UNITS]) - 1
-        shrunk = best_centre(graph, state.labels, state.centre[old], old, size, state.traversal)
+        old_centre, old_unreached = best_centre(
+            graph, state.labels, state.centre[old], old, size, state.traversal
+        )
     if new and state.sums[new, UNITS]:
         size = int(state.sums[new, UNITS]) + 1
-        grown = best_centre(graph, state.labels, state.centre[new], new, size, state.traversal)
-    if shrunk[1] or grown[1]:
+        new_centre, new_unreached = best_centre(
+            graph, state.labels, state.centre[new], new, size, state.traversal
+        )
+    if old_unreached or new_unreached:
         return False
-    state.centre[old], state.centre[new] = shrunk[0], grown[0]
+    state.centre[old], state.centre[new] = old_centre, new_centre
     return True
 
 
@@ -96,13 +112,13 @@ def _commit(graph: SearchGraph, state: State, unit: int, old: int, new: int) -> 
 
 @lean_kernel
 def anneal(
-    graph: SearchGraph, state: State, now: Scoring, most_cuts: float, steps: int, stream: RandomState
+    graph: SearchGraph, state: State, scoring: Scoring, most_cuts: float, steps: int, stream: RandomState
 ) -> None:
     """Propose `steps` moves, keeping the best plan that has at most `most_cuts` cut edges."""
     labels, score, covers, lengths = state.labels, state.score, state.covers, state.tracking.lengths
     covered = 0.0
     for district in range(len(score)):
-        score[district], covers[district] = _judge(graph, state, now, district, 0, 0.0)
+        score[district], covers[district] = _score_and_cover(graph, state, scoring, district, 0, 0.0)
         covered += covers[district]
     unpin_all(state.tracking)
     for _ in range(steps + 1):
@@ -117,13 +133,16 @@ def anneal(
             continue
 
         # Price the move, and draw for it.
-        left, joined = _judge(graph, state, now, old, unit, -1.0), _judge(graph, state, now, new, unit, 1.0)
+        old_score, old_cover = _score_and_cover(graph, state, scoring, old, unit, -1.0)
+        new_score, new_cover = _score_and_cover(graph, state, scoring, new, unit, 1.0)
         more_cuts = 0
         for entry in range(graph.starts[unit], graph.starts[unit + 1]):
             label = labels[graph.neighbours[entry]]
             more_cuts += int(label == old) - int(label == new)
-        gain = left[0] + joined[0] - score[old] - score[new] - now.cut_price * more_cuts
-        if gain < 0 and (gain < -HOPELESS * now.temperature or gain < now.temperature * log_uniform(bits)):
+        gain = old_score + new_score - score[old] - score[new] - scoring.cut_price * more_cuts
+        if gain < 0 and (
+            gain < -HOPELESS * scoring.temperature or gain < scoring.temperature * log_uniform(bits)
+        ):
             continue
 
         # Test the shapes, which takes longest.
@@ -135,7 +154,7 @@ def anneal(
             labels[unit] = old
             continue
 
-        covered += left[1] + joined[1] - covers[old] - covers[new]
-        score[old], covers[old] = left
-        score[new], covers[new] = joined
+        covered += old_cover + new_cover - covers[old] - covers[new]
+        score[old], covers[old] = old_score, old_cover
+        score[new], covers[new] = new_score, new_cover
         _commit(graph, state, unit, old, new)

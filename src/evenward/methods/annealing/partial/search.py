@@ -1,4 +1,7 @@
-"""Districts grow from single units as the search cools. Those left unbalanced are dropped."""
+"""Anneal a partial plan.
+
+Districts grow from single units as the search cools. Those left unbalanced are dropped.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -34,7 +37,10 @@ _SHORTEST_SWEEP, _LONGEST_SWEEP = 20_000, 2_000_000
 
 
 class Schedule(NamedTuple):
-    """Pairs go from the start of a run to its end. Temperatures are parts of a typical district's weight."""
+    """A cooling schedule, in which each pair goes from the start of a run to its end.
+
+    Temperatures are parts of a typical district's weight.
+    """
 
     temperature: tuple[float, float]
     credit: tuple[float, float]
@@ -50,7 +56,9 @@ _POLISHING = Schedule((0.1, 0.01), credit=(1.0, 1.0), credit_width=(0.03, 0.01))
 
 @dataclass
 class Limits:
-    """A search runs for `steps` if they are given, else for the time left; or until it covers `enough`.
+    """The limits that end a search.
+
+    A search runs for `steps` if they are given, else for the time left; or until it covers `enough`.
 
     Covers are parts of the total weight. `best` is that of all the searches that share this object.
     A search by steps cools faster if it would take more than `most_time`, as a part of the time left.
@@ -69,11 +77,15 @@ class Limits:
 
     @property
     def reached(self) -> bool:
-        """With steps, no search may end another, or the result would depend on their speeds."""
+        """Whether any of the searches has covered `enough`.
+
+        It is never true with `steps`: if one search could end another, the result would depend on their
+        speeds.
+        """
         return not self.steps and self.best >= self.enough
 
     def __reduce__(self) -> tuple[object, ...]:
-        """A copy sent to another machine keeps its own clock."""
+        """Pickle the limits so that a copy sent to another machine keeps its own clock."""
         return _with_own_clock, (self.steps, self.budget.seconds_left(), self.enough, self.most_cuts)
 
 
@@ -82,14 +94,15 @@ def _with_own_clock(steps: int | None, seconds: float, enough: float, most_cuts:
 
 
 def first_plan(problem: Problem, budget: Budget) -> Plan:
-    """A short search, for another method to improve on."""
+    """Return a plan from a short search, for another method to improve on."""
     limits = Limits(min(_STEPS_A_UNIT * problem.region.units, _MOST_STEPS), budget, np.inf)
     limits.most_time = _FIRST_PLAN_PART
-    return Plan.from_labels(search_partial(search_graph(problem), (budget.seed, 0), limits)[1])
+    _, labels = search_partial(search_graph(problem), (budget.seed, 0), limits)
+    return Plan.from_labels(labels)
 
 
 def search_partial(graph: SearchGraph, seed: tuple[int, int], limits: Limits) -> tuple[float, Ints]:
-    """The part of the weight that the best plan covers, and its labels."""
+    """Run one search, and return the part of the weight that its best plan covers, and that plan's labels."""
     stream, total = random_state(np.random.default_rng(seed)), max(1.0, graph.table[:, WEIGHT].sum())
     labels, size, cover = np.zeros(len(graph.table), np.int64), _typical_units(graph), 0.0
     typical, capped = total / len(labels) * (size or 1), np.isfinite(limits.most_cuts)
@@ -100,7 +113,7 @@ def search_partial(graph: SearchGraph, seed: tuple[int, int], limits: Limits) ->
     for part in (1.0,) if size else _COUNTED_POLISHES if limits.steps else _TIMED_POLISHES:
         state = make_state(graph, labels)
         _cool(graph, state, _GROWING if size else _POLISHING, typical, part, limits, stream)
-        labels, cover = _kept(graph, state.tracking.best), state.best_cover[0]
+        labels, cover = _without_invalid_districts(graph, state.tracking.best), state.best_cover[0]
         if limits.halt[0] or limits.reached or cover / total >= limits.enough:
             break
     if not capped:  # Only a search that was cut short leaves out units that are districts alone.
@@ -126,8 +139,10 @@ def _cool(
         temperature, credit, width = (first * (last / first) ** progress for first, last in schedule)
         temperature *= typical
         price = min(max(price, _LEAST_PRICE * temperature), _MOST_PRICE * temperature)
-        now = Scoring(temperature, credit, width, price if np.isfinite(cap) else _LEAST_PRICE * temperature)
-        anneal(graph, state, now, cap, batch, stream)
+        scoring = Scoring(
+            temperature, credit, width, price if np.isfinite(cap) else _LEAST_PRICE * temperature
+        )
+        anneal(graph, state, scoring, cap, batch, stream)
         cuts, cover, done = int(state.tracking.lengths[BORDER]), state.best_cover[0] / total, done + batch
         if np.isfinite(cap):
             price *= 1 + _PRICE_RATE * price_step(cuts, cap)
@@ -148,7 +163,7 @@ def _cool(
 
 
 def _typical_units(graph: SearchGraph) -> float | None:
-    """About how many units the rules let a district have, or None if they set no limit."""
+    """Return about how many units the rules let a district have, or None if they set no limit."""
     units, people = len(graph.table), graph.table[:, PEOPLE]
     sizes = [graph.most_units] if graph.most_units < units else []
     sizes += [max(1, graph.most / people.mean())] if graph.most < people.sum() else []
@@ -156,8 +171,8 @@ def _typical_units(graph: SearchGraph) -> float | None:
     return min(*sizes, units) if sizes else None
 
 
-def _kept(graph: SearchGraph, labels: Ints) -> Ints:
-    """The labels, with 0 for the units of districts that are unbalanced, too small or weightless."""
+def _without_invalid_districts(graph: SearchGraph, labels: Ints) -> Ints:
+    """Return the labels, with 0 for the units of districts that are unbalanced, too small or weightless."""
     sums = district_sums(graph, labels, 1)
     return np.where(_are_districts(graph, sums)[labels], labels, 0)
 

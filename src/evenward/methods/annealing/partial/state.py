@@ -25,7 +25,10 @@ class State(NamedTuple):
 
 
 def make_state(graph: SearchGraph, labels: Ints) -> State:
-    """Under a radius the plan must be empty, as it comes with no centres."""
+    """Build the search state for a plan.
+
+    Under a radius the plan must be empty, as it comes with no centres.
+    """
     units, slots = len(labels), len(labels) + 1
     unused, empty = (
         np.zeros(slots, np.int64),

@@ -18,7 +18,10 @@ _HALVINGS = 14
 
 
 def steiner_plan(graph: SearchGraph, halt: Bools) -> Ints:
-    """One balanced district, or none, in each island. Labels are from 1, with 0 for the rest."""
+    """Return a plan with one balanced district, or none, in each island.
+
+    Labels start from 1, and the uncovered units have 0.
+    """
     adjacency = Graph(graph.starts, graph.neighbours)
     island, labels = adjacency.pieces(), np.zeros(adjacency.units, np.int64)
     order = np.argsort(island, kind="stable")
@@ -32,14 +35,14 @@ def steiner_plan(graph: SearchGraph, halt: Bools) -> Ints:
 
 
 def _best_district(adjacency: Graph, table: Floats, halt: Bools) -> Bools:
-    """Raise the multipliers until the tree is just balanced."""
+    """Find a heavy balanced district, by raising the multipliers until the tree is just balanced."""
     weight, slack = table[:, WEIGHT], table[:, SLACK:]
     rates, best = multipliers(weight, slack), np.zeros(adjacency.units, np.bool_)
     reach = np.full(len(rates), 0.5)
     short = np.zeros(len(rates), np.bool_)
     floor = 0.05 * weight.sum() / np.abs(slack).sum(axis=0).clip(1)
     for turn in range(_HALVINGS * (len(rates) - 1) + 6):
-        chosen = _joined(adjacency, weight + slack @ rates)
+        chosen = _connected_set(adjacency, weight + slack @ rates)
         lacking = slack[chosen].sum(axis=0) < 0
         if not lacking.any() and weight[chosen].sum() > weight[best].sum():
             best = chosen
@@ -54,8 +57,11 @@ def _best_district(adjacency: Graph, table: Floats, halt: Bools) -> Bools:
     return best
 
 
-def _joined(adjacency: Graph, gain: Floats) -> Bools:
-    """A connected set of high total gain: link the gaining units by cheapest paths, then prune the tree."""
+def _connected_set(adjacency: Graph, gain: Floats) -> Bools:
+    """Return a connected set of high total gain.
+
+    It links the gaining units by cheapest paths, and then prunes the tree.
+    """
     units, tails, heads = adjacency.units, adjacency.tails, adjacency.neighbours
     gaining, cost = np.flatnonzero(gain > 0), np.maximum(-gain, 0) + 1e-9 * np.abs(gain).mean() + 1e-300
     if not len(gaining):

@@ -13,7 +13,9 @@ _MARGIN = 1e-3
 def cheapest_cover(
     districts: Bools, costs: Floats, room: float, cuts: Floats, cap: float, count: int, work: int, halt: Bools
 ) -> Ints | None:
-    """`count` rows that hold each unit once, cost less than `room`, and have `cap` cuts at most.
+    """Find `count` rows that hold each unit once, cost less than `room`, and have at most `cap` cuts.
+
+    Return the cheapest such rows found, or None.
 
     The `costs` rise, and none is under 0. The search ends after reading about `work` entries.
     """
@@ -48,23 +50,27 @@ def _search(
     holders: Ints,
     best: Ints,
 ) -> None:
-    """`lists` holds, by depth, the districts that fit beside those taken; `spent` their cost and cuts."""
+    """Search depth first, and write the cheapest cover found to `best`.
+
+    `lists` holds, by depth, the districts that fit beside those taken. `spent` holds the cost and the cuts of
+    those taken.
+    """
     depth, count = 0, len(best)
     while depth >= 0 and work > 0 and not halt[0]:
         length, place, unit = stack[depth, _LENGTH], stack[depth, _PLACE] + 1, stack[depth, _UNIT]
         if place == 0:
             # Branch on the unit with the fewest holders. Go back if some unit has none.
-            for own in range(len(holders)):
-                holders[own] = 0
+            for candidate in range(len(holders)):
+                holders[candidate] = 0
             for at in range(length):
                 for entry in range(columns.starts[lists[depth, at]], columns.starts[lists[depth, at] + 1]):
                     holders[columns.members[entry]] += 1
                     work -= 1
             held, unit = 0, -1
-            for own in range(len(holders)):
-                held += holders[own] > 0
-                if holders[own] and (unit < 0 or holders[own] < holders[unit]):
-                    unit = own
+            for candidate in range(len(holders)):
+                held += holders[candidate] > 0
+                if holders[candidate] and (unit < 0 or holders[candidate] < holders[unit]):
+                    unit = candidate
             stack[depth, _UNIT], place = unit, (0 if held == stack[depth, _LEFT] else length)
 
         # Take the next district that holds it. Bytes are packed from their highest bit.

@@ -24,9 +24,9 @@ _TRANSPORTED_PART = 0.75
 
 
 def grow_from_sites(problem: SearchProblem, given: Ints | None, random: np.random.Generator) -> Ints | None:
-    """Connected districts that hold their fixed units, and as much of a `given` plan as they can.
+    """Grow connected districts that hold their fixed units, and as much of a `given` plan as they can.
 
-    None, if no paths were found that link each district's units and don't cross.
+    Return None if no paths were found that link each district's units and don't cross.
     """
     graph, (island, island_of, site, closed) = problem.graph, problem.placement
     adjacency, people = Graph(graph.starts, graph.neighbours), graph.table[:, PEOPLE]
@@ -63,9 +63,9 @@ def _transported(
 ) -> Ints:
     """Share out a sample of people at the least sum of squared hops. Each unit goes with the nearest."""
     island, island_of, site, closed = problem.placement
-    shut = np.append(closed, False)[site]
+    in_closed = np.append(closed, False)[site]
     arcs, labels = (
-        arcs_into(adjacency, np.where(shut, np.inf, random.uniform(1, 1.5, len(site)))),
+        arcs_into(adjacency, np.where(in_closed, np.inf, random.uniform(1, 1.5, len(site)))),
         site.copy(),
     )
     for at in np.unique(island_of[~closed]).tolist():
@@ -76,28 +76,32 @@ def _transported(
         walk = depth_first_order(arcs, int(np.argmax(island == at)), return_predecessors=False)
         count = min(_PEOPLE_A_DISTRICT * len(districts), _MOST_PEOPLE)
         marks = (np.arange(count) + random.random()) / count
-        sample, slots = walk[_at(people[walk], marks)], _at(problem.ideals[districts].clip(1), marks)
+        sample, slots = (
+            walk[_index_at(people[walk], marks)],
+            _index_at(problem.ideals[districts].clip(1), marks),
+        )
         homes = [
-            np.flatnonzero(site == own) if own in site else random.choice(sample, 1) for own in districts
+            np.flatnonzero(site == district) if district in site else random.choice(sample, 1)
+            for district in districts
         ]
-        hops = np.array([dijkstra(arcs, indices=own, min_only=True)[sample] for own in homes])
+        hops = np.array([dijkstra(arcs, indices=home, min_only=True)[sample] for home in homes])
         labels[sample[linear_sum_assignment(hops[slots] ** 2)[1]]] = districts[slots]
-    if not ((labels >= 0) & ~shut).any():
+    if not ((labels >= 0) & ~in_closed).any():
         return labels
     nearest = dijkstra(
-        arcs, indices=np.flatnonzero((labels >= 0) & ~shut), min_only=True, return_predecessors=True
+        arcs, indices=np.flatnonzero((labels >= 0) & ~in_closed), min_only=True, return_predecessors=True
     )[2]
     return np.where(nearest >= 0, labels[nearest.clip(0)], UNCOVERED)
 
 
-def _at(amounts: Floats, marks: Floats) -> Ints:
-    """Which of the amounts, laid end to end from 0 to 1, lies at each mark."""
+def _index_at(amounts: Floats, marks: Floats) -> Ints:
+    """Return which of the amounts, laid end to end from 0 to 1, lies at each mark."""
     return np.asarray(np.searchsorted(np.cumsum(amounts)[:-1], marks * amounts.sum()))
 
 
 @kernel
 def _grow(starts: Ints, neighbours: Ints, people: Floats, ideals: Floats, labels: Ints) -> None:
-    """Breadth first: the district that is least full takes the free units around its oldest one."""
+    """Grow the districts breadth first: the least full one takes the free units around its oldest unit."""
     districts = len(ideals)
     first, last = np.full(districts, -1, np.int64), np.full(districts, -1, np.int64)
     following, full = np.full(len(labels), -1, np.int64), np.zeros(districts)

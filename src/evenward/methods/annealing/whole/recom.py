@@ -49,8 +49,8 @@ def recombine(
             if places:
                 counts = in_place.copy()
                 for district, units in ((one, both[side]), (other, both[~side])):
-                    own = graph.place[units].ravel() % len(counts)
-                    counts[:, district] = np.bincount(own, minlength=len(counts))
+                    unit_places = graph.place[units].ravel() % len(counts)
+                    counts[:, district] = np.bincount(unit_places, minlength=len(counts))
                 if before == 0 and splits(counts) > splits(in_place):
                     continue
                 in_place = counts

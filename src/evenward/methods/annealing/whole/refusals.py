@@ -1,4 +1,4 @@
-"""Rules that plainly can't be kept, whatever the search might try."""
+"""Refuse rules that plainly can't be kept, whatever the search might try."""
 
 import numpy as np
 
@@ -14,73 +14,83 @@ from evenward.model.problem import Problem
 
 
 def refuse_impossible_sites(problem: Problem) -> None:
-    """A district's fixed units must fit in it, and reach each other past those of the other districts."""
+    """Raise an error if the sites can't be kept.
+
+    A district's fixed units must fit in it, and reach each other past those of the other districts.
+    """
     if not (sites := problem.get(Sites)):
         return
     region, rule, site = problem.region, problem.the(Population), sites.fixed.values
     graph, island = region.graph, region.graph.pieces()
     piece = graph.pieces_within(site)
     for district, name in enumerate(map(shorten, sites.fixed.names)):
-        own, most = np.flatnonzero(site == district), problem.windows[district].most
-        if (people := int(rule.people.values[own].sum())) > most:
+        fixed, most = np.flatnonzero(site == district), problem.windows[district].most
+        if (people := int(rule.people.values[fixed].sum())) > most:
             raise InputError(
                 f"The units that `sites=` gives {name} have a population of {rule.shown(people)}, and it may "
                 f"have {rule.shown(most)} at most. Give it fewer units or a larger size, or raise "
                 "`tolerance=`."
             )
-        if len(own) > (problem.max_units or len(own)):
+        if len(fixed) > (problem.max_units or len(fixed)):
             raise InputError(
-                f"`sites=` gives {name} {len(own):,} units, more than `max_units=` allows. Give it fewer, or "
-                "raise that."
+                f"`sites=` gives {name} {len(fixed):,} units, more than `max_units=` allows. Give it fewer, "
+                "or raise that."
             )
-        if graph.complete or not len(own) or not np.ptp(piece[own]):
+        if graph.complete or not len(fixed) or not np.ptp(piece[fixed]):
             continue
         usable = (site < 0) | (site == district)
         reach = graph.pieces_within(usable.astype(np.int64))
-        for other in own[reach[own] != reach[own[0]]][:1].tolist():
+        for other in fixed[reach[fixed] != reach[fixed[0]]][:1].tolist():
             why = "other districts' units lie between them. Free some of those, or one of the two"
-            if island[other] != island[own[0]]:
+            if island[other] != island[fixed[0]]:
                 why = "they lie on different islands. Join those, with `link_islands=True`"
             raise InputError(
-                f"`sites=` gives {name} both {shorten(region.ids[own[0]])} and {shorten(region.ids[other])}, "
-                f"but {why}."
+                f"`sites=` gives {name} both {shorten(region.ids[fixed[0]])} and "
+                f"{shorten(region.ids[other])}, but {why}."
             )
 
 
 def refuse_too_few_of_a_group(problem: Problem) -> None:
-    """The protected districts together have the share too, and no more people than any fraction that does."""
+    """Raise an error if a protected group is too small for the number of districts asked for.
+
+    Taken together, the protected districts have the group's share too. So they hold no more people than the
+    largest fractional choice of units that has it.
+    """
     if not (protect := problem.get(Protect)):
         return
     people = problem.the(Population).people.values.astype(object)
-    for own in protect.protections:
-        slack = protected_slack(own).astype(object)
+    for protection in protect.protections:
+        slack = protected_slack(protection).astype(object)
         [step] = exact_multipliers(people, slack[:, None])
         gains = people * step.denominator + slack * step.numerator
         room = int(gains[gains > 0].sum()) // step.denominator
         most = most_districts_of(room, problem.windows, int(people.sum()))
-        most = min(most, int(((slack >= 0) & (own.values[:, 1] > 0) | (slack > 0)).sum()))
-        if most < own.districts:
+        most = min(most, int(((slack >= 0) & (protection.values[:, 1] > 0) | (slack > 0)).sum()))
+        if most < protection.districts:
             raise InputError(
-                f"The region has too few of {shorten(own.column)} for {counted(own.districts, 'district')} "
-                f"with {own.words}: even its likeliest units, wherever they lie, fill only {most:,}. Lower "
-                "the number or the share in `protect=`."
+                f"The region has too few of {shorten(protection.column)} for "
+                f"{counted(protection.districts, 'district')} with {protection.words}: even its likeliest "
+                f"units, wherever they lie, fill only {most:,}. Lower the number or the share in `protect=`."
             )
 
 
 def refuse_too_few_splits(problem: Problem) -> None:
-    """A place with more people than a district may have is split in every plan, as is one with two sites."""
-    places, window, sites = problem.get(Places), problem.the(Population), problem.get(Sites)
-    for kind in places.kinds if places and window.most else ():
-        assert places and window.most
+    """Raise an error if a cap on splits or extra pieces is below what every plan needs.
+
+    A place with more people than a district may have is split in every plan, as is one with two sites.
+    """
+    places, population, sites = problem.get(Places), problem.the(Population), problem.get(Sites)
+    for kind in places.kinds if places and population.most else ():
+        assert places and population.most
         named = kind.values >= 0
-        people = sums_by(kind.values[named], window.people.values[named], len(kind.names))
-        pieces, why = -(-people // window.most), "larger than a district"
+        people = sums_by(kind.values[named], population.people.values[named], len(kind.names))
+        pieces, why = -(-people // population.most), "larger than a district"
         if sites:
             pairs = np.unique(np.column_stack([kind.values, sites.fixed.values]), axis=0)
             claimed = np.bincount(pairs[(pairs >= 0).all(axis=1), 0], minlength=len(kind.names))
             why += " or holding several sites" * bool((claimed > np.maximum(pieces, 1)).any())
             pieces = np.maximum(pieces, claimed)
-        extra = [own - 1 for own in pieces.tolist() if own > 1]
+        extra = [count - 1 for count in pieces.tolist() if count > 1]
         of = f" of {shorten(kind.name)}" if len(places.kinds) > 1 else ""
         for name, cap, least in (
             ("max_splits", kind.max_splits, len(extra)),

@@ -13,7 +13,7 @@ _NEGOTIATIONS, _SHARING_GROWTH = 60, 1.5
 _ANCHORED_NEGOTIATIONS = 25
 #: A step outside a district's units in a given plan costs so many times more: at first, so that a valid plan
 #: stays as it is, and later. Its fixed units are nearly free.
-_FIRST_ABROAD, _ABROAD, _OWN = 1e6, 3.0, 1e-9
+_FIRST_OUTSIDE_COST, _OUTSIDE_COST, _FIXED_COST = 1e6, 3.0, 1e-9
 
 
 def linked(
@@ -24,7 +24,9 @@ def linked(
     people: Floats,
     random: np.random.Generator,
 ) -> Ints | None:
-    """Each district's fixed units, and its anchor if it can keep that, with light paths between them.
+    """Link each district's fixed units, and its anchor if it can keep that, by light paths.
+
+    Return labels for those units and paths, or None if no paths were found that don't cross.
 
     This is routing by negotiated congestion: paths may share a unit at a price that rises until none does.
     """
@@ -34,20 +36,20 @@ def linked(
     users, history = np.zeros(len(site), np.int64), np.ones(len(site))
     costs, crossing = (people + people.mean()) * random.uniform(1, 2, len(site)), list(paths)
     for turn in range(_NEGOTIATIONS):
-        if turn >= _ANCHORED_NEGOTIATIONS and (anchored := [own for own in crossing if own in anchors]):
+        if turn >= _ANCHORED_NEGOTIATIONS and (anchored := [label for label in crossing if label in anchors]):
             del anchors[random.choice(anchored)]
         for district in random.permutation(crossing).tolist():
             users[paths[district]] -= 1
-            own = costs * history * (1 + users * _SHARING_GROWTH**turn)
-            own[given != district] *= _ABROAD if turn else _FIRST_ABROAD
-            own[site >= 0] = np.where(site[site >= 0] == district, _OWN, np.inf)
+            step_costs = costs * history * (1 + users * _SHARING_GROWTH**turn)
+            step_costs[given != district] *= _OUTSIDE_COST if turn else _FIRST_OUTSIDE_COST
+            step_costs[site >= 0] = np.where(site[site >= 0] == district, _FIXED_COST, np.inf)
             ends = random.permutation(leaders[site[leaders] == district])
             path = (
-                _shortest_paths(adjacency, own, np.append(ends, anchors[district]))
+                _shortest_paths(adjacency, step_costs, np.append(ends, anchors[district]))
                 if district in anchors
                 else None
             )
-            if path is None and (path := _shortest_paths(adjacency, own, ends)) is None:
+            if path is None and (path := _shortest_paths(adjacency, step_costs, ends)) is None:
                 return None
             paths[district] = path[site[path] < 0]
             users[paths[district]] += 1
@@ -61,7 +63,7 @@ def linked(
 
 
 def _shortest_paths(adjacency: Graph, costs: Floats, ends: Ints) -> Ints | None:
-    """The units on the cheapest paths from the first of these to the others, if there are such."""
+    """Return the units on the cheapest paths from the first end to the others, or None if one is cut off."""
     if len(ends) < 2:
         return ends
     distances, before = dijkstra(arcs_into(adjacency, costs), indices=ends[0], return_predecessors=True)
@@ -74,6 +76,6 @@ def _shortest_paths(adjacency: Graph, costs: Floats, ends: Ints) -> Ints | None:
 
 
 def arcs_into(adjacency: Graph, costs: Floats) -> csr_array:
-    """The graph in which a step costs what the unit that it enters does."""
+    """Return the directed graph in which a step costs as much as the unit that it enters."""
     usable = adjacency.keeping(np.isfinite(costs)[adjacency.neighbours])
     return csr_array((costs[usable.neighbours], usable.neighbours, usable.starts), (len(costs),) * 2)

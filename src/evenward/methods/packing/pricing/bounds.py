@@ -36,7 +36,7 @@ ROUNDING = 2.0**-50
 
 @lean_kernel
 def fill_tables(candidates: Candidates, first: int, size: int, work: Workspace) -> None:
-    """What the levels from `first` on can add, leaving out the units that can't be reached."""
+    """Tabulate what the levels from `first` on can add, leaving out the units that can't be reached."""
     work.epoch[0] += 1
     for scale in range(len(SCALES)):
         work.ahead[size, scale] = 0.0

@@ -111,7 +111,10 @@ def _search_all(
 
 @inlined
 def _update_reach(candidates: Candidates, level: int, inner: int, size: int, work: Workspace) -> bool:
-    """After deciding on an inner unit, redo the depths and the tables. Is all that was taken in reach?"""
+    """Redo the depths and the tables after deciding on an inner unit.
+
+    Return whether every unit that was taken is still in reach.
+    """
     measure_depths(candidates, size, work)
     fill_tables(candidates, level + 1, size, work)
     for scale in range(len(SCALES) if level + 1 < inner else 0):
@@ -147,7 +150,10 @@ def _keep_unless_banned(
 
 @inlined
 def _dominated(memo: Ints, key: int, state: int, supply: Ints, level: int, profit: int) -> bool:
-    """Whether an earlier partial star had this supply and state, and no less profit. If not, note it."""
+    """Return whether an earlier partial star had this supply and state, and no less profit.
+
+    If none did, record this one in the memo.
+    """
     mixed = key * _MIX + state
     for kind in range(supply.shape[1]):
         mixed = (mixed ^ mixed >> 29) * _MIX + supply[level, kind]

@@ -21,7 +21,10 @@ _LARGEST = 1e30
 
 @inlined
 def _leaving_row(candidates: Candidates, size: int, work: Workspace) -> tuple[int, float, float]:
-    """The first row whose value is out of bounds, by how much, and the way that it must move; or row −1."""
+    """Return the first row whose value is out of bounds, by how much, and the way that it must move.
+
+    The row is −1 if every value is within its bounds.
+    """
     kinds, units, supply = len(candidates.need), work.units, candidates.supply
     for kind in range(kinds):
         work.lack[kind] = candidates.need[kind] - supply[units[0], kind]

@@ -12,7 +12,7 @@ _UNDERCHARGE = 1 - 1e-6
 
 @lean_kernel
 def measure_depths(candidates: Candidates, size: int, work: Workspace) -> None:
-    """Walk out from the centre. A unit that is not reached gets a depth over the radius."""
+    """Measure each unit's hops from the centre. A unit that is not reached gets a depth over the radius."""
     depth, queue = work.depth, work.queue
     for level in range(size):
         depth[work.units[level]] = candidates.radius + 1
@@ -29,7 +29,7 @@ def measure_depths(candidates: Candidates, size: int, work: Workspace) -> None:
 def cost_of_reaching(
     candidates: Candidates, first: int, inner: int, size: int, scale: float, work: Workspace
 ) -> float:
-    """The least that undecided inner units must lose for the outer ring's gains to be reached.
+    """Return the least that undecided inner units must lose for the outer ring's gains to be reached.
 
     An outer unit that gains, and has no inner neighbour taken, charges the same amount to each
     undecided one, so long as none is charged more than it would lose.
@@ -54,7 +54,7 @@ def cost_of_reaching(
 
 @lean_kernel
 def shared_gain(candidates: Candidates, unit: int, work: Workspace) -> float:
-    """An inner unit's part in the gains of the outer units that still need a neighbour."""
+    """Return an inner unit's part in the gains of the outer units that still need a neighbour."""
     pull = 0.0
     for outer in candidates.adjacent[candidates.around[unit] : candidates.around[unit + 1]]:
         if work.depth[outer] == candidates.radius and work.gain[outer] > 0:

@@ -17,7 +17,7 @@ _MEMO_BITS = 15
 
 
 class PricingTerms(NamedTuple):
-    """What stars pay and which are ruled out; and how hard to look.
+    """The terms of a search: what stars pay, which are ruled out, and how hard to look.
 
     A search ends after `nodes` nodes, and skips what can't beat its best star by more than `tolerance`.
     """
@@ -31,7 +31,7 @@ class PricingTerms(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """One hub's search. Level 0 is the centre; level t decides on units[t]."""
+    """The scratch arrays of one hub's search. Level 0 is the centre; level t decides on units[t]."""
 
     units: Ints
     depth: Ints  # by unit: hops from the centre past no unit ruled out; −1 outside the ball
@@ -68,7 +68,11 @@ class Workspace(NamedTuple):
 
 
 def new_workspace(units: int, kinds: int, sets: int, levels: int) -> Workspace:
-    """Arrays of one length share a block: NumPy lets go of the GIL to make one, and must then wait for it."""
+    """Allocate the workspace for a hub's search.
+
+    Arrays of one length share a block, since NumPy releases the GIL to make an array and must then wait for
+    it.
+    """
     net, gain, key, slope = np.zeros((4, units))
     depth, side = np.zeros((2, units), np.int64)
     out, taken = np.zeros((2, units), np.bool_)

@@ -1,4 +1,4 @@
-"""Cut a part into windows around a plan, so that each can be solved anew by itself."""
+"""Cut a part into patches around a plan, so that each can be solved anew by itself."""
 
 import numpy as np
 
@@ -24,8 +24,11 @@ def tiles(part: Part, size: int, random: np.random.Generator) -> Ints:
     return label.clip(0)
 
 
-def windows(part: Part, plan: Columns, tile: Ints, count: int) -> tuple[Columns, list[tuple[Part, Ints]]]:
-    """The plan's districts that straddle tiles, which stay; and the rest of the units, in `count` windows."""
+def patches(part: Part, plan: Columns, tile: Ints, count: int) -> tuple[Columns, list[tuple[Part, Ints]]]:
+    """Return the plan's districts that straddle tiles, and the other units in `count` patches.
+
+    The straddling districts stay as they are.
+    """
     held = tile[plan.members]
     straddling = np.maximum.reduceat(held, plan.starts[:-1]) != np.minimum.reduceat(held, plan.starts[:-1])
     staying = plan.take(np.flatnonzero(straddling))
