@@ -10,7 +10,10 @@ NEIGHBOURS_COLUMN = "evenward_neighbours"
 
 
 def check_format(document: Any, source: str, kind: str, key: str) -> None:
-    """Refuse a document that is not a `kind`, which has `key`, or that a later release wrote."""
+    """Raise InputError unless the document is a `kind` in the format that this release reads.
+
+    A `kind` has `key`. A document that a later release wrote is refused.
+    """
     if not isinstance(document, dict) or "format" not in document or key not in document:
         raise InputError(
             f"{source} is not a {kind}: it needs the keys 'format' and '{key}'. Give one that solve wrote."

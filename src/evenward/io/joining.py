@@ -13,12 +13,12 @@ from evenward.io.tables.ids import (
     UNKNOWN,
     Matches,
     as_text,
+    choose_id_column,
     loose,
     loose_set,
     match,
     may_match_by_chance,
     read_ids,
-    the_ids,
 )
 from evenward.io.tables.source import Links, Source
 from evenward.io.tables.table import WORKBOOK, Table
@@ -32,7 +32,7 @@ _SAMPLE = 300
 def key_column(
     other: Source, ids: list[Any], id_name: str, given: str | None, flag: str = "`polygons_id=`"
 ) -> list[Any]:
-    """The cells of `other` that hold these ids: the column `given` by `flag`, or the best match."""
+    """Return the cells of `other` that hold these ids: the column `given` by `flag`, or the best match."""
     table = other.table
     if given:
         return table.cells(table.find(given, flag))
@@ -50,20 +50,23 @@ def key_column(
         return other.keys or []
     found, most = [("its index", other.keys or [])], hits(other.keys or [])
     for at, name in enumerate(table.names):
-        own = hits(cells := table.cells(at))
-        if own > most:
-            found, most = [], own
-        if own == most > 0:
+        hit_rate = hits(cells := table.cells(at))
+        if hit_rate > most:
+            found, most = [], hit_rate
+        if hit_rate == most > 0:
             found.append((name or f"column {at + 1}", cells))
-        if own == 1 and not may_match_by_chance(cells):
+        if hit_rate == 1 and not may_match_by_chance(cells):
             break  # The other columns need not be decoded.
-    return found[the_ids(table.source, found, f"Choose with {flag}.")][1]
+    return found[choose_id_column(table.source, found, f"Choose with {flag}.")][1]
 
 
 def join_tables(
     table: Table, id_column: int | None, cells: list[Any], others: list[Source], given: str | None
 ) -> Table:
-    """`given` names the id column in those of the others that have it."""
+    """Return the table with the columns of all the `others` joined to it by id.
+
+    `given` names the id column in those of the others that have it.
+    """
     if given and not any(other.table.has(given) for other in others):
         others[0].table.find(given, "`join_id=`")
     for other in others:
@@ -74,7 +77,7 @@ def join_tables(
 def _join_table(
     table: Table, id_column: int | None, cells: list[Any], other: Source, given: str | None
 ) -> Table:
-    """The table with the other's columns. A unit that the other lacks has blanks in them."""
+    """Return the table with the other's columns. A unit that the other lacks has blanks in them."""
     source, texts = other.table.source, list(map(as_text, cells))
     id_name = "id" if id_column is None else table.names[id_column]
     keys = key_column(
@@ -110,8 +113,8 @@ def _join_table(
         warn(f"{source}: {'; '.join(notes)}.")
 
     def joined(column: int) -> list[Any]:
-        own = other.table.cells(column)
-        return [own[rows[text]] if text in rows else None for text in texts]
+        other_cells = other.table.cells(column)
+        return [other_cells[rows[text]] if text in rows else None for text in texts]
 
     # A column that is in both stays twice if its cells differ, so that asking for it is refused.
     known = {plain(name): column for column, name in enumerate(table.names)}
@@ -125,26 +128,30 @@ def _join_table(
         )
     ]
     wider = table.with_columns([other.table.names[column] for column in added], lambda at: joined(added[at]))
-    doubt = [own.delimiter for own in (table, other.table) if own.delimiter in (";", WORKBOOK)]
+    doubtful_delimiters = [
+        part.delimiter for part in (table, other.table) if part.delimiter in (";", WORKBOOK)
+    ]
     return replace(
-        wider, source=f"{table.source} (joined with {source})", delimiter=[*doubt, table.delimiter][0]
+        wider,
+        source=f"{table.source} (joined with {source})",
+        delimiter=[*doubtful_delimiters, table.delimiter][0],
     )
 
 
-def own_graph(source: Source) -> Graph:
-    """A graph source's edges between its rows."""
+def graph_between_rows(source: Source) -> Graph:
+    """Return the graph that a source's links make between its rows."""
     assert source.links is not None and source.keys is not None
     keys = read_ids(source.table, source.keys, keep_type=True)
     return build_graph(keys, replace(source.links, names=source.links.names + keys), "its nodes")[0]
 
 
 def node_links(graph: Source, names: list[Any]) -> Links:
-    own = own_graph(graph)
-    return Links(graph.table.source, names, own.tails, own.neighbours)
+    edges = graph_between_rows(graph)
+    return Links(graph.table.source, names, edges.tails, edges.neighbours)
 
 
 def join_shapes(other: Source, keys: list[Any], ids: list[Hashable], table: str) -> tuple[Shapes, Matches]:
-    """The shapes in the order of the ids. A unit that `other` lacks has none."""
+    """Return the shapes in the order of the ids. A unit that `other` lacks has none."""
     source = other.table.source
     if other.shapes is None:
         raise InputError(

@@ -1,4 +1,4 @@
-"""From whatever was given as the neighbours to links between ids."""
+"""Turn whatever was given as the neighbours into links between ids."""
 
 import json
 from collections.abc import Sequence
@@ -19,13 +19,17 @@ from evenward.io.tables.source import Links, Source
 _MOST = 0.9
 
 
-def mentioned(adjacency: Adjacency | None) -> list[Any]:
-    """What may be ids in it."""
+def possible_ids(adjacency: Adjacency | None) -> list[Any]:
+    """Return the values in the adjacency that may be ids."""
     if isinstance(adjacency, Rows):
-        return layouts.mentioned(adjacency.cells)
+        return layouts.possible_ids(adjacency.cells)
     if isinstance(adjacency, Lists):
-        return layouts.mentioned(
-            [own[:2] for own in adjacency.items if hasattr(own, "__array__") or isinstance(own, list | tuple)]
+        return layouts.possible_ids(
+            [
+                item[:2]
+                for item in adjacency.items
+                if hasattr(item, "__array__") or isinstance(item, list | tuple)
+            ]
         )
     return adjacency.names if isinstance(adjacency, Links) else []
 
@@ -41,7 +45,10 @@ def to_links(adjacency: Adjacency, ids: list[Any], id_name: str, columns: Sequen
 
 
 def shipped_links(drawn: Source, ids: list[Any], id_name: str) -> Links | None:
-    """The neighbours that came with the shapes: in a layer that evenward wrote, or in a file beside them."""
+    """Return the neighbours that came with the shapes, or None.
+
+    They are in a column of a layer that evenward wrote, or in a file beside the shapes.
+    """
     table = drawn.table
     if not (drawn.shipped or table.has(NEIGHBOURS_COLUMN)):
         return None
@@ -57,10 +64,10 @@ def shipped_links(drawn: Source, ids: list[Any], id_name: str) -> Links | None:
             links = from_lists(
                 dict(zip(key_column(drawn, ids, id_name, None), lists, strict=True)), table.source
             )
-        holds = len(loose_set(ids) & loose_set(links.names)) >= _MOST * len(loose_set(ids))
+        lists_the_units = len(loose_set(ids) & loose_set(links.names)) >= _MOST * len(loose_set(ids))
     except (InputError, ValueError, TypeError, RecursionError):
-        holds = False
-    if not holds:
+        lists_the_units = False
+    if not lists_the_units:
         warn(f"{table.source}: the neighbours are from the shapes, as {name} does not list these units.")
         return None
     warn(f"{table.source}: the neighbours are from {name}. `contiguity='rook'` takes them from the shapes.")

@@ -44,7 +44,7 @@ Adjacency: TypeAlias = Source | Links | Rows | Lists
 def open_file(
     name: files.PathLike, wanted: Sequence[str] = (), layer: str | None = None, *, neighbours: bool = False
 ) -> Content:
-    """Read a file by what it holds.
+    """Read a file, choosing the reader by what the file holds.
 
     `wanted` are column names that help to find a table's header. `neighbours` says that it should list those.
     """
@@ -64,8 +64,8 @@ def open_file(
 
 
 @contextmanager
-def no_layer_to_pick() -> Iterator[None]:
-    """For the files that `layer` is not about."""
+def without_layer_option() -> Iterator[None]:
+    """Reword a LayerError raised inside, for a file that `layer` does not apply to."""
     try:
         yield
     except LayerError as error:
@@ -74,7 +74,7 @@ def no_layer_to_pick() -> Iterator[None]:
 
 
 def layers_in(name: files.PathLike) -> list[str]:
-    """What `layer` can pick in a file that has been read."""
+    """Return the names that `layer` can pick in a file that has already been read."""
     path = files.local_file(name)
     if path.is_dir() or files.signature(path).startswith(b"SQLite"):
         from evenward.io.shapes.polygons import layer_names
@@ -149,7 +149,10 @@ def _from_text(text: str, suffix: str, source: str, wanted: Sequence[str], layer
 
 
 def as_table(content: Content, source: str) -> Content:
-    """JSON records, or rows under a header as the Census API gives them. Anything else stays as it is."""
+    """Convert JSON records to a Source, and a list of lists to Rows. Return anything else as it is.
+
+    The lists are rows under a header, as the Census API gives them.
+    """
     if isinstance(content, list) and content and all(isinstance(row, dict) for row in content):
         return Source(from_nested(source, content, "record"), by_hand=True)
     if isinstance(content, list) and content and all(isinstance(row, list) and row for row in content):
@@ -158,7 +161,10 @@ def as_table(content: Content, source: str) -> Content:
 
 
 def shapes_in(table: Table, *, anywhere: bool) -> Shapes | None:
-    """The polygons in a column of WKT. Unless `anywhere`, only a column with a usual name is looked at."""
+    """Return the polygons in a column of WKT.
+
+    Unless `anywhere`, only a column with a usual name is looked at.
+    """
     columns = [
         column
         for column, name in enumerate(table.names)

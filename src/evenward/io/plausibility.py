@@ -1,4 +1,4 @@
-"""Whether a graph can be that of its units."""
+"""Check that a graph can plausibly be the map of its units."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""From files or objects to a Region."""
+"""Read files or objects into a Region."""
 
 import gc
 import os
@@ -11,21 +11,21 @@ from typing import Any
 import numpy as np
 
 from evenward.errors import InputError, shorten, some
-from evenward.io.joining import join_shapes, join_tables, key_column, own_graph
-from evenward.io.linking import mentioned, shipped_links, to_links
+from evenward.io.joining import graph_between_rows, join_shapes, join_tables, key_column
+from evenward.io.linking import possible_ids, shipped_links, to_links
 from evenward.io.neighbours.lists import build_graph
 from evenward.io.neighbours.row_numbers import require_rows_in_order, with_ids_for_rows
-from evenward.io.opening import Adjacency, no_layer_to_pick, open_adjacency, open_units, shapes_in
+from evenward.io.opening import Adjacency, open_adjacency, open_units, shapes_in, without_layer_option
 from evenward.io.tables.attributes import TableAttributes
 from evenward.io.tables.counts import NumberFormat, read_counts
 from evenward.io.tables.extra_rows import without_extra_rows
 from evenward.io.tables.headers import column_names, pieces_of, possible_names
-from evenward.io.tables.ids import read_ids, restored
+from evenward.io.tables.ids import read_ids, with_zeros_restored
 from evenward.io.tables.long_form import widened
 from evenward.io.tables.source import Source
 from evenward.io.tables.table import Table
 from evenward.io.text import plain
-from evenward.io.units import with_an_id
+from evenward.io.units import with_id_column
 from evenward.model.arrays import Exact
 from evenward.model.attributes import Shapes
 from evenward.model.numbers import Number, fraction
@@ -36,8 +36,11 @@ _ROOK = (False, 0, False)
 
 
 @contextmanager
-def _without_collections() -> Iterator[None]:
-    """Reading makes millions of objects and no cycles. Each collection would scan all those made so far."""
+def _without_garbage_collection() -> Iterator[None]:
+    """Turn off garbage collection inside the block.
+
+    Reading makes millions of objects and no cycles. Each collection would scan all those made so far.
+    """
     enabled = gc.isenabled()
     gc.disable()
     try:
@@ -47,7 +50,7 @@ def _without_collections() -> Iterator[None]:
             gc.enable()
 
 
-@_without_collections()
+@_without_garbage_collection()
 def read(
     units: Any,
     *,
@@ -86,8 +89,8 @@ def read(
     >>> read(street, groups=["red", "blue"])
     <Region of 3 units and 2 edges; groups red, blue>
     """
-    pieces, more = pieces_of(groups), [total] if total else []
-    _require_two([*pieces, *more])
+    pieces, total_names = pieces_of(groups), [total] if total else []
+    _require_two([*pieces, *total_names])
     number_format, how = (
         _number_format(missing, decimal),
         _contiguity(contiguity or "rook", snap, link_islands),
@@ -98,18 +101,22 @@ def read(
     joined = polygons is not None or (
         isinstance(adjacency, str | os.PathLike) and str(adjacency).lower().endswith((".gpkg", ".zip"))
     )
-    wanted = [*(possible_names(pieces) if isinstance(groups, str) else pieces), *more, *([id] if id else [])]
+    wanted = [
+        *(possible_names(pieces) if isinstance(groups, str) else pieces),
+        *total_names,
+        *([id] if id else []),
+    ]
     source = open_units(units, wanted, None if joined else layer)
     _require_rows(source.table)
-    with no_layer_to_pick():
+    with without_layer_option():
         others = [
-            open_units(own, wanted, None, "joined")
-            for own in (join if isinstance(join, list | tuple) else [join])
-            if own is not None
+            open_units(joined_file, wanted, None, "joined")
+            for joined_file in (join if isinstance(join, list | tuple) else [join])
+            if joined_file is not None
         ]
-    if not any(own.table.has(name) for own in (source, *others) for name in possible_names(pieces)):
+    if not any(opened.table.has(name) for opened in (source, *others) for name in possible_names(pieces)):
         source, *others = (
-            _widened(own, [piece.strip() for piece in pieces], id, values) for own in (source, *others)
+            _widened(opened, [piece.strip() for piece in pieces], id, values) for opened in (source, *others)
         )
     listed, drawn = _open_neighbours(adjacency, polygons, polygons_id or id, layer)
 
@@ -120,8 +127,8 @@ def read(
         if others
         else count_columns(source.table)
     )
-    source, id_column = with_an_id(
-        source, id, columns, [] if id and source.table.has(id) else mentioned(listed)
+    source, id_column = with_id_column(
+        source, id, columns, [] if id and source.table.has(id) else possible_ids(listed)
     )
     table = source.table
     id_name = "id" if id_column is None else table.names[id_column] or "id"
@@ -151,16 +158,16 @@ def read(
     shapes, graph = source.shapes, Graph.everyone(len(ids)) if complete else None
     if drawn:
         shapes, matches = join_shapes(drawn, drawn_keys or [], ids, table.source)
-        ids = ids if in_memory else restored(ids, matches)
+        ids = ids if in_memory else with_zeros_restored(ids, matches)
     if links:
         from_file = adjacency is None or isinstance(adjacency, str | os.PathLike)
         named = with_ids_for_rows(links, ids, table.source)
         graph, matches = build_graph(ids, named, table.source, doubted=True, from_file=from_file)
         if shapes and named is not links:
             require_rows_in_order(graph, shapes, links.source, table.source)
-        ids = ids if in_memory else restored(ids, matches)
+        ids = ids if in_memory else with_zeros_restored(ids, matches)
     elif source.links and not complete:
-        graph = own_graph(source)
+        graph = graph_between_rows(source)
     shapes, graph = _repaired_and_linked(shapes, graph, ids, (drawn or source).table.source, how)
     attributes = TableAttributes(table, ids, number_format, id_name, from_graph=bool(source.links))
     return Region(tuple(ids), tuple(labels), counts, graph, scale, id_name, attributes, shapes)
@@ -169,7 +176,7 @@ def read(
 def _open_neighbours(
     adjacency: Any, polygons: Any, id: str | None, layer: str | None
 ) -> tuple[Adjacency | None, Source | None]:
-    """The neighbour list and the polygons. A file of polygons may be given as either."""
+    """Return the neighbour list and the polygons. A file of polygons may be given as either."""
     listed = None if adjacency is None else open_adjacency(adjacency, layer if polygons is None else None)
     if polygons is None:
         return (None, listed) if isinstance(listed, Source) and listed.shapes else (listed, None)
@@ -178,18 +185,23 @@ def _open_neighbours(
 
 
 def _count_columns(table: Table, groups: str | Sequence[str], total: str | None) -> list[int]:
-    pieces, more = pieces_of(groups), [total] if total else []
+    pieces, total_names = pieces_of(groups), [total] if total else []
     names = column_names(table, pieces) if isinstance(groups, str) else [piece.strip() for piece in pieces]
-    _require_two([*names, *more])
+    _require_two([*names, *total_names])
     columns = [table.find(name, "`groups=`") for name in names]
-    columns += [table.find(name, "`total=`") for name in more]
+    columns += [table.find(name, "`total=`") for name in total_names]
     if len(set(columns)) < len(columns):
-        raise InputError(f"The columns {some([*names, *more])} are not all different. Name each group once.")
+        raise InputError(
+            f"The columns {some([*names, *total_names])} are not all different. Name each group once."
+        )
     return columns
 
 
 def _with_shapes(source: Source, table: Table, *, drawn: bool, linked: bool) -> Source:
-    """With any polygons in the table's own cells. Something must say who neighbours whom."""
+    """Return the source with any polygons that the table's cells hold.
+
+    Raises InputError if nothing says who neighbours whom.
+    """
     if source.by_hand and not drawn:
         source = replace(source, shapes=shapes_in(table, anywhere=not linked))
     if not (linked or drawn or source.shapes):

@@ -9,25 +9,27 @@ Reading = TypeVar("Reading")
 _MOST_NAMED = 12
 
 
-def the_one(
+def only_reading(
     source: str,
-    holding: Mapping[str, Reading],
+    readings: Mapping[str, Reading],
     meaning: Callable[[Reading], Hashable],
     remedy: str,
     *,
     say: bool = True,
 ) -> Reading:
-    """The reading that holds, of at least one. Those with the same `meaning` count as one, the first.
+    """Return the only one of the `readings` that fit the data, or raise InputError if several do.
+
+    There must be at least one. Those with the same `meaning` count as one, the first.
 
     Each key completes the sentence 'It can be read with ...'.
     """
     distinct: dict[Hashable, str] = {}
-    for how, reading in holding.items():
-        distinct.setdefault(meaning(reading) if len(holding) > 1 else None, how)
+    for how, reading in readings.items():
+        distinct.setdefault(meaning(reading) if len(readings) > 1 else None, how)
     how, *others = distinct.values()
     if others:
         listed = "; or with ".join([how, *others][:_MOST_NAMED])
         raise InputError(f"{source} can be read with {listed}. {remedy}")
     if say:
         warn(f"{source}: read with {how}.")
-    return holding[how]
+    return readings[how]

@@ -1,16 +1,16 @@
-"""Cells and names, as people mean them."""
+"""Normalize cells and names, so that they compare as people mean them."""
 
 import unicodedata
 from collections.abc import Iterable
 
 
 def plain(name: object) -> str:
-    """A name without what people can't see or don't mind: stray spaces, letter case, Unicode form."""
+    """Return a name without what people can't see or don't mind: stray spaces, letter case, Unicode form."""
     return " ".join(unicodedata.normalize("NFKC", str(name)).replace("\u200b", "").split()).casefold()
 
 
 def as_names(cells: Iterable[object]) -> list[str]:
-    """A row of cells as the names of columns."""
+    """Return a row of cells as the names of columns."""
     return ["" if blank(cell) else str(cell).strip() for cell in cells]
 
 

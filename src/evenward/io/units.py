@@ -1,4 +1,4 @@
-"""Which of a source's columns holds the units' ids."""
+"""Find which of a source's columns holds the units' ids."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -10,10 +10,13 @@ from evenward.io.tables.ids import guess_column, loose_set, named_like_an_id
 from evenward.io.tables.source import Source
 
 
-def with_an_id(
+def with_id_column(
     source: Source, id: str | None, counts: Sequence[int], known: Collection[Any]
 ) -> tuple[Source, int | None]:
-    """The id column, or None where the keys are the ids. One that is spread over columns is added."""
+    """Return the source and its id column, which is None where the keys are the ids.
+
+    An id that is spread over several columns is added to the source as a new column.
+    """
     table = source.table
     if not (source.links or table.has(id or "GEOID")) and (id or "geoid").lower() == "geoid":
         parts, spread = spread_id(table)
@@ -33,7 +36,7 @@ def with_an_id(
 
 
 def _id_column(source: Source, id: str | None, counts: Sequence[int], known: Collection[Any]) -> int | None:
-    """The id column, or None where the source's keys are the ids."""
+    """Return the id column, or None where the source's keys are the ids."""
     table = source.table
     if id and not (id == "id" and source.links and "id" not in table.names):
         return table.find(id, "`id=`")
@@ -41,8 +44,10 @@ def _id_column(source: Source, id: str | None, counts: Sequence[int], known: Col
     # A frame's index is the better id, unless a column is named like one or matches more neighbours.
     if source.keys and guess is not None:
         listed = loose_set(known)
-        hits = [len(listed & loose_set(cells)) for cells in (source.keys, table.cells(guess))]
-        if hits[0] > hits[1] or (hits[0] == hits[1] and not named_like_an_id(table.names[guess])):
+        key_hits, column_hits = [
+            len(listed & loose_set(cells)) for cells in (source.keys, table.cells(guess))
+        ]
+        if key_hits > column_hits or (key_hits == column_hits and not named_like_an_id(table.names[guess])):
             return None
     if guess is None and source.keys is None:
         raise InputError(

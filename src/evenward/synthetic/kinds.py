@@ -1,4 +1,4 @@
-"""What `evenward generate` can make."""
+"""The kinds of region that `evenward generate` can make."""
 
 import json
 import random
@@ -26,7 +26,10 @@ class Made(NamedTuple):
 
 @dataclass(frozen=True)
 class _Kind:
-    """`make` takes the size, the seed and any of `options`."""
+    """A kind of region, with its default size.
+
+    `make` takes the size, the seed and any of `options`.
+    """
 
     make: Callable[..., Any]
     size: int
@@ -38,7 +41,10 @@ def _theory() -> Any:
 
 
 def _exact_cover(size: int, seed: int, instance: Any = None, **c: Fraction) -> Any:
-    """Without an instance: a hidden cover of 3 × size elements by triples, among as many decoys."""
+    """Return the reduction of an exact cover instance.
+
+    Without an `instance`, it is a hidden cover of 3 × size elements by triples, among as many decoys.
+    """
     draw = random.Random(seed)
     elements = draw.sample(range(3 * size), 3 * size)
     sets = [elements[start : start + 3] for start in range(0, 3 * size, 3)]
@@ -47,7 +53,10 @@ def _exact_cover(size: int, seed: int, instance: Any = None, **c: Fraction) -> A
 
 
 def _one_in_three(size: int, seed: int, instance: Any = None) -> Any:
-    """Without an instance: clauses on runs of three variables, which keeps the formula planar."""
+    """Return the reduction of a 1-in-3SAT instance.
+
+    Without an `instance`, the clauses are on runs of three variables, which keeps the formula planar.
+    """
     draw = random.Random(seed)
     clauses = [
         [draw.choice([1, 1, -1]) * (first + step) for step in range(3)] for first in range(1, size + 1)
@@ -97,7 +106,7 @@ _DRAWN = {"city": 1600, "schools": 400}
 
 
 def polygons(kind: str, *, size: int | None = None, seed: int = 0, **options: Any) -> dict[str, Any]:
-    """A kind that has shapes, as GeoJSON."""
+    """Return a kind that has shapes, as GeoJSON."""
     if kind not in _DRAWN or any(options.values()):
         raise InputError(
             "Only city and schools can be written as .geojson, and they take just `size=` and `seed=`."

@@ -27,14 +27,17 @@ _TREES = (
 
 
 def city_points(units: int, random: np.random.Generator) -> Floats:
-    """Points at about one per unit of area, denser towards the middle, and not too close together."""
+    """Return points at about one per unit of area, denser towards the middle, and not too close together."""
     order = np.arange(units) + 0.5
     radius, angle = np.sqrt(units / np.pi) * (order / units) ** 0.6, order * np.pi * (3 - 5**0.5)
     return random.normal(np.column_stack([radius * np.cos(angle), radius * np.sin(angle)]), 0.17)
 
 
 def city(units: int, seed: int) -> Region:
-    """Blocks joined by their Delaunay triangulation, in neighbourhoods that lean orange or purple."""
+    """Return a city of blocks, in neighbourhoods that lean orange or purple.
+
+    The blocks are joined by their Delaunay triangulation.
+    """
     from scipy.spatial import Delaunay
 
     random = np.random.default_rng(seed)
@@ -45,7 +48,10 @@ def city(units: int, seed: int) -> Region:
 
 
 def city_features(units: int, seed: int, *, schools: bool = False) -> dict[str, Any]:
-    """A city as GeoJSON: Voronoi blocks in metres, in counties. `schools` has a third group and pupils."""
+    """Return a city as GeoJSON: Voronoi blocks in metres, in counties.
+
+    With `schools`, it has a third group and pupils.
+    """
     import shapely
 
     random = np.random.default_rng(seed)
@@ -79,7 +85,7 @@ def city_features(units: int, seed: int, *, schools: bool = False) -> dict[str, 
         {
             "type": "Feature",
             "properties": {"id": f"synthetic-{unit}"}
-            | {name: int(own[unit]) for name, own in columns.items()},
+            | {name: int(column[unit]) for name, column in columns.items()},
             "geometry": cell.__geo_interface__,
         }
         for unit, cell in enumerate(cells)
@@ -92,15 +98,18 @@ def _middles(town: dict[str, Any]) -> Floats:
 
     return np.asarray(
         shapely.get_coordinates(
-            [shapely.geometry.shape(own["geometry"]).centroid for own in town["features"]]
+            [shapely.geometry.shape(feature["geometry"]).centroid for feature in town["features"]]
         )
     )
 
 
 def split_line_plan(town: dict[str, Any], districts: int) -> dict[str, int]:
-    """A plan that knows only where people live: it halves the town across its length, again and again."""
-    blocks, places = [own["properties"] for own in town["features"]], _middles(town)
-    people, labels = np.array([own["people"] for own in blocks]), np.zeros(len(blocks), np.int64)
+    """Return a plan made by halving the town across its length, again and again.
+
+    The plan knows only where people live.
+    """
+    blocks, places = [feature["properties"] for feature in town["features"]], _middles(town)
+    people, labels = np.array([block["people"] for block in blocks]), np.zeros(len(blocks), np.int64)
     waiting = [(np.arange(len(blocks)), 1, districts)]
     for members, first, count in waiting:
         labels[members] = first
@@ -111,11 +120,14 @@ def split_line_plan(town: dict[str, Any], districts: int) -> dict[str, int]:
                 (order[:cut], first, count // 2),
                 (order[cut:], first + count // 2, count - count // 2),
             ]
-    return {own["id"]: label for own, label in zip(blocks, labels.tolist(), strict=True)}
+    return {block["id"]: label for block, label in zip(blocks, labels.tolist(), strict=True)}
 
 
 def school_features(town: dict[str, Any], seed: int) -> dict[str, Any]:
-    """Points for a town's schools. They are spread over it, and their capacities only roughly suit it."""
+    """Return a town's schools as GeoJSON points.
+
+    They are spread over the town, and their capacities only roughly suit it.
+    """
     import shapely
 
     random, blocks = np.random.default_rng(seed), town["features"]
@@ -126,10 +138,13 @@ def school_features(town: dict[str, Any], seed: int) -> dict[str, Any]:
         zone = shapely.STRtree(shapely.points(places[homes])).query_nearest(
             shapely.points(places), all_matches=False
         )[1]
-        middles = np.column_stack([np.bincount(zone, own) for own in places.T]) / np.bincount(zone)[:, None]
+        middles = (
+            np.column_stack([np.bincount(zone, coordinates) for coordinates in places.T])
+            / np.bincount(zone)[:, None]
+        )
         order = np.lexsort((np.hypot(*(places - middles[zone]).T), zone))
         homes = order[np.searchsorted(zone[order], np.arange(count))]
-    pupils = np.bincount(zone, [own["properties"]["pupils"] for own in blocks])
+    pupils = np.bincount(zone, [block["properties"]["pupils"] for block in blocks])
     sizes = 50 * np.ceil(pupils * random.uniform(0.9, 1.3, count) / 50).clip(1).astype(np.int64)
     features = [
         {
@@ -154,14 +169,17 @@ def grid(units: int, seed: int, *, binary: bool = False) -> Region:
 
 
 def tree(units: int, seed: int, *, binary: bool = False) -> Region:
-    """Each unit hangs from a random earlier one."""
+    """Return a random tree, in which each unit hangs from a random earlier one."""
     random, later = np.random.default_rng(seed), np.arange(1, units)
     graph = Graph.from_pairs(units, later, random.integers(0, later))
     return _region(_people(random.normal(0.9, 1.3, units), random, binary=binary), graph)
 
 
 def jobs(units: int, seed: int) -> Region:
-    """Jobs that need cores and memory, counted in what comes with one core. Any can run together."""
+    """Return jobs that need cores and memory, any of which can run together.
+
+    Memory is counted in the amount that comes with one core.
+    """
     random = np.random.default_rng(seed)
     cores = 2 ** random.integers(0, 7, units)
     memory = np.ceil(cores * random.lognormal(0.4, 0.9, units)).astype(np.int64)
@@ -170,7 +188,7 @@ def jobs(units: int, seed: int) -> Region:
 
 
 def _lean(points: Floats, random: np.random.Generator) -> Floats:
-    """Log odds that drift in waves across the map, with noise on top."""
+    """Return log odds that drift in waves across the map, with noise on top."""
     lean = random.normal(0.25, 0.35, len(points))
     for angle, phase, length in random.uniform([0, 0, 6], [2 * np.pi, 2 * np.pi, 40], (12, 3)):
         lean += 0.35 * np.sin(2 * np.pi * (points @ [np.cos(angle), np.sin(angle)]) / length + phase)

@@ -16,7 +16,10 @@ from evenward.model.region import Region
 
 @dataclass(frozen=True)
 class RelaxedDistrict:
-    """`units` weigh `covered`, and every group holds at least `min_share` of that: the relaxed share."""
+    """A district that is balanced at a relaxed share.
+
+    `units` weigh `covered`, and every group holds at least `min_share` of that: the relaxed share.
+    """
 
     units: frozenset[Hashable] = field(repr=False)
     covered: int | float
@@ -69,7 +72,7 @@ def bucketed_district(
 
 
 def _search(counts: Exact, share: Fraction, width: float, most: int) -> list[int]:
-    """The rows of the heaviest subset found in which every group holds `share`."""
+    """Return the rows of the heaviest subset found in which every group holds `share`."""
 
     def slack(sums: Exact) -> Exact:
         spare: Exact = sums * share.denominator - sums.sum(axis=1, keepdims=True) * share.numerator
@@ -89,8 +92,8 @@ def _search(counts: Exact, share: Fraction, width: float, most: int) -> list[int
             if weights.max() > best:
                 best, chosen = weights.max(), [*_trace(origins, int(weights.argmax())), *later]
         weights = grown.sum(axis=1)
-        hopeful = (slack(grown) + help_left >= 0).all(axis=1) & (weights + counts_left.sum() > best)
-        kept = np.flatnonzero(hopeful)
+        promising = (slack(grown) + help_left >= 0).all(axis=1) & (weights + counts_left.sum() > best)
+        kept = np.flatnonzero(promising)
         if not len(kept):
             break
         kept = kept[np.argsort(-weights[kept], kind="stable")]
@@ -115,7 +118,7 @@ def _first_in_each_bucket(states: Exact, width: float) -> Ints:
 
 
 def _trace(origins: list[Ints], origin: int) -> list[int]:
-    """The units taken on the way to a state of the step after `origins`."""
+    """Return the units taken on the way to a state of the step after `origins`."""
     taken = []
     for unit in range(len(origins), -1, -1):
         parent, took = divmod(origin, 2)

@@ -27,7 +27,7 @@ def separator_faults(graph: Any, separator: Separator, max_classes: int | None =
     _require(graph, separator, Separator)
     nodes, classes, witnesses = separator.nodes, separator.classes, separator.witnesses
     faults = [
-        *_strangers(graph, nodes.union(*set(witnesses))),
+        *_unknown_nodes(graph, nodes.union(*set(witnesses))),
         *_not_a_partition(classes, nodes, "The classes"),
         *_not_a_partition(separator.ordered_classes, nodes, "The ordered classes"),
     ]
@@ -78,7 +78,7 @@ def minor_faults(graph: Any, minor: Minor, h: int) -> list[str]:
     _require(graph, minor, Minor)
     sets = minor.branch_sets
     nodes: Nodes = frozenset().union(*sets)
-    faults = [*_strangers(graph, nodes), *_not_a_partition(sets, nodes, "The branch sets")]
+    faults = [*_unknown_nodes(graph, nodes), *_not_a_partition(sets, nodes, "The branch sets")]
     if len(sets) != whole(h, "h", least=1):
         faults.append(f"There are {len(sets)} branch sets, and {h} are needed.")
     if faults:
@@ -107,7 +107,7 @@ def layering_faults(graph: Any, layering: Layering, max_classes: int = 17) -> li
     _require(graph, layering, Layering)
     most = whole(max_classes, "max_classes", least=0)
     roots = set(layering.roots)
-    if faults := list(_strangers(graph, roots)):
+    if faults := list(_unknown_nodes(graph, roots)):
         return faults
     if any(len(part & roots) != 1 for part in nx.connected_components(graph)):
         return ["Not every component has exactly one root."]
@@ -135,7 +135,7 @@ def _require(graph: Any, claim: object, kind: type) -> None:
         )
 
 
-def _strangers(graph: Any, nodes: Iterable[Hashable]) -> Iterator[str]:
+def _unknown_nodes(graph: Any, nodes: Iterable[Hashable]) -> Iterator[str]:
     if unknown := sorted(str(node) for node in nodes if node not in graph):
         yield f"The graph has no node {some(unknown)}."
 

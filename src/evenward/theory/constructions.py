@@ -13,7 +13,7 @@ from evenward.theory.planes import lines
 
 
 def square_grid(side: int, c: Number = 3) -> Construction:
-    """A side × side grid whose rounding gap rises towards 6/5 (appendix B.10).
+    """Build a side × side grid whose rounding gap rises towards 6/5 (appendix B.10).
 
     Each inner unit has a pendant that takes it and its 4 neighbours to balance. Those crosses are the
     only balanced stars, and each gets 1/5. The graph is planar, and its integrality gap tends to 1.
@@ -26,7 +26,7 @@ def square_grid(side: int, c: Number = 3) -> Construction:
 
 
 def triangular_grid(side: int, c: Number = 3) -> Construction:
-    """A side × side rhombus of triangles whose rounding gap rises towards 9/7 (appendix B.10).
+    """Build a side × side rhombus of triangles whose rounding gap rises towards 9/7 (appendix B.10).
 
     It is `square_grid` with one diagonal in each cell, so a star has 7 grid units and gets 1/7.
 
@@ -56,7 +56,7 @@ def _grid(side: int, c: Number, steps: list[tuple[int, int]]) -> Construction:
 
 
 def bipartite_example(side: int, c: Number = 3) -> Construction:
-    """3 side² units with no integrality gap and a rounding gap of at least side/4 (appendix B.10).
+    """Build 3 side² units with no integrality gap and a rounding gap of at least side/4 (appendix B.10).
 
     Every row and column of a side × side table has `side` hubs, each of which needs that whole row or
     column. Each such star gets 1/(2 side), and the gap is (side² + side − 1)/(4 side).
@@ -74,7 +74,7 @@ def bipartite_example(side: int, c: Number = 3) -> Construction:
 
 
 def projective_plane(order: int, c: Number = 3) -> Construction:
-    """The points and lines of the projective plane of a prime-power order (section 4.4).
+    """Build an instance from the points and lines of a projective plane of prime-power order (section 4.4).
 
     A line needs all its k = order + 1 points, and gets 1/k. Any two lines meet, so a plan holds one.
     The integrality gap is k − 1 + 1/k and the rounding gap (k − 1)/2, on 2(k² − k + 1) units.
@@ -93,7 +93,9 @@ def _evenly(hubs: dict[str, list[str]], value: Fraction) -> dict[frozenset[str],
 
 
 def rounding_trap(n: int, c: Number = 4) -> Construction:
-    """A near-optimal fractional solution on which `greedy_rounding` loses a factor Ω(n) (appendix B.10).
+    """Build an instance on which `greedy_rounding` loses a factor Ω(n) (appendix B.10).
+
+    The fractional solution that it rounds is near-optimal.
 
     With k = max(4, ⌈c⌉), a bait unit neighbours k − 1 hubs, and those neighbour n − 1 leaves; k must
     divide n. The bait's star has the largest fraction and blocks every hub's star. For a whole c ≥ 4

@@ -70,7 +70,7 @@ def read_c(c: Number) -> Fraction:
 
 
 def tight_counts(c: Fraction) -> tuple[int, int]:
-    """The least whole counts that only just balance: 1 and c − 1, times c's denominator.
+    """Return the least whole counts that only just balance: 1 and c − 1, times c's denominator.
 
     >>> tight_counts(Fraction(20, 9))
     (9, 11)
@@ -88,14 +88,14 @@ def hubs_over(members: Iterable[str], hubs: Mapping[str, list[str]], c: Fraction
     nothing, light = {"p1": 0, "p2": 0}, "p1" if heavy == "p2" else "p2"
     graph = nx.Graph()
     graph.add_nodes_from(members, **nothing | {light: small})
-    for hub, own in hubs.items():
-        graph.add_node(hub, **nothing | {heavy: large * len(own)})
-        graph.add_edges_from((hub, member) for member in own)
+    for hub, hub_members in hubs.items():
+        graph.add_node(hub, **nothing | {heavy: large * len(hub_members)})
+        graph.add_edges_from((hub, member) for member in hub_members)
     return graph
 
 
 def together(assignment: Assignment, first: str, *others: str) -> bool:
-    """Whether the plan puts all these units in one district."""
+    """Return whether the plan puts all these units in one district."""
     return all(unit in assignment and assignment[unit] == assignment[first] for unit in (first, *others))
 
 

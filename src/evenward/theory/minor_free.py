@@ -70,10 +70,10 @@ def separate(adjacency: Adjacency, h: int) -> Separator | Minor:
     classes: list[Nodes] = []
     witnesses: list[Nodes] = []
     for branch in branches:
-        own = deal(map(named, branch.paths))
-        classes += own
-        witnesses += [frozenset(named(np.flatnonzero(branch.active)))] * len(own)
-    listed = [sorted(own, key=place.__getitem__) for own in classes]
+        branch_classes = deal(map(named, branch.paths))
+        classes += branch_classes
+        witnesses += [frozenset(named(np.flatnonzero(branch.active)))] * len(branch_classes)
+    listed = [sorted(nodes, key=place.__getitem__) for nodes in classes]
     # Refining the classes never adds one while they meet the definition; starting afresh often needs fewer.
     ordered = min(_peel(adjacency, listed), _peel(adjacency, [list(chain.from_iterable(listed))]), key=len)
     kept = tuple(named(path) for branch in branches for path in branch.paths)
@@ -109,7 +109,7 @@ def _shortest_path(starts: Ints, neighbours: Ints, active: Bools, source: int, t
 
 @kernel
 def _majority(starts: Ints, neighbours: Ints, allowed: Bools) -> Bools:
-    """The component of allowed nodes that holds over half of all nodes, or no nodes if there is none."""
+    """Return the component of allowed nodes that holds over half of all nodes, or no nodes if none does."""
     unseen, found = allowed.copy(), np.zeros(len(allowed), np.bool_)
     queue, parent = np.empty(len(allowed), np.int64), np.empty(len(allowed), np.int64)
     for node in range(len(allowed)):

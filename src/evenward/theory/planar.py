@@ -30,7 +30,7 @@ def planar_separator(graph: Any) -> Separator:
 
 
 def embed(graph: Any) -> Adjacency:
-    """Each node's neighbours in clockwise order. Any subgraph inherits a drawing from this."""
+    """Return each node's neighbours in clockwise order. Any subgraph inherits a drawing from this."""
     adjacency = adjacency_of(graph)
     planar, drawing = nx.check_planarity(graph)
     if not planar:
@@ -50,7 +50,7 @@ def separate(clockwise: Adjacency) -> Separator:
 
 
 def _cycle(clockwise: Adjacency, root: Hashable) -> list[tuple[Hashable, ...]]:
-    """The two tree paths of the fundamental cycle that splits the root's component most evenly."""
+    """Return the two tree paths of the fundamental cycle that splits the root's component most evenly."""
     depth = distances(clockwise, [root])
     parent = {
         node: next(other for other in clockwise[node] if depth[other] < hops)
@@ -70,7 +70,7 @@ def _cycle(clockwise: Adjacency, root: Hashable) -> list[tuple[Hashable, ...]]:
                 order.append(other)
 
     beneath = [1] * len(corners)
-    top = [min(depth[node] for node in own) for own in corners]
+    top = [min(depth[node] for node in triangle_corners) for triangle_corners in corners]
     best = len(depth), 0, 0
     for triangle in reversed(order[1:]):
         outer, (one, two) = above[triangle]
@@ -80,9 +80,11 @@ def _cycle(clockwise: Adjacency, root: Hashable) -> list[tuple[Hashable, ...]]:
         inside = (beneath[triangle] - length + 2) // 2  # Euler's formula for a triangulated disc.
         best = min(best, (max(inside, len(depth) - length - inside), length, triangle))
 
-    paths = [[end] for end in above[best[2]][1]]
+    _, _, best_triangle = best
+    _, closing_edge = above[best_triangle]
+    paths = [[end] for end in closing_edge]
     for path in paths:
-        while depth[path[-1]] > top[best[2]]:
+        while depth[path[-1]] > top[best_triangle]:
             path.append(parent[path[-1]])
     return [tuple(reversed(path)) for path in paths]
 
@@ -116,7 +118,7 @@ def _triangles(
 
 
 def _faces(clockwise: Adjacency) -> Iterator[list[Hashable]]:
-    """The walk round each face, starting with one that begins at the first node."""
+    """Yield the walk round each face, starting with one that begins at the first node."""
     turn = {
         (node, other): around[place - 1]
         for node, around in clockwise.items()

@@ -11,7 +11,7 @@ Element: TypeAlias = tuple[int, ...]
 
 
 def lines(order: int) -> list[list[int]]:
-    """The lines of the plane of a prime-power order q, whose points are 0 to q² + q.
+    """Return the lines of the plane of a prime-power order q, whose points are 0 to q² + q.
 
     >>> lines(2)
     [[0, 2, 4], [1, 3, 4], [0, 3, 5], [1, 2, 5], [0, 1, 6], [2, 3, 6], [4, 5, 6]]
@@ -50,7 +50,7 @@ def _prime_power(order: int) -> tuple[int, int]:
 
 
 def _powers(prime: int, degree: int) -> list[Element]:
-    """The field's non-zero elements as 1, t, t², ..., found by trying each value for t^degree."""
+    """Return the field's non-zero elements as 1, t, t², ..., found by trying each value for t^degree."""
     one = (1,) + (0,) * (degree - 1)
     for overflow in product(range(1, prime), *[range(prime)] * (degree - 1)):
         powers: list[Element] = []

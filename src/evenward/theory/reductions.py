@@ -24,7 +24,9 @@ from evenward.theory.walks import adjacency_of
 def exact_cover(
     sets: Iterable[Iterable[Hashable]], universe: Iterable[Hashable] | None = None, c: Number = 3
 ) -> Reduction[list[int] | None]:
-    """Do some of the sets hold every element exactly once? (Section 3, appendix A.)
+    """Reduce exact cover to districting (section 3, appendix A).
+
+    The question is whether some of the sets hold every element exactly once.
 
     The universe is the union of the sets unless it is given. The target is c's numerator for each
     element, with stars or with connected districts. `answer` gives the indices of the chosen sets.
@@ -37,18 +39,22 @@ def exact_cover(
     (True, [0, 2])
     """
     ratio = read_c(c)
-    family = [_elements(own, "A set") for own in listed(sets, "sets", "[[1, 2], [2, 3]]")]
-    used = dict.fromkeys(element for own in family for element in own)
+    family = [_elements(subset, "A set") for subset in listed(sets, "sets", "[[1, 2], [2, 3]]")]
+    used = dict.fromkeys(element for subset in family for element in subset)
     elements = used if universe is None else _elements(universe, "universe")
     units = {element: f"element-{index}" for index, element in enumerate(elements)}
     if strays := [element for element in used if element not in units]:
         raise InputError(f"The universe lacks {some(strays)}. Add what the sets hold, or give no universe.")
     if not units:
         raise InputError("There are no elements to cover. Give at least one set that is not empty.")
-    hubs = {f"set-{index}": [units[element] for element in own] for index, own in enumerate(family)}
+    hubs = {f"set-{index}": [units[element] for element in subset] for index, subset in enumerate(family)}
 
     def decode(assignment: Assignment) -> list[int] | None:
-        chosen = [i for i, (hub, own) in enumerate(hubs.items()) if own and together(assignment, hub, *own)]
+        chosen = [
+            i
+            for i, (hub, members) in enumerate(hubs.items())
+            if members and together(assignment, hub, *members)
+        ]
         held = [element for index in chosen for element in family[index]]
         return chosen if len(held) == len(set(held)) == len(units) else None
 
@@ -57,7 +63,7 @@ def exact_cover(
 
 
 def _elements(values: Iterable[Hashable], name: str) -> list[Hashable]:
-    """The distinct elements, in an order that does not depend on hashing."""
+    """Return the distinct elements, in an order that does not depend on hashing."""
     given = listed(values, name, "[1, 2]")
     try:
         return sorted(set(given), key=repr)
@@ -68,7 +74,9 @@ def _elements(values: Iterable[Hashable], name: str) -> list[Hashable]:
 def subset_sum(
     numbers: Iterable[int], target: int | None = None, tree: bool = False, c: Number = 3
 ) -> Reduction[list[int] | None]:
-    """Do some of the numbers add up to `target`, by default half their sum? (Section 3, appendix A.)
+    """Reduce subset sum to districting (section 3, appendix A).
+
+    The question is whether some of the numbers add up to `target`, by default half their sum.
 
     One unit holds the target, and can balance numbers up to that sum. The graph is complete, or with
     `tree` a star round that unit; stars and connected districts are the same on both. `answer` gives
@@ -102,7 +110,9 @@ def subset_sum(
 
 
 def independent_set(graph: Any, c: Number = 3) -> Reduction[set[Hashable]]:
-    """Find a largest set of nodes with no edge among them (section 3, appendix A).
+    """Reduce maximum independent set to districting (section 3, appendix A).
+
+    The problem is to find a largest set of nodes with no edge among them.
 
     Each node becomes a hub that needs all of its Δ neighbours, and shares one of them for each edge.
     Δ is the largest degree, and at least 1. Plans and independent sets correspond, with stars or with
@@ -130,11 +140,11 @@ def independent_set(graph: Any, c: Number = 3) -> Reduction[set[Hashable]]:
     def decode(assignment: Assignment) -> set[Hashable]:
         full = {
             node
-            for node, (hub, own) in zip(adjacency, hubs.items(), strict=True)
-            if together(assignment, hub, *own)
+            for node, (hub, hub_members) in zip(adjacency, hubs.items(), strict=True)
+            if together(assignment, hub, *hub_members)
         }
         # Two neighbours can both be full only in one unbalanced district, which counts for nothing.
         return {node for node in full if full.isdisjoint(adjacency[node])}
 
-    members = dict.fromkeys(unit for own in hubs.values() for unit in own)
+    members = dict.fromkeys(unit for hub_members in hubs.values() for unit in hub_members)
     return Reduction(hubs_over(members, hubs, ratio, heavy="p1"), ratio, None, None, decode)

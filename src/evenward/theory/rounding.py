@@ -26,7 +26,7 @@ _LEAST_EPSILON = 0.0001
 
 
 def rounding_gap(x: Solution) -> float | Fraction:
-    """Σ x(A) x(B) over overlapping districts, divided by Σ x(S) (section 4.4).
+    """Return Σ x(A) x(B) over overlapping districts, divided by Σ x(S) (section 4.4).
 
     `x` maps each district, a frozenset of units, to its fraction. Every unordered pair of distinct
     districts counts once. The result is an exact Fraction unless `x` holds a float, and 0 if `x` is
@@ -42,7 +42,7 @@ def rounding_gap(x: Solution) -> float | Fraction:
 def smallest_tau(
     x: Solution, weight: Mapping[Any, float | Fraction] | Callable[[District], float | Fraction]
 ) -> float | Fraction:
-    """The least τ that meets the rounding condition at every weight threshold (section 4.3).
+    """Return the least τ that meets the rounding condition at every weight threshold (section 4.3).
 
     That is twice the largest rounding gap of the districts that weigh δ or more, over all δ > 0.
     Rounding with this τ, or with 1 if that is larger, covers at least 1/(2τ) of the solution's value
@@ -69,7 +69,9 @@ def randomized_rounding(
     epsilon: float = 0.1,
     seed: int | None = 0,
 ) -> list[District]:
-    """From the heaviest district down, take each with probability x / τ if it still fits (section 4.3).
+    """Round a fractional solution at random, and return the districts taken (section 4.3).
+
+    From the heaviest district down, each is taken with probability x / τ if it still fits.
 
     With τ of at least `smallest_tau`, the expected cover is 1/(2τ) of the solution's value or more.
     Without a `tau`, it draws once for each power of 1 + `epsilon` up to 2√n, for the n units in `x`, and
@@ -129,7 +131,10 @@ def _require_amount(value: Any, name: str) -> None:
 
 
 def _weigher(weight: Any) -> Callable[[District], int | Fraction]:
-    """Weigh districts exactly, so that rounding can't split a tie into two thresholds."""
+    """Return a function that weighs a district exactly.
+
+    With exact weights, rounding can't split a tie into two thresholds.
+    """
 
     def read(value: Any) -> int | Fraction:
         _require_amount(value, "A weight")
@@ -153,7 +158,7 @@ def _weigher(weight: Any) -> Callable[[District], int | Fraction]:
 
 
 def _largest_gap(x: Solution, districts: list[District], cuts: list[int]) -> float | Fraction:
-    """The largest gap of the first `cut` districts, over the cuts."""
+    """Return the largest gap of the first `cut` districts, over the cuts."""
     given: list[Any] = [x[district] for district in districts]
     rational = all(isinstance(value, Rational) for value in x.values())
     if rational:
@@ -161,9 +166,9 @@ def _largest_gap(x: Solution, districts: list[District], cuts: list[int]) -> flo
         values = exact(np.array([int(Fraction(value) * scale) for value in given], object))
     else:
         values = np.array(given, np.float64)
-    own, earlier = values.tolist(), earlier_overlap(districts, values)
-    totals = list(accumulate(own))
-    products = list(accumulate(one * two for one, two in zip(own, earlier, strict=True)))
+    fractions, earlier = values.tolist(), earlier_overlap(districts, values)
+    totals = list(accumulate(fractions))
+    products = list(accumulate(one * two for one, two in zip(fractions, earlier, strict=True)))
     if rational:
         gaps = (Fraction(products[cut - 1], totals[cut - 1] * scale) for cut in cuts)
         return max(gaps, default=Fraction(0))
@@ -171,7 +176,7 @@ def _largest_gap(x: Solution, districts: list[District], cuts: list[int]) -> flo
 
 
 def earlier_overlap(districts: list[District], values: Any, block: int = _BLOCK) -> list[Any]:
-    """For each district, the sum of the values of the earlier ones that overlap it."""
+    """Return, for each district, the sum of the values of the earlier ones that overlap it."""
     if not districts:
         return []
     place: dict[Hashable, int] = {}

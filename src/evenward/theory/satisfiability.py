@@ -33,7 +33,9 @@ _COVER_PER_CLAUSE = 32
 
 
 def one_in_three_sat(clauses: Iterable[Iterable[int]]) -> Reduction[dict[int, bool] | None]:
-    """Can exactly one literal of every clause be true? (Section 3, appendix A, with a repaired gadget.)
+    """Reduce 1-in-3SAT to districting (section 3, appendix A, with a repaired gadget).
+
+    The question is whether exactly one literal of every clause can be true.
 
     A clause is three non-zero integers: 2 is variable 2, and -2 its negation. A literal that is
     repeated counts each time. The graph has 25 units a clause and degree at most 3, and is planar if
@@ -52,9 +54,9 @@ def one_in_three_sat(clauses: Iterable[Iterable[int]]) -> Reduction[dict[int, bo
     graph = nx.Graph()
     graph.add_nodes_from((f"clause-{index}" for index in range(len(formula))), p1=2, p2=0)
     occurrences = _occurrences(formula)
-    for variable, own in occurrences.items():
-        ring = [f"ring-{variable}-{place}" for place in range(4 * len(own))]
-        for turn, (clause, slot) in enumerate(own):
+    for variable, slots in occurrences.items():
+        ring = [f"ring-{variable}-{place}" for place in range(4 * len(slots))]
+        for turn, (clause, slot) in enumerate(slots):
             _wire(graph, ring[4 * turn : 4 * turn + 4], clause, slot, formula[clause][slot] > 0)
         nx.add_cycle(graph, ring)
 
@@ -76,7 +78,7 @@ def _clause(given: Iterable[int]) -> tuple[int, ...]:
 
 
 def _occurrences(formula: list[tuple[int, ...]]) -> dict[int, list[tuple[int, int]]]:
-    """Each variable's (clause, slot) pairs, in the order of a planar drawing if there is one."""
+    """Return each variable's (clause, slot) pairs, in the order of a planar drawing if there is one."""
     incidence = nx.Graph()
     for index, clause in enumerate(formula):
         for slot, literal in enumerate(clause):

@@ -42,7 +42,9 @@ class Minor:
 
 @dataclass(frozen=True)
 class Layering:
-    """`layers[i]` splits the nodes i hops from `roots` into classes.
+    """A graph's nodes in layers by distance, with each layer split into classes.
+
+    `layers[i]` splits the nodes i hops from `roots` into classes.
 
     Each class is 5-hop independent in the graph less the layers before its own.
     """

@@ -15,7 +15,7 @@ HOPS = 5
 
 
 def adjacency_of(graph: Any) -> Adjacency:
-    """Each node's neighbours, without loops or repeats."""
+    """Return each node's neighbours, without loops or repeats."""
     if not isinstance(graph, nx.Graph):
         raise InputError(f"A graph is needed, not a {type(graph).__name__}. Give a networkx.Graph.")
     if graph.is_directed():
@@ -34,7 +34,7 @@ def distances(
     within: int | None = None,
     allowed: Callable[[Hashable], bool] | None = None,
 ) -> dict[Hashable, int]:
-    """The hops from the roots to each node, nearest first, walking through `allowed` nodes only."""
+    """Return the hops from the roots to each node, nearest first, walking through `allowed` nodes only."""
     hops = dict.fromkeys(roots, 0)
     queue = list(hops)
     for node in queue:

@@ -39,7 +39,10 @@ _NO_ARCHIVES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 
 
 class Unpacked(NamedTuple):
-    """A data file; the `layer` unless it was used to pick that; and a neighbour list that came beside it."""
+    """A data file taken out of its archives, with any neighbour list that came beside it.
+
+    `layer` is the one asked for, or None if it was used up in picking the file.
+    """
 
     path: Path
     layer: str | None
@@ -48,7 +51,7 @@ class Unpacked(NamedTuple):
 
 
 class Allowance:
-    """What one file may unpack to, through all its levels."""
+    """The number of bytes that one file may unpack to, through all its levels of packing."""
 
     def __init__(self, path: Path, source: str) -> None:
         self.source, self.most, self.used = source, max(_SMALL, _MOST_RATIO * path.stat().st_size), 0
@@ -74,7 +77,10 @@ def opened(path: Path, allowance: Allowance) -> Iterator[zipfile.ZipFile]:
 
 @contextmanager
 def unpacked(path: Path, layer: str | None, allowance: Allowance) -> Iterator[Unpacked]:
-    """The data inside any archives, in a scratch folder. Files get names of our own, so none can stray."""
+    """Unpack any archives into a scratch folder, and yield the data file inside.
+
+    The files get names that we choose, so none can stray outside the folder.
+    """
     found = Unpacked(path, layer)
     if not _is_packed(path):
         yield found
@@ -92,7 +98,7 @@ def unpacked(path: Path, layer: str | None, allowance: Allowance) -> Iterator[Un
 
 
 def data_files(path: Path) -> list[str]:
-    """The names that `layer` can pick in a zip."""
+    """Return the names that `layer` can pick in a zip."""
     if not (_is_packed(path) and signature(path).startswith(b"PK")):
         return []
     with opened(path, Allowance(path, str(path))) as archive:
@@ -128,7 +134,7 @@ def _copy(packed: IO[bytes], target: Path, allowance: Allowance | None = None) -
 
 
 def _inflate(outer: Unpacked, folder: Path, allowance: Allowance) -> Unpacked:
-    reader = next(own for mark, own in _COMPRESSED.items() if signature(outer.path).startswith(mark))
+    reader = next(opener for mark, opener in _COMPRESSED.items() if signature(outer.path).startswith(mark))
     with _explained(allowance.source):
         target = folder / f"data{Path(outer.path.stem).suffix.lower()}"
         return outer._replace(path=_copy(reader(outer.path), target, allowance))
@@ -171,11 +177,11 @@ def _unzip(outer: Unpacked, folder: Path, allowance: Allowance) -> Unpacked:
 def _ranked(names: list[PurePosixPath]) -> list[list[PurePosixPath]]:
     shapefiles = {plain(name.with_suffix("")) for name in names if name.suffix.lower() == ".shp"}
     names = [
-        own
-        for own in dict.fromkeys(
+        candidate
+        for candidate in dict.fromkeys(
             name.parent if name.parent.suffix.lower() == ".gdb" else name for name in names
         )
-        if not (own.suffix.lower() == ".dbf" and plain(own.with_suffix("")) in shapefiles)
+        if not (candidate.suffix.lower() == ".dbf" and plain(candidate.with_suffix("")) in shapefiles)
     ]
     return [[name for name in names if name.suffix.lower() in suffixes] for suffixes in _PREFERRED]
 
@@ -190,7 +196,7 @@ def _choose(source: str, names: list[PurePosixPath], layer: str | None) -> tuple
     if len(named) == 1:
         return named[0], None
     data = [name for name in names if not _NOTES.search(name.name.lower())]
-    found = next((rank for own in (data, names) for rank in _ranked(own) if rank), [])
+    found = next((rank for candidates in (data, names) for rank in _ranked(candidates) if rank), [])
     if len(found) == 1:
         return found[0], layer
     if found:

@@ -40,7 +40,7 @@ _MARKS = [
 
 
 def local_file(name: PathLike) -> Path:
-    """The path of an existing file that is within the size limit."""
+    """Return the path of an existing file that is within the size limit."""
     if "://" in os.fspath(name):
         raise InputError(
             f"{shorten(name)} is not a local file, and evenward fetches nothing. Download it first."
@@ -62,7 +62,10 @@ def local_file(name: PathLike) -> Path:
 
 @contextmanager
 def scratch_folder(source: object) -> Iterator[Path]:
-    """A temporary folder in which to read `source`. A lack of room there is not the source's fault."""
+    """Yield a temporary folder in which to read `source`.
+
+    A lack of room there is not reported as the source's fault.
+    """
     made = False
     try:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
@@ -85,7 +88,10 @@ def within_limit(source: object, size: int) -> None:
 
 
 def read_text(path: Path, source: object = None) -> str:
-    """Decode by the file's mark; without one, as UTF-8 where that is valid, else as Windows-1252."""
+    """Read a file as text.
+
+    It is decoded by its byte order mark; without one, as UTF-8 where that is valid, else as Windows-1252.
+    """
     try:
         with path.open("rb") as file:
             chunks, size = [], 0
@@ -139,7 +145,7 @@ def parse_json(text: str, source: object) -> Any:
 
 
 def signature(path: Path) -> bytes:
-    """The first bytes of a file. A pipe's would be lost, so it has none."""
+    """Return the first bytes of a file. For a pipe return none, as reading would use them up."""
     try:
         if not path.is_file():
             return b""
@@ -150,7 +156,10 @@ def signature(path: Path) -> bytes:
 
 
 def _too_deep(text: str) -> bool:
-    """Brackets inside strings don't count, whether they open or close."""
+    """Return whether JSON text nests deeper than the limit.
+
+    Brackets inside strings don't count, whether they open or close.
+    """
     unescaped = text.encode("utf-8", "replace").replace(b"\\\\", b"").replace(b'\\"', b"")
     marks = np.frombuffer(unescaped.translate(None, _NO_STRUCTURE), np.uint8)
     quotes = marks == ord('"')

@@ -25,7 +25,7 @@ _NEARLY = 0.9
 _FEW_ROWS = 5
 
 
-class Tested(NamedTuple):
+class TestedReading(NamedTuple):
     links: Links
     edges: frozenset[tuple[str, str]]
     linked: int  # the units that it gives a neighbour
@@ -35,7 +35,10 @@ class Tested(NamedTuple):
 
 
 def pairs_in(body: Body, one: int, other: int, source: str) -> Links:
-    """A blank first cell means the unit of the row above, as in the Census Bureau's county file."""
+    """Return the links between the ids in two columns.
+
+    A blank first cell means the unit of the row above, as in the Census Bureau's county file.
+    """
     names, last = [], ""
     for row in body:
         last = last if blank(row[one]) else row[one]
@@ -52,18 +55,18 @@ def _listed_in(cell: Any, known: Callable[[Any], bool]) -> list[Any]:
     parts = [
         part.strip("'\" ") for part in _SEPARATORS.split(cell.strip().removeprefix("c(").strip("[](){} "))
     ]
-    return [own.strip("'\"") for part in parts for own in ([part] if known(part) else part.split())]
+    return [name.strip("'\"") for part in parts for name in ([part] if known(part) else part.split())]
 
 
 def lists_in(body: Body, one: int, other: int, source: str, ids: Collection[Any]) -> Links:
     names, pairs = loose_set(ids), pairs_in(body, one, other, source).names
     listed = (
-        (unit, _listed_in(cell, lambda own: loose(own) in names))
+        (unit, _listed_in(cell, lambda text: loose(text) in names))
         for unit, cell in zip(pairs[::2], pairs[1::2], strict=True)
     )
     lonely = [(row[one], row[one]) for row in body if blank(row[other]) and not blank(row[one])]
     return from_pairs(
-        [*lonely, *((unit, own) for unit, others in listed for own in others or [unit])], source
+        [*lonely, *((unit, neighbour) for unit, others in listed for neighbour in others or [unit])], source
     )
 
 
@@ -96,7 +99,9 @@ def readings_of(
                 lists_in(body, one, other, source, names),
             )
     if singles and not several:
-        yield from _readings_along(body, useful, singles, titles, source, names, plain_too=along and ragged)
+        yield from _readings_along(
+            body, useful, singles, titles, source, names, every_cell_too=along and ragged
+        )
 
 
 def _readings_along(
@@ -107,13 +112,18 @@ def _readings_along(
     source: str,
     names: set[str],
     *,
-    plain_too: bool,
+    every_cell_too: bool,
 ) -> Iterator[tuple[str, Links]]:
-    """A row is a unit and its neighbours, perhaps with their number or other facts before or after them."""
+    """Yield the readings in which each row is a unit and then its neighbours.
+
+    Their number or other facts may come before or after the neighbours.
+    """
     stems = [re.sub(r"\d+$", "", title) for title in titles]
     series = [at for at, stem in enumerate(stems) if stem != "column " and stems.count(stem) > 2]
     for unit in singles[:2]:
-        if len({loose(row[unit]) for row in body}) < len(body) and not (plain_too and unit == singles[0]):
+        if len({loose(row[unit]) for row in body}) < len(body) and not (
+            every_cell_too and unit == singles[0]
+        ):
             continue
         after = [
             at
@@ -145,7 +155,10 @@ def _readings_along(
 
 
 def _counts_neighbours(rows: Body, at: int, source: str) -> bool:
-    """Whether this cell of every row is the number of its neighbours. If in most, the rest are damaged."""
+    """Return whether this cell of every row is the number of the row's neighbours.
+
+    If that holds in most rows, the rest are damaged, and InputError is raised.
+    """
     wrong = [row for row in rows if len(row) <= abs(at) or as_text(row[at]) != str(len(row) - 1 - abs(at))]
     right = len(rows) - len(wrong)
     # Rows of one length may share a number for some other reason, such as a hub whose id it is.
@@ -162,22 +175,25 @@ def _along(rows: Body, source: str) -> Links:
     return from_pairs([(row[0], other) for row in rows if row for other in row[1:] or row[:1]], source)
 
 
-def that_hold(readings: dict[str, Links], names: set[str]) -> dict[str, Tested]:
-    """Those that link about as many units as any, and then that pass each further test which any passes."""
+def fitting_readings(readings: dict[str, Links], names: set[str]) -> dict[str, TestedReading]:
+    """Return the readings that fit the units best.
+
+    They link about as many units as any reading does, and then pass each further test that any passes.
+    """
     tested = {how: _tested(links, names) for how, links in readings.items()}
-    tested = {how: own for how, own in tested.items() if own.edges}
+    tested = {how: candidate for how, candidate in tested.items() if candidate.edges}
     for merit in (
-        lambda own: own.linked,
-        lambda own: own.mutual,
-        lambda own: own.known,
-        lambda own: not own.repeats,
+        lambda candidate: candidate.linked,
+        lambda candidate: candidate.mutual,
+        lambda candidate: candidate.known,
+        lambda candidate: not candidate.repeats,
     ):
         best = max(map(merit, tested.values()), default=0)
-        tested = {how: own for how, own in tested.items() if merit(own) >= _NEARLY * best}
+        tested = {how: candidate for how, candidate in tested.items() if merit(candidate) >= _NEARLY * best}
     return tested
 
 
-def _tested(links: Links, names: set[str]) -> Tested:
+def _tested(links: Links, names: set[str]) -> TestedReading:
     spelled = {text: loose(text) for text in set(map(as_text, links.names))}
     ends = [spelled[as_text(name)] for name in links.names]
     arcs = [
@@ -186,7 +202,7 @@ def _tested(links: Links, names: set[str]) -> Tested:
     ]
     arcs = [(tail, head) for tail, head in arcs if tail != head and tail in names and head in names]
     distinct = set(arcs)
-    return Tested(
+    return TestedReading(
         links,
         edges=frozenset((min(arc), max(arc)) for arc in distinct),
         linked=len(set(chain.from_iterable(distinct))),

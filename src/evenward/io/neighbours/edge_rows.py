@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from evenward.errors import InputError, counted, some, warn
 from evenward.io.neighbours.matrices import TRUTHS
-from evenward.io.readings import the_one
+from evenward.io.readings import only_reading
 from evenward.io.tables.counts import any_number, number
 from evenward.io.tables.ids import as_text
 from evenward.io.text import plain
@@ -25,8 +25,11 @@ _VERDICTS = re.compile(r".*(touch|adjacen|contig).*|(is|are)_?(a_)?neighbou?rs?"
 _TOO_MANY_FOR_ALL_PAIRS = 8
 
 
-def neighbouring(body: Body, header: list[str], ends: Sequence[int], units: int, source: str) -> Body:
-    """Without the rows that a yes-or-no column rules out, if its name says so or all pairs are listed."""
+def neighbouring_rows(body: Body, header: list[str], ends: Sequence[int], units: int, source: str) -> Body:
+    """Return the rows without those that a yes-or-no column rules out.
+
+    A column counts as one if its name says so, or if all pairs are listed.
+    """
     every_pair = (
         len(header) > 2
         and units >= _TOO_MANY_FOR_ALL_PAIRS
@@ -34,9 +37,9 @@ def neighbouring(body: Body, header: list[str], ends: Sequence[int], units: int,
     )
     verdicts = {}
     for at in [
-        own
-        for own, name in enumerate(header)
-        if own not in ends and (every_pair or _VERDICTS.fullmatch(name))
+        column
+        for column, name in enumerate(header)
+        if column not in ends and (every_pair or _VERDICTS.fullmatch(name))
     ]:
         said = {
             cell: TRUTHS.get(plain(cell), number(cell, "point"))
@@ -47,11 +50,11 @@ def neighbouring(body: Body, header: list[str], ends: Sequence[int], units: int,
                 row for row in body if said[as_text(row[at])]
             ]
     if verdicts:
-        return the_one(source, verdicts, repr, "Delete the columns that are not meant.")
+        return only_reading(source, verdicts, repr, "Delete the columns that are not meant.")
     if (
         every_pair
         and len(body) > 4 * units
-        and len(with_a_border(body, header, source, say=False)) == len(body)
+        and len(rows_with_a_border(body, header, source, say=False)) == len(body)
     ):
         raise InputError(
             f"{source} has a row for every pair of units. Keep only the neighbours' rows, or give "
@@ -61,11 +64,14 @@ def neighbouring(body: Body, header: list[str], ends: Sequence[int], units: int,
 
 
 def warn_of_zeros(body: Body, header: list[str], ends: Sequence[int], source: str) -> None:
-    """A lone further column with an unknown name may be a border's length too."""
+    """Warn of zeros in the table's only further column.
+
+    Although its name is unknown, it may be a border's length too.
+    """
     others = [at for at, name in enumerate(header) if name and at not in ends]
     if len(others) == 1:
         times = Counter(as_text(row[others[0]]) for row in body)
-        zeros = sum(own for cell, own in times.items() if cell.startswith("0") and any_number(cell) == 0)
+        zeros = sum(count for cell, count in times.items() if cell.startswith("0") and any_number(cell) == 0)
         if 1 < zeros < len(body) or (zeros == 1 and as_text(body[0][others[0]]) != "0"):
             warn(
                 f"{source}: kept {counted(zeros, 'row')} of {some([header[others[0]]])} 0. If that means no "
@@ -73,7 +79,7 @@ def warn_of_zeros(body: Body, header: list[str], ends: Sequence[int], source: st
             )
 
 
-def with_a_border(body: Body, header: list[str], source: str, *, say: bool = True) -> Body:
+def rows_with_a_border(body: Body, header: list[str], source: str, *, say: bool = True) -> Body:
     amounts = [at for at, name in enumerate(header) if AMOUNTS.fullmatch(name)]
     zeros = {cell for at in amounts for cell in {as_text(row[at]) for row in body} if any_number(cell) == 0}
     kept = [row for row in body if not all(as_text(row[at]) in zeros for at in amounts)] if zeros else body

@@ -18,7 +18,7 @@ def is_graph_json(data: Any) -> bool:
 
 
 def from_json(data: Any, source: str) -> Source:
-    """NetworkX's adjacency form, which GerryChain uses, or its node-link form."""
+    """Read NetworkX's adjacency JSON, which GerryChain uses, or its node-link JSON."""
     try:
         keys = [_key(node["id"]) for node in data["nodes"]]
         if "adjacency" in data:
@@ -44,7 +44,10 @@ def from_networkx(graph: Any, source: str) -> Source:
 
 
 def from_gerrychain(graph: Any, source: str) -> Source:
-    """GerryChain wraps a NetworkX graph or, inside a partition, a renumbered rustworkx one."""
+    """Read a GerryChain graph.
+
+    GerryChain wraps a NetworkX graph or, inside a partition, a renumbered rustworkx one.
+    """
     if graph.is_nx_graph():
         return from_networkx(graph.get_nx_graph(), source)
     key = {node: graph.original_nx_node_id_for_internal_node_id(node) for node in sorted(graph.node_indices)}
@@ -66,11 +69,14 @@ def from_graphml(text: str, source: str) -> Source:
         graph = networkx.parse_graphml(text.lstrip())
     except Exception as error:  # NetworkX lets the XML parser's and its own errors through.
         raise InputError(f"{source} can't be read as GraphML ({shorten(error)}). Export it again.") from None
-    for _, own in graph.nodes(data=True):
-        own.update(graph.graph.get("node_default", {}) | own)
+    for _, attributes in graph.nodes(data=True):
+        attributes.update(graph.graph.get("node_default", {}) | attributes)
     return from_networkx(graph, source)
 
 
 def _key(node: Any) -> Any:
-    """JSON has no tuples, so a grid's keys come back as lists."""
+    """Return a node's key with its lists turned into tuples.
+
+    JSON has no tuples, so a grid's keys come back as lists.
+    """
     return tuple(map(_key, node)) if isinstance(node, list) else node

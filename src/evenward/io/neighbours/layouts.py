@@ -10,10 +10,16 @@ from typing import Any
 import numpy as np
 
 from evenward.errors import InputError, shorten, some, warn
-from evenward.io.neighbours.candidates import ALONG, SAMPLE, lists_in, pairs_in, readings_of, that_hold
-from evenward.io.neighbours.edge_rows import AMOUNTS, Body, neighbouring, warn_of_zeros, with_a_border
+from evenward.io.neighbours.candidates import ALONG, SAMPLE, fitting_readings, lists_in, pairs_in, readings_of
+from evenward.io.neighbours.edge_rows import (
+    AMOUNTS,
+    Body,
+    neighbouring_rows,
+    rows_with_a_border,
+    warn_of_zeros,
+)
 from evenward.io.neighbours.matrices import from_matrix
-from evenward.io.readings import the_one
+from evenward.io.readings import only_reading
 from evenward.io.tables.delimited import Rows, header_row
 from evenward.io.tables.ids import as_text, loose, loose_set
 from evenward.io.tables.source import Links
@@ -29,8 +35,8 @@ _ENDS = [
 ]
 
 
-def mentioned(rows: Body) -> list[Any]:
-    """What may be ids, by which to find the units' id column before the layout is known."""
+def possible_ids(rows: Body) -> list[Any]:
+    """Return the cells that may be ids, by which to find the units' id column before the layout is known."""
     return [*{cell for row in rows for cell in row if isinstance(cell, str | int | float)}]
 
 
@@ -59,8 +65,8 @@ def from_rows(rows: Rows, ids: Collection[Any], columns: Sequence[str] = ()) -> 
     if ends and not columns and any(not blank(cell) for row in body for cell in row[named:]):
         ends = None  # The rows are longer than their header.
     if ends:
-        body = with_a_border(
-            neighbouring([row for row in body if row != first], header, ends, len(ids), source),
+        body = rows_with_a_border(
+            neighbouring_rows([row for row in body if row != first], header, ends, len(ids), source),
             header,
             source,
         )
@@ -79,9 +85,15 @@ def from_rows(rows: Rows, ids: Collection[Any], columns: Sequence[str] = ()) -> 
         return replace(pairs_in([first, *body], 0, 1, source), maybe_header=True)
     if matrix := from_matrix([first, *body], source, known()):
         return matrix
-    headed = known().isdisjoint(map(loose, first)) and any(re.search(r"[^\W\d]", own) for own in header)
-    body = with_a_border([row for row in body if row != first], header, source) if headed else [first, *body]
-    body = neighbouring(body, header if headed else [""] * width, (), len(ids), source)
+    headed = known().isdisjoint(map(loose, first)) and any(
+        re.search(r"[^\W\d]", heading) for heading in header
+    )
+    body = (
+        rows_with_a_border([row for row in body if row != first], header, source)
+        if headed
+        else [first, *body]
+    )
+    body = neighbouring_rows(body, header if headed else [""] * width, (), len(ids), source)
     titles = [
         shorten(name) if headed and not blank(name) else f"column {at + 1}" for at, name in enumerate(first)
     ]
@@ -93,21 +105,21 @@ def from_rows(rows: Rows, ids: Collection[Any], columns: Sequence[str] = ()) -> 
     # Where no column holds the ids, the numbers may be those of the rows.
     for names in (known(), set(map(str, range(len(ids) + 1)))):
         readings = dict(readings_of(body, useful, titles, source, names))
-        if holding := that_hold(readings, names):
+        if fitting := fitting_readings(readings, names):
             plainest = {
                 ALONG,
-                f"pairs in {' and '.join(own for own, name in zip(titles, header, strict=True) if name)}",
+                f"pairs in {' and '.join(title for title, name in zip(titles, header, strict=True) if name)}",
             }
             remedy = "Name the two columns with `adjacency_columns=`."
-            return the_one(
-                source, holding, lambda own: own.edges, remedy, say=plainest.isdisjoint(holding)
+            return only_reading(
+                source, fitting, lambda candidate: candidate.edges, remedy, say=plainest.isdisjoint(fitting)
             ).links
     one, other = useful[:2] if len(useful) > 1 else (0, 1)
     return pairs_in(body, one, other, source)
 
 
 def _is_numbered_header(body: Body, source: str) -> bool:
-    """Whether a first row of 0 and 1 is the header that pandas writes, though it could be an edge."""
+    """Return whether a first row of 0 and 1 is the header that pandas writes, though it could be an edge."""
     arcs = {(as_text(one), as_text(other)) for one, other in body}
     if ("0", "1") in arcs or ("1", "0") in arcs:
         return False  # It makes no difference.
@@ -143,6 +155,9 @@ def _holds_lists(body: Body, column: int) -> bool:
 
 
 def _may_hold_ids(body: Body, column: int) -> bool:
-    """Not if it is the same in every row, as a weight may be; but the first may name a hub."""
+    """Return whether a column may hold ids.
+
+    One that is the same in every row, as a weight may be, does not; but the first column may name a hub.
+    """
     cells = [as_text(row[column]) for row in body]
     return len(cells) < 3 or len(set(cells)) > 1 or column == 0

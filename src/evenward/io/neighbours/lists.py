@@ -28,30 +28,34 @@ def from_lists(lists: Mapping[Any, Any], source: str) -> Links:
                 'Write the file like {"a": ["b", "c"], "b": ["a"]}.'
             )
     around = [others if isinstance(others, list) else _listed(others) for others in lists.values()]
-    if len(lists) > 3 and all(isinstance(own, Mapping) and len(own) == len(lists) for own in lists.values()):
+    if len(lists) > 3 and all(isinstance(row, Mapping) and len(row) == len(lists) for row in lists.values()):
         _refuse_distances(lists, around, source)
     tails = owners(offsets(np.fromiter(map(len, around), np.int64, len(around))))
     return Links(source, [*lists, *chain.from_iterable(around)], tails, len(lists) + np.arange(len(tails)))
 
 
 def _listed(others: Iterable[Any]) -> list[Any]:
-    """A mapping may be a matrix's row, in which 0 and blanks are no neighbours; or only have blanks."""
-    if not isinstance(others, Mapping) or all(own is None for own in others.values()):
+    """Return one unit's neighbours as a list.
+
+    A mapping may be a matrix's row, in which 0 and blanks are no neighbours. If all its values are None, its
+    keys are the neighbours.
+    """
+    if not isinstance(others, Mapping) or all(value is None for value in others.values()):
         return list(others)
     return [
         other
-        for other, own in others.items()
-        if not (blank(own) or (isinstance(own, Number | np.bool_) and not own))
+        for other, value in others.items()
+        if not (blank(value) or (isinstance(value, Number | np.bool_) and not value))
     ]
 
 
 def _refuse_distances(lists: Mapping[Any, Any], around: list[list[Any]], source: str) -> None:
-    numbers = {own for row in lists.values() for own in row.values() if isinstance(own, Number)}
+    numbers = {value for row in lists.values() for value in row.values() if isinstance(value, Number)}
     if min(map(len, around)) >= len(lists) - 1 and len(numbers) > 2:
-        raise not_of_neighbours(source)
+        raise not_neighbours_error(source)
 
 
-def not_of_neighbours(source: str) -> InputError:
+def not_neighbours_error(source: str) -> InputError:
     return InputError(
         f"{source} is a matrix, but not one of neighbours. Give 1 for each pair of them, and 0 elsewhere."
     )
@@ -67,7 +71,10 @@ def from_pairs(pairs: Iterable[Any], source: str, *, maybe_header: bool = False)
 
 
 def from_gal(text: str, source: str) -> Links:
-    """GeoDa's and PySAL's format: a header, then each unit's id, its number of neighbours, and those."""
+    """Read GAL, the format of GeoDa and PySAL.
+
+    It has a header, then each unit's id, its number of neighbours, and those neighbours.
+    """
     header, *lines = text.strip().splitlines() or [""]
     words, place = " ".join(lines).split(), 0
     lists: dict[str, list[str]] = {}
@@ -83,7 +90,10 @@ def from_gal(text: str, source: str) -> Links:
 
 
 def from_gwt(text: str, source: str) -> Links:
-    """GeoDa's other format: a header with the number of units, then two ids and a distance a line."""
+    """Read GWT, GeoDa's other format.
+
+    It has a header with the number of units, then two ids and a distance on each line.
+    """
     header, *rows = [line.split() for line in text.splitlines() if line.strip()] or [[]]
     size = header[len(header) > 1] if header else ""
     if not (size.isdecimal() and len(size) < 10) or len(header) == 3 or any(len(row) != 3 for row in rows):
@@ -100,7 +110,10 @@ def from_gwt(text: str, source: str) -> Links:
 
 
 def from_unmarked_weights(text: str, suffix: str, source: str) -> Links | None:
-    """A GAL or GWT file under another name, if it has the header of one and is whole."""
+    """Read a GAL or GWT file that has another extension.
+
+    Returns None unless the text has the header of one and is whole.
+    """
     if suffix not in (".gal", ".gwt") and re.match(r"\s*(\d+|0 +\d+( +\S+){2})[ \t]*[\r\n]", text):
         for kind, reader in (("GAL", from_gal), ("GWT", from_gwt)):
             with suppress(InputError):
@@ -130,7 +143,7 @@ def from_matrix_market(text: str, source: str) -> Links:
 def build_graph(
     ids: list[Hashable], links: Links, table: str, *, doubted: bool = False, from_file: bool = False
 ) -> tuple[Graph, Matches]:
-    """The graph on these units. Names that are no unit are dropped, with one warning.
+    """Return the graph on these units. Names that are no unit are dropped, with one warning.
 
     Links that are `doubted`, as they are not the units' own, must be plausible if they are `from_file`,
     or name strangers.

@@ -20,7 +20,10 @@ _BETWEEN_ENTRIES = re.compile(r'\]\s*(,)\s*"')
 
 
 def from_long_json(text: str, source: str, stretch: int = STRETCH) -> Links | None:
-    """None for a short text or any other document, valid or not, which is then parsed whole."""
+    """Read a long JSON object of neighbour lists, a stretch at a time.
+
+    Returns None for a short text or any other document, valid or not, which is then parsed whole.
+    """
     if len(text) <= stretch or not text[:100].lstrip().startswith("{"):
         return None
     names: list[Any] = []
@@ -48,7 +51,7 @@ def from_long_json(text: str, source: str, stretch: int = STRETCH) -> Links | No
 
 
 def _stretches(text: str, stretch: int) -> Iterator[str]:
-    """The object's entries, as several objects."""
+    """Yield the JSON object's entries as the texts of several smaller objects."""
     start = text.index("{") + 1
     while cut := _BETWEEN_ENTRIES.search(text, start + stretch):
         yield f"{{{text[start : cut.start(1)]}}}"

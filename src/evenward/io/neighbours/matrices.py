@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from evenward.errors import warn
-from evenward.io.neighbours.lists import from_lists, not_of_neighbours
+from evenward.io.neighbours.lists import from_lists, not_neighbours_error
 from evenward.io.tables.ids import loose
 from evenward.io.tables.source import Links
 from evenward.io.text import blank, plain
@@ -18,7 +18,10 @@ TRUTHS = {"true": 1, "false": 0, "yes": 1, "x": 1, "no": 0, "na": 0, "nan": 0}
 
 
 def from_matrix(rows: Sequence[Sequence[Any]], source: str, ids: set[str]) -> Links | None:
-    """None if the rows, which are equally long, are no matrix. `ids` are the units', loosely spelled."""
+    """Read the rows as a matrix of neighbours, or return None if they are no matrix.
+
+    The rows are equally long. `ids` are the units' ids, loosely spelled.
+    """
     rows = _labels_first(rows, ids)
     for header, body in ((rows[0], rows[1:]), ((), rows)):
         size, beside = len(body), len(rows[0]) - len(body)
@@ -31,7 +34,9 @@ def from_matrix(rows: Sequence[Sequence[Any]], source: str, ids: set[str]) -> Li
             continue
         # R leaves out the corner, puts an X before a number, and calls nameless columns V1, V2 and so on.
         top = [
-            re.sub(r"^X(?=\d)", "", own) if isinstance(own, str) else own for own in header if not blank(own)
+            re.sub(r"^X(?=\d)", "", label) if isinstance(label, str) else label
+            for label in header
+            if not blank(label)
         ][-size:]
         order = {loose(name): at for at, name in enumerate(top)}
         if header and len(order) < size:
@@ -41,23 +46,26 @@ def from_matrix(rows: Sequence[Sequence[Any]], source: str, ids: set[str]) -> Li
         linked = (values != 0) & ~np.eye(size, dtype=np.bool_)
         if not np.isin(values, (0, 1)).all():
             if both and linked.sum() == size * (size - 1):
-                raise not_of_neighbours(source)
+                raise not_neighbours_error(source)
             if not both and ((linked != linked.T).any() or values.diagonal().any()):
                 continue
         names = left or ([] if "v1" in order else top)
         if names:
             warn(f"{source}: read with a matrix, in which neighbours have a number other than 0.")
-        own = names or list(range(1, size + 1))
+        units = names or list(range(1, size + 1))
         lists = {
-            name: [own[at] for at in np.flatnonzero(row).tolist()]
-            for name, row in zip(own, linked, strict=True)
+            name: [units[at] for at in np.flatnonzero(row).tolist()]
+            for name, row in zip(units, linked, strict=True)
         }
         return replace(from_lists(lists, source), size=size, positional=not names)
     return None
 
 
 def _labels_first(rows: Sequence[Sequence[Any]], ids: set[str]) -> Sequence[Sequence[Any]]:
-    """If one column holds the names of some others, only that one and those."""
+    """Return only the column of labels and the columns that it names, in that order.
+
+    If no column holds the names of some others, the rows are returned as they are.
+    """
     header, body = list(map(loose, rows[0])), rows[1:]
     for at, name in enumerate(header if 2 < len(body) < len(header) else ()):
         if (
@@ -65,7 +73,10 @@ def _labels_first(rows: Sequence[Sequence[Any]], ids: set[str]) -> Sequence[Sequ
             and len(labels := {loose(row[at]) for row in body}) == len(body)
             and labels <= set(header)
         ):
-            kept = [at, *(column for column, own in enumerate(header) if own in labels and column != at)]
+            kept = [
+                at,
+                *(column for column, heading in enumerate(header) if heading in labels and column != at),
+            ]
             return [[row[column] for column in kept] for row in rows]
     return rows
 

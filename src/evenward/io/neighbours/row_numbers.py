@@ -16,7 +16,7 @@ _MOST_PAIRS, _NEAR = 0.85, 0.1
 
 
 def require_rows_in_order(graph: Graph, shapes: Shapes, source: str, table: str) -> None:
-    """Where the units have shapes, those show whether row numbers gave the right neighbours."""
+    """Raise InputError if the units' shapes show that row numbers gave the wrong neighbours."""
     import numpy as np
     import shapely
 
@@ -32,7 +32,7 @@ def require_rows_in_order(graph: Graph, shapes: Shapes, source: str, table: str)
 
 
 def with_ids_for_rows(links: Links, ids: list[Hashable], table: str) -> Links:
-    """The links with each row number replaced by its unit's id, if the numbers can't be ids themselves."""
+    """Return the links with each row number replaced by its unit's id, if the numbers can't be ids."""
     units, skipped = len(ids), 2 * links.maybe_header
 
     def row(name: object) -> int | None:
@@ -48,10 +48,12 @@ def with_ids_for_rows(links: Links, ids: list[Hashable], table: str) -> Links:
             f"{links.source} numbers {links.size:,} rows, and {table} has {units:,} units. Give the table "
             "that it was made from."
         )
-    if any((own := row(name)) is None or own > units for name in links.names[skipped : skipped + _SAMPLE]):
+    if any(
+        (number := row(name)) is None or number > units for name in links.names[skipped : skipped + _SAMPLE]
+    ):
         return links
     rows = {name: row(name) for name in hashable(links.names[skipped:])}
-    numbers = {own for own in rows.values() if own is not None}
+    numbers = {number for number in rows.values() if number is not None}
     if not rows or None in rows.values() or links.size not in (None, units):
         return links
     if min(numbers) == 0 and max(numbers) == units and "0" not in map(loose, ids):
@@ -68,8 +70,8 @@ def with_ids_for_rows(links: Links, ids: list[Hashable], table: str) -> Links:
     as_ids = len(set(spelled).intersection(map(str, numbers)))
     if links.positional:
         firsts = [min(numbers)]
-        in_order = spelled == [str(own + firsts[0]) for own in range(units)]
-        if not in_order and set(spelled) == {str(own + firsts[0]) for own in range(units)}:
+        in_order = spelled == [str(offset + firsts[0]) for offset in range(units)]
+        if not in_order and set(spelled) == {str(offset + firsts[0]) for offset in range(units)}:
             raise InputError(
                 f"{links.source} numbers its rows, and the ids of {table} are the same numbers in another "
                 "order. Sort the table by its ids if they are what is meant; otherwise name another column "
@@ -80,7 +82,7 @@ def with_ids_for_rows(links: Links, ids: list[Hashable], table: str) -> Links:
             links.size
             and firsts
             and as_ids == units
-            and spelled != [str(own + firsts[0]) for own in range(units)]
+            and spelled != [str(offset + firsts[0]) for offset in range(units)]
         ):
             warn(
                 f"{links.source}: read its numbers as ids. They could also be the rows of {table}, in "
@@ -90,7 +92,7 @@ def with_ids_for_rows(links: Links, ids: list[Hashable], table: str) -> Links:
     elif 2 * as_ids >= len(numbers) or len(firsts) > 1:
         if len(numbers) < units and as_ids:
             return links
-        missing = [own for own, text in zip(ids, spelled, strict=True) if row(text) not in numbers]
+        missing = [unit_id for unit_id, text in zip(ids, spelled, strict=True) if row(text) not in numbers]
         raise InputError(
             f"{links.source} runs from {min(numbers)} to {max(numbers)}, and lacks the ids "
             f"{some(missing, 3)} of {table}. It may hold {'ids, or ' if as_ids else ''}row numbers from "
@@ -101,5 +103,5 @@ def with_ids_for_rows(links: Links, ids: list[Hashable], table: str) -> Links:
         f"{links.source}: read its numbers as the rows of {table}, from {firsts[0]}. The two must be in the "
         "same order."
     )
-    names = {name: ids[own - firsts[0]] for name, own in rows.items() if own is not None}
+    names = {name: ids[number - firsts[0]] for name, number in rows.items() if number is not None}
     return replace(links, names=[names.get(name, name) for name in links.names], positional=False)

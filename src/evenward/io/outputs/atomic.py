@@ -50,7 +50,10 @@ def check_outputs(outputs: Iterable[PathLike], inputs: Iterable[PathLike] = ()) 
 
 
 def _same_file(one: Path, other: Path) -> bool:
-    """Two spellings may be one file, as where letter case is ignored."""
+    """Return whether two paths name one file.
+
+    Two spellings may be one file, as where letter case is ignored.
+    """
     with suppress(OSError):
         return one.samefile(other)
     return one == other
@@ -77,7 +80,7 @@ def extension(name: PathLike, known: Collection[str]) -> str:
 
 @contextmanager
 def together(*, at_once: bool = False) -> Iterator[None]:
-    """Keep the files that are written inside as drafts, and at a good end put them all in place.
+    """Keep the files written inside the block as drafts, and put them all in place if it succeeds.
 
     Inside another `together`, they join that one's, unless they are to be put in place `at_once`.
     """
@@ -99,17 +102,21 @@ def write_whole(name: PathLike, write: Callable[[Path], object]) -> None:
     if (pending := _pending.get()) is None:
         with together():
             return write_whole(name, write)
+    drafts, folders = pending
     path = _target(name)
     with _explained(name):
-        draft = Path(pending[1].enter_context(_scratch(name, path)), Path(name).name)
+        draft = Path(folders.enter_context(_scratch(name, path)), Path(name).name)
         write(draft)
         if path.exists():
             draft.chmod(path.stat().st_mode)
-    pending[0].append(_Draft(name, draft, path))
+    drafts.append(_Draft(name, draft, path))
 
 
 def _put_in_place(drafts: list[_Draft]) -> None:
-    """If one can't be moved, as when a spreadsheet has it open, those before it get their old files back."""
+    """Move all the drafts to their places, or none of them.
+
+    If one can't be moved, as when a spreadsheet has it open, those before it get their old files back.
+    """
     with ExitStack() as undo:
         for name, draft, path in drafts:
             with _explained(name):

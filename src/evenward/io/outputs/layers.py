@@ -14,17 +14,23 @@ from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.region import Region
 
 
-def plan_frame(region: Region, plan: Plan, ids: list[Any], more: dict[str, Any]) -> Any:
-    """The ids, the district, the counts, `more` columns or plans, and any shapes."""
+def plan_frame(region: Region, plan: Plan, ids: list[Any], extra_columns: dict[str, Any]) -> Any:
+    """Return a frame of the ids, the district, the counts, any extra columns or plans, and any shapes."""
     import pandas as pd
 
-    def districts(own: Plan) -> Any:
-        names = [own.names[label] if label != UNCOVERED else None for label in own.labels.tolist()]
-        return pd.array(names, dtype="Int64" if isinstance(own.names, range) else "string")
+    def districts(shown_plan: Plan) -> Any:
+        names = [
+            shown_plan.names[label] if label != UNCOVERED else None for label in shown_plan.labels.tolist()
+        ]
+        return pd.array(names, dtype="Int64" if isinstance(shown_plan.names, range) else "string")
 
     columns: dict[str, Any] = {"District": districts(plan)}
     counts = [[region.number(count) for count in column] for column in region.counts.T.tolist()]
-    for name, values in [(region.id_column, ids), *zip(region.groups, counts, strict=True), *more.items()]:
+    for name, values in [
+        (region.id_column, ids),
+        *zip(region.groups, counts, strict=True),
+        *extra_columns.items(),
+    ]:
         while name.lower() in {
             "geometry",
             "geom",
@@ -47,7 +53,7 @@ def write_layer(region: Region, plan: Plan, path: PathLike) -> None:
     ids = [str(unit) for unit in region.ids]
     frame = plan_frame(region, plan, ids, {})
     if region.shapes:
-        from evenward.io.shapes.borders import gives_the_graph
+        from evenward.io.shapes.borders import shapes_give_graph
 
         # GeoJSON's standard wants degrees, which needs a coordinate system that is tied to the Earth.
         if (
@@ -56,13 +62,13 @@ def write_layer(region: Region, plan: Plan, path: PathLike) -> None:
             and frame.crs.geodetic_crs is not None
         ):
             frame = frame.to_crs(4326)
-        if not region.graph.complete and not gives_the_graph(
+        if not region.graph.complete and not shapes_give_graph(
             as_shapes(frame.geometry.to_numpy(), frame.crs), region.graph
         ):
             around = (
                 [ids[other] for other in region.graph.around(unit).tolist()] for unit in range(region.units)
             )
-            frame[NEIGHBOURS_COLUMN] = [json.dumps(own, ensure_ascii=False) for own in around]
+            frame[NEIGHBOURS_COLUMN] = [json.dumps(neighbours, ensure_ascii=False) for neighbours in around]
     write_whole(path, lambda draft: _write(frame, draft))
 
 

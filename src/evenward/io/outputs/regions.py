@@ -15,7 +15,7 @@ def write_table(region: Region, path: PathLike) -> None:
 
 
 def write_neighbours(region: Region, path: PathLike) -> None:
-    """An edge list, each edge once."""
+    """Write the neighbours as an edge list, with each edge once."""
     graph, ids = region.graph, region.ids
     once = graph.tails < graph.neighbours
     edges = zip(graph.tails[once].tolist(), graph.neighbours[once].tolist(), strict=True)
@@ -23,7 +23,7 @@ def write_neighbours(region: Region, path: PathLike) -> None:
 
 
 def write_graph(region: Region, path: PathLike) -> None:
-    """NetworkX's adjacency JSON, which GerryChain reads. A node's key is its unit's id.
+    """Write the region as NetworkX's adjacency JSON, which GerryChain reads. A node's key is its unit's id.
 
     A complete region is written without its edges.
     """

@@ -10,10 +10,10 @@ import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some, warn
 from evenward.io.formats import check_format
-from evenward.io.opening import as_table, no_layer_to_pick, open_file
+from evenward.io.opening import as_table, open_file, without_layer_option
 from evenward.io.plans.columns import USUAL_NAMES, from_rows
 from evenward.io.plans.outlines import are_outlines, from_outlines
-from evenward.io.readings import the_one
+from evenward.io.readings import only_reading
 from evenward.io.tables import delimited
 from evenward.io.tables.attributes import TableAttributes
 from evenward.io.tables.ids import UNKNOWN, as_text, loose, loose_set, match
@@ -30,7 +30,7 @@ _UNASSIGNED = re.compile(r"ZZ+|-1|N/?A|NaN|nan|null|None|<NA>|[Uu]nassigned")
 def read_plan(
     region: Region, given: Any, column: str | None = None, districts: int | None = None
 ) -> tuple[Plan, list[str]]:
-    """The plan, and the faults that a Plan can't hold: unknown units, and units listed twice.
+    """Return the plan, and the faults that a Plan can't hold: unknown units, and units listed twice.
 
     `column` holds the district in a file, and `districts` is how many a whole plan should have.
     """
@@ -41,12 +41,12 @@ def read_plan(
         and region.attributes
         and region.attributes.has(given)
     ):
-        own = region.attributes.categories(given, "the plan", places=False)
-        labels = [own.names[code] if code >= 0 else None for code in own.values.tolist()]
+        categories = region.attributes.categories(given, "the plan", places=False)
+        labels = [categories.names[code] if code >= 0 else None for code in categories.values.tolist()]
         return _assign(region, region.ids, labels, given)
     if isinstance(given, str | os.PathLike):
         source = str(given)
-        with no_layer_to_pick():
+        with without_layer_option():
             given = as_table(
                 open_file(given, [region.id_column, *([column] if column else USUAL_NAMES)]), source
             )
@@ -71,24 +71,27 @@ def read_plan(
     else:  # Districtr keeps each unit's district in a list.
         pairs = [
             (unit, label)
-            for unit, own in given.items()
-            for label in (own if isinstance(own, list) else [own])
+            for unit, assigned in given.items()
+            for label in (assigned if isinstance(assigned, list) else [assigned])
         ]
     return _assign(region, [unit for unit, _ in pairs], [label for _, label in pairs], source)
 
 
 def _lists_members(region: Region, given: Any) -> bool:
-    """Whether a mapping goes from district to units. Districtr's lists go the other way."""
-    lists = [own for _, own in given.items()]
-    if not all(isinstance(own, list | set | frozenset) for own in lists):
+    """Return whether a mapping goes from district to units. Districtr's lists go the other way."""
+    lists = [value for _, value in given.items()]
+    if not all(isinstance(value, list | set | frozenset) for value in lists):
         return False
-    ids, members = loose_set(region.ids), [loose(unit) for own in lists for unit in own]
+    ids, members = loose_set(region.ids), [loose(unit) for value in lists for unit in value]
     # A district comes again in unit after unit's list, but a unit is in one district's.
     return len(ids.intersection(members)) > max(len(members) / 2, len(ids & loose_set([*given.keys()])))
 
 
 def _in_document(document: Any, source: str) -> Any:
-    """The mapping in our own JSON; in Districtr's, which has no format number; or the document itself."""
+    """Return the mapping of unit to district that a JSON document holds.
+
+    The document is evenward's JSON; Districtr's, which has no format number; or the mapping itself.
+    """
     if isinstance(document, dict) and "format" not in document:
         if "assignment" in document:
             return document["assignment"]
@@ -99,7 +102,7 @@ def _in_document(document: Any, source: str) -> Any:
 
 
 def _pieces(region: Region, plan: Plan) -> Ints:
-    """The number of connected pieces in each district."""
+    """Return the number of connected pieces in each district."""
     graph, labels = region.graph, plan.labels
     if graph.complete:
         return np.ones(len(plan.names), np.int64)
@@ -108,7 +111,10 @@ def _pieces(region: Region, plan: Plan) -> Ints:
 
 
 def _refuse_a_doubtful_zero(region: Region, plan: Plan, where: str, districts: int | None) -> None:
-    """Some programs number districts from 0, and others write 0 for none."""
+    """Raise InputError if the label 0 could be either a district or no district.
+
+    Some programs number districts from 0, and others write 0 for none.
+    """
     if len(plan.names) > 1 and not str(plan.names[0]).strip("0") and len(plan.names) != districts:
         pieces = _pieces(region, plan)
         if pieces[0] > 1 and (pieces[1:] == 1).all():
@@ -119,7 +125,10 @@ def _refuse_a_doubtful_zero(region: Region, plan: Plan, where: str, districts: i
 
 
 def _from_gerrychain(region: Region, given: Any) -> tuple[Plan, list[str]]:
-    """A partition numbers its nodes afresh, and its `assignment` alone does not say how."""
+    """Read a GerryChain partition, or its assignment, as a plan and its faults.
+
+    A partition numbers its nodes afresh, and its `assignment` alone does not say how.
+    """
     assignment = getattr(given, "assignment", given)
     if not hasattr(assignment, "items"):
         raise InputError(f"A {type(given).__name__} is not a plan. Give a Partition.")
@@ -146,24 +155,24 @@ def _from_gerrychain(region: Region, given: Any) -> tuple[Plan, list[str]]:
     if from_graph and set(nodes) == set(range(region.units)):
         readings["its keys as the units' places in order"] = [region.ids[node] for node in nodes]
     plans = {how: _assign(region, units, labels, "the assignment")[0] for how, units in readings.items()}
-    holding = {how: plan for how, plan in plans.items() if (_pieces(region, plan) == 1).all()}
+    contiguous_plans = {how: plan for how, plan in plans.items() if (_pieces(region, plan) == 1).all()}
     remedy = "Give the Partition itself."
-    if not holding:
+    if not contiguous_plans:
         raise InputError(
             "The assignment has GerryChain's own node numbers, which don't say which units they are. "
             f"{remedy}"
         )
-    return the_one(
+    return only_reading(
         "The assignment",
-        holding,
+        contiguous_plans,
         lambda plan: plan.labels.tobytes(),
         remedy,
-        say="its keys as ids" not in holding,
+        say="its keys as ids" not in contiguous_plans,
     ), []
 
 
 def district_name(label: object) -> str | None:
-    """A label as it is compared, or None if it means no district."""
+    """Return a label as it is compared, or None if it means no district."""
     name = "" if blank(label) else re.sub(r"^(\d+)\.0$", r"\1", unicodedata.normalize("NFKC", as_text(label)))
     return None if not name or _UNASSIGNED.fullmatch(name) else name
 

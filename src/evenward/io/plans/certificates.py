@@ -24,7 +24,7 @@ def to_json(region: Region, certificate: Certificate) -> dict[str, Any]:
 
 
 def read_certificate(region: Region, given: files.PathLike | Mapping[str, Any]) -> Certificate | str:
-    """The certificate or, if it is one but breaks the format's rules on prices, the fault."""
+    """Read a certificate. If it is one but breaks the format's rules on prices, return the fault instead."""
     if isinstance(given, Mapping):
         source, document = "the certificate", dict(given)
     else:
@@ -59,7 +59,7 @@ def read_certificate(region: Region, given: files.PathLike | Mapping[str, Any]) 
 
 
 def _ratios(given: Any) -> tuple[Fraction, ...]:
-    """A list of ratios ≥ 0, or nothing if it is not one."""
+    """Parse a list of ratios ≥ 0, or return an empty tuple if it is not one."""
     ratio = re.compile(r"\d{1,1000}(/[1-9]\d{0,1000})?", re.ASCII)
     readable = isinstance(given, list) and all(
         isinstance(text, str) and ratio.fullmatch(text) for text in given

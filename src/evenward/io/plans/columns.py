@@ -1,4 +1,4 @@
-"""Which columns of a plan's table hold the units and their districts."""
+"""Find which columns of a plan's table hold the units and their districts."""
 
 import re
 from collections.abc import Sequence
@@ -6,9 +6,9 @@ from typing import Any
 
 from evenward.errors import InputError, shorten, some, warn
 from evenward.io.outputs.spreadsheets import as_written, guarded
-from evenward.io.readings import the_one
+from evenward.io.readings import only_reading
 from evenward.io.tables import delimited
-from evenward.io.tables.ids import as_text, counts_rows, loose, loose_set, the_ids
+from evenward.io.tables.ids import as_text, choose_id_column, counts_rows, loose, loose_set
 from evenward.io.tables.source import Source
 from evenward.io.tables.table import WORKBOOK, Uncalculated, unmerged
 from evenward.io.text import as_names, blank, plain
@@ -36,7 +36,10 @@ def district_like(name: str) -> bool:
 def from_rows(
     region: Region, content: Source | delimited.Rows, column: str | None
 ) -> tuple[str, list[Any], list[Any]]:
-    """The district column's title, the units and their districts. The table may or may not have a header."""
+    """Return the district column's title, the units and their districts.
+
+    The table may or may not have a header.
+    """
     rows = delimited.as_rows(content.table) if isinstance(content, Source) else content
     if not rows.cells:
         raise InputError(
@@ -113,19 +116,21 @@ def _names_a_unit(row: Sequence[Any], ids: set[str]) -> bool:
 def _id_column(
     source: str, names: dict[int, str], body: list[tuple[Any, ...]], ids: set[str], remedy: str
 ) -> int:
-    """Of the columns with these `names`, the one with the most of the loose `ids`."""
+    """Return of the columns with these `names`, the one with the most of the loose `ids`."""
     cells = {at: [as_written(row[at]) for row in body[:1000]] for at in names}
     hits = {at: len(ids & loose_set(cells[at])) for at in names}
     best = [at for at in names if hits[at] == max(hits.values())]
     if not hits[best[0]] or len(body[0]) == 2:  # Of two columns, the unit's comes first.
         return best[0]
-    return best[the_ids(source, [(names[at], cells[at]) for at in best], remedy)]
+    return best[choose_id_column(source, [(names[at], cells[at]) for at in best], remedy)]
 
 
 def district_column(
     source: str, columns: dict[str, list[Any]], asked: str | None, *, repeating: bool = True
 ) -> str:
-    """The one `asked` for; else the only one, or the only one that is named and filled as a district's.
+    """Return the name of the column that holds the districts.
+
+    It is the one `asked` for; else the only one, or the only one that is named and filled as a district's.
 
     Such a column varies, and in a table of units it is `repeating`, as one of names would not be.
     """
@@ -142,7 +147,7 @@ def district_column(
     def filled(name: str) -> bool:
         return 1 < len(set(_parts(columns[name]))) < len(columns[name]) + (not repeating)
 
-    named = sorted(filter(district_like, columns), key=lambda own: plain(own) not in _SURE_NAMES)
+    named = sorted(filter(district_like, columns), key=lambda title: plain(title) not in _SURE_NAMES)
     sure = [name for name in named if plain(name) in _SURE_NAMES]
     fitting = (
         [name for name in named if filled(name) or name in sure] or named or list(filter(filled, columns))
@@ -153,12 +158,15 @@ def district_column(
     if not repeating and not any(map(filled, fitting)):
         fitting = list(filter(filled, columns)) or fitting
     readings = {f"the districts in {shorten(name)}": name for name in fitting or columns}
-    return the_one(
+    return only_reading(
         source, readings, lambda name: _parts(columns[name]), "Choose with `plan_column=`.", say=not sure
     )
 
 
 def _parts(labels: Sequence[Any]) -> tuple[int, ...]:
-    """The same for two columns that differ only in what they call the districts."""
+    """Return the labels renumbered in order of first appearance, with -1 for a blank.
+
+    The result is the same for two columns that differ only in what they call the districts.
+    """
     first: dict[str, int] = {}
     return tuple(-1 if blank(label) else first.setdefault(as_text(label), len(first)) for label in labels)

@@ -1,4 +1,4 @@
-"""How release 4184db2 named its saved runs. This file is fixed: a new rule needs no line in it."""
+"""The keys under which release 4184db2 saved its runs. This file is fixed: a new rule needs no line in it."""
 
 from typing import Any
 
@@ -11,8 +11,10 @@ _KINDS = {"WholePlan", "Shape", "Size", "Balance", "Population", "CutEdges", "Pl
 
 
 def key_parts(problem: Problem, settings: dict[str, Any]) -> list[object]:
-    """What it digested after the region; nothing for a problem that it could not state."""
-    if problem.objective != "weight" or any(type(own).__name__ not in _KINDS for own in problem.constraints):
+    """Return what that release digested after the region, or [] for a problem that it could not state."""
+    if problem.objective != "weight" or any(
+        type(rule).__name__ not in _KINDS for rule in problem.constraints
+    ):
         return []
     rules, window = problem.as_json(), problem.population
     places, moved = problem.get(Places), problem.get(Moved)

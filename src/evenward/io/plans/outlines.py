@@ -15,7 +15,10 @@ _WHOLLY = 0.9
 
 
 def are_outlines(region: Region, layer: Source) -> bool:
-    """Fewer shapes than units, which either have no ids or are far larger than the units that they name."""
+    """Return whether a layer holds districts' outlines and not units.
+
+    Outlines are fewer than the units, and either have no ids or are far larger than the units that they name.
+    """
     table = layer.table
     if not layer.shapes or not 0 < len(table.places) < region.units:
         return False
@@ -28,13 +31,16 @@ def are_outlines(region: Region, layer: Source) -> bool:
     import shapely
 
     inside = shapely.STRtree(shapely.point_on_surface(region.shapes.polygons)).query(
-        placed(region, layer), "contains"
+        in_region_coordinates(region, layer), "contains"
     )
     return bool(inside.shape[1] > 1.5 * len(table.places))
 
 
 def from_outlines(region: Region, layer: Source, column: str | None) -> tuple[str, list[Any], list[Any]]:
-    """Each unit goes to the district that holds most of its area, if all of them together hold half."""
+    """Return the district column's title, the units and their districts, from the districts' outlines.
+
+    Each unit goes to the district that holds most of its area, if all of them together hold half.
+    """
     import shapely
 
     table = layer.table
@@ -50,7 +56,7 @@ def from_outlines(region: Region, layer: Source, column: str | None) -> tuple[st
         }
         columns = apart or {"the shapes' order": list(range(1, len(table.places) + 1))}
     title = district_column(table.source, columns, column, repeating=False)
-    outlines, polygons = placed(region, layer), region.shapes.polygons
+    outlines, polygons = in_region_coordinates(region, layer), region.shapes.polygons
     outline, unit = shapely.STRtree(polygons).query(outlines, "intersects")
     shapely.prepare(outlines)
     part, cut = np.ones(len(unit)), ~shapely.contains(outlines[outline], polygons[unit])
@@ -58,30 +64,33 @@ def from_outlines(region: Region, layer: Source, column: str | None) -> tuple[st
         shapely.intersection(outlines[outline[cut]], polygons[unit[cut]])
     ) / shapely.area(polygons[unit[cut]])
     held: dict[int, dict[str, float]] = {}
-    for own, row, amount in zip(unit.tolist(), outline.tolist(), part.tolist(), strict=True):
+    for unit_index, row, amount in zip(unit.tolist(), outline.tolist(), part.tolist(), strict=True):
         label = "" if columns[title][row] is None else as_text(columns[title][row])
-        held.setdefault(own, {})[label] = held.get(own, {}).get(label, 0.0) + amount
+        held.setdefault(unit_index, {})[label] = held.get(unit_index, {}).get(label, 0.0) + amount
     labels = {
-        own: max(parts, key=parts.__getitem__)
-        for own, parts in sorted(held.items())
+        unit_index: max(parts, key=parts.__getitem__)
+        for unit_index, parts in sorted(held.items())
         if sum(parts.values()) > 0.5
     }
     if not labels:
         raise InputError(
             f"{table.source} neither names the units nor lies over them. Give a plan of this region."
         )
-    for own in [own for own, parts in held.items() if sum(parts.values()) > 1.5][:1]:
+    for unit_index in [unit_index for unit_index, parts in held.items() if sum(parts.values()) > 1.5][:1]:
         raise InputError(
-            f"{table.source}: the outlines overlap, as on unit {shorten(region.ids[own])}. Give one plan's."
+            f"{table.source}: the outlines overlap, as on unit {shorten(region.ids[unit_index])}. "
+            "Give one plan's."
         )
-    split = [region.ids[own] for own, label in labels.items() if held[own][label] < _WHOLLY]
+    split = [
+        region.ids[unit_index] for unit_index, label in labels.items() if held[unit_index][label] < _WHOLLY
+    ]
     divided = f" They cut through {counted(len(split), 'unit')} ({some(split)})." if split else ""
     warn(f"{table.source}: read with each unit in the outline that holds most of its area.{divided}")
-    return shorten(title), [region.ids[own] for own in labels], list(labels.values())
+    return shorten(title), [region.ids[unit_index] for unit_index in labels], list(labels.values())
 
 
-def placed(region: Region, layer: Source) -> Any:
-    """The layer's shapes, valid, and in the region's coordinates."""
+def in_region_coordinates(region: Region, layer: Source) -> Any:
+    """Return the layer's shapes, valid, and in the region's coordinates."""
     import pyproj
     import shapely
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some, warn
-from evenward.io.plans.outlines import placed
+from evenward.io.plans.outlines import in_region_coordinates
 from evenward.io.tables.ids import UNKNOWN
 from evenward.io.tables.source import Source, as_shapes
 from evenward.io.text import blank, plain
@@ -16,14 +16,16 @@ _EAST, _NORTH = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
 
 
 def with_points(source: Source) -> Source:
-    """A table with columns of longitude and latitude, as a layer. Any other stays as it is."""
+    """Return a table with columns of longitude and latitude as a layer of points, and any other as it is."""
     table = source.table
-    found = [[at for at, name in enumerate(table.names) if plain(name) in own] for own in (_EAST, _NORTH)]
-    if [len(own) for own in found] != [1, 1]:
+    found = [
+        [at for at, name in enumerate(table.names) if plain(name) in headings] for headings in (_EAST, _NORTH)
+    ]
+    if [len(matching) for matching in found] != [1, 1]:
         return source
     import shapely
 
-    columns, points = [own[0] for own in found], np.full(len(table.places), None, object)
+    columns, points = [matching[0] for matching in found], np.full(len(table.places), None, object)
     for row, cells in enumerate(zip(*map(table.cells, columns), strict=True)):
         try:
             degrees = [
@@ -41,7 +43,10 @@ def with_points(source: Source) -> Source:
 
 
 def units_under(region: Region, layer: Source, names: Sequence[object]) -> list[int]:
-    """By row; UNKNOWN for one with no point, which only names a district."""
+    """Return the unit that each row's point lies in.
+
+    A row with no point only names a district, and gets UNKNOWN.
+    """
     import shapely
 
     table = layer.table
@@ -49,7 +54,7 @@ def units_under(region: Region, layer: Source, names: Sequence[object]) -> list[
         raise InputError(
             f"{table.source} holds points. Give the units' shapes with `polygons=`, or sites by id."
         )
-    points = placed(region, layer)
+    points = in_region_coordinates(region, layer)
     under: list[list[int]] = [[] for _ in names]
     for row, unit in shapely.STRtree(region.shapes.polygons).query(points, "intersects").T.tolist():
         under[row].append(unit)

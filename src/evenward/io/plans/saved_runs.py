@@ -19,7 +19,10 @@ from evenward.model.region import Region
 
 
 def digest_of(*things: object) -> str:
-    """Arrays count by their numbers, not by how they are stored."""
+    """Return the SHA-256 digest of these values.
+
+    Arrays count by their numbers, not by how they are stored.
+    """
     digest = hashlib.sha256()
     for thing in things:
         digest.update(
@@ -45,7 +48,7 @@ def region_digest(region: Region) -> str:
 
 
 def run_keys(region: str, problem: Problem, settings: dict[str, Any]) -> list[str]:
-    """The key that a run is saved under, and then any that an earlier release would have used."""
+    """Return the key that a run is saved under, and then any that an earlier release would have used."""
     rules: list[object] = []
     for constraint in problem.constraints:
         named = {name: value for name, value in constraint.as_json().items() if value is not None}
@@ -71,7 +74,10 @@ class SavedRuns:
         check_outputs([self.folder / "run.json"])
 
     def save(self, key: str, document: dict[str, Any]) -> None:
-        """A run that can't be saved is still a result, so the sweep goes on."""
+        """Save a finished run under `key`, and warn once if that fails.
+
+        A run that can't be saved is still a result, so the sweep goes on.
+        """
         try:
             with together(at_once=True):
                 write_json(self._path(key), {**document, "format": FORMAT, "key": key})
@@ -89,7 +95,10 @@ class SavedRuns:
         return filter(None, map(self._load, keys))
 
     def _load(self, key: str) -> dict[str, Any] | None:
-        """The run saved under this key. A damaged file counts as none; a later release's is refused."""
+        """Return the run saved under this key.
+
+        A damaged file counts as none; a later release's is refused.
+        """
         try:
             document = json.loads(self._path(key).read_text("utf-8"))
         except (OSError, ValueError):

@@ -10,12 +10,12 @@ import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some, warn
 from evenward.io.containers import files
-from evenward.io.opening import as_table, no_layer_to_pick, open_file, open_units
+from evenward.io.opening import as_table, open_file, open_units, without_layer_option
 from evenward.io.outputs.spreadsheets import as_written
 from evenward.io.plans.assignments import district_name
 from evenward.io.plans.columns import district_like
 from evenward.io.plans.points import units_under, with_points
-from evenward.io.readings import the_one
+from evenward.io.readings import only_reading
 from evenward.io.tables import delimited
 from evenward.io.tables.attributes import TableAttributes
 from evenward.io.tables.counts import NumberFormat, any_number, read_counts
@@ -65,7 +65,7 @@ def read_sites(region: Region, given: Any) -> Sites:
     size = _named(table, others, _SIZES, "Size")
     others = [at for at in others if at != size]
     name = _name_column(table, others)
-    _doubt_other_names(table, name, others)
+    _warn_of_finer_names(table, name, others)
     if not points:
         table = _without_a_total(table, unit, name, size)
     if size is None:
@@ -73,36 +73,41 @@ def read_sites(region: Region, given: Any) -> Sites:
     cells = list(map(unmerged, table.cells(name)))
     table.require_calculated(cells)
     names = [district_name(as_written(cell)) for cell in cells]
-    for row in [row for row, own in enumerate(names) if own is None][:1]:
+    for row in [row for row, row_name in enumerate(names) if row_name is None][:1]:
         what = "is blank" if blank(cells[row]) else f"is '{shorten(cells[row])}', which plans use for none"
         raise InputError(f"{table.where(row)}: the district's name {what}. Give it a name.")
-    order = {str(own): at for at, own in enumerate(dict.fromkeys(names))}
-    districts = [order[str(own)] for own in names]
+    order = {str(row_name): at for at, row_name in enumerate(dict.fromkeys(names))}
+    districts = [order[str(row_name)] for row_name in names]
     _require_distinct(list(order), table.source)
     if unit is None:
         units = units_under(region, source, names) if points else [UNKNOWN] * len(names)
     else:
         units = _units(region, table, unit)
     fixed = np.full(region.units, -1, np.int64)
-    for row, (own, district) in enumerate(zip(units, districts, strict=True)):
-        if own != UNKNOWN and fixed[own] not in (-1, district):
+    for row, (site_unit, district) in enumerate(zip(units, districts, strict=True)):
+        if site_unit != UNKNOWN and fixed[site_unit] not in (-1, district):
             raise InputError(
-                f"{table.where(row)}: both {shorten(list(order)[fixed[own]])} and {shorten(names[row])} "
-                f"claim the unit {shorten(region.ids[own])}. Give it to one of them, or use smaller units."
+                f"{table.where(row)}: both {shorten(list(order)[fixed[site_unit]])} and "
+                f"{shorten(names[row])} claim the unit {shorten(region.ids[site_unit])}. "
+                "Give it to one of them, or use smaller units."
             )
-        if own != UNKNOWN:
-            fixed[own] = district
+        if site_unit != UNKNOWN:
+            fixed[site_unit] = district
     sizes, scale = ([], 1) if size is None else _sizes(region, table, size, districts, list(order))
     members: list[list[object]] = [[] for _ in order]
-    for own in np.flatnonzero(fixed >= 0).tolist():
-        members[fixed[own]].append(region.ids[own] if type(region.ids[own]) is int else str(region.ids[own]))
+    for fixed_unit in np.flatnonzero(fixed >= 0).tolist():
+        members[fixed[fixed_unit]].append(
+            region.ids[fixed_unit] if type(region.ids[fixed_unit]) is int else str(region.ids[fixed_unit])
+        )
     rows = [
-        [own, title, *([exactly(sizes[at], scale)] if sizes else [])]
+        [unit_id, title, *([exactly(sizes[at], scale)] if sizes else [])]
         for title, at in order.items()
-        for own in members[at] or [None]
+        for unit_id in members[at] or [None]
     ]
     return Sites(
-        Categories("the sites", fixed, list(order)), tuple(Fraction(own, scale) for own in sizes), rows
+        Categories("the sites", fixed, list(order)),
+        tuple(Fraction(scaled_size, scale) for scaled_size in sizes),
+        rows,
     )
 
 
@@ -110,19 +115,19 @@ def _open(region: Region, given: Any) -> Source:
     source, wanted = "the list of sites", [region.id_column, *_HEADER]
     if isinstance(given, str | os.PathLike):
         source = str(given)
-        with no_layer_to_pick():
+        with without_layer_option():
             given = open_file(given, wanted, _layer_of_points(given))
     elif hasattr(given, "columns"):
         return open_units(given, wanted, None, "sites'")
     if hasattr(given, "items"):
         given = list(given.items())
-        if any(isinstance(own, list | tuple | set | dict) for _, own in given):
+        if any(isinstance(value, list | tuple | set | dict) for _, value in given):
             raise InputError(
                 "As a mapping, `sites=` gives each unit its district's name. For sizes, give rows of unit, "
                 "name and size."
             )
-    if isinstance(given, list | tuple) and all(isinstance(own, list | tuple | Mapping) for own in given):
-        given = as_table([list(own) if isinstance(own, tuple) else own for own in given], source)
+    if isinstance(given, list | tuple) and all(isinstance(row, list | tuple | Mapping) for row in given):
+        given = as_table([list(row) if isinstance(row, tuple) else row for row in given], source)
     if isinstance(given, Source):
         return given
     if not isinstance(given, delimited.Rows):
@@ -138,7 +143,10 @@ def _open(region: Region, given: Any) -> Source:
 
 
 def _is_a_site(region: Region, row: Sequence[Any]) -> bool:
-    """Whether a first row is one. Under pandas' row numbers, a header starts with a blank too."""
+    """Return whether a first row is a site and not a header.
+
+    Under pandas' row numbers, a header starts with a blank too.
+    """
     if blank(row[0]):
         return len(row) < 3 or blank(row[2]) or any_number(row[2]) is not None
     return loose(as_written(row[0])) in loose_set(region.ids) or any(map(any_number, row))
@@ -165,31 +173,34 @@ def _are_points(source: Source) -> bool:
 
 
 def _id_column(region: Region, source: Source) -> int | None:
-    """The one with the ids' own name; else the one that holds most of them, and is not named otherwise.
+    """Return the column that holds the sites' units, or None if the table has only names and sizes.
+
+    It is the one named like the region's id column; else the one that holds most of the ids, and is not named
+    as something else.
 
     None, if the table has only names and sizes.
     """
     table = source.table
     ids = loose_set(region.ids)
     if table.has(region.id_column) and plain(region.id_column) not in map(plain, _HEADER[1:]):
-        own = table.find(region.id_column, "`sites=`")
+        namesake = table.find(region.id_column, "`sites=`")
         rivals = [
             at
             for at, name in enumerate(table.names)
-            if at != own
+            if at != namesake
             and named_like_an_id(name)
             and loose_set(table.cells(at)) <= ids
             and not _NAMES[1].fullmatch(plain(name))
         ]
-        if rivals and only_counts_rows(table.names[own], table.cells(own)):
-            return _the_units(table, [own, *rivals], "Delete the other column.")
-        return own
+        if rivals and only_counts_rows(table.names[namesake], table.cells(namesake)):
+            return _choose_unit_column(table, [namesake, *rivals], "Delete the other column.")
+        return namesake
     hits = {
         at: len(ids & loose_set(list(map(as_written, table.cells(at)))))
         for at, name in enumerate(table.names)
-        if name and not any(own.fullmatch(plain(name)) for own in (_NAMES[0], *_SIZES))
+        if name and not any(pattern.fullmatch(plain(name)) for pattern in (_NAMES[0], *_SIZES))
     }
-    best = [at for at, own in hits.items() if own == max(hits.values()) > 0]
+    best = [at for at, hit_count in hits.items() if hit_count == max(hits.values()) > 0]
     best = [at for at in best if named_like_an_id(table.names[at])] or best
     if not best:
         # Ids that match nothing must not pass for none at all.
@@ -199,12 +210,14 @@ def _id_column(region: Region, source: Source) -> int | None:
             f"No column of {table.source} holds ids such as {some(region.ids, 2)}. Give it the header "
             f"{shorten(region.id_column)},District,Size; or give a layer of points."
         )
-    return _the_units(table, best, f"Name their column {shorten(region.id_column)}.")
+    return _choose_unit_column(table, best, f"Name their column {shorten(region.id_column)}.")
 
 
-def _the_units(table: Table, columns: list[int], remedy: str) -> int:
+def _choose_unit_column(table: Table, columns: list[int], remedy: str) -> int:
     readings = {f"the units in {shorten(table.names[at])}": at for at in columns}
-    return the_one(table.source, readings, lambda at: tuple(map(loose, table.cells(at))), remedy, say=False)
+    return only_reading(
+        table.source, readings, lambda at: tuple(map(loose, table.cells(at))), remedy, say=False
+    )
 
 
 def _named(table: Table, columns: list[int], patterns: Sequence[re.Pattern[str]], title: str) -> int | None:
@@ -212,7 +225,9 @@ def _named(table: Table, columns: list[int], patterns: Sequence[re.Pattern[str]]
         if found := [at for at in columns if pattern.fullmatch(plain(table.names[at]))]:
             readings = {f"the {title} in {shorten(table.names[at])} (column {at + 1})": at for at in found}
             remedy, sure = f"Name that column {title}, and no other.", pattern is patterns[0]
-            return the_one(table.source, readings, lambda at: repr(table.cells(at)), remedy, say=not sure)
+            return only_reading(
+                table.source, readings, lambda at: repr(table.cells(at)), remedy, say=not sure
+            )
     return None
 
 
@@ -228,8 +243,12 @@ def _name_column(table: Table, columns: list[int]) -> int:
     return fitting[0]
 
 
-def _doubt_other_names(table: Table, name: int, columns: list[int]) -> None:
-    """District may be the school district, beside a column with the schools."""
+def _warn_of_finer_names(table: Table, name: int, columns: list[int]) -> None:
+    """Warn if a column of schools, sites or zones has more names than the districts' column.
+
+    District may be the school district, beside a column with the schools. If it has only one name, InputError
+    is raised instead.
+    """
     districts = len(loose_set(table.cells(name)))
     for at in columns:
         if (
@@ -245,7 +264,7 @@ def _doubt_other_names(table: Table, name: int, columns: list[int]) -> None:
 
 
 def _without_a_total(table: Table, unit: int | None, name: int, size: int | None) -> Table:
-    """A last row that is called one, and has no unit of its own."""
+    """Return the table without its last row, if that is called a total and has no unit of its own."""
     *rows, last = range(len(table.places))
     cells = [
         table.cells(at)[last] for at in (unit, name) if at is not None and not blank(table.cells(at)[last])
@@ -254,7 +273,11 @@ def _without_a_total(table: Table, unit: int | None, name: int, size: int | None
         return table
     if size is not None:
         *sizes, total = (any_number(cell) or 0 for cell in table.cells(size))
-        each = {loose(own): amount for own, amount in zip(table.cells(name), sizes, strict=False) if amount}
+        each = {
+            loose(district): amount
+            for district, amount in zip(table.cells(name), sizes, strict=False)
+            if amount
+        }
         if total not in (0, sum(sizes), sum(each.values())):
             raise InputError(
                 f"{table.where(last)} looks like a total, but is not the sum of the sizes. Delete or rename "
@@ -304,7 +327,10 @@ def _units(region: Region, table: Table, column: int) -> list[int]:
 def _sizes(
     region: Region, table: Table, column: int, districts: list[int], names: list[str]
 ) -> tuple[list[int], int]:
-    """Each district's size, which any of its rows may give, times a scale. No sizes, if all are blank."""
+    """Return each district's size times a scale, and that scale.
+
+    Any of a district's rows may give its size. There are no sizes if all are blank.
+    """
     rows = [row for row, cell in enumerate(table.cells(column)) if not blank(cell)]
     if not rows:
         return [], 1

@@ -1,4 +1,4 @@
-"""Who neighbours whom, from the units' shapes."""
+"""Find who neighbours whom from the units' shapes."""
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -30,7 +30,10 @@ class Contiguity:
 def repair_and_link(
     shapes: Shapes, ids: Sequence[object], source: str, how: Contiguity | None
 ) -> tuple[Shapes, Graph | None]:
-    """Repair the shapes and, if asked `how`, find their neighbours. One warning says all that was amiss."""
+    """Repair the shapes and, if `how` is given, find their neighbours.
+
+    One warning says all that was amiss.
+    """
     polygons, repaired = _repair(_across_the_date_line(shapes))
     absent = shapely.is_missing(polygons)
     if absent.all() and how is not None:
@@ -79,8 +82,8 @@ def repair_and_link(
     return shapes, graph
 
 
-def gives_the_graph(shapes: Shapes, graph: Graph) -> bool:
-    """Whether reading these shapes would find just these neighbours."""
+def shapes_give_graph(shapes: Shapes, graph: Graph) -> bool:
+    """Return whether reading these shapes would find just these neighbours."""
     found = Graph.from_pairs(
         graph.units, *_touching(_repair(_across_the_date_line(shapes))[0], queen=False)[:2]
     )
@@ -88,7 +91,10 @@ def gives_the_graph(shapes: Shapes, graph: Graph) -> bool:
 
 
 def _across_the_date_line(shapes: Shapes) -> Any:
-    """A map that lies on both sides of it goes on past 180°, so that its halves meet."""
+    """Return the polygons, shifted if the map lies on both sides of the date line.
+
+    Such a map goes on past 180°, so that its halves meet.
+    """
     east = shapely.get_coordinates(shapes.polygons)[:, 0] if shapes.degrees else np.zeros(0)
     east = east[np.isfinite(east)]
     if not len(east) or np.ptp(east) <= 180 or np.ptp(east % 360) >= 180:
@@ -99,7 +105,7 @@ def _across_the_date_line(shapes: Shapes) -> Any:
 
 
 def _hairline_gaps(polygons: Any, graph: Graph) -> Ints:
-    """The pairs that don't meet, but run so close along a stretch that they were surely meant to."""
+    """Return the pairs that don't meet, but run so close along a stretch that they were surely meant to."""
     width = _HAIRLINE * float(np.sqrt(np.nanmedian(shapely.area(polygons))))
     boxes = shapely.box(*(shapely.bounds(polygons) + width * np.array([-1, -1, 1, 1])).T)
     one, other = shapely.STRtree(polygons).query(boxes)
@@ -116,7 +122,7 @@ def _hairline_gaps(polygons: Any, graph: Graph) -> Ints:
 
 
 def _along_a_stretch(polygons: Any, pairs: Ints, distance: float, times: float) -> Ints:
-    """The pairs that stay within the distance along more than so many times its length."""
+    """Return the pairs that stay within `distance` of each other for more than `times` that distance."""
     others, which = np.unique(pairs[1], return_inverse=True)
     near = shapely.intersection(
         shapely.boundary(polygons[pairs[0]]), shapely.buffer(polygons[others], distance, quad_segs=4)[which]
@@ -125,7 +131,7 @@ def _along_a_stretch(polygons: Any, pairs: Ints, distance: float, times: float) 
 
 
 def _repair(geometries: Any) -> tuple[Any, Bools]:
-    """Valid polygons in two dimensions, or None where there is no area; and which were changed."""
+    """Return valid polygons in two dimensions, or None where there is no area; and which were changed."""
     polygons = shapely.force_2d(np.asarray(geometries, object))
     points, owner = shapely.get_coordinates(polygons, return_index=True)
     polygons[owner[~np.isfinite(points).all(axis=1)]] = None
@@ -141,7 +147,10 @@ def _repair(geometries: Any) -> tuple[Any, Bools]:
 
 
 def _touching(polygons: Any, *, queen: bool) -> tuple[Ints, Ints, Bools]:
-    """The pairs that share a line or overlap, or for a queen even a point; and which of them overlap."""
+    """Return the pairs that touch, and which of them overlap.
+
+    Two shapes touch if they share a line or overlap, or for a queen even if they share a point.
+    """
     tails, heads = shapely.STRtree(polygons).query(polygons)
     # Each pair is tested from its larger shape, whose prepared index then serves all its neighbours.
     rank = np.argsort(np.argsort(shapely.get_num_coordinates(polygons), kind="stable"))
@@ -166,7 +175,7 @@ def _touching(polygons: Any, *, queen: bool) -> tuple[Ints, Ints, Bools]:
 
 
 def _flat(shapes: Shapes) -> Any:
-    """The shapes where distances mean something: as they are or, if in degrees, in metres."""
+    """Return the polygons in coordinates that measure distance: as they are or, if in degrees, in metres."""
     if not shapes.degrees:
         return shapes.polygons
     middle = np.nanquantile(shapely.bounds(shapes.polygons)[:, 0], 0.5, method="lower")
@@ -179,7 +188,7 @@ def _flat(shapes: Shapes) -> Any:
 
 
 def _nearly_touching(polygons: Any, how: Contiguity) -> Ints:
-    """The pairs within the snapping distance; for a rook, those that stay so close along a stretch."""
+    """Return the pairs within the snapping distance; for a rook, those that stay so close along a stretch."""
     pairs: Ints = shapely.STRtree(polygons).query(polygons, "dwithin", distance=how.snap)
     pairs = pairs[:, pairs[0] < pairs[1]]
     if how.queen:
@@ -189,7 +198,10 @@ def _nearly_touching(polygons: Any, how: Contiguity) -> Ints:
 
 
 def _bridges(polygons: Any, graph: Graph) -> Ints:
-    """Join the smallest piece of the map to the unit nearest to it, until the map is one piece."""
+    """Return the links that join the map into one piece.
+
+    Each joins the smallest piece that is left to the unit nearest to it.
+    """
     piece = graph.pieces()
     present = ~shapely.is_missing(polygons)
     tree, bridges = shapely.STRtree(polygons), []
@@ -202,12 +214,12 @@ def _bridges(polygons: Any, graph: Graph) -> Ints:
             near = tree.query(shapely.box(*(box + np.array([-reach, -reach, reach, reach]))))
             near = near[piece[near] != smallest]
             if len(near):
-                (own, other), gaps = shapely.STRtree(polygons[near]).query_nearest(
+                (member, other), gaps = shapely.STRtree(polygons[near]).query_nearest(
                     polygons[members], return_distance=True
                 )
                 if gaps.min() <= reach:
                     break
             reach *= 2
-        bridges.append((members[own[np.argmin(gaps)]], near[other[np.argmin(gaps)]]))
+        bridges.append((members[member[np.argmin(gaps)]], near[other[np.argmin(gaps)]]))
         piece[members] = piece[bridges[-1][1]]
     return np.array(bridges, np.int64).reshape(-1, 2).T

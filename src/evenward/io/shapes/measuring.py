@@ -40,7 +40,7 @@ def measure(shapes: Shapes) -> Borders:
     flat = _mercator if shapes.degrees else np.asarray
     areas = np.bincount(owners, shapely.area(shapely.transform(faces, flat)), units)
     lengths = np.hypot(*(flat(segments.ends[:, 1]) - flat(segments.ends[:, 0])).T)
-    an_area, a_length = (float(own.sum()) / _STEPS or 1.0 for own in (areas, lengths))
+    an_area, a_length = (float(values.sum()) / _STEPS or 1.0 for values in (areas, lengths))
     lengths = np.rint(lengths / a_length)
     one, other = segments.unit, np.where(segments.twin < 0, -1, segments.unit[segments.twin])
     keys, pair = np.unique((one * units + other)[one < other], return_inverse=True)
@@ -55,7 +55,10 @@ def measure(shapes: Shapes) -> Borders:
 
 
 def _mercator(points: Floats) -> Floats:
-    """It keeps shapes, which is all that a score needs."""
+    """Project degrees by Mercator's projection.
+
+    It keeps shapes, which is all that a score needs.
+    """
     north = np.arcsinh(np.tan(np.radians(points[:, 1].clip(-89, 89))))
     return np.column_stack([np.radians(points[:, 0]), north])
 
@@ -82,7 +85,7 @@ def _segments(faces: Any, owners: Ints) -> _Segments:
 
 
 def _unclean(polygons: Any, units: Ints, segments: _Segments) -> Bools:
-    """The polygons that overlap or nearly meet another along a segment, and all that they touch."""
+    """Return the polygons that overlap or nearly meet another along a segment, and all that they touch."""
     unclean, single = np.zeros(len(polygons), np.bool_), segments.twin < 0
     if not single.any():
         return unclean
@@ -96,7 +99,7 @@ def _unclean(polygons: Any, units: Ints, segments: _Segments) -> Bools:
 
 
 def _cut_into_faces(polygons: Any, unclean: Bools) -> tuple[Any, Ints]:
-    """The faces that the unclean polygons' outlines make, and the polygon that each belongs to."""
+    """Return the faces that the unclean polygons' outlines make, and the polygon that each belongs to."""
     lines = shapely.get_parts(shapely.union_all(shapely.boundary(polygons[unclean])))
     faces = shapely.get_parts(shapely.polygonize(lines))
     points, areas = shapely.point_on_surface(faces), shapely.area(polygons)

@@ -21,12 +21,16 @@ _AREAS = ("Polygon", "Surface", "Unknown", "GeometryCollection")
 
 
 def read_geojson(document: dict[str, Any], source: str) -> Source:
-    """GDAL is kept away from GeoJSON, since it would follow a link in the file to the network."""
+    """Read a parsed GeoJSON document.
+
+    GDAL is kept away from GeoJSON, since it would follow a link in the file to the network.
+    """
     features = document.get("features", [document])
     if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
         raise InputError(f"{source}: 'features' is not a list of features. Export the GeoJSON again.")
     records = [
-        dict(own) if isinstance(own := feature.get("properties"), dict) else {} for feature in features
+        dict(properties) if isinstance(properties := feature.get("properties"), dict) else {}
+        for feature in features
     ]
     geometries = np.full(len(features), None, object)
     for row, feature in enumerate(features):
@@ -45,7 +49,7 @@ def read_geojson(document: dict[str, Any], source: str) -> Source:
 
 
 def read_layer(path: Path, source: str, wanted: Sequence[str], layer: str | None) -> Source:
-    """A shapefile, a DBF, a FlatGeobuf or a database's one polygon layer.
+    """Read a shapefile, a DBF, a FlatGeobuf or a database's one polygon layer.
 
     The caller has seen the file's signature. A primary key is a column only if it is `wanted`,
     as most are row numbers that would pass for ids.
@@ -91,7 +95,10 @@ def read_layer(path: Path, source: str, wanted: Sequence[str], layer: str | None
 
 
 def _plainly_named(path: Path, source: str, folder: Path) -> Path:
-    """The file under a name that GDAL takes literally. It reads '!' and other marks as syntax."""
+    """Link or copy the file into `folder` under a name that GDAL takes literally, and return that path.
+
+    GDAL reads '!' and other marks in a name as syntax.
+    """
     start = signature(path)
     kind = next(
         (kind for mark, kind in GDAL_SIGNATURES.items() if start.startswith(mark)), path.suffix.lower()
@@ -112,7 +119,7 @@ def _plainly_named(path: Path, source: str, folder: Path) -> Path:
 
 
 def layer_names(path: Path, kind: str = "") -> list[str]:
-    """A database's layers, or those with this `kind` of shape. There are none if it is damaged."""
+    """Return a database's layers, or those with this `kind` of shape. There are none if it is damaged."""
     import pyogrio
 
     with scratch_folder(path) as folder, warnings.catch_warnings():
@@ -121,7 +128,7 @@ def layer_names(path: Path, kind: str = "") -> list[str]:
             layers = pyogrio.list_layers(_plainly_named(path, str(path), folder))
         except pyogrio.errors.DataSourceError:
             return []
-    return [str(name) for name, own in layers if kind in (own or "")]
+    return [str(name) for name, geometry_type in layers if kind in (geometry_type or "")]
 
 
 def _choose(path: Path, source: str, layer: str | None) -> str:

@@ -14,7 +14,7 @@ import shapely
 
 from evenward.errors import InputError, LayerError, shorten, some
 from evenward.io.containers.files import scratch_folder
-from evenward.io.readings import the_one
+from evenward.io.readings import only_reading
 from evenward.io.tables.source import Source, as_shapes, unstated_shapes
 from evenward.io.tables.table import Table, from_nested
 from evenward.io.text import plain
@@ -23,25 +23,29 @@ from evenward.model.attributes import Shapes
 
 def read_topojson(document: dict[str, Any], source: str, layer: str | None) -> Source:
     try:
-        layers = {name: own.get("geometries", [own]) for name, own in document["objects"].items()}
+        layers = {
+            name: topology_object.get("geometries", [topology_object])
+            for name, topology_object in document["objects"].items()
+        }
         found = [
             name
             for name, members in layers.items()
             if (
                 plain(name) == plain(layer)
                 if layer
-                else any("Polygon" in str(own["type"]) for own in members)
+                else any("Polygon" in str(member["type"]) for member in members)
             )
         ]
         if len(found) != 1:
             raise LayerError(f"{source} has the layers {some(list(layers), 30)}. Pick one with `layer=`.")
         members = layers[found[0]]
         records = [
-            ({"id": own["id"]} if "id" in own else {}) | (own.get("properties") or {}) for own in members
+            ({"id": member["id"]} if "id" in member else {}) | (member.get("properties") or {})
+            for member in members
         ]
         bare = [
-            {"type": own["type"], "arcs": own.get("arcs"), "properties": {"row": row}}
-            for row, own in enumerate(members)
+            {"type": member["type"], "arcs": member.get("arcs"), "properties": {"row": row}}
+            for row, member in enumerate(members)
         ]
     except (AttributeError, KeyError, TypeError):
         raise InputError(f"{source} is not laid out as TopoJSON is. Export it again.") from None
@@ -59,8 +63,8 @@ def read_esri_json(document: dict[str, Any], source: str) -> Source:
             f"{source} holds only the first of its service's features. Download the whole layer."
         )
     try:
-        records = [dict(own["attributes"]) for own in document["features"]]
-        rings = [(own.get("geometry") or {}).get("rings") for own in document["features"]]
+        records = [dict(feature["attributes"]) for feature in document["features"]]
+        rings = [(feature.get("geometry") or {}).get("rings") for feature in document["features"]]
         system = document.get("spatialReference") or {}
         code = system.get("latestWkid", system.get("wkid"))
     except (AttributeError, KeyError, TypeError, ValueError):
@@ -71,7 +75,9 @@ def read_esri_json(document: dict[str, Any], source: str) -> Source:
         "geometryType": "esriGeometryPolygon",
         "fields": [{"name": "row", "type": "esriFieldTypeInteger"}],
         "features": [
-            {"attributes": {"row": row}, "geometry": {"rings": own}} for row, own in enumerate(rings) if own
+            {"attributes": {"row": row}, "geometry": {"rings": feature_rings}}
+            for row, feature_rings in enumerate(rings)
+            if feature_rings
         ],
     }
     geometries = _through_gdal("ESRIJSON", copy, len(records), source)
@@ -83,7 +89,10 @@ def read_esri_json(document: dict[str, Any], source: str) -> Source:
 
 
 def read_kml(text: str, source: str) -> Source:
-    """Each placemark that has polygons, or if none has, a point; with its name and its extended data."""
+    """Read each KML placemark that has polygons, with its name and its extended data.
+
+    If none has polygons, read those that have points.
+    """
     if "<!ENTITY" in text:
         raise InputError(
             f"{source} defines XML entities, which KML never needs. Export it again without them."
@@ -94,11 +103,15 @@ def read_kml(text: str, source: str) -> Source:
         areas = root.find(".//{*}Polygon") is not None
         for mark in root.iterfind(".//{*}Placemark"):
             if parts := [*map(_kml_polygon, mark.iterfind(".//{*}Polygon"))] if areas else _kml_points(mark):
-                data = {own.get("name"): own.findtext("{*}value") for own in mark.iterfind(".//{*}Data")}
-                data |= {own.get("name"): own.text for own in mark.iterfind(".//{*}SimpleData")}
-                own = {"id": mark.get("id"), "name": mark.findtext("{*}name")}
+                data = {
+                    element.get("name"): element.findtext("{*}value")
+                    for element in mark.iterfind(".//{*}Data")
+                }
+                data |= {element.get("name"): element.text for element in mark.iterfind(".//{*}SimpleData")}
+                identity = {"id": mark.get("id"), "name": mark.findtext("{*}name")}
                 records.append(
-                    {key: own[key] for key in own if own[key] and key not in map(plain, data)} | data
+                    {key: identity[key] for key in identity if identity[key] and key not in map(plain, data)}
+                    | data
                 )
                 geometries.append(shapely.multipolygons(parts) if areas else shapely.multipoints(parts))
     except (ElementTree.ParseError, shapely.errors.ShapelyError, ValueError, IndexError) as error:
@@ -114,13 +127,13 @@ def read_kml(text: str, source: str) -> Source:
 
 def _kml_points(mark: ElementTree.Element) -> list[list[float]]:
     places = mark.iterfind(".//{*}Point/{*}coordinates")
-    return [[float(own) for own in (place.text or "").split(",")[:2]] for place in places]
+    return [[float(coordinate) for coordinate in (place.text or "").split(",")[:2]] for place in places]
 
 
 def _kml_polygon(polygon: ElementTree.Element) -> Any:
     shell, *holes = (
         [
-            [float(own) for own in point.split(",")[:2]]
+            [float(coordinate) for coordinate in point.split(",")[:2]]
             for point in re.sub(r",\s+", ",", ring.text or "").split()
         ]
         for side in ("outer", "inner")
@@ -131,7 +144,7 @@ def _kml_polygon(polygon: ElementTree.Element) -> Any:
 
 def read_wkt(table: Table, columns: list[int]) -> Shapes:
     readings = {f"the shapes in {shorten(table.names[column])}": table.cells(column) for column in columns}
-    cells = the_one(
+    cells = only_reading(
         table.source, readings, tuple, "Delete the columns of shapes that are not the units'.", say=False
     )
     texts = [" ".join(cell.split()) if isinstance(cell, str) else "" for cell in cells]
@@ -147,7 +160,7 @@ def read_wkt(table: Table, columns: list[int]) -> Shapes:
 
 
 def _through_gdal(driver: str, document: dict[str, Any], rows: int, source: str) -> Any:
-    """The geometries by their field `row`."""
+    """Have GDAL read a JSON document, and return its geometries in the order of their field `row`."""
     import pyogrio
 
     geometries = np.full(rows, None, object)

@@ -44,7 +44,9 @@ class TableAttributes:
         )
 
     def categories(self, name: str, asker: str, *, places: bool = True) -> Categories:
-        """COL:N is the first N characters of COL, unless a column has that very name.
+        """Return the named column as categories.
+
+        COL:N is the first N characters of COL, unless a column has that very name.
 
         If they are `places`, words such as NA name none.
         """
@@ -66,7 +68,10 @@ class TableAttributes:
         return Categories(title, np.array(codes, np.int64), list(names))
 
     def _without_no_place(self, texts: list[str | None], title: str) -> list[str | None]:
-        """Among other codes of two capitals, NA is one too, such as Namibia's."""
+        """Return the texts with None for the words, such as NA, that name no place.
+
+        Among other codes of two capitals, NA is one too, such as Namibia's.
+        """
         names = {text for text in texts if text}
         absent = names & _NO_PLACE
         if len(names) > 1 and all(re.fullmatch("[A-Z]{2}", name) for name in names):
@@ -101,7 +106,7 @@ class TableAttributes:
         return self.table.has(name)
 
     def everything(self) -> dict[str, list[Any]]:
-        """Every named column, in values that JSON can hold."""
+        """Return every named column, in values that JSON can hold."""
         return {name: _typed(self.table.cells(place)) for place, name in enumerate(self.table.names) if name}
 
 

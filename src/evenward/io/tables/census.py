@@ -22,7 +22,7 @@ _LENGTHS = {2, 5, 11, 12, 15}
 
 
 def spread_id(table: Table) -> tuple[list[str], list[str]]:
-    """The names of the columns that make up a GEOID, and the GEOIDs; or two empty lists."""
+    """Return the names of the columns that make up a GEOID, and the GEOIDs; or two empty lists."""
     names, parts = list[str](), list[list[str]]()
     for place, (pattern, width) in enumerate(_PARTS):
         if len(parts) < min(place, 3) or len(parts) == 4:
@@ -37,7 +37,10 @@ def spread_id(table: Table) -> tuple[list[str], list[str]]:
 
 
 def summary_levels(ids: Sequence[Any]) -> list[list[int]]:
-    """If the ids are census codes of several levels, each level's rows, from the largest places down."""
+    """Return the rows of each summary level, from the largest places down.
+
+    The list is empty unless the ids are census codes of several levels.
+    """
     if set(map(type, ids)) != {str}:
         return []
     levels: dict[tuple[int, str], list[int]] = {}
@@ -46,9 +49,9 @@ def summary_levels(ids: Sequence[Any]) -> list[list[int]]:
             if found:
                 levels.setdefault((len(found[2]), found[1]), []).append(row)
     elif len(lengths := set(map(len, ids))) > 1 and lengths <= _LENGTHS and "".join(ids).isdigit():
-        for row, own in enumerate(ids):
-            levels.setdefault((len(own), ""), []).append(row)
-        starts = {own[:length] for own in ids for length in lengths if length < len(own)}
-        if not all(own in starts for own in ids if len(own) < max(lengths)):
+        for row, code in enumerate(ids):
+            levels.setdefault((len(code), ""), []).append(row)
+        starts = {code[:length] for code in ids for length in lengths if length < len(code)}
+        if not all(code in starts for code in ids if len(code) < max(lengths)):
             return []
     return [levels[level] for level in sorted(levels)] if len(levels) > 1 else []

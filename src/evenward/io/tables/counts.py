@@ -1,4 +1,4 @@
-"""Cells into exact counts, however their numbers are written."""
+"""Turn cells into exact counts, however their numbers are written."""
 
 import re
 from collections.abc import Sequence
@@ -43,7 +43,7 @@ class NumberFormat:
 
 
 def number(cell: Any, decimal: str) -> Fraction | None:
-    """A cell's exact value, or None if it is no number. A float means the decimal that it prints as.
+    """Return a cell's exact value, or None if it is no number. A float means the decimal that it prints as.
 
     >>> number("1,234.5", "point"), number("1.234,5", "comma"), number("1,23", "point")
     (Fraction(2469, 2), Fraction(2469, 2), None)
@@ -67,8 +67,11 @@ def number(cell: Any, decimal: str) -> Fraction | None:
 
 
 def any_number(cell: Any) -> Fraction | None:
-    """A cell's value by the decimal point, or else by the comma. It tells numbers from text, and no more."""
-    return own if (own := number(cell, "point")) is not None else number(cell, "comma")
+    """Return a cell's value, read with a decimal point or else a decimal comma.
+
+    Use it only to tell numbers from text.
+    """
+    return value if (value := number(cell, "point")) is not None else number(cell, "comma")
 
 
 def unguarded(text: str) -> str:
@@ -84,17 +87,17 @@ def read_counts(
     number_format: NumberFormat,
     noun: str = "unit",
 ) -> tuple[Exact, int]:
-    """The columns as whole numbers, one row a unit, and the scale that made them whole."""
+    """Return the columns as whole numbers, one row a unit, and the scale that made them whole."""
     cells = [table.cells(column) for column in columns]
     if all(map(_plain_digits, cells)):
         return exact(np.array([list(map(int, column)) for column in cells], np.int64).T.copy()), 1
-    for own in cells:
-        table.require_calculated(own)
+    for column_cells in cells:
+        table.require_calculated(column_cells)
     decimal = number_format.decimal or _decimal_mark(table, cells)
     values = []
-    for column, own in zip(columns, cells, strict=True):
+    for column, column_cells in zip(columns, cells, strict=True):
         known: dict[str, Fraction] = {}
-        for row, cell in enumerate(own):
+        for row, cell in enumerate(column_cells):
             value = known.get(cell) if isinstance(cell, str) else None
             if value is None:
                 value = _count(cell, decimal, number_format)
@@ -122,7 +125,7 @@ def _plain_digits(cells: list[Any]) -> bool:
 
 
 def _count(cell: Any, decimal: str, number_format: NumberFormat) -> Any:
-    """The cell as a count, or the end of a sentence that says why it is none."""
+    """Return the cell as a count, or the end of a sentence that says why it is none."""
     value = number(cell, decimal)
     if value is None:
         if not (blank(cell) or str(cell).strip().casefold() in MISSING_WORDS):
@@ -144,7 +147,7 @@ def _count(cell: Any, decimal: str, number_format: NumberFormat) -> Any:
 def _decimal_mark(table: Table, cells: list[list[Any]]) -> str:
     """Tell the decimal mark from a number that can be read one way only, or from the delimiter."""
     texts = {unguarded(cell): None for column in cells for cell in column if isinstance(cell, str)}
-    shown = _marks_shown(texts)
+    shown = _decimal_marks_in(texts)
     if shown:
         return "point" if len(shown) == 2 and table.delimiter != ";" else min(shown)
     doubtful = [text for text in texts if _TWO_WAYS.fullmatch(text)]
@@ -167,7 +170,7 @@ def _decimal_mark(table: Table, cells: list[list[Any]]) -> str:
         for cell in table.cells(column)
         if isinstance(cell, str)
     )
-    shown = _marks_shown(dict.fromkeys(others))
+    shown = _decimal_marks_in(dict.fromkeys(others))
     if len(shown) == 1 and table.delimiter == ";":
         return min(shown)
     row = next(
@@ -179,7 +182,7 @@ def _decimal_mark(table: Table, cells: list[list[Any]]) -> str:
     )
 
 
-def _marks_shown(texts: dict[str, None]) -> set[str]:
+def _decimal_marks_in(texts: dict[str, None]) -> set[str]:
     shown = set()
     for text in texts:
         if "." in text or "," in text:

@@ -23,7 +23,7 @@ _LONGEST_CELL = 2**31 - 1
 
 
 class Rows(NamedTuple):
-    """A sheet's rows that hold anything, with their numbers as a spreadsheet shows them."""
+    """A sheet's non-empty rows, with their row numbers as a spreadsheet shows them."""
 
     source: str
     cells: list[tuple[Any, ...]]
@@ -56,7 +56,7 @@ def split_rows(text: str, source: str, wanted: Sequence[str] = ()) -> Rows:
 
 
 def to_table(rows: Rows, wanted: Sequence[str]) -> Table:
-    """Name the columns by the header row, which may lie under a title."""
+    """Return the rows as a table whose columns are named by the header row, which may lie under a title."""
     if not rows.cells:
         raise InputError(f"{rows.source} is empty. It needs a header row, then a row for each unit.")
     top = header_row(rows, wanted)
@@ -87,18 +87,21 @@ def to_table(rows: Rows, wanted: Sequence[str]) -> Table:
 
 
 def as_rows(table: Table) -> Rows:
-    """A table as rows under a header. Numbered columns are named so that they can't pass for data."""
+    """Return a table as rows under a header. Numbered columns are named so that they can't pass for data."""
     header = tuple(f"column {name}" if name.isdigit() else name for name in table.names)
     cells = [header, *zip(*map(table.cells, range(len(header))), strict=True)]
     return Rows(table.source, cells, range(len(cells)))
 
 
 def header_row(rows: Rows, wanted: Sequence[str]) -> int:
-    """The first row with most of the wanted names; without any, the first that is as full as most."""
+    """Return the index of the header: the first row with most of the wanted names.
+
+    If no row has any, it is the first row that is as full as most.
+    """
     head = rows.cells[:_HEAD]
     # A name that comes again down its column is a group in a long table, and no heading.
     seen = Counter(
-        (at, cell) for row in {tuple(map(str, own)) for own in head} for at, cell in enumerate(row)
+        (at, cell) for row in {tuple(map(str, cells)) for cells in head} for at, cell in enumerate(row)
     )
     hits = [
         names_found([cell for at, cell in enumerate(row) if seen[at, str(cell)] == 1], wanted) for row in head

@@ -32,18 +32,16 @@ def without_extra_rows(
     rows = list(range(len(ids)))
     columns = [table.cells(column) for column in counts]
 
-    exact = hashable(known or ())
-    spelled = cache(lambda: loose_set(exact))
+    known_ids = hashable(known or ())
+    spelled = cache(lambda: loose_set(known_ids))
 
     def listed(row: int) -> bool:
-        return as_text(ids[row]) in exact or loose(ids[row]) in spelled()
+        return as_text(ids[row]) in known_ids or loose(ids[row]) in spelled()
 
-    if len(rows) > 1 and _labels(ids, [column[0] for column in columns]) and not listed(0):
+    if len(rows) > 1 and _is_label_row(ids, [column[0] for column in columns]) and not listed(0):
         # pandas gives the further columns under one name such names of their own.
         for column in [
-            own
-            for own in counts
-            if re.fullmatch(r"Unnamed: \d+|.+\.1", "".join(table.names[own + 1 : own + 2]))
+            at for at in counts if re.fullmatch(r"Unnamed: \d+|.+\.1", "".join(table.names[at + 1 : at + 2]))
         ]:
             if not blank(table.cells(column + 1)[0]):
                 raise InputError(
@@ -56,43 +54,43 @@ def without_extra_rows(
         filled = [
             cell for column in range(len(table.names)) if not blank(cell := table.cells(column)[rows[-1]])
         ]
-        if len(filled) > 1 or (filled and not _note(filled[0], ids[rows[0]])):
+        if len(filled) > 1 or (filled and not _is_note(filled[0], ids[rows[0]])):
             break
         if filled:
             warn(f"{table.where(rows[-1])}: left out a note, '{shorten(filled[0])}'.")
         del rows[-1]
 
-    doubted = []
+    doubtful_totals = []
     for row in dict.fromkeys([*rows[-1:], *rows[:1]] if len(rows) > 1 else []):
         called_total = TOTAL.fullmatch(plain(ids[row])) is not None
         if len(rows) < 2 or not (
-            called_total or blank(ids[row]) or (len(rows) > 4 and _largest(columns, row))
+            called_total or blank(ids[row]) or (len(rows) > 4 and _is_largest(columns, row))
         ):
             continue
         if listed(row):
             continue
         values, scale = read_counts(table.keep(rows), counts, [ids[kept] for kept in rows], number_format)
-        own = values[rows.index(row)]
+        row_counts = values[rows.index(row)]
         # Decimals that were rounded for display may add up to a little more or less than their total.
-        adds_up = abs(values.sum(axis=0) - 2 * own).max() <= (0 if scale == 1 else len(rows) // 2 + 1)
+        adds_up = abs(values.sum(axis=0) - 2 * row_counts).max() <= (0 if scale == 1 else len(rows) // 2 + 1)
         name = "a row with no id" if blank(ids[row]) else f"the row '{shorten(ids[row])}'"
         if adds_up and (called_total or blank(ids[row]) or known):
             warn(f"{table.where(row)}: left out {name}, which holds the totals of the others.")
             rows.remove(row)
-        elif adds_up and own.all():
+        elif adds_up and row_counts.all():
             warn(f"{table.where(row)}: {name} equals the sum of all the others. If it is a total, delete it.")
         elif called_total and plain(ids[row]) != "all":
-            doubted.append((row, name))
+            doubtful_totals.append((row, name))
 
     def unlisted(places: Sequence[int]) -> list[int]:
-        return [place for place in places if ids[rows[place]] not in exact and not listed(rows[place])]
+        return [place for place in places if ids[rows[place]] not in known_ids and not listed(rows[place])]
 
     table_left = table if len(rows) == len(ids) else table.keep(rows)
     if rows and all(issubclass(kind, Hashable) for kind in set(map(type, ids))):
         table_left = without_subtotals(
             table_left, id_column, counts, unlisted if known else None, number_format
         )
-    for row, name in doubted:
+    for row, name in doubtful_totals:
         if table.places[row] in table_left.places:
             raise InputError(
                 f"{table.where(row)}: {name} looks like a total, but is not the sum of the others. "
@@ -101,8 +99,8 @@ def without_extra_rows(
     return table_left
 
 
-def _labels(ids: list[Any], counts: list[Any]) -> bool:
-    """Whether the first row describes the columns, as in a census download."""
+def _is_label_row(ids: list[Any], counts: list[Any]) -> bool:
+    """Return whether the first row describes the columns, as in a census download."""
     if blank(ids[0]) and not any(map(str.isdigit, "".join(map(str, counts)))):
         return True  # A row of units of measure.
     worded = all(
@@ -115,12 +113,15 @@ def _labels(ids: list[Any], counts: list[Any]) -> bool:
     return plain(ids[0]) in _ID_LABELS or (not numbered[0] and all(numbered[1:-1] or numbered[1:]))
 
 
-def _note(cell: object, an_id: object) -> bool:
+def _is_note(cell: object, an_id: object) -> bool:
     return _NOTE.match(plain(cell)) is not None or plain(cell).count(" ") > plain(an_id).count(" ") + 2
 
 
-def _largest(columns: list[list[Any]], row: int) -> bool:
-    """A quick test that a total must pass: in a sample, no row's counts are as large."""
+def _is_largest(columns: list[list[Any]], row: int) -> bool:
+    """Return whether this row's counts are larger than those of every row in a sample.
+
+    It is a quick test that a total must pass.
+    """
 
     def size(place: int) -> Fraction:
         return sum(
@@ -128,5 +129,5 @@ def _largest(columns: list[list[Any]], row: int) -> bool:
             Fraction(0),
         )
 
-    own = size(row)
-    return all(size(other) < own for other in range(1, len(columns[0]) - 1, len(columns[0]) // 200 + 1))
+    row_size = size(row)
+    return all(size(other) < row_size for other in range(1, len(columns[0]) - 1, len(columns[0]) // 200 + 1))

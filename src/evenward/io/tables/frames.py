@@ -9,7 +9,9 @@ from evenward.io.text import plain
 
 
 def from_dataframe(frame: Any, source: str, wanted: Sequence[str] = ()) -> Source:
-    """Its index gives the keys, which serve as ids if no column does.
+    """Return a DataFrame or a GeoDataFrame as a Source.
+
+    Its index gives the keys, which serve as ids if no column does.
 
     Of an index with several levels, those that are `wanted` become columns.
     """

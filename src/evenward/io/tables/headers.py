@@ -7,7 +7,7 @@ from itertools import zip_longest
 from typing import Any
 
 from evenward.errors import shorten, warn
-from evenward.io.readings import the_one
+from evenward.io.readings import only_reading
 from evenward.io.tables.counts import MISSING_WORDS, any_number
 from evenward.io.tables.table import Table
 from evenward.io.text import as_names, plain
@@ -21,7 +21,7 @@ _MOST_COMMAS = 6
 def two_row_names(
     source: str, top: list[str], body: list[tuple[Any, ...]], wanted: Sequence[str]
 ) -> list[str]:
-    """If names span the labels under them, each column's as 'name / label'; otherwise none.
+    """Return each column's name as 'name / label' if names span the labels under them; otherwise [].
 
     The column that is called a span's total, and is the sum of its others, gets the name alone. So
     does the only one that is no percentage.
@@ -75,30 +75,32 @@ def _adds_up(body: list[tuple[Any, ...]], span: list[int], total: int) -> bool:
 
 
 def pieces_of(listed: str | Sequence[str]) -> list[str]:
-    """A list of names as it is, or a text cut at its commas, but for those in quotes."""
+    """Split a text of names at the commas outside quotes. A list of names is kept as it is."""
     if isinstance(listed, str):
         listed = next(csv.reader([listed.replace("\n", " ").replace("\r", " ")]), [])
     return [str(name) for name in listed if str(name).strip()]
 
 
 def possible_names(pieces: list[str]) -> list[str]:
-    """All that a header might hold for these pieces, by which to find it."""
+    """Return every name that a header might hold for these pieces, by which to find the header."""
     runs = [pieces[at : at + 1 + commas] for at in range(len(pieces)) for commas in range(_MOST_COMMAS + 1)]
     return list(dict.fromkeys([*map(",".join, runs), *(piece.partition(OVER)[0] for piece in pieces)]))
 
 
 def column_names(table: Table, pieces: list[str]) -> list[str]:
-    """The pieces, joined where a column's name holds the comma between them."""
+    """Return the column names that the pieces spell, joining pieces where a name holds a comma."""
 
     def cuts(rest: list[str]) -> Iterator[list[str]]:
         if not rest:
             yield []
         for length in range(1, min(len(rest), _MOST_COMMAS + 1) + 1):
             if table.has(name := ",".join(rest[:length]).strip()):
-                yield from ([name, *own] for own in cuts(rest[length:]))
+                yield from ([name, *later_names] for later_names in cuts(rest[length:]))
 
-    holding = {f"the groups {' and '.join(map(repr, own))}": own for own in cuts(pieces)}
-    if not holding:
+    readings = {f"the groups {' and '.join(map(repr, names))}": names for names in cuts(pieces)}
+    if not readings:
         return [piece.strip() for piece in pieces]
     remedy = "In `groups=`, put double quotes around a name that holds a comma."
-    return the_one(table.source, holding, tuple, remedy, say=min(map(len, holding.values())) < len(pieces))
+    return only_reading(
+        table.source, readings, tuple, remedy, say=min(map(len, readings.values())) < len(pieces)
+    )

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some, warn
-from evenward.io.readings import the_one
+from evenward.io.readings import only_reading
 from evenward.io.tables.counts import unguarded
 from evenward.io.tables.table import Table
 from evenward.io.text import blank, plain
@@ -41,14 +41,14 @@ _COUNTER_NAMES = re.compile(
 
 
 def as_text(cell: object) -> str:
-    """An id as text. A whole float, which is how spreadsheets hold numbers, loses its '.0'."""
+    """Return an id as text. A whole float, which is how spreadsheets hold numbers, loses its '.0'."""
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53:
         return str(int(cell))
     return unguarded(str(cell))
 
 
 def loose(name: object) -> str:
-    """An id without what programs add or strip: case, leading zeros, '.0', a quote, a census prefix.
+    """Return an id without what programs add or strip: case, leading zeros, '.0', a quote, a census prefix.
 
     >>> {loose(name) for name in ("01001", 1001.0, "1001.0", "0500000US01001", "'01001")}
     {'1001'}
@@ -73,30 +73,38 @@ def loose_set(names: Collection[object]) -> set[str]:
 
 
 def counts_rows(cells: Sequence[Any]) -> bool:
-    """Whether a column only numbers its rows, as OBJECTID or a frame's index does."""
+    """Return whether a column only numbers its rows, as OBJECTID or a frame's index does."""
     return any(all(as_text(cell) == str(at) for at, cell in enumerate(cells, first)) for first in (0, 1))
 
 
 def may_match_by_chance(cells: Sequence[Any]) -> bool:
-    """Only small numbers do."""
+    """Return whether the cells could match ids by chance, which only small numbers can."""
     return all(as_text(cell).isdigit() and len(as_text(cell)) < _LONG for cell in cells[:_SAMPLE])
 
 
 def only_counts_rows(name: str, cells: Sequence[Any]) -> bool:
-    """Whether a column `counts_rows`, and is named so. Under another name, 1, 2, 3 may well be ids."""
+    """Return whether a column `counts_rows` and is also named like a row counter.
+
+    Under another name, 1, 2, 3 may well be ids.
+    """
     return _COUNTER_NAMES.fullmatch(plain(name)) is not None and counts_rows(cells)
 
 
-def the_ids(source: str, tied: Sequence[tuple[str, list[Any]]], remedy: str) -> int:
-    """Which of these named columns, which hold the ids equally well, is meant. A rank may pass for one."""
-    left = [at for at, own in enumerate(tied) if not only_counts_rows(*own)] or list(range(len(tied)))
+def choose_id_column(source: str, tied: Sequence[tuple[str, list[Any]]], remedy: str) -> int:
+    """Return the index of the id column among these named columns, which match the ids equally well.
+
+    A column of ranks may pass for the ids.
+    """
+    left = [at for at, column in enumerate(tied) if not only_counts_rows(*column)] or list(range(len(tied)))
     named = [at for at in left if named_like_an_id(tied[at][0])]
     readings = {f"the ids in {shorten(tied[at][0])}": at for at in named or left}
 
     def meaning(at: int) -> tuple[str, ...]:
         return tuple(map(loose, tied[at][1]))
 
-    return the_one(source, readings, meaning, remedy, say=len(left) > 1 and len(set(map(meaning, left))) > 1)
+    return only_reading(
+        source, readings, meaning, remedy, say=len(left) > 1 and len(set(map(meaning, left))) > 1
+    )
 
 
 def named_like_an_id(name: str) -> bool:
@@ -104,7 +112,10 @@ def named_like_an_id(name: str) -> bool:
 
 
 def guess_column(table: Table, counts: Collection[int], known: Collection[object] = ()) -> int | None:
-    """The one column that clearly holds ids: it matches the `known` ones, or its name says so."""
+    """Return the one column that clearly holds ids, or None.
+
+    Such a column matches the `known` ids, or its name says that it holds ids.
+    """
     others = [column for column in range(len(table.names)) if column not in counts]
     named = [
         [column for column in others if names.fullmatch(plain(table.names[column]))] for names in _ID_NAMES
@@ -121,9 +132,9 @@ def guess_column(table: Table, counts: Collection[int], known: Collection[object
                 break  # None can do better, so the rest need not be decoded.
         most = max(hits.values(), default=0)
         if 2 * most > min(len(wanted), len(table.places), 2000):
-            best = [column for column, own in hits.items() if own == most]
+            best = [column for column, hit_count in hits.items() if hit_count == most]
             tied = [(table.names[at] or f"column {at + 1}", table.cells(at)) for at in best]
-            return best[the_ids(table.source, tied, "Choose with `id=`.") if len(best) > 1 else 0]
+            return best[choose_id_column(table.source, tied, "Choose with `id=`.") if len(best) > 1 else 0]
     if len(named[0]) == 1:
         return named[0][0]
     for columns in [*named, others[:1]]:
@@ -167,7 +178,10 @@ def read_ids(table: Table, cells: list[Any], *, keep_type: bool) -> list[Hashabl
 
 @dataclass(frozen=True)
 class Matches:
-    """Each name's unit or UNKNOWN; the names that are no unit; and the units matched only loosely."""
+    """The result of matching names to units.
+
+    It holds each name's unit or UNKNOWN; the names that are no unit; and the units matched only loosely.
+    """
 
     units: Ints
     unknown: list[Any]
@@ -228,22 +242,22 @@ def _look_up(ids: Sequence[Hashable], names: Sequence[Any], many: int) -> Ints:
         import pyarrow.compute as pc
 
         with suppress(UnicodeError):
-            texts = [pa.array(own, pa.large_string()) for own in (names, ids)]
+            texts = [pa.array(strings, pa.large_string()) for strings in (names, ids)]
             return np.array(pc.index_in(*texts).fill_null(UNKNOWN), np.int64)
     index = dict(zip(ids, count()))
     return np.fromiter(map(index.get, names, repeat(UNKNOWN)), np.int64, len(names))
 
 
-def restored(ids: list[Hashable], matches: Matches) -> list[Hashable]:
-    """Give back the leading zeros that a spreadsheet took from ids, and the other file kept."""
+def with_zeros_restored(ids: list[Hashable], matches: Matches) -> list[Hashable]:
+    """Return the ids with the leading zeros that a spreadsheet took from them and the other file kept."""
     ids = list(ids)
     for unit, name in matches.respelled.items():
-        own = ids[unit]
+        current = ids[unit]
         if (
-            isinstance(own, str)
+            isinstance(current, str)
             and isinstance(name, str)
             and name.isdigit()
-            and (len(name) > len(own) or not own.isdigit())
+            and (len(name) > len(current) or not current.isdigit())
         ):
             ids[unit] = name
     return ids

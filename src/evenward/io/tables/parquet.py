@@ -34,20 +34,20 @@ def read_parquet(path: Path, source: str) -> Source:
         # A frame's index comes first if it has a name. One that only counts is described and not stored.
         index = (schema.pandas_metadata or {}).get("index_columns", [])
         counted = {
-            str(own["name"]): numbers
-            for own in index
-            if isinstance(own, dict)
-            and own["name"] not in (None, *schema.names)
+            str(level["name"]): numbers
+            for level in index
+            if isinstance(level, dict)
+            and level["name"] not in (None, *schema.names)
             # If rows were added or filtered out since, the description is stale.
-            and len(numbers := range(own["start"], own["stop"], own["step"])) == rows
+            and len(numbers := range(level["start"], level["stop"], level["step"])) == rows
         }
         boxes = [
-            own.get("covering", {}).get("bbox", {}).get("xmin", [""])[0]
-            for own in geo.get("columns", {}).values()
+            geometry.get("covering", {}).get("bbox", {}).get("xmin", [""])[0]
+            for geometry in geo.get("columns", {}).values()
         ]
         fields = [
             field
-            for field, name in sorted(enumerate(schema.names), key=lambda own: own[1] not in index)
+            for field, name in sorted(enumerate(schema.names), key=lambda entry: entry[1] not in index)
             if name not in (*geo.get("columns", ()), *boxes) and not name.startswith("__index_level_")
         ]
 
@@ -61,7 +61,10 @@ def read_parquet(path: Path, source: str) -> Source:
 
 
 class _Columns:
-    """The file is held as it is packed, since a rule may ask for a column after it is gone."""
+    """A Parquet file's columns, decoded on demand.
+
+    The file is held in memory as it is packed, since a rule may ask for a column after the file is gone.
+    """
 
     def __init__(self, data: bytes, source: str) -> None:
         from pyarrow import parquet
@@ -90,7 +93,10 @@ class _Columns:
             self.sizes[field] = size
 
     def _decoded_sizes(self, field: int, name: str) -> Iterator[int]:
-        """The stated size comes first, so that no page is unpacked unless it fits."""
+        """Yield sizes in bytes that add up to a column's decoded size.
+
+        The stated size comes first, so that no page is unpacked unless it fits.
+        """
         from pyarrow import compute, parquet, types
 
         facts, nested = self.file.metadata, types.is_nested(self.file.schema_arrow.field(field).type)
@@ -111,15 +117,23 @@ class _Columns:
         )
         # Text can be stored once for many rows: in a dictionary, or as a shared prefix.
         encodings = {
-            own for chunk, _ in chunks if chunk.physical_type == "BYTE_ARRAY" for own in chunk.encodings
+            encoding
+            for chunk, _ in chunks
+            if chunk.physical_type == "BYTE_ARRAY"
+            for encoding in chunk.encodings
         }
         if not encodings & {"PLAIN_DICTIONARY", "RLE_DICTIONARY", "DELTA_BYTE_ARRAY"}:
             return
-        if not nested and not any(own.startswith("DELTA") for own in encodings):
+        if not nested and not any(encoding.startswith("DELTA") for encoding in encodings):
             packed = parquet.ParquetFile(self.reader(), read_dictionary=leaves).reader.read_column(field)
             if types.is_dictionary(packed.type):
-                for own in packed.chunks:
-                    yield compute.sum(compute.binary_length(own.dictionary).take(own.indices)).as_py() or 0
+                for packed_chunk in packed.chunks:
+                    yield (
+                        compute.sum(
+                            compute.binary_length(packed_chunk.dictionary).take(packed_chunk.indices)
+                        ).as_py()
+                        or 0
+                    )
                 return
         for batch in self.file.iter_batches(_BATCH, columns=[name], use_threads=False):
             yield batch.nbytes

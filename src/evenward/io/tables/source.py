@@ -1,4 +1,4 @@
-"""What any reader hands back."""
+"""The types that every reader returns."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -43,12 +43,15 @@ class Source:
 
 
 def unstated_shapes(geometries: Any) -> Shapes:
-    """For a file that names no coordinate system: degrees, if its numbers could be."""
+    """Return the shapes of a file that names no coordinate system, in degrees if its numbers could be."""
     return as_shapes(geometries, "OGC:CRS84" if _could_be_degrees(geometries, spare=0) else None)
 
 
 def as_shapes(geometries: Any, crs: Any) -> Shapes:
-    """Without a coordinate system that can be understood, the numbers are taken as they are."""
+    """Return the geometries as Shapes in this coordinate system.
+
+    Without a coordinate system that can be understood, the numbers are taken as they are.
+    """
     import pyproj
 
     try:

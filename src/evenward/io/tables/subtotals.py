@@ -36,7 +36,10 @@ def without_subtotals(
     unlisted: Unlisted | None,
     number_format: NumberFormat,
 ) -> Table:
-    """A row that the neighbours or the shapes list always stays, unless it is of another summary level."""
+    """Return the table without subtotals, other summary levels, and ballots that belong to no place.
+
+    A row that the neighbours or the shapes list always stays, unless it is of another summary level.
+    """
 
     def without(rows: Sequence[int], what: str) -> list[int]:
         if rows:
@@ -78,7 +81,10 @@ def without_subtotals(
 
 
 def _unlike_units(table: Table, ids: list[Any]) -> set[int]:
-    """With nothing to tell the units by: rows that say total, or have a word where most have a number."""
+    """Return the rows that say total, or have a word for an id where most have a number.
+
+    It is used when no neighbour list or shapes tell which rows are units.
+    """
     texts = list(map(str, ids))
     odd = {row for row, text in enumerate(texts) if not _DIGIT.search(text)}
     odd = odd if 2 * len(odd) < len(ids) else {row for row in odd if blank(ids[row])}
@@ -86,7 +92,11 @@ def _unlike_units(table: Table, ids: list[Any]) -> set[int]:
     with suppress(InputError):  # It may be too large to decode, and no one asked for it.
         first = list(map(str, table.cells(0)))
     if first != texts:  # A county's row may give its own name, or code, as the id.
-        odd |= {row for row, (own, text) in enumerate(zip(first, texts, strict=False)) if own == text}
+        odd |= {
+            row
+            for row, (first_cell, text) in enumerate(zip(first, texts, strict=False))
+            if first_cell == text
+        }
     for column in (texts, first):
         if _TOTAL.search("\n".join(column)):
             odd |= {row for row, text in enumerate(column) if _TOTAL.search(text)}
@@ -94,28 +104,31 @@ def _unlike_units(table: Table, ids: list[Any]) -> set[int]:
 
 
 def _running_totals(table: Table, counts: Sequence[int]) -> set[int]:
-    """The rows that each equal the sum of several rows since the last such row, if there are two or more."""
+    """Return the rows that each equal the sum of several rows since the last such row.
+
+    Nothing is returned unless there are two or more.
+    """
     found, since = set(), 0
     sums = nothing = [Fraction(0)] * len(counts)
     for row, cells in enumerate(zip(*map(table.cells, counts), strict=True)):
-        own = [number(cell, "point") or Fraction(0) for cell in cells]
-        if own == sums and row - since > 1 and min(own) >= _NO_CHANCE:
+        row_counts = [number(cell, "point") or Fraction(0) for cell in cells]
+        if row_counts == sums and row - since > 1 and min(row_counts) >= _NO_CHANCE:
             found.add(row)
             sums, since = nothing, row + 1
         elif row - since > _LONGEST_RUN:
             break
         else:
-            sums = list(map(add, sums, own))
+            sums = list(map(add, sums, row_counts))
     return found if len(found) > 1 else set()
 
 
 def _sums_among(values: Exact, suspects: list[int], *, rounded: bool, least_run: int) -> list[int]:
-    """The suspects that equal the sum of the other rows from them to another suspect, or to an end."""
+    """Return the suspects that equal the sum of the other rows from them to another suspect, or to an end."""
     units = ~np.isin(np.arange(len(values)), suspects)
     running = np.vstack([values[:1] * 0, np.cumsum(values * units[:, None], axis=0)])
     marks = np.array([0, *suspects, len(values)])
     at_marks, before = running[marks], np.append(0, np.cumsum(units))[marks]
-    exact = {tuple(own): place for place, own in enumerate(at_marks.tolist())}
+    exact = {tuple(totals): place for place, totals in enumerate(at_marks.tolist())}
     found = []
     for place, row in enumerate(suspects, 1):
         ends = {exact.get(tuple((at_marks[place] + sign * values[row]).tolist()), place) for sign in (-1, 1)}

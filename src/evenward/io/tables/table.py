@@ -29,13 +29,18 @@ class Merged(str):
 
 
 def unmerged(cell: Any) -> Any:
-    """For a name, which does hold for every row that its cell spans."""
+    """Return the value that a merged cell shows, or any other cell as it is.
+
+    Use it for a name, which, unlike a count, holds for every row that its cell spans.
+    """
     return cell.above if isinstance(cell, Merged) else cell
 
 
 @dataclass(frozen=True)
 class Table:
-    """`places[i]` says where row i is in `source`, after the word `row_word`.
+    """Named columns of raw cells.
+
+    `places[i]` says where row i is in `source`, after the word `row_word`.
 
     `delimiter` is a text file's, which hints at how it writes numbers.
     """
@@ -48,12 +53,12 @@ class Table:
     delimiter: str = ","
 
     def find(self, name: str, asker: str) -> int:
-        """The column with this name or, failing that, the one that differs only in case or spaces."""
-        found = [place for place, own in enumerate(self.names) if own == name]
-        found = found or [place for place, own in enumerate(self.names) if plain(own) == plain(name)]
+        """Return the column with this name or, failing that, the one that differs only in case or spaces."""
+        found = [place for place, title in enumerate(self.names) if title == name]
+        found = found or [place for place, title in enumerate(self.names) if plain(title) == plain(name)]
         # A nested property may be named with the containers that its column's name leaves out.
         found = found or [
-            at for at, own in enumerate(self.names) if "." in own and str(name).endswith(f".{own}")
+            at for at, title in enumerate(self.names) if "." in title and str(name).endswith(f".{title}")
         ]
         if len(found) == 1:
             return found[0]
@@ -61,7 +66,7 @@ class Table:
             raise InputError(
                 f"{self.source} has {len(found)} columns named '{shorten(name)}'. Rename all but one."
             )
-        by_plain = {plain(own): own for own in self.names if own}
+        by_plain = {plain(title): title for title in self.names if title}
         nearest = get_close_matches(plain(name), by_plain, 1, cutoff=0.5)
         remedy = f"Did you mean {shorten(by_plain[nearest[0]])}?" if nearest else "Name one that it has."
         more = "" if self.source.startswith("the ") else " 'evenward inspect' describes them."
@@ -74,11 +79,11 @@ class Table:
         return plain(name) in map(plain, self.names)
 
     def with_columns(self, names: Sequence[str], cells: Callable[[int], list[Any]]) -> "Table":
-        own = len(self.names)
+        width = len(self.names)
         return replace(
             self,
             names=[*self.names, *names],
-            cells=lambda at: self.cells(at) if at < own else cells(at - own),
+            cells=lambda at: self.cells(at) if at < width else cells(at - width),
         )
 
     def where(self, row: int) -> str:
@@ -111,12 +116,15 @@ def from_records(
 
 
 def from_nested(source: str, records: list[dict[Any, Any]], row_word: str) -> Table:
-    """Records that may hold objects, numbered from 1."""
+    """Return a table of records that may hold nested objects, with its rows numbered from 1."""
     return from_records(source, _flattened(records), range(1, len(records) + 1), row_word)
 
 
 def _flattened(records: list[dict[Any, Any]]) -> list[dict[Any, Any]]:
-    """Nested objects as columns named like `E_20_PRES.Dem`. A container of only such sets is left out."""
+    """Flatten nested objects into columns named like `E_20_PRES.Dem`.
+
+    A container that holds only such objects is left out of the names.
+    """
     if not any(dict in set(map(type, record.values())) for record in records):
         return records
 

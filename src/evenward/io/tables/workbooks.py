@@ -30,7 +30,7 @@ _WIDEST_GAP = 8
 def read_sheet(
     path: Path, source: str, wanted: Sequence[str], layer: str | None, allowance: archives.Allowance
 ) -> Rows:
-    """The sheet named `layer`, or else the one that has the wanted columns."""
+    """Return the sheet named `layer`, or else the one that has the wanted columns."""
     import openpyxl
 
     with archives.opened(path, allowance) as archive, path.open("rb") as file, warnings.catch_warnings():
@@ -48,12 +48,14 @@ def read_sheet(
             if _mentions(archive, "xl/worksheets/", _FORMULA):
                 formulas = sheets_of(values=False)[sheets.index(sheet)]
                 unsure = _mentions(archive, "xl/workbook", _NEVER_CALCULATED)
-                every = _marked(
+                every = _with_uncalculated_marked(
                     sheet, formulas, zeros_too=unsure and not _mentions(archive, "xl/worksheets/", _RESULT)
                 )
             else:
                 every = sheet.iter_rows(values_only=True)
-            rows = {number: own for number, row in enumerate(every, 1) if (own := _filled(row))}
+            rows = {
+                number: filled_cells for number, row in enumerate(every, 1) if (filled_cells := _filled(row))
+            }
             merges = _MERGED_DOWN.findall(archive.read(sheet._worksheet_path))
         except InputError:
             raise
@@ -63,7 +65,11 @@ def read_sheet(
             ) from None
     # A few formulas under the table, such as its totals, are no unit.
     real = [number for number, row in rows.items() if set(map(type, row.values())) != {Uncalculated}]
-    for number in [own for own in rows if real and own > real[-1] and len(rows[own]) < len(rows[real[-1]])]:
+    for number in [
+        row_number
+        for row_number in rows
+        if real and row_number > real[-1] and len(rows[row_number]) < len(rows[real[-1]])
+    ]:
         del rows[number]
     _mark_merged(rows, merges)
     # Wide gaps are narrowed, so that one stray cell doesn't widen every row.
@@ -77,7 +83,7 @@ def read_sheet(
 
 
 def sheet_names(path: Path) -> list[str]:
-    """For a workbook that has been read."""
+    """Return the names of the sheets in a workbook that has already been read."""
     import openpyxl
 
     with path.open("rb") as file, warnings.catch_warnings():
@@ -86,7 +92,10 @@ def sheet_names(path: Path) -> list[str]:
 
 
 def require_calculated(rows: Rows) -> Rows:
-    """For a sheet in which any cell may matter."""
+    """Return the rows, or raise InputError if any cell is a formula that was saved with no value.
+
+    Use it for a sheet in which any cell may matter.
+    """
     for number, row in zip(rows.numbers, rows.cells, strict=True):
         for cell in row:
             if isinstance(cell, Uncalculated):
@@ -95,7 +104,10 @@ def require_calculated(rows: Rows) -> Rows:
 
 
 def _mark_merged(rows: dict[int, dict[int, Any]], merges: list[tuple[bytes, bytes, bytes]]) -> None:
-    """A sheet that is read row by row does not tell of its merged cells."""
+    """Put a Merged in each cell that is merged with the one above it.
+
+    A sheet that is read row by row does not tell of its merged cells.
+    """
     from openpyxl.utils import column_index_from_string
 
     numbers = list(rows)
@@ -118,15 +130,18 @@ def _filled(row: Sequence[Any]) -> dict[int, Any]:
     return {column: cell for column, cell in present if not blank(cell)}
 
 
-def _marked(sheet: Any, formulas: Any, *, zeros_too: bool) -> Iterator[list[Any]]:
-    """The sheet's values, but for formulas that have none. One that gave empty text has the type 'str'."""
+def _with_uncalculated_marked(sheet: Any, formulas: Any, *, zeros_too: bool) -> Iterator[list[Any]]:
+    """Yield the sheet's rows of values, with an Uncalculated for each formula that has no value.
+
+    A formula that gave empty text has the type 'str'.
+    """
     for values, written in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True):
         yield [
-            Uncalculated(getattr(own.value, "text", own.value))
-            if own.data_type == "f"
+            Uncalculated(getattr(formula_cell.value, "text", formula_cell.value))
+            if formula_cell.data_type == "f"
             and ((cell.value is None and cell.data_type == "n") or (zeros_too and cell.value == 0))
             else cell.value
-            for cell, own in zip(values, written, strict=True)
+            for cell, formula_cell in zip(values, written, strict=True)
         ]
 
 
@@ -136,7 +151,7 @@ def _choose(sheets: list[Any], source: str, wanted: Sequence[str], layer: str | 
     else:
         heads = [list(islice(sheet.iter_rows(values_only=True), 60)) for sheet in sheets]
         merit = [max((names_found(row, wanted) for row in head if any(row)), default=-1) for head in heads]
-        found = [sheet for sheet, own in zip(sheets, merit, strict=True) if own == max(merit)]
+        found = [sheet for sheet, score in zip(sheets, merit, strict=True) if score == max(merit)]
         found = found if max(merit) > 0 else found[:1]
     if len(found) != 1:
         raise LayerError(
