@@ -20,6 +20,10 @@ class NoPlanError(RuntimeError):
     """No valid whole plan was found. The message names the rule to loosen."""
 
 
+class UntestedVersionError(ImportError):
+    """The fast compiler has not been tested on this Numba or llvmlite. No user sees it."""
+
+
 class InputWarning(UserWarning):
     """Input that was understood, though something in it was dropped or repaired."""
 

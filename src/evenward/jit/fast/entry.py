@@ -15,7 +15,7 @@ from numba.extending import infer_getattr, lower_getattr_generic, models, regist
 from numba.np.arrayobj import populate_array
 from numba.np.numpy_support import as_dtype
 
-from evenward.jit.words import ArrayKind, Kind, TupleKind, word_count
+from evenward.jit.fast.words import ArrayKind, Kind, TupleKind, word_count
 
 _WORD = ir.IntType(64)
 _WORDS = _WORD.as_pointer()
@@ -116,24 +116,24 @@ def _array_reader(context: Any, module: Any, kind: ArrayKind) -> Any:
     return reader
 
 
-def _write(context: Any, builder: Any, own: Any, value: Any, words: list[Any]) -> Kind:
+def _write(context: Any, builder: Any, result_type: Any, value: Any, words: list[Any]) -> Kind:
     """Append the words of a result of this Numba type, and return its kind."""
-    own = types.unliteral(own)
-    if isinstance(own, types.Array) and own.layout == "C":
-        array = context.make_array(own)(context, builder, value)
+    result_type = types.unliteral(result_type)
+    if isinstance(result_type, types.Array) and result_type.layout == "C":
+        array = context.make_array(result_type)(context, builder, value)
         words.append(builder.ptrtoint(array.data, _WORD))
         words += [*cgutils.unpack_tuple(builder, array.shape), builder.ptrtoint(array.meminfo, _WORD)]
-        return ArrayKind(as_dtype(own.dtype).str, own.ndim, contiguous=True)
-    if isinstance(own, types.BaseAnonymousTuple):
-        items = zip(own, cgutils.unpack_tuple(builder, value, len(own)), strict=True)
+        return ArrayKind(as_dtype(result_type.dtype).str, result_type.ndim, contiguous=True)
+    if isinstance(result_type, types.BaseAnonymousTuple):
+        items = zip(result_type, cgutils.unpack_tuple(builder, value, len(result_type)), strict=True)
         return TupleKind((), tuple([_write(context, builder, *item, words) for item in items]))
-    if own == types.none:
+    if result_type == types.none:
         return None
     for kind, number in _NUMBERS.items():
-        if own == number:
+        if result_type == number:
             words.append(builder.zext(value, _WORD) if kind == "bool" else builder.bitcast(value, _WORD))
             return kind
-    raise TypeError(f"A kernel can't return {own} to Python.")
+    raise TypeError(f"A kernel can't return {result_type} to Python.")
 
 
 def add_entry(context: Any, module: Any, name: str, compiled: Any, kinds: TupleKind) -> tuple[Kind, int]:

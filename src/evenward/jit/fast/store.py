@@ -9,7 +9,7 @@ from pathlib import Path
 from zlib import crc32
 
 from evenward.errors import warn
-from evenward.jit.loader import ObjectFile, can_link
+from evenward.jit.fast.loader import ObjectFile, can_link
 
 
 def _folders() -> list[Path]:
@@ -19,8 +19,8 @@ def _folders() -> list[Path]:
     home = (
         os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
     )
-    own = Path(__file__).parent / "__pycache__"
-    return [own, Path(home, "evenward")] if os.path.isabs(home) else [own]
+    beside = Path(__file__).parents[1] / "__pycache__"
+    return [beside, Path(home, "evenward")] if os.path.isabs(home) else [beside]
 
 
 def _seal(version: str, data: bytes) -> bytes:

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from llvmlite import binding as llvm
 
-from evenward.jit.words import Kind, from_words
+from evenward.jit.fast.versions import require_tested_numba
+from evenward.jit.fast.words import Kind, from_words
 
 _Entry = ctypes.CFUNCTYPE(ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
 
@@ -30,21 +31,13 @@ class _Raised(ctypes.Structure):
     _fields_ = (("pickled", ctypes.c_void_p), ("size", ctypes.c_int32))
 
 
-def processor() -> str:
-    """What machine code is made for here."""
-    try:
-        features = llvm.get_host_cpu_features().flatten()
-    except RuntimeError:  # LLVM can't tell on every system.
-        features = ""
-    return f"{llvm.get_host_cpu_name()} {features}"
-
-
 def can_link(file: ObjectFile) -> bool:
     return not file.runtime or file.runtime == _start_runtime()
 
 
 @cache
 def _start_runtime() -> str:
+    require_tested_numba()
     import numba
     from numba.core.compiler_lock import global_compiler_lock
     from numba.core.registry import cpu_target

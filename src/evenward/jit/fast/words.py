@@ -34,10 +34,15 @@ class ArrayKind(NamedTuple):
 
 
 class TupleKind(NamedTuple):
-    """`names` is empty for a plain tuple."""
+    """A plain tuple has no `names`, and no `named` class."""
 
     names: tuple[str, ...]
     items: tuple["Kind", ...]
+    named: type | None = None
+
+
+class BadArgumentError(TypeError, OverflowError):
+    """A kernel was called with a value that no kernel can take."""
 
 
 #: What machine code is specialized on. A number's kind is "int", "float" or "bool".
@@ -50,11 +55,11 @@ def _array_kind(dtype: np.dtype[Any], dimensions: int, contiguous: bool) -> Arra
 
 
 @cache
-def _sort_of(own: type) -> str:
+def _sort_of(value_class: type) -> str:
     for sort, types in _SORTS.items():
-        if issubclass(own, types):
+        if issubclass(value_class, types):
             return sort
-    raise TypeError(f"A kernel can't take a {own.__name__}.")
+    raise BadArgumentError(f"A kernel can't take a {value_class.__name__}.")
 
 
 def to_words(values: tuple[Any, ...], words: list[int]) -> TupleKind:
@@ -77,9 +82,10 @@ def to_words(values: tuple[Any, ...], words: list[int]) -> TupleKind:
         elif -_SIGN <= (whole := int(value)) < _SIGN:
             words.append(whole & _WORD)
         else:
-            raise OverflowError(f"A kernel can't take {whole}.")
+            raise BadArgumentError(f"A kernel can't take {whole}.")
         kinds.append(kind)
-    return TupleKind(getattr(values, "_fields", ()), tuple(kinds))
+    names = getattr(values, "_fields", ())
+    return TupleKind(names, tuple(kinds), type(values) if names else None)
 
 
 def word_count(kind: Kind) -> int:

@@ -17,11 +17,11 @@ from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate
 from numba.extending import lower_builtin, typeof_impl
 
-from evenward.jit.entry import add_entry, numba_type
-from evenward.jit.kernels import Kernel
-from evenward.jit.loader import ObjectFile
-from evenward.jit.shortcuts import SharedIndexing, remembered_types
-from evenward.jit.words import TupleKind
+from evenward.jit.fast.entry import add_entry, numba_type
+from evenward.jit.fast.loader import ObjectFile
+from evenward.jit.fast.shortcuts import SharedIndexing, remembered_types
+from evenward.jit.fast.words import TupleKind
+from evenward.jit.source import HookSource, KernelSource
 
 _NEEDLESS_PASSES = {
     "ir_legalization",
@@ -51,7 +51,9 @@ class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
     def define_pipelines(self) -> list[Any]:
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         if not self.state.flags.nrt:
-            passes.passes = [own for own in passes.passes if own[0].name() not in _NEEDLESS_PASSES]
+            passes.passes = [
+                (step, about) for step, about in passes.passes if step.name() not in _NEEDLESS_PASSES
+            ]
         passes.finalize()
         return [passes]
 
@@ -76,7 +78,7 @@ def _context() -> Any:
 
 
 @cache
-def _lowered(kernel: Kernel, arguments: tuple[Any, ...]) -> Any:
+def _lowered(kernel: KernelSource, arguments: tuple[Any, ...]) -> Any:
     flags, context = compiler.Flags(), _context()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     flags.nrt, flags.forceinline, flags.error_model = kernel.makes_arrays, kernel.inlined, "numpy"
@@ -87,8 +89,8 @@ def _lowered(kernel: Kernel, arguments: tuple[Any, ...]) -> Any:
 
 
 @cache
-def _function_type(kernel: Kernel) -> Any:
-    """What lets one kernel call another."""
+def _function_type(kernel: KernelSource) -> Any:
+    """Return the Numba type that lets one kernel call another."""
 
     class Template(AbstractTemplate):  # type: ignore[misc]
         key = kernel
@@ -98,18 +100,58 @@ def _function_type(kernel: Kernel) -> Any:
 
     @lower_builtin(kernel, types.VarArg(types.Any))  # type: ignore[untyped-decorator]
     def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        callee = _lowered(kernel, signature.args)
-        context.add_linking_libs([callee.library])
-        return context.call_internal(builder, callee.fndesc, signature, values)
+        return _call(context, builder, _lowered(kernel, signature.args), values)
 
     return types.Function(Template)
 
 
-typeof_impl.register(Kernel)(lambda kernel, _: _function_type(kernel))
+def _call(context: Any, builder: Any, callee: Any, values: Any) -> Any:
+    context.add_linking_libs([callee.library])
+    return context.call_internal(builder, callee.fndesc, callee.signature, values)
 
 
-def compile_kernel(kernel: Kernel, kinds: TupleKind, name: str) -> ObjectFile:
-    """Machine code for arguments of these kinds, with an entry of this name."""
+@cache
+def _hook_type(hook: HookSource) -> Any:
+    """Return the Numba type that lets a kernel call a hook. The calls are written out in the caller."""
+
+    def callee(item: Any, rest: Any) -> Any:
+        return _lowered(hook.kernels[item.kind.named], (item, *rest))
+
+    def callees(items: Any, rest: Any) -> dict[int, Any]:
+        return {at: callee(item, rest) for at, item in enumerate(items) if item.kind.named in hook.kernels}
+
+    class Template(AbstractTemplate):  # type: ignore[misc]
+        key = hook
+
+        def generic(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+            first, *rest = map(types.unliteral, arguments)
+            if not isinstance(first, types.BaseTuple):
+                return callee(first, rest).signature
+            callees(first, rest)  # They are compiled now, since lowering can't start another compilation.
+            return (types.float64 if hook.adds_up else types.none)(first, *rest)
+
+    @lower_builtin(hook, types.VarArg(types.Any))  # type: ignore[untyped-decorator]
+    def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        first, *rest = signature.args
+        if not isinstance(first, types.BaseTuple):
+            return _call(context, builder, callee(first, rest), values)
+        total = context.get_constant(types.float64, 0.0)
+        for at, each in callees(first, rest).items():
+            result = _call(context, builder, each, [builder.extract_value(values[0], at), *values[1:]])
+            if hook.adds_up:
+                result = context.cast(builder, result, each.signature.return_type, types.float64)
+                total = builder.fadd(total, result)
+        return total if hook.adds_up else context.get_dummy_value()
+
+    return types.Function(Template)
+
+
+typeof_impl.register(KernelSource)(lambda kernel, _: _function_type(kernel))
+typeof_impl.register(HookSource)(lambda hook, _: _hook_type(hook))
+
+
+def compile_kernel(kernel: KernelSource, kinds: TupleKind, name: str) -> ObjectFile:
+    """Compile the kernel for arguments of these kinds, with an entry of this name."""
     with global_compiler_lock, remembered_types():
         context = cpu_target.target_context
         compiled = _lowered(kernel, tuple(map(numba_type, kinds.items)))
@@ -124,6 +166,8 @@ def compile_kernel(kernel: Kernel, kinds: TupleKind, name: str) -> ObjectFile:
         if library.has_dynamic_globals:
             raise TypeError(f"{kernel.function.__name__} holds an address, which no other process could use.")
         final = library._final_module
-        outside = [own.name for own in (*final.functions, *final.global_variables) if own.is_declaration]
-        runtime = any(own.startswith(("NRT", "numba", "Py", "_Py")) for own in outside)
+        outside = [
+            symbol.name for symbol in (*final.functions, *final.global_variables) if symbol.is_declaration
+        ]
+        runtime = any(symbol.startswith(("NRT", "numba", "Py", "_Py")) for symbol in outside)
         return ObjectFile(name, library._get_compiled_object(), result, words, numba.__version__ * runtime)

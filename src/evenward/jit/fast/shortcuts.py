@@ -48,7 +48,9 @@ class SharedIndexing(CPUContext):  # type: ignore[misc]
     def _call_shared(self, builder: Any, write: Callable[..., Any], signature: Any, values: Any) -> Any:
         name = f"index {signature.args}"
         if name not in builder.module.globals:
-            kind = ir.FunctionType(self.get_value_type(signature.return_type), [own.type for own in values])
+            kind = ir.FunctionType(
+                self.get_value_type(signature.return_type), [value.type for value in values]
+            )
             shared = ir.Function(builder.module, kind, name)
             shared.linkage = "internal"
             shared.attributes.add("alwaysinline")
@@ -65,5 +67,5 @@ def _is_plain(operation: Any, signature: Any) -> bool:
         return False
     array, index = signature.args[:2]
     indices = tuple(index) if isinstance(index, types.BaseTuple) else (index,)
-    one_item = len(indices) == array.ndim and all(isinstance(own, types.Integer) for own in indices)
+    one_item = len(indices) == array.ndim and all(isinstance(axis, types.Integer) for axis in indices)
     return one_item or (operation is operator.getitem and index == types.slice2_type)

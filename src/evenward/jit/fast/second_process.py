@@ -9,21 +9,25 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
-from evenward.jit.loader import ObjectFile
-from evenward.jit.words import TupleKind
+from evenward.jit.fast.loader import ObjectFile
+from evenward.jit.fast.naming import entry_name
+from evenward.jit.fast.versions import require_tested_numba
+from evenward.jit.fast.words import TupleKind
+from evenward.jit.source import KernelSource
 
 # The path comes first, so that the same evenward is found. The process leaves without tidying up.
 _PROGRAM = (
     "import gc, pickle, sys; gc.disable(); sys.path[:] = pickle.load(sys.stdin.buffer); "
-    "from evenward.jit.second_process import serve; serve()"
+    "from evenward.jit.fast.second_process import serve; serve()"
 )
 
 
 class SecondProcess:
-    """If it can't start or fails, it has no file, and the caller compiles as usual."""
+    """A process that compiles one kernel. If it fails, it has no file, and the caller compiles as usual."""
 
-    def __init__(self, module: str, function: str, kinds: TupleKind, name: str) -> None:
-        self._process = None
+    def __init__(self, kernel: KernelSource, kinds: TupleKind) -> None:
+        self._process, function = None, kernel.function
+        job = function.__module__, function.__name__, kinds, entry_name(kernel, kinds)
         # In a program that embeds Python, the executable may be that program.
         if not Path(sys.executable or "").name.lower().startswith("python"):
             return
@@ -39,7 +43,7 @@ class SecondProcess:
             atexit.register(process.kill)
             assert process.stdin
             with process.stdin:
-                process.stdin.write(pickle.dumps(sys.path) + pickle.dumps((module, function, kinds, name)))
+                process.stdin.write(pickle.dumps(sys.path) + pickle.dumps(job))
 
     def file(self) -> ObjectFile | None:
         if not (self._process and self._process.stdout):
@@ -58,11 +62,12 @@ class SecondProcess:
 
 def serve() -> None:
     sys.modules["scipy"] = None  # type: ignore[assignment]  # Numba would load it, slowly, to look for BLAS.
-    from evenward.jit.compiler import compile_kernel
+    require_tested_numba()
+    from evenward.jit.fast.compiler import compile_kernel
 
     module, function, kinds, name = pickle.load(sys.stdin.buffer)
     kernel = getattr(import_module(module), function)
-    if kernel.entry_name(kinds) != name:
+    if entry_name(kernel, kinds) != name:
         sys.exit("The source has changed since the caller imported it.")
     file = compile_kernel(kernel, kinds, name)
     sys.stdout.buffer.write(pickle.dumps(file))
