@@ -4,56 +4,45 @@ from collections.abc import Mapping
 from typing import Any, Never, Unpack
 
 from evenward.api.comparing import beside, read_other
-from evenward.api.keywords import given_in, shows
+from evenward.api.keywords import CheckKeywords, given_in, lists_keywords
+from evenward.api.proofs import proven_facts
 from evenward.api.request import make_problem, warn_if_no_population
 from evenward.api.results import Verdict
 from evenward.io.containers.files import PathLike
 from evenward.io.plans.assignments import read_plan
 from evenward.io.plans.certificates import read_certificate
-from evenward.model.constraints import RuleKeywords
+from evenward.model.certificate import Certificate
 from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
 from evenward.verify.certificate import find_fault
-from evenward.verify.count_bound import most_balanced
 from evenward.verify.plan import check_plan
 
 
-@shows(RuleKeywords)
+@lists_keywords(CheckKeywords)
 def check(
     region: Region,
     plan: PathLike | Mapping[Any, Any],
     *,
     certificate: PathLike | Mapping[str, Any] | None = None,
     compare: Any = None,
-    **rules: Unpack[RuleKeywords[Never]],
+    **rules: Unpack[CheckKeywords[Never]],
 ) -> Verdict:
     """Check a plan, given as a file, a column's name or a mapping from unit id to district, exactly.
 
-    With a `certificate`, as a file or its JSON, its claim is verified too. `compare` is another plan, or a
-    result, to show beside this one.
+    With a `certificate`, as a file or its JSON, its claim is verified too, and gives the `objective` its
+    bound. `compare` is another plan, or a result, to show beside this one.
     """
-    named = given_in(rules, RuleKeywords)
+    named = given_in(rules, CheckKeywords)
     problem = make_problem(region, named)
     given, faults = read_plan(region, plan, named.get("plan_column"), problem.districts)
     proof = None if certificate is None else read_certificate(region, certificate)
     checked = CheckedPlan(problem, given, check_plan(problem, given))
     faults += [fault for _, fault in checked.findings.faults]
     warn_if_no_population(named)
-    bound = count_bound = None
+    if isinstance(proof, Certificate) and problem.has_balance:
+        proof = find_fault(problem, proof) or proof
     if isinstance(proof, str):
         faults.append(proof)
-    elif proof is not None:
-        if fault := find_fault(problem, proof):
-            faults.append(fault)
-        else:
-            bound = region.number(proof.bound(region))
-            count_bound = most_balanced(problem, proof.count_multipliers) if problem.districts else None
-    verdict = Verdict(
-        checked,
-        **checked.facts(),
-        certified_bound=bound,
-        count_bound=count_bound,
-        valid=not faults,
-        faults=faults,
-    )
+    proven = proven_facts(checked, proof if isinstance(proof, Certificate) else None)
+    verdict = Verdict(checked, **checked.facts(), **proven, valid=not faults, faults=faults)
     return beside(verdict, read_other(problem, compare, named))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+from evenward.api.proofs import proven_facts
 from evenward.api.results import Result, Verdict
 from evenward.errors import InputError
 from evenward.io.plans.assignments import read_plan
@@ -56,7 +57,5 @@ def beside(judged: Judged, other: Other | None) -> Judged:
         this = CheckedPlan(problem, plan, check_plan(problem, plan))
     theirs = CheckedPlan(problem, other.plan, check_plan(problem, other.plan))
     faults = other.faults + [fault for _, fault in theirs.findings.faults]
-    verdict = Verdict(
-        theirs, **theirs.facts(), certified_bound=None, count_bound=None, valid=not faults, faults=faults
-    )
+    verdict = Verdict(theirs, **theirs.facts(), **proven_facts(theirs, None), valid=not faults, faults=faults)
     return replace(judged, _checked=this, compared=verdict, _comparison=Comparison(this, theirs, other.title))

@@ -2,30 +2,36 @@
 
 import inspect
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from textwrap import fill
 from typing import Annotated, Any, Generic, TypedDict, TypeVar
 
 from evenward.model.constraints import RuleKeywords
 from evenward.model.numbers import Number
-from evenward.model.objective import Objective
+from evenward.model.objectives import OBJECTIVES
 from evenward.model.options import Option, Several, options_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 #: These hold only where nothing else decides: `steps` lifts the time limit, and `auto` takes ε from the gap.
 USUAL_SECONDS, USUAL_EPSILON = 60, 0.1
+_OBJECTIVES = f"one of {', '.join(OBJECTIVES)}"
+
+
+class ObjectiveKeywords(TypedDict, total=False):
+    objective: Annotated[
+        str | Sequence[str] | None, Option("NAME", f"what to measure and bound: {_OBJECTIVES}; or several")
+    ]
+
+
+class CheckKeywords(RuleKeywords[Several], ObjectiveKeywords, Generic[Several], total=False):
+    pass
 
 
 class SearchKeywords(TypedDict, Generic[Several], total=False):
     objective: Annotated[
-        str | None,
-        Option(
-            "NAME",
-            "the most weight in balanced districts, or for a whole plan the highest count of them",
-            default=Objective.WEIGHT.value,
-            choices=tuple(own.value for own in Objective),
-        ),
+        str | Sequence[str] | None,
+        Option("NAME", f"{_OBJECTIVES}; A,B ranks plans by A and then by B", default="weight"),
     ]
     method: Annotated[
         str | None,
@@ -64,7 +70,7 @@ def given_in(keywords: Mapping[str, Any], defined: type) -> dict[str, Any]:
     return defaults | {name: value for name, value in keywords.items() if value is not None}
 
 
-def shows(defined: type) -> Callable[[Function], Function]:
+def lists_keywords(defined: type) -> Callable[[Function], Function]:
     """Spell out a function's `**keywords` in its signature and its docstring, for `help` and notebooks."""
 
     def decorate(function: Function) -> Function:

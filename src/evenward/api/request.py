@@ -13,7 +13,8 @@ from evenward.methods.common.budget import Budget
 from evenward.methods.registry import choose
 from evenward.model.arrays import Bools
 from evenward.model.constraints.base import Given
-from evenward.model.constraints.sites import Sites, labels_of
+from evenward.model.constraints.population import labels_of
+from evenward.model.constraints.sites import Sites
 from evenward.model.numbers import Number, fraction, share, whole
 from evenward.model.options import options_of
 from evenward.model.plan import Plan

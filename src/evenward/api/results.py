@@ -26,12 +26,12 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Judged(ABC):
     _checked: CheckedPlan = field(repr=False, kw_only=False)
-    covered: int | float
-    total: int | float
+    covered: int | float | None
+    total: int | float | None
     units: int
     edges: int
     districts: int
-    balanced_districts: int
+    balanced_districts: int | None
     cut_edges: int
     splits: int | None = None
     extra_pieces: int | None = None
@@ -41,6 +41,7 @@ class _Judged(ABC):
     max_moved: str | None = None
     certified_bound: int | float | None
     count_bound: int | None
+    objectives: list[dict[str, Any]]
     compared: "Verdict | None" = None
     _comparison: Comparison | None = field(default=None, repr=False)
 
@@ -93,7 +94,9 @@ class _Judged(ABC):
         from evenward.io.outputs.layers import plan_frame
 
         checked, comparison = self._checked, self._comparison
-        more: dict[str, Any] = {"Balanced": np.append(checked.findings.balanced, False)[checked.plan.labels]}
+        more: dict[str, Any] = {}
+        if checked.problem.has_balance:
+            more["Balanced"] = np.append(checked.findings.balanced, False)[checked.plan.labels]
         if comparison:
             more |= {"Compared": comparison.other.plan, "Moved": comparison.moved}
         return plan_frame(checked.region, checked.plan, list(checked.region.ids), more)
@@ -122,12 +125,17 @@ class _Judged(ABC):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result(_Judged):
-    """A verified plan and its proof. Always: covered ≤ optimum ≤ upper_bound ≤ certified_bound."""
+    """A verified plan and its proof. Always: covered ≤ optimum ≤ upper_bound ≤ certified_bound.
+
+    Those are None without a minimum share. `objective`, `gap` and `status` speak of the first of the
+    `objectives`. A `hurried` search had no time to improve on its first plan.
+    """
 
     objective: str
-    upper_bound: int | float
-    gap: float
+    upper_bound: int | float | None
+    gap: float | None
     status: str
+    hurried: bool
     method: str
     guarantee: float | None
     seed: int

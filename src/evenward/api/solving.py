@@ -7,34 +7,37 @@ from fractions import Fraction
 from typing import Any, Never, Unpack
 
 from evenward.api.comparing import beside, read_other
-from evenward.api.keywords import SolveKeywords, given_in, shows
+from evenward.api.keywords import SolveKeywords, given_in, lists_keywords
+from evenward.api.proofs import certified_bounds, proven_facts
 from evenward.api.request import Search, make_problem, make_search, warn_if_no_population
 from evenward.api.results import Result
 from evenward.errors import some, warn
 from evenward.io.containers.files import PathLike
 from evenward.io.outputs.atomic import check_outputs
 from evenward.jit.stopwatch import search_time
-from evenward.methods.common.budget import Outcome
+from evenward.methods.common.budget import Outcome, Standing
 from evenward.methods.common.clock import supervise
 from evenward.methods.common.cluster import connect
+from evenward.methods.common.locks import locked_districts
 from evenward.methods.common.pooled import count_multipliers, pooled_certificate
 from evenward.methods.registry import METHODS
 from evenward.model.certificate import Certificate
 from evenward.model.constraints.sites import Sites
-from evenward.model.objective import Objective
+from evenward.model.objectives import OBJECTIVES, Count, Weight
 from evenward.model.problem import Problem
 from evenward.model.progress import Progress
 from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
 from evenward.verify.certificate import make_verifiable
 from evenward.verify.count_bound import most_balanced
-from evenward.verify.plan import check_plan
+from evenward.verify.objectives import amount_of
+from evenward.verify.plan import Findings, check_plan
 
 #: The search ends early by what verifying and writing take for each unit, but keeps most of its time.
 _SECONDS_A_UNIT, _LEAST_PART_FOR_SEARCH = 8e-6, 0.7
 
 
-@shows(SolveKeywords)
+@lists_keywords(SolveKeywords)
 def solve(
     region: Region,
     *,
@@ -45,8 +48,9 @@ def solve(
 ) -> Result:
     """Cover as much of the region's weight as possible with disjoint balanced districts.
 
-    With `districts` the plan is whole, and `objective="count"` asks for the most balanced districts instead.
-    One of `min_share` and `c` is required. The search stops at a proven `gap`, at the `time_limit`, or on
+    With `districts` the plan is whole, and `objective` may ask instead for the highest `count` of balanced
+    districts, the fewest people `moved`, the fewest `cut-edges`, or several of these in order. Balance needs
+    one of `min_share` and `c`. The search stops at a proven `gap`, at the `time_limit`, or on
     Ctrl-C. Its plan is always valid; if it finds no whole plan, it raises NoPlanError.
     `certificate` is a path to write the proof to. `compare` is a plan or a result to show beside this one.
     `progress` is called several times a second.
@@ -76,8 +80,6 @@ def solve(
 
 def _warn_if_locked_districts_grew(checked: CheckedPlan) -> None:
     if sites := checked.problem.get(Sites):
-        from evenward.methods.annealing.whole.apportionment import locked_districts
-
         gains, locked = (
             set(checked.plan.labels[sites.fixed.values < 0].tolist()),
             locked_districts(checked.problem),
@@ -98,54 +100,86 @@ def run_search(
         seconds - _SECONDS_A_UNIT * region.units, _LEAST_PART_FOR_SEARCH * seconds
     )
 
-    counting = count_multipliers(problem) if problem.districts else ()
-    budget.count_bound = most_balanced(problem, counting) if problem.districts else None
+    counting = count_multipliers(problem)
+    count_bound = most_balanced(problem, counting) if counting else None
+    # Before the search, every bound but the weight's is known.
+    budget.bounds = certified_bounds(problem, Certificate(1, [], count_multipliers=counting))
+    budget.bounds.pop(Weight.name, None)
 
     def tick(compiling: bool) -> None:
         if progress:
-            now = budget.best_standing()
-            standing = (region.number(now.covered), region.number(now.bound), *now[2:]) if now else ()
-            progress(Progress(time.monotonic() - started, compiling, *standing))
+            seconds, standing = time.monotonic() - started, budget.best_standing()
+            progress(Progress(seconds, compiling, **_progress_of(problem, standing, count_bound)))
 
     run = chosen.run_for_auto if search.auto else chosen.run
     outcome, ending = supervise(lambda: run(problem, budget, search.tuning), budget, tick)
-    proof, problem = _best_certificate(problem, outcome), problem.having(*outcome.caps)
+    proof = replace(_best_certificate(problem, outcome), count_multipliers=counting)
+    problem, first = problem.having(*outcome.caps), problem.objectives[0]
     findings = check_plan(problem, outcome.plan)
-    covered, bound = findings.covered, proof.bound(region)
-    if outcome.bound is not None:
-        bound = min(bound, outcome.bound)
-    if outcome.guarantee is not None and outcome.guarantee != 1:
-        bound = min(bound, int(Fraction(outcome.guarantee * (1 + 1e-12)) * covered))
-    balanced = int(findings.balanced.sum())
-    most = balanced if budget.count_bound is None else budget.count_bound
-    if findings.faults or covered > bound or balanced > most:
-        raise AssertionError(
-            f"{outcome.method} gave a wrong answer, which is a bug: {findings.faults[:3] or 'a false bound'}"
-        )
-    score, best = (balanced, most) if problem.objective is Objective.COUNT else (covered, bound)
-    reached = Fraction(best - score, best or 1)
-    met = "optimal" if reached == 0 else "gap" if reached <= budget.gap else None
+    bounds = budget.bounds | {Weight.name: _weight_bound(region, proof, outcome, findings.covered)}
+    # The gap of the count is always measured from `count_bound`, which the certificate proves.
+    if outcome.optimum is not None and first != Count():
+        bounds[first.name] = outcome.optimum
+    _require_right(outcome, findings, bounds | ({} if count_bound is None else {Count.name: count_bound}))
+
+    amount, bound = amount_of(first, findings), bounds.get(first.name)
+    gap = None if bound is None else Fraction(abs(bound - amount), max(bound, amount, 1))
+    met = None if gap is None else "optimal" if gap == 0 else "gap" if gap <= budget.gap else None
     checked = CheckedPlan(problem, outcome.plan, findings)
     return Result(
         checked,
         **checked.facts(),
-        certified_bound=region.number(proof.bound(region)),
-        upper_bound=region.number(bound),
-        gap=float(reached),
+        **proven_facts(checked, proof, bounds),
+        upper_bound=region.number(bounds[Weight.name]) if problem.has_balance else None,
+        gap=None if gap is None else float(gap),
         status=ending if ending == "interrupted" else met or ending,
+        hurried=outcome.hurried and ending == "time-limit" and not met,
         method=outcome.method,
         guarantee=outcome.guarantee,
         seed=budget.seed,
         seconds=round(time.monotonic() - started, 3),
-        _certificate=replace(proof, count_multipliers=counting),
-        objective=problem.objective.value,
-        count_bound=budget.count_bound,
+        _certificate=proof,
+        objective=first.name,
         fractional=outcome.fractional,
     )
 
 
+def _progress_of(problem: Problem, standing: Standing | None, count_bound: int | None) -> dict[str, Any]:
+    facts: dict[str, Any] = {}
+    if standing and problem.has_balance:
+        covered, bound = problem.region.number(standing.covered), problem.region.number(standing.bound)
+        facts |= {"covered": covered, "upper_bound": bound}
+        facts |= {"balanced_districts": standing.balanced, "count_bound": count_bound}
+    if standing and standing.amount is not None:
+        first = problem.objectives[0]
+        facts |= {"objective": first.name, "value": first.value(problem, standing.amount)}
+    return facts
+
+
+def _weight_bound(region: Region, proof: Certificate, outcome: Outcome, covered: int) -> int:
+    bound = proof.bound(region) if outcome.bound is None else min(proof.bound(region), outcome.bound)
+    if outcome.guarantee is not None and outcome.guarantee != 1:
+        bound = min(bound, int(Fraction(outcome.guarantee * (1 + 1e-12)) * covered))
+    return bound
+
+
+def _require_right(outcome: Outcome, findings: Findings, bounds: dict[str, int]) -> None:
+    """Refuse to hand over a plan that breaks a rule, or that beats one of its own bounds."""
+    beaten = [
+        f"a false bound on {name}"
+        for name, bound in bounds.items()
+        if OBJECTIVES[name].score(amount_of(OBJECTIVES[name], findings) - bound) < 0
+    ]
+    if findings.faults or beaten:
+        raise AssertionError(
+            f"{outcome.method} gave a wrong answer, which is a bug: {findings.faults[:3] or beaten}"
+        )
+
+
 def _best_certificate(problem: Problem, outcome: Outcome) -> Certificate:
     """The lowest certificate that `check` will accept. Making one verifiable may raise it."""
+    if not problem.has_balance:
+        return pooled_certificate(problem)
     region, proofs = problem.region, list(outcome.certificates)
     if not any(proof.multipliers for proof in proofs):
         proofs.append(pooled_certificate(problem))

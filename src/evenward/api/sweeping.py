@@ -9,7 +9,10 @@ from math import prod
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
-from evenward.api.keywords import SolveKeywords, given_in, shows
+import numpy as np
+
+from evenward.api.keywords import SolveKeywords, given_in, lists_keywords
+from evenward.api.proofs import proven_facts
 from evenward.api.request import Search, make_problem, make_search, warn_if_no_population
 from evenward.api.results import Result
 from evenward.api.solving import run_search
@@ -24,20 +27,20 @@ from evenward.io.plans.saved_runs import SavedRuns, region_digest, run_keys
 from evenward.methods.common.cluster import Cluster, connect
 from evenward.methods.common.pooled import count_multipliers
 from evenward.model.constraints.base import Constraint
-from evenward.model.constraints.sites import Sites, labels_of
-from evenward.model.objective import Objective
+from evenward.model.constraints.sites import Sites
+from evenward.model.naming import named_plan
+from evenward.model.objectives import Objective
 from evenward.model.options import options_of
 from evenward.model.plan import Plan
 from evenward.model.problem import Problem
 from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
-from evenward.verify.count_bound import most_balanced
 from evenward.verify.plan import check_plan
 
 #: More runs than this are surely a slip, and their problems alone would fill the memory.
 _MOST_RUNS = 10_000
 #: The keys of a result that only its search knows. The others come from checking its plan again.
-_SOLVED = ("certified_bound", "upper_bound", "gap", "status", "method", "guarantee", "seed", "seconds")
+_SOLVED = ("upper_bound", "gap", "status", "method", "guarantee", "seed", "seconds")
 
 
 class _Run(NamedTuple):
@@ -45,7 +48,7 @@ class _Run(NamedTuple):
     search: Search
 
 
-@shows(SolveKeywords)
+@lists_keywords(SolveKeywords)
 def sweep(
     region: Region,
     *,
@@ -140,7 +143,8 @@ def _answers(
     if cluster:
         shared = cluster.share(bare)
         tasks = [
-            (shared, problem.constraints, problem.objective, search.on_one_core()) for problem, search in runs
+            (shared, problem.constraints, problem.objectives, search.on_one_core())
+            for problem, search in runs
         ]
         yield from cluster.answers(_solve, tasks, lambda: False)
         return
@@ -152,7 +156,7 @@ def _answers(
                 _solve,
                 bare,
                 problem.constraints,
-                problem.objective,
+                problem.objectives,
                 search.on_one_core() if at_once > 1 else search,
             ): place
             for place, (problem, search) in enumerate(runs)
@@ -167,11 +171,11 @@ def _answers(
 
 
 def _solve(
-    region: Region, constraints: tuple[Constraint, ...], objective: Objective, search: Search
+    region: Region, constraints: tuple[Constraint, ...], objectives: tuple[Objective, ...], search: Search
 ) -> dict[str, Any] | str:
     """A run as it is saved, or why it found no plan. The region comes apart, as a cluster shares it."""
     try:
-        result = run_search(Problem(region, constraints, objective), search)
+        result = run_search(Problem(region, constraints, objectives), search)
     except (NoPlanError, InputError) as error:
         return str(error)
     assignment = {str(unit): label for unit, label in result.assignment.items()}
@@ -182,33 +186,48 @@ def _solve(
 
 
 def _restore(asked: Problem, saved: dict[str, Any]) -> Result | None:
-    """A saved run as a result, if its plan passes the check again, with the caps that its search chose."""
+    """Turn a saved run into a result, with the caps that its search chose, if its plan still passes the check."""
     region = asked.region
     try:
         problem = asked.having(*make_problem(region, saved["rules"] | asked.as_json()).constraints)
         plan, faults = read_plan(region, saved["assignment"])
-        if sites := problem.get(Sites):
-            plan = Plan(labels_of(plan, problem), sites.names)
-        else:
-            plan = Plan(plan.labels, range(1, len(plan.names) + 1))
         proof = read_certificate(region, saved["certificate"])
-        checked = CheckedPlan(problem, plan, check_plan(problem, plan))
-        facts, solved = checked.facts(), {key: saved[key] for key in _SOLVED}
-        if (
-            faults
-            or checked.findings.faults
-            or isinstance(proof, str)
-            or facts["covered"] != saved["covered"]
-        ):
+        if faults or isinstance(proof, str):
             return None
-        if problem.districts and not proof.count_multipliers:  # The first release had no count bound.
+        checked = _checked_again(problem, plan, saved)
+        facts, solved = checked.facts(), {key: saved[key] for key in _SOLVED}
+        if checked.findings.faults or facts["covered"] != saved["covered"]:
+            return None
+        if not proof.count_multipliers:  # The first release had no count bound.
             proof = replace(proof, count_multipliers=count_multipliers(problem))
-        solved["count_bound"] = most_balanced(problem, proof.count_multipliers) if problem.districts else None
-        return Result(
-            checked, **facts, **solved, objective=problem.objective.value, _certificate=proof, fractional=None
-        )
+        proven = proven_facts(checked, proof)
+        # A search may have proven more than its certificate does. Earlier releases saved that for the weight.
+        searched = {"weight": saved["upper_bound"]} | {
+            row["name"]: row["bound"] for row in saved.get("objectives", ())
+        }
+        for row in proven["objectives"]:
+            row["bound"] = searched.get(row["name"], row["bound"])
+        solved |= {"objective": problem.objectives[0].name, "hurried": saved.get("hurried", False)}
+        return Result(checked, **facts, **proven, **solved, _certificate=proof, fractional=None)
     except (KeyError, TypeError, InputError):
         return None
+
+
+def _checked_again(problem: Problem, read: Plan, saved: dict[str, Any]) -> CheckedPlan:
+    """Check a saved plan, with its districts under the names and in the order that its search gave them."""
+    sites, labels = problem.get(Sites), read.labels
+    if sites:
+        labels = np.array([*sites.positions(read), -1])[labels]
+    numbers = sites.names if sites else range(1, len(read.names) + 1)
+    plan = Plan(labels, numbers)
+    if set(read.names) != set(map(str, numbers)):
+        plan = named_plan(problem, labels)
+    findings = check_plan(problem, plan)
+    # Earlier releases numbered districts in the order of the start's labels, whatever numbers those were.
+    if findings.measures.get("moved", 0) > (saved.get("moved") or 0):
+        plan = named_plan(problem, labels)
+        findings = check_plan(problem, plan)
+    return CheckedPlan(problem, plan, findings)
 
 
 def _failure(run: _Run, reason: str) -> dict[str, Any]:
@@ -218,7 +237,8 @@ def _failure(run: _Run, reason: str) -> dict[str, Any]:
         "format": FORMAT,
         **dict.fromkeys(unknown),
         **{name: value for own in beside_rules for name, value in own.items()},
-        "objective": run.problem.objective.value,
+        "objective": run.problem.objectives[0].name,
+        "objectives": [{"name": each.name, "value": None, "bound": None} for each in run.problem.objectives],
         "status": "no-plan",
         "seed": run.search.budget.seed,
         "rules": run.problem.as_json(),

@@ -13,7 +13,7 @@ import evenward
 from evenward.api import export
 from evenward.api.request import seconds_allowed
 from evenward.api.results import Result, Verdict
-from evenward.cli.flags import GENERATE, INPUT, RULES, SEARCH, keywords, parser
+from evenward.cli.flags import GENERATE, INPUT, OBJECTIVE, RULES, SEARCH, keywords, parser
 from evenward.cli.spelling import with_flags
 from evenward.cli.streams import delivery, say
 from evenward.errors import InputError, counted, shorten, warn
@@ -48,7 +48,7 @@ def check(arguments: Namespace) -> int:
     verdict = evenward.check(
         region,
         arguments.plan,
-        **keywords(arguments, RULES),
+        **keywords(arguments, RULES, OBJECTIVE),
         certificate=arguments.certificate,
         compare=arguments.compare,
     )

@@ -4,7 +4,7 @@ import argparse
 from typing import Any, NoReturn
 
 import evenward
-from evenward.api.keywords import SearchKeywords
+from evenward.api.keywords import ObjectiveKeywords, SearchKeywords
 from evenward.cli.spelling import flag_for, with_flags
 from evenward.errors import InputError
 from evenward.model.constraints import RuleKeywords
@@ -13,7 +13,7 @@ from evenward.model.options import options_of
 Flags = dict[str, dict[str, Any]]
 
 INPUT: Flags = {
-    "--groups": {"metavar": "A,B", "required": True, "help": "the count columns; one is enough with --total"},
+    "--groups": {"metavar": "A,B", "help": "the count columns to balance; one is enough with --total"},
     "--id": {"metavar": "COL", "help": "the id column (default: the one that clearly is)"},
     "--total": {"metavar": "COL", "help": "add one more group: COL less the named groups"},
     "--join": {"metavar": "FILE", "action": "append", "help": "more columns, matched by id; may be repeated"},
@@ -58,6 +58,7 @@ def _flags_for(defined: type, *, lists: bool = False) -> Flags:
 
 
 RULES, SEARCH = _flags_for(RuleKeywords), _flags_for(SearchKeywords)
+OBJECTIVE = _flags_for(ObjectiveKeywords)
 GENERATE: Flags = {
     "--size": {
         "metavar": "N",
@@ -138,7 +139,7 @@ def parser() -> argparse.ArgumentParser:
     solve = command(
         "solve",
         "find a plan, and bound the best one",
-        "UNITS --groups A,B --min-share S [options]",
+        "UNITS [--groups A,B --min-share S] [--districts K] [options]",
         input=INPUT,
         rules=RULES,
         search=SEARCH,
@@ -148,9 +149,9 @@ def parser() -> argparse.ArgumentParser:
     check = command(
         "check",
         "verify a plan, and a certificate, exactly",
-        "UNITS PLAN --groups A,B --min-share S [options]",
+        "UNITS PLAN [--groups A,B --min-share S] [--districts K] [options]",
         input=INPUT,
-        rules=RULES,
+        rules=RULES | OBJECTIVE,
         output=output("verify this proof too"),
     )
     check.add_argument("units", metavar="UNITS", help=units)

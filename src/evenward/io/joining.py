@@ -23,8 +23,8 @@ from evenward.io.tables.ids import (
 from evenward.io.tables.source import Links, Source
 from evenward.io.tables.table import WORKBOOK, Table
 from evenward.io.text import plain
-from evenward.model.attributes import Shapes
 from evenward.model.region import Graph
+from evenward.model.shapes import Shapes
 
 _SAMPLE = 300
 

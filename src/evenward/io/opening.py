@@ -21,7 +21,7 @@ from evenward.io.tables.source import Links, Source
 from evenward.io.tables.table import Table, from_nested
 from evenward.io.tables.workbooks import read_sheet, require_calculated, sheet_names
 from evenward.io.text import plain
-from evenward.model.attributes import Shapes
+from evenward.model.shapes import Shapes
 
 #: A file's content, before its role is known: a source, rows, links, or some other JSON.
 Content: TypeAlias = Source | Rows | Links | Any

@@ -18,7 +18,7 @@ from evenward.io.neighbours.row_numbers import require_rows_in_order, with_ids_f
 from evenward.io.opening import Adjacency, open_adjacency, open_units, shapes_in, without_layer_option
 from evenward.io.tables.attributes import TableAttributes
 from evenward.io.tables.counts import NumberFormat, read_counts
-from evenward.io.tables.extra_rows import without_extra_rows
+from evenward.io.tables.extra_rows import likeliest_count, without_extra_rows
 from evenward.io.tables.headers import column_names, pieces_of, possible_names
 from evenward.io.tables.ids import read_ids, with_zeros_restored
 from evenward.io.tables.long_form import widened
@@ -27,9 +27,9 @@ from evenward.io.tables.table import Table
 from evenward.io.text import plain
 from evenward.io.units import with_id_column
 from evenward.model.arrays import Exact
-from evenward.model.attributes import Shapes
 from evenward.model.numbers import Number, fraction
 from evenward.model.region import Graph, Region
+from evenward.model.shapes import Shapes
 
 #: Not queen, no snapping and no links to islands.
 _ROOK = (False, 0, False)
@@ -54,7 +54,7 @@ def _without_garbage_collection() -> Iterator[None]:
 def read(
     units: Any,
     *,
-    groups: str | Sequence[str],
+    groups: str | Sequence[str] | None = None,
     id: str | None = None,
     total: str | None = None,
     adjacency: Any = None,
@@ -76,9 +76,10 @@ def read(
 
     `units` is the path of a table, a graph or polygons; or a NetworkX or GerryChain graph, a DataFrame
     or a GeoDataFrame. A table needs `adjacency` (a path, a graph, a mapping of id to neighbours, or
-    pairs of ids), `polygons` to join by id, or `complete=True`. `groups` names the count columns;
-    `total` adds one more group, that column less the named ones. `join` is a table, or a list of them,
-    with more columns for the same ids. The other keywords are the flags of the same names.
+    pairs of ids), `polygons` to join by id, or `complete=True`. `groups` names the count columns, if
+    districts are to be balanced; `total` adds one more group, that column less the named ones. `join` is a
+    table, or a list of them, with more columns for the same ids. The other keywords are the flags of the
+    same names.
 
     Raises InputError for bad input, and warns with InputWarning of anything dropped or repaired.
 
@@ -89,8 +90,9 @@ def read(
     >>> read(street, groups=["red", "blue"])
     <Region of 3 units and 2 edges; groups red, blue>
     """
-    pieces, total_names = pieces_of(groups), [total] if total else []
-    _require_two([*pieces, *total_names])
+    pieces, total_names = pieces_of(groups or ()), [total] if total else []
+    if groups is not None or total or values:
+        _require_two([*pieces, *total_names])
     number_format, how = (
         _number_format(missing, decimal),
         _contiguity(contiguity or "rook", snap, link_islands),
@@ -114,7 +116,9 @@ def read(
             for joined_file in (join if isinstance(join, list | tuple) else [join])
             if joined_file is not None
         ]
-    if not any(opened.table.has(name) for opened in (source, *others) for name in possible_names(pieces)):
+    if pieces and not any(
+        opened.table.has(name) for opened in (source, *others) for name in possible_names(pieces)
+    ):
         source, *others = (
             _widened(opened, [piece.strip() for piece in pieces], id, values) for opened in (source, *others)
         )
@@ -139,9 +143,9 @@ def read(
 
     links = None if listed is None else to_links(listed, cells, id_name, pieces_of(adjacency_columns))
     drawn_keys = key_column(drawn, cells, id_name, polygons_id) if drawn else None
-    if source.by_hand and id_column is not None:
+    if source.by_hand and id_column is not None and (summed := columns or likeliest_count(table, id_column)):
         table = without_extra_rows(
-            table, id_column, columns, links.names if links else drawn_keys, number_format
+            table, id_column, summed, links.names if links else drawn_keys, number_format
         )
         _require_rows(table)
         cells = table.cells(id_column)
@@ -184,7 +188,9 @@ def _open_neighbours(
     return listed, drawn if drawn.shapes else replace(drawn, shapes=shapes_in(drawn.table, anywhere=True))
 
 
-def _count_columns(table: Table, groups: str | Sequence[str], total: str | None) -> list[int]:
+def _count_columns(table: Table, groups: str | Sequence[str] | None, total: str | None) -> list[int]:
+    if groups is None:
+        return []
     pieces, total_names = pieces_of(groups), [total] if total else []
     names = column_names(table, pieces) if isinstance(groups, str) else [piece.strip() for piece in pieces]
     _require_two([*names, *total_names])

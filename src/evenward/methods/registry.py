@@ -26,7 +26,7 @@ from evenward.model.constraints.shape import Shape
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.size import Size
 from evenward.model.constraints.whole_plan import WholePlan
-from evenward.model.objective import Objective
+from evenward.model.objectives import OBJECTIVES, Objective, Weight
 from evenward.model.plan import Plan
 from evenward.model.problem import Problem
 from evenward.model.region import Graph
@@ -52,7 +52,9 @@ class Need(NamedTuple):
 
 @dataclass(frozen=True)
 class Method:
-    """A method is refused any binding constraint that is not among those that it `honours`.
+    """A way to find plans, with the constraints that it `honours`.
+
+    If it can't enforce one of a problem's rules, evenward stops and names a method that can.
 
     `module` holds its `run`, and is imported only when the method is used. If it `draws_large`
     districts, they are split afterwards where that loses nothing. One that has little to show if the
@@ -64,15 +66,15 @@ class Method:
     honours: tuple[type[Constraint], ...]
     needs: tuple[Need, ...]
     draws_large: bool = False
-    objectives: tuple[Objective, ...] = (Objective.WEIGHT,)
+    objectives: tuple[Objective, ...] = (Weight(),)
     auto_part: float = 1
 
     def unmet(self, problem: Problem) -> str | None:
         for constraint in problem.constraints:
             if type(constraint) not in self.honours and constraint.binds(problem):
                 return f"no {constraint.title}"
-        if problem.objective not in self.objectives:
-            return f"`objective='{self.objectives[0]}'`"
+        if not set(problem.objectives) <= set(self.objectives):
+            return f"`objective='{self.objectives[0].name}'`"
         return next((need.what for need in self.needs if not need.met(problem)), None)
 
     def run(self, problem: Problem, budget: Budget, tuning: object = None) -> Outcome:
@@ -186,7 +188,7 @@ METHODS = {
             (*_DISTRICT_RULES, WholePlan, Sites, Protect, CutEdges, PolsbyPopper, Places, Moved, Reference),
             (_COUNTABLE_CUTS,),
             draws_large=True,
-            objectives=tuple(Objective),
+            objectives=tuple(OBJECTIVES.values()),
         ),
         _from_paper("whack-a-mole", _PAPER_RULES, _STARS, _TWO_GROUPS, _BAND),
         _from_paper("fptas-complete", _PAPER_RULES, _CLIQUE, _TWO_GROUPS, _BAND),

@@ -1,13 +1,10 @@
-"""What a region holds besides its counts: other columns, and shapes."""
+"""What a region holds besides its counts: the input's other columns."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol, Self
 
 if TYPE_CHECKING:  # The constraints import this file, and `--help` imports them.
     from evenward.model.arrays import Exact, Ints
-    from evenward.model.borders import Borders
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,21 +45,3 @@ class Attributes(Protocol):
     def has(self, name: str) -> bool: ...
 
     def everything(self) -> dict[str, list[Any]]: ...
-
-
-@dataclass(frozen=True, eq=False)
-class Shapes:
-    """A Shapely polygon for each unit, or None; and their coordinate system, if the file named one.
-
-    A region's shapes have been repaired, and come with the function that can `measure` them.
-    """
-
-    polygons: Any
-    crs: Any
-    degrees: bool
-    measure: "Callable[[Shapes], Borders] | None" = None
-
-    @cached_property
-    def borders(self) -> "Borders":
-        assert self.measure
-        return self.measure(self)

@@ -1,7 +1,6 @@
 """A region, the rules that its plans must keep, and what makes one better than another."""
 
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -11,24 +10,25 @@ from evenward.model.attributes import Amounts
 from evenward.model.constraints import KINDS
 from evenward.model.constraints.also_balance import AlsoBalance, Election
 from evenward.model.constraints.balance import Balance
-from evenward.model.constraints.base import Constraint, Given
+from evenward.model.constraints.base import Constraint, Given, Kind
 from evenward.model.constraints.population import Population, Window
 from evenward.model.constraints.shape import Shape
 from evenward.model.constraints.size import Size
 from evenward.model.constraints.whole_plan import WholePlan
-from evenward.model.objective import Objective
+from evenward.model.objectives import Objective, Weight, objectives_in
 from evenward.model.region import Graph, Region
-
-Kind = TypeVar("Kind", bound=Constraint)
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """At most one constraint of each kind, in the order of `KINDS`. `get` finds any of them."""
+    """A region with at most one constraint of each kind, in the order of `KINDS`. `get` finds any of them.
+
+    Plans are ranked by the first of the `objectives`, then by the second, and last by their cut edges.
+    """
 
     region: Region
     constraints: tuple[Constraint, ...] = ()
-    objective: Objective = Objective.WEIGHT
+    objectives: tuple[Objective, ...] = (Weight(),)
 
     @classmethod
     def build(cls, region: Region, given: Given) -> "Problem":
@@ -37,12 +37,7 @@ class Problem:
         for kind in KINDS:
             if constraint := kind.build(problem, given):
                 problem = problem.having(constraint)
-        objective = Objective(given.get("objective", Objective.WEIGHT))
-        if objective is Objective.COUNT and not problem.districts:
-            raise InputError(
-                "`objective='count'` counts the districts of a whole plan. Give `districts=` too."
-            )
-        return replace(problem, objective=objective)
+        return replace(problem, objectives=objectives_in(given, problem))
 
     def get(self, kind: type[Kind]) -> Kind | None:
         return next((own for own in self.constraints if isinstance(own, kind)), None)
@@ -86,12 +81,24 @@ class Problem:
     # Short cuts to the rules that nearly every method needs.
 
     @property
+    def has_balance(self) -> bool:
+        """Whether there is a minimum share. Only a whole plan can do without one."""
+        return self.get(Balance) is not None
+
+    @property
+    def objective_names(self) -> str:
+        """The objectives, as the keyword `objective` takes them."""
+        return ",".join(objective.name for objective in self.objectives)
+
+    @property
     def balance(self) -> Balance:
         return self.the(Balance)
 
     @property
     def elections(self) -> list[Election]:
         """All that a district must be balanced in: the groups, and then any further sets of columns."""
+        if not self.has_balance:
+            return []
         region, also = self.region, self.get(AlsoBalance)
         own = Election("the groups", region.counts, region.scale, region.groups, self.balance.shares)
         return [own, *(also.elections if also else ())]

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Progress:
-    """`covered` and `upper_bound` are None until the method has them. The two counts are for whole plans."""
+    """What a search has reached. `covered` and `upper_bound` are None until the method has them.
+
+    The rest is for whole plans: the two counts, and the first objective's name and value.
+    """
 
     seconds: float
     compiling: bool
@@ -13,6 +16,8 @@ class Progress:
     upper_bound: int | float | None = None
     balanced_districts: int | None = None
     count_bound: int | None = None
+    objective: str | None = None
+    value: int | float | None = None
 
     @property
     def gap(self) -> float | None:

@@ -10,8 +10,9 @@ import numpy as np
 
 from evenward.errors import InputError
 from evenward.model.arrays import Bools, Exact, Ints, offsets, owners, spans
-from evenward.model.attributes import Attributes, Shapes
+from evenward.model.attributes import Attributes
 from evenward.model.numbers import exactly, unscaled
+from evenward.model.shapes import Shapes
 
 
 @dataclass(frozen=True, eq=False)

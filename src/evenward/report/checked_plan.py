@@ -23,14 +23,14 @@ class CheckedPlan:
         return self.problem.region
 
     def facts(self) -> dict[str, Any]:
-        region, findings = self.region, self.findings
+        region, findings, has_balance = self.region, self.findings, self.problem.has_balance
         return {
-            "covered": region.number(findings.covered),
-            "total": region.total,
+            "covered": region.number(findings.covered) if has_balance else None,
+            "total": region.total if region.groups else None,
             "units": region.units,
             "edges": region.edges,
             "districts": len(findings.sizes),
-            "balanced_districts": int(findings.balanced.sum()),
+            "balanced_districts": int(findings.balanced.sum()) if has_balance else None,
             **findings.measures,
         }
 
@@ -56,10 +56,10 @@ class CheckedPlan:
             row = {
                 "district": self.plan.names[district],
                 "units": int(findings.sizes[district]),
-                "weight": region.number(weight),
+                "weight": region.number(weight) if region.groups else None,
                 "counts": {group: region.number(count) for group, count in by_group.items()},
                 "shares": {group: count / weight if weight else None for group, count in by_group.items()},
-                "balanced": bool(findings.balanced[district]),
+                "balanced": bool(findings.balanced[district]) if self.problem.has_balance else None,
                 "faults": faults.get(district, []),
                 **{name: values[district] for name, values in findings.by_district.items()},
             }

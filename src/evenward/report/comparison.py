@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from evenward.errors import shorten
+from evenward.errors import counted, shorten
 from evenward.model.arrays import Bools, Ints
 from evenward.model.numbers import unscaled
 from evenward.model.plan import UNCOVERED, Plan
@@ -73,15 +73,15 @@ class Comparison:
         return np.asarray(np.append(self.keys, UNCOVERED)[self.other.plan.labels] != self.this.plan.labels)
 
     def changes(self) -> dict[str, Any]:
-        counted, plan = self.this.problem.people, self.this.plan
-        people = counted.values
+        population, plan = self.this.problem.people, self.this.plan
+        people = population.values
         match = dict(zip(self.keys.tolist(), self.other.plan.names, strict=True))
         held, new = plan.sums(people).tolist(), plan.sums(people * self.moved).tolist()
         moved = int(people[self.moved].sum())
         return {
             "plan": self.title,
             "units": int(self.moved.sum()),
-            "people": unscaled(moved, counted.scale),
+            "people": unscaled(moved, population.scale),
             "share": moved / max(1, int(people.sum())),
             "by_district": [
                 {
@@ -107,9 +107,11 @@ def measures(facts: Mapping[str, Any]) -> list[dict[str, Any]]:
 
 
 def _with_scores(facts: Mapping[str, Any]) -> list[dict[str, Any]]:
-    scores = {"Weight in balanced districts": part_of(facts["covered"], facts["total"])}
+    scores = {}
     if "also_balance" in facts["rules"] or "districts" not in facts["rules"]:
-        scores = {"Balanced districts": f"{facts['balanced_districts']:,}"} | scores
+        scores["Balanced districts"] = f"{facts['balanced_districts']:,}"
+    if facts["covered"] is not None:
+        scores["Weight in balanced districts"] = part_of(facts["covered"], facts["total"])
     if shapes := [own for row in facts.get("by_district", ()) if (own := row.get("polsby_popper"))]:
         scores["Mean Polsby-Popper score"] = f"{fmean(shapes):.3f}"
     return [
@@ -122,8 +124,10 @@ def moved_line(facts: Mapping[str, Any]) -> str:
     changes, other = facts["changes"], facts["compared"]
     broken = "" if other["valid"] else ", and breaks these rules"
     who = "people" if "population" in facts["rules"] else "weight"
+    has = counted(other["districts"], "district")
+    if other["balanced_districts"] is not None:
+        has = f"{other['balanced_districts']:,} of {other['districts']:,} balanced"
     return (
-        f"{shorten(changes['plan'])} has {other['balanced_districts']:,} of {other['districts']:,} "
-        f"balanced{broken}. {changes['share']:.1%} of the {who} ({amount(changes['people'])}) "
+        f"{shorten(changes['plan'])} has {has}{broken}. {changes['share']:.1%} of the {who} ({amount(changes['people'])}) "
         f"{'change' if who == 'people' else 'changes'} district."
     )

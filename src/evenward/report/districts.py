@@ -24,10 +24,13 @@ _CHANGES: list[tuple[str, str, Callable[[Any], str]]] = [
 
 def table_columns(rows: Sequence[dict[str, Any]], changes: dict[str, Any] | None = None) -> list[Column]:
     """The columns of `CheckedPlan.rows` and of any `changes` from a compared plan, ending with the faults."""
-    first = rows[0] if rows else {"district": None, "units": None, "weight": None}
+    first = rows[0] if rows else {"district": None, "units": None, "weight": None, "balanced": None}
 
     def plain(key: str, title: str, form: Callable[[Any], str]) -> list[Column]:
-        return [Column(title, [row[key] for row in rows], form)] if key in first else []
+        blank = (
+            key in ("weight", "balanced") and rows and first[key] is None
+        )  # There are no groups, or no share.
+        return [Column(title, [row[key] for row in rows], form)] if key in first and not blank else []
 
     def by_group(key: str, title: str, form: Callable[[Any], str]) -> list[Column]:
         return [
@@ -46,7 +49,10 @@ def table_columns(rows: Sequence[dict[str, Any]], changes: dict[str, Any] | None
             for at, election in enumerate(first.get("also_shares") or ())
             for group in election
         ),
-        Column("Balanced", ["yes" if row["balanced"] else "no" for row in rows], str),
+        *(
+            column._replace(values=["yes" if balanced else "no" for balanced in column.values])
+            for column in plain("balanced", "Balanced", str)
+        ),
         *plain("margin", "Margin", "{:+.2%}".format),
         *by_group("protected_shares", "", "{:.2%}".format),
         *plain("size", "Size", amount),

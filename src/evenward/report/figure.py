@@ -1,8 +1,9 @@
-"""The figure: the answer, then a map of each plan or, without shapes, the districts' shares."""
+"""The figure: the answer, then a map of each plan or, without shapes, the districts' shares or sizes."""
 
 from collections.abc import Mapping
 from functools import partial
 from string import ascii_uppercase
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from matplotlib.ticker import PercentFormatter
 
 from evenward.errors import shorten, some
 from evenward.model.arrays import Floats
+from evenward.model.constraints.whole_plan import WholePlan
 from evenward.report import summary
 from evenward.report.checked_plan import CheckedPlan
 from evenward.report.colours import GROUPS, INK, LEAN, MUTED, SPLIT
@@ -46,10 +48,12 @@ def plan_figure(
         for plans in [scene.plans] if beside else [[own] for own in scene.plans]:
             _maps(sheet, scene, plans)
         _map_legend(sheet, scene)
+    elif not checked.problem.has_balance:
+        _deviations(sheet, checked)
     else:
         _dots(sheet, dot_rows(checked, comparison), 0.15, 1.1)
         dots = [(INK, "A balanced district"), ("white", "Not balanced")]
-        handles = [Line2D([], [], marker="o", mfc=fill, mec=INK, ls="", label=label) for fill, label in dots]
+        handles = [Line2D([], [], marker="o", mfc=ink, mec=INK, ls="", label=label) for ink, label in dots]
         sheet.legend([*handles, Patch(fc=BAND, label="The band")])
     if checked.is_whole:
         _keys(sheet, checked, scene)
@@ -64,7 +68,8 @@ def plan_figure(
             _dots(sheet, dot_rows(checked, comparison)[:2], _PAIR_WIDTH * 0.62, 0.7)
             sheet.top = max(bottom, sheet.top)
     else:
-        sheet.paragraph(f"Groups: {some(checked.region.groups)}. Rules: {rules}.", 7.5, color="#555555")
+        groups = f"Groups: {some(checked.region.groups)}. " if checked.region.groups else ""
+        sheet.paragraph(f"{groups}Rules: {rules}.", 7.5, color="#555555")
     return sheet.figure()
 
 
@@ -78,8 +83,7 @@ def _maps(sheet: Sheet, scene: Scene, plans: list[DrawnPlan]) -> None:
     boxes, across, side = _insets(scene, 72 * inches, room)
     if scene.comparison:
         for left, plan in zip(lefts, plans, strict=True):
-            balanced = int(plan.checked.findings.balanced.sum())
-            sheet.text(f"{plan.title}: {balanced:,} of {len(plan.keys):,} balanced", left, 10, weight="bold")
+            sheet.text(plan.heading, left, 10, weight="bold")
         sheet.top += 0.22
     for left, plan in zip(lefts, plans, strict=True):
         sheet.axes(
@@ -132,7 +136,8 @@ def _map(
 
 def _map_legend(sheet: Sheet, scene: Scene) -> None:
     if scene.whole:
-        sheet.legend(panel.district_legend(scene))
+        if handles := panel.district_legend(scene):
+            sheet.legend(handles)
         if any(scene.plans[-1].aliases):
             sheet.paragraph(
                 "Districts are matched by their people. The compared plan's own names are in brackets.", 8
@@ -164,6 +169,27 @@ def _dots(sheet: Sheet, rows: list[DotRow], left: float, height: float) -> None:
         sheet.top += 0.17
         sheet.axes(left, sheet.inner - left - 0.15, height, partial(draw_dots, row=row, span=span_of(rows)))
         sheet.top += height + 0.28
+
+
+def _deviations(sheet: Sheet, checked: CheckedPlan) -> None:
+    """Draw how far each district is from its ideal population, for a plan with neither shapes nor shares."""
+    deviations, names = checked.findings.by_district["deviation"], tags(checked.plan.names)
+    tolerance, every = float(checked.problem.the(WholePlan).tolerance), 1 + len(names) // 30
+
+    def draw(axes: Axes) -> None:
+        axes.axhspan(-tolerance, tolerance, fc=BAND, zorder=0)
+        axes.bar(range(len(names)), deviations, 0.6, color=INK)
+        axes.axhline(0, color=INK, lw=0.5)
+        axes.set_xticks(range(0, len(names), every), [fill(name, LETTERS_A_LINE) for name in names[::every]])
+        axes.set_title("Each district's deviation from its ideal population", size=8.5, loc="left", pad=3)
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.tick_params(labelsize=7)
+        axes.spines[["top", "right"]].set_visible(False)
+
+    sheet.top += 0.17
+    sheet.axes(0.55, sheet.inner - 0.7, 1.8, draw)
+    sheet.top += 2.25
+    sheet.legend([Patch(fc=BAND, label="The tolerance")])
 
 
 def _keys(sheet: Sheet, checked: CheckedPlan, scene: Scene | None) -> None:

@@ -24,6 +24,11 @@ _SCRIPTS = ("highlight.js", "painting.js", "map.js", "dots.js", "table.js")
 _WIDE = 2.2
 #: A longer value, such as the rows of sites, is left out of the call that a page shows.
 _LONGEST_VALUE = 200
+_SHARES = """<section>
+      <h2>Each district’s share</h2>
+      <div id="dots"></div>
+      <p class="note">A dark dot is a balanced district: it lies in the band in every row of its plan.</p>
+    </section>"""
 
 
 def page(
@@ -68,6 +73,7 @@ def page(
         rules=_rules(facts),
         details=escape("\n".join(summary.details(facts))),
         command=escape(command or _call(facts)),
+        shares=_SHARES if rows else "",
         legend=legends(scene) if scene else "",
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         script=script,
@@ -76,9 +82,12 @@ def page(
 
 
 def _call(facts: Mapping[str, Any]) -> str:
+    ranked = ",".join(row["name"] for row in facts["objectives"])
     rules = (
         f"{name}={own if len(own := repr(value)) <= _LONGEST_VALUE else '...'}"
-        for name, value in facts["rules"].items()
+        for name, value in (
+            facts["rules"] | ({} if ranked in ("", "weight") else {"objective": ranked})
+        ).items()
     )
     return f"evenward.{'solve(region' if 'status' in facts else 'check(region, plan'}, {', '.join(rules)})"
 

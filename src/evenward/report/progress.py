@@ -3,6 +3,7 @@
 import shutil
 from typing import TextIO
 
+from evenward.model.objectives import OBJECTIVES, Count, Weight
 from evenward.model.progress import Progress
 from evenward.report.words import amount, gap_text
 
@@ -23,7 +24,9 @@ class ProgressLine:
                 "First run: compiling for this machine. Later runs skip this.", file=self._stream, flush=True
             )
         line = "compiling" if progress.compiling else "searching"
-        if progress.count_bound is not None:
+        if progress.objective and progress.objective not in (Weight.name, Count.name):
+            line += f"  {OBJECTIVES[progress.objective].shown(progress.value)}"
+        elif progress.count_bound is not None:
             line += f"  balanced {progress.balanced_districts} of at most {progress.count_bound}"
             line += f"  cover {amount(progress.covered or 0)}"
         elif progress.covered is not None and progress.upper_bound is not None:

@@ -52,6 +52,8 @@ def dot_rows(checked: CheckedPlan, comparison: Comparison | None) -> list[DotRow
 
 def span_of(rows: list[DotRow]) -> tuple[float, float]:
     """The shares that the axis must show."""
+    if not rows:
+        return 0.0, 1.0
     shares = np.concatenate([[*row.shares, row.low, row.high] for row in rows])
     return max(0.0, float(np.nanmin(shares)) - 0.03), min(1.0, float(np.nanmax(shares)) + 0.03)
 

@@ -24,6 +24,8 @@ _ENDINGS = {
 def solve_summary(facts: Mapping[str, Any], problem: Problem) -> str:
     search = f"{facts['method']}, {_ENDINGS[facts['status']]}, {facts['seconds']:.1f} s"
     lines = [*_answer(facts), "", *rule_lines(facts), "", *details(facts), f"Search       {search}"]
+    if facts["hurried"]:
+        lines.append("Note         the search had no time to improve on its first plan; raise --time-limit")
     if facts["guarantee"] is not None:
         lines.append(f"Guarantee    the optimum is at most {facts['guarantee']:.5g} times this cover")
     limited = problem.radius or problem.districts or problem.max_units or problem.max_population
@@ -47,21 +49,36 @@ def check_summary(facts: Mapping[str, Any]) -> str:
 
 
 def headline(facts: Mapping[str, Any]) -> str:
-    return whole_plan.count_line(facts) if _is_whole(facts) else _weight_line(facts)
+    if not _is_whole(facts):
+        return _weight_line(facts)
+    if row := whole_plan.first_objective(facts):
+        return whole_plan.objective_line(facts, row)
+    return (
+        whole_plan.count_line(facts) if _has_balance(facts) else f"{counted(facts['districts'], 'district')}."
+    )
 
 
 def verdict(facts: Mapping[str, Any]) -> str:
     """What stands under the headline: the bound of a result, or whether a checked plan is valid."""
     if "status" in facts:
-        return bound_line(facts)
+        return bound_line(facts) or "The plan keeps the rules."
     if faults := facts["faults"]:
         more = f" And {len(faults) - _FIRST_FAULTS:,} more." if len(faults) > _FIRST_FAULTS else ""
         return f"The plan is not valid. {' '.join(faults[:_FIRST_FAULTS])}{more}"
-    return "The plan keeps the rules." + (f" {bound_line(facts)}" if facts["count_bound"] is not None else "")
+    return f"The plan keeps the rules. {bound_line(facts)}".rstrip()
 
 
 def bound_line(facts: Mapping[str, Any]) -> str:
-    return whole_plan.count_bound_line(facts) if _is_whole(facts) else _weight_bound_line(facts)
+    """Return what is proven of the headline, which may be nothing."""
+    if not _is_whole(facts):
+        return _weight_bound_line(facts) if "status" in facts else ""
+    if row := whole_plan.first_objective(facts):
+        return whole_plan.objective_bound_line(row)
+    return "" if facts["count_bound"] is None else whole_plan.count_bound_line(facts)
+
+
+def _has_balance(facts: Mapping[str, Any]) -> bool:
+    return facts["covered"] is not None
 
 
 def _is_whole(facts: Mapping[str, Any]) -> bool:
@@ -69,11 +86,13 @@ def _is_whole(facts: Mapping[str, Any]) -> bool:
 
 
 def _answer(facts: Mapping[str, Any]) -> list[str]:
-    """The count, for a whole plan; then the weight, and its bound if that was the objective."""
-    lines = [_weight_line(facts)]
+    """Return a whole plan's headline and its bound; then the weight, and its bound if that was the objective."""
+    lines = []
     if _is_whole(facts):
-        bounded = facts["count_bound"] is not None and not facts.get("faults")
-        lines.insert(0, headline(facts) + (f" {bound_line(facts)}" if bounded else ""))
+        lines.append(f"{headline(facts)} {'' if facts.get('faults') else bound_line(facts)}".rstrip())
+        if whole_plan.first_objective(facts) and _has_balance(facts):
+            lines.append(whole_plan.count_line(facts))
+    lines += [_weight_line(facts)] if _has_balance(facts) else []
     lines += [_weight_bound_line(facts)] if facts.get("objective") == "weight" else []
     return lines + ([moved_line(facts)] if facts.get("compared") else [])
 

@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
+from itertools import chain
+from math import nan
 from typing import Any
 
 from evenward.errors import shorten
 from evenward.model.numbers import percent
+from evenward.model.objectives import OBJECTIVES, Count, Objective, Weight
 from evenward.report.districts import Column
 from evenward.report.words import amount, gap_text
 
@@ -46,9 +49,32 @@ def sweep_columns(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> list[
     bound = [fact("count_bound")] if any("districts" in run["rules"] for run in runs) else []
     rest = [fact("cut_edges"), fact("status", shorten), fact("seconds", "{:.1f}".format)]
     # The gap stands beside the bound that it is measured from.
+    if others := [
+        at
+        for at, row in enumerate(runs[0]["objectives"] if runs else ())
+        if row["name"] not in (Weight.name, Count.name)
+    ]:
+        first, *later = (_objective_columns(runs, at) for at in others)
+        if others[0] == 0:
+            balance = [*count, *weight[:2]] if "min_share" in runs[0]["rules"] else count[:1]
+            columns = [*first, gap, *chain(*later), *balance, *rest]
+            return [*swept_columns(runs, swept), *{column.title: column for column in columns}.values()]
+        rest = list({column.title: column for column in chain(first, *later, rest)}.values())
     if any(run["objective"] == "count" for run in runs):
         return [*swept_columns(runs, swept), *count, *bound, gap, *weight, *rest]
     return [*swept_columns(runs, swept), *weight, gap, *count, *rest, *bound]
+
+
+def _objective_columns(runs: Sequence[dict[str, Any]], at: int) -> list[Column]:
+    """Return the values of the objective in this place, and its bounds if any is proven."""
+    rows = [run["objectives"][at] for run in runs]
+    title, form = (
+        rows[0]["name"].replace("-", "_"),
+        "{:.2%}".format if OBJECTIVES[rows[0]["name"]].is_share else amount,
+    )
+    bounds = [row["bound"] for row in rows]
+    proven = [Column(f"{title}_bound", bounds, form)] if any(bound is not None for bound in bounds) else []
+    return [Column(title, [row["value"] for row in rows], form), *proven]
 
 
 def sweep_figure(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> Any:
@@ -57,12 +83,13 @@ def sweep_figure(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> Any:
 
     from evenward.report.sheet import Sheet
 
-    counting = all(run["objective"] == "count" for run in runs)
+    objective = OBJECTIVES[runs[0]["objective"] if runs else Weight.name]
+    counting = objective == Count()
     columns = swept_columns(runs, [name for name in swept if name != "seed"] or ["seed"])
     sheet = Sheet(7.5)
     sheet.paragraph(
         f"What {'each' if len(columns) > 1 else 'the'} rule costs in "
-        f"{'balanced districts' if counting else 'weight'}",
+        f"{'weight' if objective == Weight() else objective.title.lower()}",
         13,
         weight="bold",
     )
@@ -74,7 +101,7 @@ def sweep_figure(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> Any:
         ]
         colours = {name: _COLOURS[at % len(_COLOURS)] for at, name in enumerate(dict.fromkeys(series))}
         sheet.top += 0.1
-        sheet.axes(0.6, sheet.inner - 0.7, 2.7, partial(_plot, runs, along, series, colours, counting))
+        sheet.axes(0.6, sheet.inner - 0.7, 2.7, partial(_plot, runs, along, series, colours, objective))
         sheet.top += 3.4
         if others:
             sheet.legend(
@@ -82,9 +109,9 @@ def sweep_figure(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> Any:
                     :_MOST_SERIES
                 ]
             )
-    marks = [("o-", "Best plan found"), ("_--", "Proven bound")] + [("x", "No plan found")] * any(
-        run["covered"] is None for run in runs
-    )
+    marks = [("o-", "Best plan found")]
+    marks += [("_--", "Proven bound")] * any(run["objectives"][0]["bound"] is not None for run in runs)
+    marks += [("x", "No plan found")] * any(map(_failed, runs))
     sheet.legend(
         [
             Line2D([], [], color="#333333", marker=own[0].strip("_"), ls=own[1:], ms=5, label=name)
@@ -98,6 +125,10 @@ def sweep_figure(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> Any:
     return sheet.figure()
 
 
+def _failed(run: dict[str, Any]) -> bool:
+    return bool(run["status"] == "no-plan")
+
+
 def _flag(column: Column) -> str:
     return "-c" if column.title == "c" else f"--{column.title.replace('_', '-')}"
 
@@ -107,7 +138,7 @@ def _plot(
     along: Column,
     series: list[str],
     colours: dict[str, str],
-    counting: bool,
+    objective: Objective,
     axes: Any,
 ) -> None:
     from matplotlib.ticker import MaxNLocator, PercentFormatter
@@ -117,8 +148,12 @@ def _plot(
     with suppress(ValueError):  # Shares per group have no one number, and keep their order.
         steps = sorted(steps, key=lambda text: float(text.removesuffix("%").replace(",", "")))
 
-    def value(run: dict[str, Any], count: str, weight: str) -> float:
-        return float(run[count] if counting else run[weight] / (run["total"] or 1))
+    counting, best_of = objective == Count(), max if objective.maximized else min
+    as_shares = objective.is_share or objective == Weight()
+
+    def value(run: dict[str, Any], key: str) -> float:
+        number = run["objectives"][0][key]
+        return nan if number is None else number / ((run["total"] or 1) if objective == Weight() else 1)
 
     for number, (name, colour) in enumerate(colours.items()):
         # Counts often tie, so each line is set a little aside.
@@ -129,14 +164,12 @@ def _plot(
             (run, text) for run, text, own in zip(runs, texts, series, strict=True) if own == name
         ]:
             x = steps.index(text) + shift
-            if run["covered"] is None:
+            if _failed(run):
                 axes.plot(x, -0.045, "x", color=colour, transform=axes.get_xaxis_transform(), clip_on=False)
                 continue
-            found, bound = (
-                value(run, "balanced_districts", "covered"),
-                value(run, "count_bound", "upper_bound"),
-            )
-            best[x], bounds[x] = max(best.get(x, found), found), min(bounds.get(x, bound), bound)
+            found, bound = value(run, "value"), value(run, "bound")
+            best[x] = best_of(best.get(x, found), found)
+            bounds[x] = -best_of(-bounds.get(x, bound), -bound)
             axes.plot(x, found, "o", color=colour, ms=3, alpha=0.5)
         axes.plot(sorted(best), [best[x] for x in sorted(best)], "o-", color=colour, ms=5)
         axes.plot(sorted(best), [bounds[x] for x in sorted(best)], "_--", color=colour, ms=14, lw=1)
@@ -159,15 +192,15 @@ def _plot(
     axes.set(
         xlabel=_flag(along),
         xlim=(-0.4, len(steps) - 0.6),
-        ylim=(max(low - 1.5, -0.4), high + 0.6) if counting else (0, high),
+        ylim=(max(low - 1.5, -0.4), high + 0.6) if counting else (0, 1.05 * high),
     )
-    axes.set_ylabel("Balanced districts" if counting else "Weight in balanced districts")
-    if counting:
-        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    else:
+    axes.set_ylabel(objective.title)
+    if as_shares:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
+    else:
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.tick_params(labelsize=9)
-    if (failed := [run["covered"] is None for run in runs]) and any(failed):  # The crosses go under the axis.
+    if any(failed := list(map(_failed, runs))):  # The crosses go under the axis.
         axes.tick_params("x", pad=16, length=0)
         if all(failed):
             axes.set_yticks([])

@@ -6,9 +6,11 @@ from statistics import fmean
 from typing import Any
 
 from evenward.errors import counted
+from evenward.model.objectives import OBJECTIVES, Count, Weight
 
 #: A district that clears its line by less than this would be lost to the smallest swing.
 _NARROW = 0.005
+_OF_BALANCE = (Weight.name, Count.name)
 
 
 def count_line(facts: Mapping[str, Any]) -> str:
@@ -22,17 +24,42 @@ def count_bound_line(facts: Mapping[str, Any]) -> str:
     return f"No plan under these rules has more than {facts['count_bound']:,}."
 
 
+def first_objective(facts: Mapping[str, Any]) -> Mapping[str, Any] | None:
+    """Return the first objective's row, unless it is one of balance, which has sentences of its own."""
+    rows = facts["objectives"]
+    return rows[0] if rows and rows[0]["name"] not in _OF_BALANCE else None
+
+
+def objective_line(facts: Mapping[str, Any], row: Mapping[str, Any]) -> str:
+    return f"{counted(facts['districts'], 'district')}, with {OBJECTIVES[row['name']].shown(row['value'])}."
+
+
+def objective_bound_line(row: Mapping[str, Any]) -> str:
+    if row["bound"] is None:
+        return ""
+    if row["bound"] == row["value"]:
+        return "No plan under these rules does better."
+    return f"No plan under these rules does better than {OBJECTIVES[row['name']].shown_bound(row['bound'])}."
+
+
+def ranking_lines(facts: Mapping[str, Any]) -> list[str]:
+    """Return a line for each objective, in order, if there are several."""
+    lines = []
+    for at, row in enumerate(facts["objectives"] if len(facts["objectives"]) > 1 else (), 1):
+        objective = OBJECTIVES[row["name"]]
+        bound = "" if row["bound"] is None else f"; at best {objective.shown_bound(row['bound'])}"
+        lines.append(f"Objective {at}  {objective.shown(row['value'])}{bound}")
+    return lines
+
+
 def details(facts: Mapping[str, Any]) -> list[str]:
     balanced, others = (
         [row for row in facts["by_district"] if row["balanced"] is kind] for kind in (True, False)
     )
     kinds = {"the balanced districts": balanced, "the others" if balanced else "the districts": others}
     means = {name: fmean(row["deviation"] for row in rows) for name, rows in kinds.items() if rows}
-    lines = (
-        [f"Deviation    {', '.join(f'{mean:+z.2%} on average in {name}' for name, mean in means.items())}"]
-        if means
-        else []
-    )
+    deviations = ", ".join(f"{mean:+z.2%} on average in {name}" for name, mean in means.items())
+    lines = ranking_lines(facts) + ([f"Deviation    {deviations}"] if means else [])
     if balanced:
         margins = [row["margin"] for row in balanced]
         narrow = sum(margin < _NARROW for margin in margins)

@@ -51,13 +51,15 @@ def at_most(rule: str, value: int, cap: int | None) -> Limit:
 class Finding:
     """A district's fault is the end of a sentence that begins with its name; a plan's is a sentence.
 
-    `measures` are keys of the result, and `by_district` keys of its districts' rows. A district that is
-    not `balanced` scores nothing. `tightest` are the strictest keywords of the rule that the plan keeps.
+    `measures` are keys of the result, and `by_district` keys of its districts' rows. `amounts` are the exact
+    numbers behind any measures that are rounded. A district that is not `balanced` scores nothing.
+    `tightest` are the strictest keywords of the rule that the plan keeps.
     """
 
     district_faults: list[tuple[int, str]] = field(default_factory=list)
     plan_faults: list[str] = field(default_factory=list)
     measures: dict[str, Any] = field(default_factory=dict)
+    amounts: dict[str, int] = field(default_factory=dict)
     by_district: dict[str, list[Any]] = field(default_factory=dict)
     balanced: Bools | bool = True
     tightest: dict[str, object] = field(default_factory=dict)

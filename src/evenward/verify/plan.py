@@ -24,6 +24,7 @@ class Findings:
     counts: Exact
     balanced: Bools
     measures: dict[str, Any]
+    amounts: dict[str, int]
     by_district: dict[str, list[Any]]
     faults: list[tuple[int | None, str]]
     tightest: dict[str, object]
@@ -37,7 +38,7 @@ class Findings:
 def check_plan(problem: Problem, plan: Plan) -> Findings:
     districts = Districts(problem, plan)
     found = [checker_of(type(own)).check(own, districts) for own in problem.constraints]
-    balanced = np.ones(len(plan.names), np.bool_)
+    balanced = np.full(len(plan.names), problem.has_balance)
     for finding in found:
         balanced &= finding.balanced
     faults: list[tuple[int | None, str]] = [
@@ -46,7 +47,10 @@ def check_plan(problem: Problem, plan: Plan) -> Findings:
     ]
     faults += [(None, fault) for finding in found for fault in finding.plan_faults]
     measures = {name: value for finding in found for name, value in finding.measures.items()}
+    amounts = {name: amount for finding in found for name, amount in finding.amounts.items()}
     columns = {name: values for finding in found for name, values in finding.by_district.items()}
     tightest = {name: value for finding in found for name, value in finding.tightest.items()}
     limits = [limit for finding in found for limit in finding.limits]
-    return Findings(districts.sizes, districts.counts, balanced, measures, columns, faults, tightest, limits)
+    return Findings(
+        districts.sizes, districts.counts, balanced, measures, amounts, columns, faults, tightest, limits
+    )

@@ -6,8 +6,8 @@ from dataclasses import replace
 from evenward.errors import InputError, some, warn
 from evenward.io.tables.ids import as_text, hashable, loose
 from evenward.io.tables.source import Links
-from evenward.model.attributes import Shapes
 from evenward.model.region import Graph
+from evenward.model.shapes import Shapes
 
 #: A list is judged by so many of its names first, as most hold no small numbers at all.
 _SAMPLE = 20

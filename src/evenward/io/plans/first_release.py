@@ -12,7 +12,7 @@ _KINDS = {"WholePlan", "Shape", "Size", "Balance", "Population", "CutEdges", "Pl
 
 def key_parts(problem: Problem, settings: dict[str, Any]) -> list[object]:
     """Return what that release digested after the region, or [] for a problem that it could not state."""
-    if problem.objective != "weight" or any(
+    if problem.objective_names != "weight" or any(
         type(rule).__name__ not in _KINDS for rule in problem.constraints
     ):
         return []

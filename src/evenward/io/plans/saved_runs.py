@@ -13,7 +13,6 @@ from evenward.io.containers.files import PathLike
 from evenward.io.formats import FORMAT, check_format
 from evenward.io.outputs.atomic import check_outputs, together, write_json
 from evenward.io.plans import first_release
-from evenward.model.objective import Objective
 from evenward.model.problem import Problem
 from evenward.model.region import Region
 
@@ -56,7 +55,7 @@ def run_keys(region: str, problem: Problem, settings: dict[str, Any]) -> list[st
         rules += [named] if named else []
         for name, column in constraint.columns.items():
             rules += [name, column.values, getattr(column, "scale", 1)]
-    rules += [] if problem.objective is Objective.WEIGHT else [problem.objective]
+    rules += [] if problem.objective_names == "weight" else [problem.objective_names]
     earlier = first_release.key_parts(problem, settings)
     return [digest_of(region, *parts) for parts in ([*rules, settings], earlier) if parts]
 

@@ -11,8 +11,8 @@ import shapely
 from evenward.errors import InputError, counted, some, warn
 from evenward.io.plausibility import require_plausible
 from evenward.model.arrays import Bools, Ints
-from evenward.model.attributes import Shapes
 from evenward.model.region import Graph
+from evenward.model.shapes import Shapes
 
 _METRES_A_DEGREE = 111_195
 _CHUNK = 2000

@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 
 from evenward.model.arrays import Bools, Floats, Ints
-from evenward.model.attributes import Shapes
 from evenward.model.borders import Borders
+from evenward.model.shapes import Shapes
 
 #: A segment that no other unit has was meant as a border if one lies within this part of a unit's width.
 _NEAR = 1e-3

@@ -18,7 +18,7 @@ from evenward.io.readings import only_reading
 from evenward.io.tables.source import Source, as_shapes, unstated_shapes
 from evenward.io.tables.table import Table, from_nested
 from evenward.io.text import plain
-from evenward.model.attributes import Shapes
+from evenward.model.shapes import Shapes
 
 
 def read_topojson(document: dict[str, Any], source: str, layer: str | None) -> Source:

@@ -88,6 +88,8 @@ def read_counts(
     noun: str = "unit",
 ) -> tuple[Exact, int]:
     """Return the columns as whole numbers, one row a unit, and the scale that made them whole."""
+    if not columns:
+        return np.zeros((len(ids), 0), np.int64), 1
     cells = [table.cells(column) for column in columns]
     if all(map(_plain_digits, cells)):
         return exact(np.array([list(map(int, column)) for column in cells], np.int64).T.copy()), 1

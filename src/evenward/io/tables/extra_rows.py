@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Hashable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -17,6 +18,7 @@ TOTAL = re.compile(
     r"((grand|state|county|city|sub) ?-?)?(totals?|sum|summe|gesamt|totale)\b[^\d]*|all|(state|city)wide"
 )
 _NOTE = re.compile(r"[#*(©]|(source|note|data|generated|exported|printed|updated|page|end of)s?\b")
+_PEOPLE = re.compile(r"pop|people|person|pupil|student|resident|total", re.IGNORECASE)
 _ID_LABELS = {"geography", "id", "id2", "geoid", "geo_id", "geographic identifier"}
 
 
@@ -97,6 +99,23 @@ def without_extra_rows(
                 "Delete it or, if it is a unit, rename it."
             )
     return table_left
+
+
+def likeliest_count(table: Table, id_column: int) -> list[int]:
+    """Return the column by which to tell totals and notes from units, where no group is named; or none.
+
+    It has a count in most rows. One named like people is best, and then one whose last row is the largest.
+    """
+    rows, ranked = len(table.places), []
+    for column in set(range(len(table.names))) - {id_column}:
+        with suppress(InputError):  # It may be too large to decode, and no one asked for it.
+            cells = table.cells(column)
+            sample = [any_number(cell) for cell in cells[:: 1 + rows // 50]]
+            counts = [count for count in sample if count is not None]
+            if 2 * len(counts) > len(sample) and min(counts) >= 0 and any(counts):
+                named = _PEOPLE.search(table.names[column]) is not None
+                ranked.append((named, _is_largest([cells], rows - 1), -column))
+    return [-max(ranked)[-1]] if ranked else []
 
 
 def _is_label_row(ids: list[Any], counts: list[Any]) -> bool:

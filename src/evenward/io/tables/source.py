@@ -6,7 +6,7 @@ from typing import Any
 from evenward.errors import warn
 from evenward.io.tables.table import Table
 from evenward.model.arrays import Ints
-from evenward.model.attributes import Shapes
+from evenward.model.shapes import Shapes
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The annealing method. A small region gets an exhaustive search as well."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -8,13 +9,13 @@ from evenward.errors import NoPlanError
 from evenward.methods.annealing import exhaustive
 from evenward.methods.annealing.graph import search_graph
 from evenward.methods.common.budget import Budget, Outcome, Standing
+from evenward.methods.common.conditions import balanced_weights
 from evenward.methods.common.local_bound import local_certificates
 from evenward.methods.common.pooled import pooled_certificate
 from evenward.model.certificate import Certificate
 from evenward.model.constraints.cut_edges import CutEdges
-from evenward.model.constraints.moved import Moved
-from evenward.model.constraints.sites import Sites
-from evenward.model.objective import Objective
+from evenward.model.naming import named_plan
+from evenward.model.objectives import Weight
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.problem import Problem
 
@@ -43,38 +44,38 @@ def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
 def _whole(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) -> Outcome:
     from evenward.methods.annealing.whole.search import WholeSearch
 
-    counting, bound = problem.objective is Objective.COUNT, pooled.bound(problem.region)
-    most = budget.count_bound
-    assert most is not None
-    search = WholeSearch(problem, budget, most if counting else bound)
+    bound, first = pooled.bound(problem.region), problem.objectives[0]
+    search = WholeSearch(problem, budget)
     rounds, failure = search.rounds, "No valid plan was found in time."
-    budget.standing = lambda: Standing(rounds.covered, bound, rounds.balanced, most)
+
+    def standing() -> Standing:
+        if (best := rounds.best) is None:
+            return Standing(0, bound, 0)
+        weights = balanced_weights(problem, best.labels)
+        return Standing(int(weights.sum()), bound, len(weights), first.score(best.scores[0]))
+
+    # The caller asks many times a second, and the answer changes only with the best plan.
+    by_scores = lru_cache(1)(lambda _: standing())
+    budget.standing = lambda: by_scores(rounds.best and rounds.best.scores)
     if not search.find_valid() and tiny:
         try:
             if exact := exhaustive.solve(problem, budget):
-                rounds.offer(exact[0])
+                rounds.offer(exact.labels)
         except NoPlanError as error:
             failure = str(error)
     if rounds.best is None:
         raise search.no_plan(failure)
-    caps = search.choose_caps()
-    search.raise_score()
-    search.tidy()
-    if (
-        tiny
-        and (counting or not search.reached)
-        and (exact := exhaustive.solve(problem.having(*caps), budget))
-    ):
-        rounds.offer(exact[0])
-        bound = bound if counting else exact[1]
-    labels = rounds.best.labels
-    if sites := problem.get(Sites):
-        plan = Plan(labels, sites.names)
-    elif problem.get(Moved):  # It keeps the start's numbering.
-        plan = Plan(labels, range(1, rounds.search.districts + 1))
-    else:
-        plan = Plan.from_labels(labels)
-    return Outcome(plan, bound, [pooled], caps=caps, timed=search.timed)
+    caps, stages, optimum = search.choose_caps(), search.stages, None
+    stages.improve(budget.bounds | {Weight.name: bound})
+    # A weight that has reached its bound leaves only the cut edges, which are not worth a long search.
+    settled = problem.objectives == (Weight(),) and stages.has_reached(Weight.name)
+    if tiny and (exact := exhaustive.solve(problem.having(*caps), budget, briefly=settled)):
+        rounds.offer(exact.labels)
+        optimum = exact.amount
+    plan = named_plan(problem, rounds.best.labels)
+    return Outcome(
+        plan, bound, [pooled], caps=caps, timed=stages.timed, hurried=stages.hurried, optimum=optimum
+    )
 
 
 def _partial(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) -> Outcome:
@@ -95,11 +96,11 @@ def _partial(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) 
         search_partial, [(graph, (budget.seed, number), limits) for number in range(searches)]
     )
     cover, labels = max(
-        filter(None, answers), key=lambda own: own[0], default=(0, np.full(region.units, UNCOVERED))
+        filter(None, answers), key=lambda answer: answer[0], default=(0, np.full(region.units, UNCOVERED))
     )
     # Floats can't tell whether a huge cover has reached its bound.
     if tiny and (cover < enough or total > 2**50) and (exact := exhaustive.solve(problem, budget)):
-        return Outcome(Plan.from_labels(exact[0]), exact[1], [pooled])
+        return Outcome(Plan.from_labels(exact.labels), exact.amount, [pooled])
     if budget.steps and not tiny:
         proofs += local_certificates(problem, budget)
     return Outcome(Plan.from_labels(labels), bound, proofs, timed=limits.steps is None)

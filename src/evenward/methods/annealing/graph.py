@@ -1,5 +1,6 @@
 """A problem as the annealing kernels see it. A node is a unit, or in a coarse graph several."""
 
+from fractions import Fraction
 from math import frexp, ldexp
 from typing import NamedTuple
 
@@ -8,7 +9,6 @@ import numpy as np
 from evenward.methods.common.complete_graphs import searched_graph
 from evenward.methods.common.conditions import slacks_by_election
 from evenward.model.arrays import Exact, Floats, Ints, offsets
-from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.places import PlaceKind, Places
 from evenward.model.problem import Problem
 
@@ -25,9 +25,8 @@ class SearchGraph(NamedTuple):
 
     `edge[i]` numbers the edge to neighbours[i], `ends` gives each edge's nodes, and `length` the edges
     between units that it stands for. `place` has a column for each kind of place, one at least, and no
-    number in two. `home` is a node's district at the start. Either may be −1. `share_scale` turns slack over
-    weight into a share. One of the table's people stands for `people_scale` of the problem's. A `radius` of
-    0 is no limit.
+    number in two; −1 is no place. `share_scale` turns slack over weight into a share. One of the table's
+    people stands for `people_scale` of the problem's. A `radius` of 0 is no limit.
     """
 
     starts: Ints
@@ -37,7 +36,6 @@ class SearchGraph(NamedTuple):
     length: Ints
     table: Floats
     place: Ints
-    home: Ints
     least: float
     most: float
     most_units: int
@@ -47,38 +45,38 @@ class SearchGraph(NamedTuple):
 
 
 def search_graph(problem: Problem) -> SearchGraph:
-    region, moved = problem.region, problem.get(Moved)
+    region = problem.region
     adjacency, units = searched_graph(region.graph), region.units
     tails, heads = adjacency.tails, adjacency.neighbours
     keys, edge = np.unique(np.minimum(tails, heads) * units + np.maximum(tails, heads), return_inverse=True)
-    weight, by_weight, _ = shrunk(region.weights, up=True)
-    slack, by_slack = _comparable_slacks(problem)
-    people, by_people, _ = shrunk(problem.people.values, up=True)
+    weight, people = shrunk(region.weights, up=True), shrunk(problem.people.values, up=True)
+    slack, slack_scale = _comparable_slacks(problem)
     [(least, most)] = search_windows(problem, [(problem.min_population, problem.max_population)])
     nowhere, kinds = np.full(units, -1, np.int64), kinds_of_place(problem)
-    firsts = offsets(np.array([len(own.names) for own in kinds], np.int64))[:-1]
-    places = [np.where(own.values < 0, -1, own.values + at) for own, at in zip(kinds, firsts, strict=True)]
+    firsts = offsets(np.array([len(kind.names) for kind in kinds], np.int64))[:-1]
+    places = [np.where(kind.values < 0, -1, kind.values + at) for kind, at in zip(kinds, firsts, strict=True)]
     return SearchGraph(
         adjacency.starts,
         heads,
         edge,
         np.column_stack(np.divmod(keys, units)),
         np.ones(len(keys), np.int64),
-        np.ascontiguousarray(np.column_stack([weight, people, np.ones(units), slack])),
+        np.ascontiguousarray(np.column_stack([weight.values, people.values, np.ones(units), slack])),
         np.column_stack(places or [nowhere]),
-        moved.start.values if moved else nowhere,
         least,
         most,
         min(problem.max_units or units, units),
         0 if region.graph.is_clique else min(problem.radius or 0, units),
-        by_slack / (by_weight * problem.balance.denominator),
-        float(min(by_people, 2**1000)),
+        float(slack_scale / weight.factor),
+        float(min(people.factor, 2**1000)),
     )
 
 
 def search_windows(problem: Problem, windows: list[tuple[int, int | None]]) -> list[tuple[float, float]]:
-    """Windows in the table's people. Where those had to be rounded, a whole plan's are widened, as its plans
-    are judged exactly afterwards, and a partial plan's are narrowed.
+    """Convert population windows to the table's people.
+
+    Where those had to be rounded, a whole plan's windows are widened, as its plans are judged exactly
+    afterwards, and a partial plan's are narrowed.
     """
     _, by, rounded = shrunk(problem.people.values, up=True)
     margin, found = problem.region.units * rounded, []
@@ -90,28 +88,28 @@ def search_windows(problem: Problem, windows: list[tuple[int, int | None]]) -> l
 
 
 def kinds_of_place(problem: Problem) -> list[PlaceKind]:
-    """In the order of the columns of `SearchGraph.place`: the largest places first, as they shape a plan."""
+    """Return the kinds in the order of `SearchGraph.place`: the largest first, as they shape a plan."""
     places = problem.get(Places)
     return sorted(places.kinds if places else (), key=lambda kind: len(kind.names))
 
 
-def _comparable_slacks(problem: Problem) -> tuple[Floats, int]:
-    """Every election's slacks, as if all had the first's turnout; and what the first's shrank by."""
-    (first, *others), totals = (
-        slacks_by_election(problem),
-        [int(own.values.sum()) for own in problem.elections],
-    )
+def _comparable_slacks(problem: Problem) -> tuple[Floats, Fraction]:
+    """Return every election's slacks as if all had the first's turnout, and the count that 1 stands for."""
+    if not problem.elections:
+        return np.zeros((problem.region.units, 0)), Fraction(1)
+    first, *others = slacks_by_election(problem)
+    turnouts = [int(election.values.sum()) for election in problem.elections]
     columns, by, _ = shrunk(first, up=False)
-    for slack, total in zip(others, totals[1:], strict=True):
-        own, own_by, _ = shrunk(slack, up=False, spare_bits=_FACTOR_BITS)
-        fraction, exponent = frexp(max(totals[0], 1) * own_by / (total * by))
+    for slack, turnout in zip(others, turnouts[1:], strict=True):
+        further = shrunk(slack, up=False, spare_bits=_FACTOR_BITS)
+        fraction, exponent = frexp(max(turnouts[0], 1) * further.factor / (turnout * by))
         factor = ldexp(round(fraction * 2**_FACTOR_BITS), exponent - _FACTOR_BITS)
-        columns = np.column_stack([columns, own * factor])
-    return columns, by
+        columns = np.column_stack([columns, further.values * factor])
+    return columns, Fraction(by, problem.balance.denominator)
 
 
 def contract(graph: SearchGraph, merged: Ints) -> SearchGraph:
-    """The graph in which node i is part of node merged[i]. Those that merge share their places and home.
+    """Return the graph in which node i is part of node merged[i]. Nodes that merge must share their places.
 
     A smaller place that one node holds can't be split, and is forgotten, so that such nodes may merge.
     """
@@ -123,12 +121,11 @@ def contract(graph: SearchGraph, merged: Ints) -> SearchGraph:
         **merged_edges(graph.ends, graph.length, merged)._asdict(),
         table=district_sums(graph, merged, len(member)),
         place=place,
-        home=graph.home[member],
     )
 
 
 class Edges(NamedTuple):
-    """As in a `SearchGraph`."""
+    """A graph's edges, in the fields that a `SearchGraph` has for them."""
 
     starts: Ints
     neighbours: Ints
@@ -138,7 +135,7 @@ class Edges(NamedTuple):
 
 
 def merged_edges(ends: Ints, length: Ints, merged: Ints) -> Edges:
-    """The edges between merged nodes, with the lengths of parallel ones added up."""
+    """Return the edges between merged nodes, with the lengths of parallel ones added up."""
     nodes, ends = int(merged.max()) + 1, merged[ends]
     between = ends[:, 0] != ends[:, 1]
     one, other = ends[between].T
@@ -165,9 +162,15 @@ def district_sums(graph: SearchGraph, labels: Ints, districts: int) -> Floats:
     return np.ascontiguousarray(np.column_stack(sums), np.float64)
 
 
-def shrunk(values: Exact, *, up: bool, spare_bits: int = 0) -> tuple[Floats, int, bool]:
-    """Values that floats add exactly, the factor that they shrank by, and whether any was rounded."""
+class Shrunk(NamedTuple):
+    values: Floats
+    factor: int
+    rounded: bool
+
+
+def shrunk(values: Exact, *, up: bool, spare_bits: int = 0) -> Shrunk:
+    """Divide whole numbers by a factor that makes them short enough for floats to add exactly."""
     total = int(np.abs(values).sum()) << spare_bits
     common = 1 if total < _EXACT_IN_FLOATS else int(np.gcd.reduce(values.ravel()))
     by = common * (1 + total // common // _EXACT_IN_FLOATS)
-    return (-(-values // by) if up else values // by).astype(np.float64), by, by > common
+    return Shrunk((-(-values // by) if up else values // by).astype(np.float64), by, by > common)

@@ -28,12 +28,15 @@ def side_by_side(
 
 
 class Standing(NamedTuple):
-    """A search's cover and bound so far, as scaled counts; and for a whole plan, the same in districts."""
+    """A search's cover and bound so far, as scaled counts.
+
+    A whole plan also has its balanced districts, and the amount of its first objective.
+    """
 
     covered: int
     bound: int
     balanced: int | None = None
-    count_bound: int | None = None
+    amount: int | None = None
 
 
 @dataclass(eq=False)
@@ -41,8 +44,8 @@ class Budget:
     """When a method should stop, and what it may use.
 
     The caller keeps the clock and raises `halt[0]`, which kernels can see too. A method sets
-    `standing` to a function that says how it is doing. For a whole plan, the caller sets `count_bound`.
-    `earlier` is what another method has already reached on this problem. A method `may_give_up` if
+    `standing` to a function that says how it is doing. For a whole plan, the caller gives the `bounds`
+    that it has proven on the objectives, by name. `earlier` is what another method has already reached on this problem. A method `may_give_up` if
     another would use the time that it leaves. `deadline` is by the clock of `search_time`.
     """
 
@@ -55,7 +58,7 @@ class Budget:
     halt: Bools = field(default_factory=lambda: np.zeros(1, np.bool_))
     cluster: Cluster | None = None
     standing: Callable[[], Standing] | None = None
-    count_bound: int | None = None
+    bounds: dict[str, int] = field(default_factory=dict)
     earlier: Standing | None = None
     may_give_up: bool = False
 
@@ -100,8 +103,9 @@ class Outcome:
     """A plan, and whatever the method proved beyond the pooled bound.
 
     `bound` is a scaled count. `guarantee` bounds optimum / covered. `caps` are constraints in which the
-    method chose a limit that the user left open. `timed` says that it paced itself to the time limit.
-    The registry fills in `method`.
+    method chose a limit that the user left open. `timed` says that it paced itself to the time limit, and
+    `hurried` that it had no time to improve on its first plan. `optimum` is the first objective's best amount,
+    if it tried every whole plan. The registry fills in `method`.
     """
 
     plan: Plan
@@ -111,4 +115,6 @@ class Outcome:
     fractional: Fractional | None = None
     caps: Sequence[Constraint] = ()
     timed: bool = False
+    hurried: bool = False
+    optimum: int | None = None
     method: str = ""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evenward.model.arrays import Exact, exact
+from evenward.model.arrays import Exact, Ints, exact, sums_by
 from evenward.model.constraints.protect import Protection
 from evenward.model.problem import Problem
 
@@ -13,8 +13,17 @@ def slacks(problem: Problem) -> Exact:
     A district is balanced exactly when its units' slacks add up to 0 or more in every group of every
     election.
     """
+    if not problem.has_balance:
+        return np.zeros((problem.region.units, 0), np.int64)
     each = slacks_by_election(problem)
     return each[0] if len(each) == 1 else exact(np.hstack(each))
+
+
+def balanced_weights(problem: Problem, labels: Ints) -> Exact:
+    """Return the weights of a whole plan's balanced districts."""
+    districts = len(problem.windows)
+    weights = sums_by(labels, problem.region.weights, districts) * problem.has_balance
+    return weights[(sums_by(labels, slacks(problem), districts) >= 0).all(axis=1) & (weights > 0)]
 
 
 def slacks_by_election(problem: Problem) -> list[Exact]:

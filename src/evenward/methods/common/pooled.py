@@ -25,6 +25,8 @@ def pooled_certificate(problem: Problem) -> Certificate:
     A balanced district's slacks add up to 0 or more, so its prices cover its weight, whatever the
     multipliers. Floats only choose them; the prices are exact, rounded up.
     """
+    if not problem.has_balance:  # No district is balanced, so there is nothing to pay for.
+        return Certificate(1, [0] * problem.region.units)
     slack = slacks(problem).astype(object)
     weights = problem.region.weights.astype(object)
     steps = exact_multipliers(weights, slack)
@@ -37,6 +39,8 @@ def pooled_certificate(problem: Problem) -> Certificate:
 
 def count_multipliers(problem: Problem) -> tuple[Fraction, ...]:
     """The Farkas multipliers of the LP that seeks the most people in a balanced fraction of all units."""
+    if not (problem.districts and problem.has_balance):
+        return ()
     people = problem.the(Population).people.values.astype(object)
     steps = exact_multipliers(people, slacks(problem).astype(object))
     return tuple(step * problem.balance.denominator for step in steps)

@@ -3,16 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Annotated, Any, Generic, Self, TypedDict
+from typing import Annotated, Any, Generic, Self, TypedDict
 
 from evenward.errors import InputError, shorten, some
 from evenward.model.attributes import Amounts
-from evenward.model.constraints.base import Constraint, Given, names_in
+from evenward.model.constraints.balance import Balance
+from evenward.model.constraints.base import Constraint, Given, ProblemView, names_in
 from evenward.model.numbers import percent
 from evenward.model.options import Option, Several
-
-if TYPE_CHECKING:
-    from evenward.model.problem import Problem
 
 
 class AlsoBalanceKeywords(TypedDict, Generic[Several], total=False):
@@ -38,7 +36,7 @@ class AlsoBalance(Constraint):
     elections: tuple[Election, ...]
 
     @classmethod
-    def build(cls, problem: "Problem", given: Given) -> Self | None:
+    def build(cls, problem: ProblemView, given: Given) -> Self | None:
         listed = given.get("also_balance", ())
         listed = [listed] if isinstance(listed, str) or not isinstance(listed, Sequence) else list(listed)
         if len(listed) > 1 and all(isinstance(own, str) and "," not in own for own in listed):
@@ -48,12 +46,14 @@ class AlsoBalance(Constraint):
     def as_json(self) -> dict[str, object]:
         return {"also_balance": [list(own.groups) for own in self.elections]}
 
-    def describe(self, problem: "Problem") -> str:
+    def describe(self, problem: ProblemView) -> str:
         return "also in " + " and ".join("/".join(map(shorten, own.groups)) for own in self.elections)
 
 
-def _election(problem: "Problem", given: Any) -> Election:
-    columns, balance = problem.region.columns, problem.balance
+def _election(problem: ProblemView, given: Any) -> Election:
+    columns, balance = problem.region.columns, problem.get(Balance)
+    if not balance:
+        raise InputError("`also_balance=` holds more columns to `min_share=`. Give that and `groups=` too.")
     groups, counts = columns.table_of(names_in(given, columns, "also_balance"), "`also_balance=`")
     if len(set(groups)) < max(len(groups), 2):
         raise InputError(

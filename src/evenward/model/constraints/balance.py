@@ -5,15 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import lcm
-from typing import TYPE_CHECKING, Annotated, Generic, Self, TypedDict
+from typing import Annotated, Generic, Self, TypedDict
 
 from evenward.errors import InputError
-from evenward.model.constraints.base import Constraint, Given
+from evenward.model.constraints.base import Constraint, Given, ProblemView
 from evenward.model.numbers import Number, fraction, percent, ratio, share
 from evenward.model.options import Option, Several
-
-if TYPE_CHECKING:
-    from evenward.model.problem import Problem
 
 
 class BalanceKeywords(TypedDict, Generic[Several], total=False):
@@ -32,8 +29,13 @@ class Balance(Constraint):
     shares: tuple[Fraction, ...]
 
     @classmethod
-    def build(cls, problem: "Problem", given: Given) -> Self:
-        groups = len(problem.region.groups)
+    def build(cls, problem: ProblemView, given: Given) -> Self | None:
+        groups, asked = len(problem.region.groups), given.keys() & {"min_share", "c"}
+        if problem.districts and not asked:
+            return None
+        if not groups:
+            whole_plan = "" if asked else " Or for a whole plan that needs no balance, give `districts=`."
+            raise InputError(f"Balance needs groups. Name their count columns with `groups=`.{whole_plan}")
         if ("min_share" in given) == ("c" in given):
             raise InputError(
                 "Give one of `min_share=` (such as 45%) and `c=` (1 over that share), and not both."
@@ -56,7 +58,7 @@ class Balance(Constraint):
     def as_json(self) -> dict[str, object]:
         return {"min_share": ",".join(map(ratio, self.shares[:1] if self.uniform else self.shares))}
 
-    def describe(self, problem: "Problem") -> str:
+    def describe(self, problem: ProblemView) -> str:
         shares = list(map(percent, self.shares))
         return f"each group at least {shares[0]}" if self.uniform else f"shares at least {' / '.join(shares)}"
 

@@ -5,7 +5,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
-from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeAlias, TypeVar
 
 from evenward.errors import InputError, keyword, shorten
 from evenward.model.attributes import Attributes, UnitColumn
@@ -13,10 +13,27 @@ from evenward.model.numbers import whole
 
 if TYPE_CHECKING:
     from evenward.model.arrays import Ints
-    from evenward.model.problem import Problem
+    from evenward.model.region import Region
 
 #: The keywords that were given. None of them is None.
 Given: TypeAlias = Mapping[str, Any]
+Kind = TypeVar("Kind", bound="Constraint")
+
+
+class ProblemView(Protocol):
+    """The part of a `Problem` that its constraints and objectives may look at."""
+
+    @property
+    def region(self) -> "Region": ...
+
+    @property
+    def districts(self) -> int | None: ...
+
+    def get(self, kind: type[Kind]) -> Kind | None: ...
+
+    def the(self, kind: type[Kind]) -> Kind: ...
+
+    def require_whole(self, given: Given, name: str) -> None: ...
 
 
 def names_in(given: object, columns: Attributes, name: str) -> list[str]:
@@ -57,7 +74,7 @@ class Constraint(ABC):
 
     @classmethod
     @abstractmethod
-    def build(cls, problem: "Problem", given: Given) -> Self | None:
+    def build(cls, problem: ProblemView, given: Given) -> Self | None:
         """The rule that these keywords ask for, if any. `problem` holds the kinds listed before this one."""
 
     @abstractmethod
@@ -65,10 +82,10 @@ class Constraint(ABC):
         """Keywords that build exactly this rule again. A value of None is left out."""
 
     @abstractmethod
-    def describe(self, problem: "Problem") -> str:
+    def describe(self, problem: ProblemView) -> str:
         """The rule's words in a summary; empty if it has nothing to say."""
 
-    def binds(self, problem: "Problem") -> bool:
+    def binds(self, problem: ProblemView) -> bool:
         """False if it rules out no plan, and only measures. Any method may then take it."""
         return True
 

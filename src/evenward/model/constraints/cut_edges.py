@@ -1,13 +1,10 @@
 """A plan has at most a given number of cut edges."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Generic, Self, TypedDict
+from typing import Annotated, Generic, Self, TypedDict
 
-from evenward.model.constraints.base import Constraint, Given, cap_in
+from evenward.model.constraints.base import Constraint, Given, ProblemView, cap_in
 from evenward.model.options import Option, Several
-
-if TYPE_CHECKING:
-    from evenward.model.problem import Problem
 
 
 class CutEdgesKeywords(TypedDict, Generic[Several], total=False):
@@ -25,14 +22,14 @@ class CutEdges(Constraint):
     cap: int | None
 
     @classmethod
-    def build(cls, problem: "Problem", given: Given) -> Self:
+    def build(cls, problem: ProblemView, given: Given) -> Self:
         return cls(cap_in(given, "max_cut_edges"))
 
-    def binds(self, problem: "Problem") -> bool:
+    def binds(self, problem: ProblemView) -> bool:
         return self.cap is not None
 
     def as_json(self) -> dict[str, object]:
         return {"max_cut_edges": self.cap}
 
-    def describe(self, problem: "Problem") -> str:
+    def describe(self, problem: ProblemView) -> str:
         return "" if self.cap is None else f"at most {self.cap:,} cut edges"

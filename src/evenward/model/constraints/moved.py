@@ -1,6 +1,6 @@
 """Few people change district, from a given plan."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from os import PathLike
@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING, Annotated, Any, Generic, Self, TypedDict
 
 from evenward.errors import InputError
 from evenward.model.attributes import Categories
-from evenward.model.constraints.base import Constraint, Given
-from evenward.model.constraints.sites import labels_of
+from evenward.model.constraints.base import Constraint, Given, ProblemView
+from evenward.model.constraints.population import Population, labels_of, places_of
+from evenward.model.constraints.sites import Sites
 from evenward.model.numbers import Number, percent, ratio, share
 from evenward.model.options import Option, Several
+from evenward.model.pairing import by_name, by_overlap
 
 if TYPE_CHECKING:
-    from evenward.model.problem import Problem
+    from evenward.model.arrays import Bools, Exact, Ints
 
 
 class MovedKeywords(TypedDict, Generic[Several], total=False):
@@ -30,9 +32,10 @@ class MovedKeywords(TypedDict, Generic[Several], total=False):
 
 @dataclass(frozen=True, eq=False)
 class Moved(Constraint):
-    """A unit has moved unless it lies in the nth district of both plans, or had none at the `start`.
+    """A unit has moved if it had a district at the `start`, and its new district is not paired with that one.
 
-    With sites, n is a district's place among their names.
+    With sites, the start's labels are places among the sites' names. The `pinned` ones have a site's name or
+    hold its units, so they are that site's district. A `rooted` site has fixed units, and pairs in no other way.
     """
 
     title = "`start=`"
@@ -40,21 +43,68 @@ class Moved(Constraint):
     in_rules = False
     start: Categories
     cap: Fraction | None
+    pinned: frozenset[int]
+    rooted: frozenset[int]
 
     @classmethod
-    def build(cls, problem: "Problem", given: Given) -> Self | None:
+    def build(cls, problem: ProblemView, given: Given) -> Self | None:
         if "start" not in given:
             if "max_moved" in given:
                 raise InputError("`max_moved=` limits the change from a plan. Give that plan with `start=`.")
             return None
         problem.require_whole(given, "start")
-        start = Categories(
-            "the start", labels_of(given["start"], problem), list(map(str, given["start"].names))
+        plan, sites = given["start"], problem.get(Sites)
+        names = dict(zip(places_of(plan, problem), map(str, plan.names), strict=True))
+        return cls(
+            Categories(
+                "the start", labels_of(plan, problem), [names.get(at, "") for at in range(max(names) + 1)]
+            ),
+            share(given["max_moved"], "max_moved") if "max_moved" in given else None,
+            pinned=frozenset(sites.claims(plan).values() if sites else ()),
+            rooted=frozenset(sites.fixed.values.tolist() if sites else ()) - {-1},
         )
-        return cls(start, share(given["max_moved"], "max_moved") if "max_moved" in given else None)
+
+    def most_people(self, problem: ProblemView) -> int | None:
+        return None if self.cap is None else int(self.cap * int(problem.the(Population).people.values.sum()))
+
+    def pairs(
+        self, labels: "Ints", people: "Exact", positions: Sequence[int], names: Sequence[object] = ()
+    ) -> dict[int, int]:
+        """Pair a plan's districts with the start's: by site, then by any `names`, then so that fewest move.
+
+        `positions` has each district's place among the sites' names.
+        """
+        found = {district: site for district, site in enumerate(positions) if site in self.pinned}
+        settled = self.pinned | self.rooted
+        free = {district for district, site in enumerate(positions) if site not in settled}
+        earlier = {
+            label: name for label, name in enumerate(self.start.names) if name and label not in self.pinned
+        }
+        found |= by_name({district: name for district, name in enumerate(names) if district in free}, earlier)
+        left = sorted(earlier.keys() - found.values())
+        return found | by_overlap(labels, sorted(free - found.keys()), self.start.values, left, people)
+
+    def homes(
+        self, labels: "Ints", people: "Exact", positions: Sequence[int], names: Sequence[object] = ()
+    ) -> "Ints":
+        """Return the plan's district in which each unit would not have moved, or −1 if there is none."""
+        import numpy as np
+
+        heirs = {label: district for district, label in self.pairs(labels, people, positions, names).items()}
+        by_label = [heirs.get(label, -1) for label in range(len(self.start.names))]
+        homes: Ints = np.array([*by_label, -1], np.int64)[self.start.values]
+        return homes
+
+    def movers(
+        self, labels: "Ints", people: "Exact", positions: Sequence[int], names: Sequence[object] = ()
+    ) -> "Bools":
+        """Return whether each unit has moved."""
+        homes = self.homes(labels, people, positions, names)
+        moved: Bools = (self.start.values >= 0) & ((homes != labels) | (homes < 0))
+        return moved
 
     def as_json(self) -> dict[str, object]:
         return {"max_moved": None if self.cap is None else ratio(self.cap)}
 
-    def describe(self, problem: "Problem") -> str:
+    def describe(self, problem: ProblemView) -> str:
         return "" if self.cap is None else f"at most {percent(self.cap)} of the people moved"

@@ -2,16 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Generic, Self, TypedDict
+from typing import Annotated, Generic, Self, TypedDict
 
 from evenward.errors import InputError, counted, keyword, shorten, some
 from evenward.model.attributes import Categories
-from evenward.model.constraints.base import Constraint, Given, integer_in, names_in
+from evenward.model.constraints.base import Constraint, Given, ProblemView, integer_in, names_in
 from evenward.model.numbers import whole
 from evenward.model.options import Option, Several
-
-if TYPE_CHECKING:
-    from evenward.model.problem import Problem
 
 _CAPS = ("max_splits", "max_extra_pieces")
 
@@ -51,7 +48,7 @@ class Places(Constraint):
     kinds: tuple[PlaceKind, ...]
 
     @classmethod
-    def build(cls, problem: "Problem", given: Given) -> Self | None:
+    def build(cls, problem: ProblemView, given: Given) -> Self | None:
         if "keep_together" not in given:
             for cap in _CAPS:
                 if cap in given:
@@ -78,7 +75,7 @@ class Places(Constraint):
             rules[cap] = joined if len(each) > 1 and joined.strip(":") else each[0]
         return rules
 
-    def describe(self, problem: "Problem") -> str:
+    def describe(self, problem: ProblemView) -> str:
         parts = []
         for kind in self.kinds:
             name, splits, pieces = shorten(kind.name), kind.max_splits, kind.max_extra_pieces

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Generic, Self, TypedDict
 
 from evenward.errors import InputError
-from evenward.model.constraints.base import Constraint, Given
+from evenward.model.constraints.base import Constraint, Given, ProblemView
 from evenward.model.numbers import Number, fraction
 from evenward.model.options import Option, Several
 
 if TYPE_CHECKING:
     from evenward.model.borders import Borders
-    from evenward.model.problem import Problem
 
 
 class PolsbyPopperKeywords(TypedDict, Generic[Several], total=False):
@@ -28,7 +27,7 @@ class PolsbyPopper(Constraint):
     least: float
 
     @classmethod
-    def build(cls, problem: "Problem", given: Given) -> Self | None:
+    def build(cls, problem: ProblemView, given: Given) -> Self | None:
         if "min_polsby_popper" not in given:
             return None
         problem.require_whole(given, "min_polsby_popper")
@@ -48,5 +47,5 @@ class PolsbyPopper(Constraint):
     def as_json(self) -> dict[str, object]:
         return {"min_polsby_popper": self.least}
 
-    def describe(self, problem: "Problem") -> str:
+    def describe(self, problem: ProblemView) -> str:
         return f"Polsby-Popper at least {self.least:g}"

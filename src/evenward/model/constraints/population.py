@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Generic, NamedTuple, Self, TypedDic
 
 from evenward.errors import InputError, shorten
 from evenward.model.attributes import Amounts
-from evenward.model.constraints.base import Constraint, Given
+from evenward.model.constraints.base import Constraint, Given, ProblemView
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.whole_plan import WholePlan
 from evenward.model.numbers import Number, exactly, fraction, percent, ratio, unscaled
 from evenward.model.options import Option, Several
 
 if TYPE_CHECKING:
-    from evenward.model.problem import Problem
+    from evenward.model.arrays import Ints
+    from evenward.model.plan import Plan
 
 
 class PopulationKeywords(TypedDict, Generic[Several], total=False):
@@ -62,12 +63,14 @@ class Population(Constraint):
     by_size: tuple[Window, ...]
 
     @classmethod
-    def build(cls, problem: "Problem", given: Given) -> Self | None:
+    def build(cls, problem: ProblemView, given: Given) -> Self | None:
         region, plan = problem.region, problem.get(WholePlan)
         names = [name for name in ("min_population", "max_population") if name in given]
         ends = {name: fraction(given[name], name, "20000") for name in names}
         if "population" in given:
             people = region.columns.amounts(given["population"], "`population=`")
+        elif plan and not region.groups:
+            raise InputError("Nothing says how many people a unit has. Name that column with `population=`.")
         elif ends or plan:
             people = Amounts("the weight", region.weights, region.scale)
         else:
@@ -95,7 +98,7 @@ class Population(Constraint):
         """For a whole plan of so many districts, in the order of the sites' names."""
         return self.by_size if len(self.by_size) > 1 else self.by_size * districts
 
-    def binds(self, problem: "Problem") -> bool:
+    def binds(self, problem: ProblemView) -> bool:
         return self.least > 0 or self.most is not None
 
     def shown(self, scaled: int) -> str:
@@ -110,10 +113,26 @@ class Population(Constraint):
             window = {name: exactly(end, self.people.scale) for name, end in ends.items() if end is not None}
         return {"population": self.people.name if self.own_column else None, **window}
 
-    def describe(self, problem: "Problem") -> str:
+    def describe(self, problem: ProblemView) -> str:
         name, plan = shorten(self.people.name), problem.get(WholePlan)
         parts = [f"{name} within {percent(plan.tolerance)}"] if plan else []
         if self.ends and self.binds(problem):
             most = "" if self.most is None else f" to {self.shown(self.most)}"
             parts.append(f"{name} from {self.shown(self.least)}{most}")
         return ", ".join(parts)
+
+
+def places_of(earlier: "Plan", problem: ProblemView) -> list[int]:
+    """Return the label that each district of an earlier plan has in a search."""
+    sites, population = problem.get(Sites), problem.get(Population)
+    if sites and population:
+        return sites.places(earlier, population.people.values)
+    return list(range(len(earlier.names)))
+
+
+def labels_of(earlier: "Plan", problem: ProblemView) -> "Ints":
+    """Return the same for each unit."""
+    import numpy as np
+
+    labels: Ints = np.array([*places_of(earlier, problem), -1], np.int64)[earlier.labels]
+    return labels

@@ -3,16 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Annotated, Any, Generic, Self, TypedDict
+from typing import Annotated, Any, Generic, Self, TypedDict
 
 from evenward.errors import InputError, counted, shorten
 from evenward.model.attributes import Amounts
-from evenward.model.constraints.base import Constraint, Given, integer_in
+from evenward.model.constraints.base import Constraint, Given, ProblemView, integer_in
 from evenward.model.numbers import percent, ratio, share, whole
 from evenward.model.options import Option, Several
-
-if TYPE_CHECKING:
-    from evenward.model.problem import Problem
 
 
 class ProtectKeywords(TypedDict, Generic[Several], total=False):
@@ -44,7 +41,7 @@ class Protect(Constraint):
     protections: tuple[Protection, ...]
 
     @classmethod
-    def build(cls, problem: "Problem", given: Given) -> Self | None:
+    def build(cls, problem: ProblemView, given: Given) -> Self | None:
         listed = given.get("protect", ())
         if not isinstance(listed, list | tuple) or not all(isinstance(own, list | tuple) for own in listed):
             listed = [listed]
@@ -58,11 +55,11 @@ class Protect(Constraint):
             "protect": [[own.districts, own.column, own.of, ratio(own.share)] for own in self.protections]
         }
 
-    def describe(self, problem: "Problem") -> str:
+    def describe(self, problem: ProblemView) -> str:
         return ", ".join(f"{own.words} in {counted(own.districts, 'district')}" for own in self.protections)
 
 
-def _protection(problem: "Problem", given: Any) -> Protection:
+def _protection(problem: ProblemView, given: Any) -> Protection:
     if not isinstance(given, list | tuple) or len(given) != 4:
         raise InputError(
             f"`protect=` is {shorten(given)}. Give a number of districts, two columns and a share, as "

@@ -3,15 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
-from typing import TYPE_CHECKING, Annotated, Any, Generic, Self, TypedDict
+from typing import Annotated, Any, Generic, Self, TypedDict
 
 from evenward.model.attributes import UnitColumn
-from evenward.model.constraints.base import Constraint, Given
-from evenward.model.constraints.sites import labels_of
+from evenward.model.constraints.base import Constraint, Given, ProblemView
+from evenward.model.constraints.population import labels_of
 from evenward.model.options import Option, Several
-
-if TYPE_CHECKING:
-    from evenward.model.problem import Problem
 
 
 class ReferenceKeywords(TypedDict, Generic[Several], total=False):
@@ -34,7 +31,7 @@ class Reference(Constraint):
     plan: UnitColumn
 
     @classmethod
-    def build(cls, problem: "Problem", given: Given) -> Self | None:
+    def build(cls, problem: ProblemView, given: Given) -> Self | None:
         if "rules_from" not in given:
             return None
         return cls(UnitColumn("the reference", labels_of(given["rules_from"], problem)))
@@ -42,5 +39,5 @@ class Reference(Constraint):
     def as_json(self) -> dict[str, object]:
         return {}
 
-    def describe(self, problem: "Problem") -> str:
+    def describe(self, problem: ProblemView) -> str:
         return ""

@@ -1,15 +1,12 @@
 """A district is connected, and may have to lie within a radius of one of its units."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Generic, Self, TypedDict
+from typing import Annotated, Generic, Self, TypedDict
 
 from evenward.errors import InputError
-from evenward.model.constraints.base import Constraint, Given
+from evenward.model.constraints.base import Constraint, Given, ProblemView
 from evenward.model.numbers import whole
 from evenward.model.options import Option, Several
-
-if TYPE_CHECKING:
-    from evenward.model.problem import Problem
 
 
 class ShapeKeywords(TypedDict, Generic[Several], total=False):
@@ -35,7 +32,7 @@ class Shape(Constraint):
     radius: int | None
 
     @classmethod
-    def build(cls, problem: "Problem", given: Given) -> Self:
+    def build(cls, problem: ProblemView, given: Given) -> Self:
         shape = given.get("shape")
         if "radius" not in given:
             return cls(1 if shape == "star" or (shape is None and not problem.districts) else None)
@@ -47,7 +44,7 @@ class Shape(Constraint):
     def as_json(self) -> dict[str, object]:
         return {"shape": "star"} if self.radius == 1 else {"shape": "connected", "radius": self.radius}
 
-    def describe(self, problem: "Problem") -> str:
+    def describe(self, problem: ProblemView) -> str:
         return {1: "stars", None: "connected districts"}.get(
             self.radius, f"districts of radius {self.radius}"
         )

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Generic, Self, TypedDict
 
 from evenward.errors import InputError, counted
 from evenward.model.attributes import Categories
-from evenward.model.constraints.base import Constraint, Given
+from evenward.model.constraints.base import Constraint, Given, ProblemView
 from evenward.model.options import Option, Several
+from evenward.model.pairing import by_name
 
 if TYPE_CHECKING:
-    from evenward.model.arrays import Exact, Ints
+    from evenward.model.arrays import Exact
     from evenward.model.plan import Plan
-    from evenward.model.problem import Problem
 
 
 class SitesKeywords(TypedDict, Generic[Several], total=False):
@@ -39,7 +39,7 @@ class Sites(Constraint):
     names: tuple[str, ...] = ()
 
     @classmethod
-    def build(cls, problem: "Problem", given: Given) -> Self | None:
+    def build(cls, problem: ProblemView, given: Given) -> Self | None:
         if "sites" not in given:
             return None
         sites: Self = given["sites"]
@@ -55,48 +55,47 @@ class Sites(Constraint):
         return replace(sites, names=(*named, *islice(numbers, districts - len(named))))
 
     def positions(self, plan: "Plan") -> list[int]:
-        """Each of a plan's districts as a place in `names`; or −1, if it has too many that are not named."""
-        sites = {name: at for at, name in enumerate(self.fixed.names)}
-        names = list(map(str, plan.names))
-        # A spreadsheet takes the zeros off 01.
-        bare = {name.lstrip("0"): at for name, at in sites.items() if name.isdigit() and name not in names}
-        found = [sites[name] if name in sites else bare.pop(name.lstrip("0"), None) for name in names]
-        numbered = iter(range(len(sites), len(self.names)))
-        return [next(numbered, -1) if own is None else own for own in found]
+        """Return each of a plan's districts as a place in `names`; or −1, if too many are not the sites'."""
+        found = by_name(dict(enumerate(plan.names)), dict(enumerate(self.fixed.names)))
+        numbered = iter(range(len(self.fixed.names), len(self.names)))
+        return [
+            found[district] if district in found else next(numbered, -1)
+            for district in range(len(plan.names))
+        ]
 
-    def matched(self, plan: "Plan", people: "Exact") -> "Ints":
-        """Each unit's place in `names` under an earlier plan, whose districts may go by other names.
-
-        Such a district is the one whose fixed units it has most of, or else the free one that is as far
-        down the order of sizes as it is by its `people`. Any beyond the last come after it.
-        """
+    def claims(self, plan: "Plan") -> dict[int, int]:
+        """Pair an earlier plan's districts with sites: by name, or else by the fixed units that they hold."""
         import numpy as np
 
-        found = {own: at for own, at in enumerate(self.positions(plan)) if 0 <= at < len(self.fixed.names)}
+        found = by_name(dict(enumerate(plan.names)), dict(enumerate(self.fixed.names)))
         both = (self.fixed.values >= 0) & (plan.labels >= 0)
         pairs, times = np.unique([plan.labels[both], self.fixed.values[both]], axis=1, return_counts=True)
-        for own, at in pairs.T[np.argsort(-times, kind="stable")].tolist():
-            if own not in found and at not in found.values():
-                found[own] = at
+        for district, site in pairs.T[np.argsort(-times, kind="stable")].tolist():
+            if district not in found and site not in found.values():
+                found[district] = site
+        return found
+
+    def places(self, plan: "Plan", people: "Exact") -> list[int]:
+        """Return a place in `names` for each district of an earlier plan, for a search to begin from.
+
+        A district that `claims` no site takes the free place that is as far down the order of sizes as it is
+        by its `people`. Any beyond the last come after it.
+        """
+        found = self.claims(plan)
         taken = {*found.values(), *self.fixed.values.tolist()}
         if self.sizes:
             held = plan.sums(people).tolist()
-            left = sorted(set(range(len(held))) - found.keys(), key=lambda own: (-held[own], own))
+            left = sorted(
+                set(range(len(held))) - found.keys(), key=lambda district: (-held[district], district)
+            )
             sizes = sorted(set(range(len(self.sizes))) - taken, key=lambda at: (-self.sizes[at], at))
             found |= zip(left, sizes, strict=False)
             taken |= set(found.values())
         free = (at for at in count() if at not in taken)
-        places = [found[own] if own in found else next(free) for own in range(len(plan.names))]
-        labels: Ints = np.array([*places, -1])[plan.labels]
-        return labels
+        return [found[district] if district in found else next(free) for district in range(len(plan.names))]
 
     def as_json(self) -> dict[str, object]:
         return {"sites": self.rows}
 
-    def describe(self, problem: "Problem") -> str:
+    def describe(self, problem: ProblemView) -> str:
         return counted(len(self.fixed.names), "site") + (" with sizes" if self.sizes else "")
-
-
-def labels_of(earlier: "Plan", problem: "Problem") -> "Ints":
-    sites, population = problem.get(Sites), problem.population
-    return sites.matched(earlier, population.people.values) if sites and population else earlier.labels

@@ -1,14 +1,11 @@
 """A district has at most a given number of units."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Generic, Self, TypedDict
+from typing import Annotated, Generic, Self, TypedDict
 
-from evenward.model.constraints.base import Constraint, Given
+from evenward.model.constraints.base import Constraint, Given, ProblemView
 from evenward.model.numbers import whole
 from evenward.model.options import Option, Several
-
-if TYPE_CHECKING:
-    from evenward.model.problem import Problem
 
 
 class SizeKeywords(TypedDict, Generic[Several], total=False):
@@ -22,14 +19,14 @@ class Size(Constraint):
     max_units: int
 
     @classmethod
-    def build(cls, problem: "Problem", given: Given) -> Self | None:
+    def build(cls, problem: ProblemView, given: Given) -> Self | None:
         return cls(whole(given["max_units"], "max_units", least=1)) if "max_units" in given else None
 
-    def binds(self, problem: "Problem") -> bool:
+    def binds(self, problem: ProblemView) -> bool:
         return self.max_units < problem.region.units
 
     def as_json(self) -> dict[str, object]:
         return {"max_units": self.max_units}
 
-    def describe(self, problem: "Problem") -> str:
+    def describe(self, problem: ProblemView) -> str:
         return f"of at most {self.max_units} units"

@@ -2,15 +2,11 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Annotated, Generic, Self, TypedDict
+from typing import Annotated, Generic, Self, TypedDict
 
-from evenward.model.constraints.base import Constraint, Given
+from evenward.model.constraints.base import Constraint, Given, ProblemView
 from evenward.model.numbers import Number, ratio, share, whole
 from evenward.model.options import Option, Several
-
-if TYPE_CHECKING:
-    from evenward.model.problem import Problem
-
 
 _USUAL_TOLERANCE = "5%"
 
@@ -34,7 +30,7 @@ class WholePlan(Constraint):
     tolerance: Fraction
 
     @classmethod
-    def build(cls, problem: "Problem", given: Given) -> Self | None:
+    def build(cls, problem: ProblemView, given: Given) -> Self | None:
         if "districts" not in given and "sites" not in given:
             problem.require_whole(given, "tolerance")
             return None
@@ -45,5 +41,5 @@ class WholePlan(Constraint):
     def as_json(self) -> dict[str, object]:
         return {"districts": self.districts, "tolerance": ratio(self.tolerance)}
 
-    def describe(self, problem: "Problem") -> str:
+    def describe(self, problem: ProblemView) -> str:
         return f"a whole plan of {self.districts:,}"

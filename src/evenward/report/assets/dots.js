@@ -57,4 +57,4 @@ function showDots(rows, [least, most]) {
   draw();
 }
 
-showDots(data.dots, data.span);
+if (data.dots.length) showDots(data.dots, data.span);

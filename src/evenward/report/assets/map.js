@@ -12,8 +12,7 @@ function showMaps(map) {
 
   const panes = map.plans.flatMap((plan) => {
     for (const name of ["outlines", "splitting"]) plan[name] = decode(plan[name]);
-    const column = element(holder, "div"), count = plan.balanced.reduce((sum, own) => sum + own, 0);
-    const title = `${plan.title}: ${count.toLocaleString("en")} of ${plan.keys.length.toLocaleString("en")} balanced`;
+    const column = element(holder, "div"), title = plan.heading;
     if (compared) element(column, "h2", { textContent: title });
     const main = element(column, "div", { className: "frame main", tabIndex: 0, role: "img", ariaLabel: `A map. ${title}` });
     const row = insets.length && element(column, "div", { className: "insets" });
@@ -83,7 +82,8 @@ function showMaps(map) {
     for (const own of map.plans) {
       const district = own.districtOf[unit], names = own === map.plans[0] ? data.columns[0].texts : own.names;
       const name = district < 0 ? "no district" : `district ${names[district]}`;
-      lines.push(`In ${name}${district < 0 ? "" : own.balanced[district] ? ", balanced" : ", not balanced"}${compared ? ` (${own.title})` : ""}`);
+      const balance = district < 0 || !map.hasBalance ? "" : own.unbalanced[district] ? ", not balanced" : ", balanced";
+      lines.push(`In ${name}${balance}${compared ? ` (${own.title})` : ""}`);
     }
     const district = plan === map.plans[0] ? plan.districtOf[unit] : -1;
     const wanted = data.columns.filter(({ title, texts }) => texts[district] && / share$|^(Population|Deviation|Faults)$/.test(title));
@@ -159,7 +159,8 @@ function showMaps(map) {
   for (const input of byId("views").querySelectorAll("input")) {
     input.checked = input.value === view;
     input.onchange = () => { choose(input.value); draw(); };
-    if ({ district: !map.whole, moved: !compared }[input.value]) input.parentElement.remove();
+    const shown = { district: map.whole, moved: compared }[input.value] ?? map.groups.length;
+    if (!shown) input.parentElement.remove();
   }
   panes.forEach(listen);
   byId("closer").onclick = () => zoom(1.6);

@@ -75,7 +75,7 @@ function paint(canvas, map, plan, view, camera, insets) {
   if (view === "district") {
     const [dark, light] = ["#1a1a1a66", "#fffa"].map((ink) => texture(context, scale, ink, false));
     const dots = texture(context, scale, "#1a1a1a88", true);
-    fill(plan.outlines, (at) => !plan.balanced[at] && (map.darkFills.includes(plan.fills[at]) ? light : dark));
+    fill(plan.outlines, (at) => plan.unbalanced[at] && (map.darkFills.includes(plan.fills[at]) ? light : dark));
     fill(map.fixed, () => dots);
   }
   const leastOutlined = view === "unit" ? 8 : camera.zoomed ? 40 : Infinity;
@@ -133,7 +133,7 @@ function annotate(context, map, plan, { scale, left, top, width, height }, inset
     if (Math.hypot(spot[0] - x, spot[1] - y) > radius * scale) {
       outline(new Path2D(`M${spot[0]} ${spot[1]}L${x} ${y}m-1.5 0a1.5 1.5 0 1 0 3 0a1.5 1.5 0 1 0-3 0`), map.ink);
     }
-    const badge = new Path2D(), [paper, ink] = plan.balanced[at] ? [map.ink, "white"] : ["white", map.ink];
+    const badge = new Path2D(), [paper, ink] = plan.unbalanced[at] ? ["white", map.ink] : [map.ink, "white"];
     badge.roundRect(spot[0] - half[0], spot[1] - half[1], 2 * half[0], 2 * half[1], 4);
     outline(badge, paper, ink);
     write(text, ...spot, ink, font);

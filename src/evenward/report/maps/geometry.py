@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from evenward.model.arrays import Floats, Ints, offsets
-from evenward.model.attributes import Shapes
+from evenward.model.shapes import Shapes
 
 #: A hole this small a part of its shape is a gap between units, not a place.
 _SLIVER = 1e-4

@@ -40,6 +40,7 @@ def map_data(scene: Scene) -> dict[str, Any]:
     def plan_data(plan: DrawnPlan) -> dict[str, Any]:
         own = {
             "title": plan.title,
+            "heading": plan.heading,
             "outlines": encoded(plan.rings),
             "districtOf": plan.checked.plan.labels.tolist(),
             "keys": plan.keys.tolist(),
@@ -47,9 +48,9 @@ def map_data(scene: Scene) -> dict[str, Any]:
                 f"{label} ({alias})".strip() if alias else label
                 for label, alias in zip(plan.labels, plan.aliases, strict=True)
             ],
-            "balanced": plan.checked.findings.balanced.astype(int).tolist(),
-            "unitColours": _packed(unit_colours(plan.checked)),
-            "shareColours": _packed(lean_colours(plan.checked.findings.counts)),
+            "unbalanced": plan.unbalanced.astype(int).tolist(),
+            "unitColours": _packed(unit_colours(plan.checked)) if region.groups else None,
+            "shareColours": _packed(lean_colours(plan.checked.findings.counts)) if region.groups else None,
             "splitting": encoded(scene.splitting_lines[scene.plans.index(plan)]),
         }
         if not scene.whole:
@@ -70,6 +71,7 @@ def map_data(scene: Scene) -> dict[str, Any]:
         )[0]
     return {
         "whole": scene.whole,
+        "hasBalance": scene.checked.problem.has_balance,
         "box": [0, 0, canvas.width * _GRID, canvas.height * _GRID],
         "units": encoded(scene.units),
         "ids": [str(unit) for unit in region.ids],
@@ -121,10 +123,11 @@ def legends(scene: Scene) -> str:
         return "".join(
             [*entries, entry(every, "outlined", "District"), entry("unit", "", "Not covered", MUTED)]
         )
-    entries += [
-        entry(every, "dark", "Dark label: balanced"),
-        entry("district", "hatched", "Hatched: not balanced"),
-    ]
+    if scene.checked.problem.has_balance:
+        entries += [
+            entry(every, "dark", "Dark label: balanced"),
+            entry("district", "hatched", "Hatched: not balanced"),
+        ]
     if scene.places:
         name = scene.place_word
         entries += [

@@ -38,7 +38,7 @@ def draw_units(axes: Axes, scene: Scene, plan: DrawnPlan) -> None:
 
 
 def draw_districts(axes: Axes, scene: Scene, plan: DrawnPlan) -> None:
-    fills, unbalanced = [DISTRICTS[own] for own in scene.colours[plan.keys]], ~plan.checked.findings.balanced
+    fills, unbalanced = [DISTRICTS[own] for own in scene.colours[plan.keys]], plan.unbalanced
     if (left := plan.checked.plan.labels < 0).any():
         _add(axes, scene.units, left, facecolors=EMPTY, edgecolors=EMPTY, linewidths=0.2)
     _add(axes, plan.rings, facecolors=fills, linewidths=0)
@@ -78,7 +78,7 @@ def draw_labels(axes: Axes, scene: Scene, plan: DrawnPlan, box: Floats, scale: f
     short = all(len(own) <= 3 for own in plan.labels)
     size = (9 if len(plan.keys) <= 20 else 7) if short else 8
     for label in placed_labels(texts, circles, outlines, box, scale, size, scene.sites[0]):
-        balanced, middle = plan.checked.findings.balanced[districts[label.part]], circles[label.part]
+        balanced, middle = not plan.unbalanced[districts[label.part]], circles[label.part]
         if label.away:
             axes.plot(
                 [middle[0], label.x],
@@ -130,8 +130,8 @@ def mark_inset(axes: Axes, box: Floats, letter: str) -> None:
 
 def district_legend(scene: Scene) -> list[Any]:
     badge = Line2D([], [], marker="s", ms=9, mfc=INK, mec=INK, mew=0.6, ls="", label="Dark label: balanced")
-    handles: list[Any] = [badge]
-    if not all(plan.checked.findings.balanced.all() for plan in scene.plans):
+    handles: list[Any] = [badge] if scene.checked.problem.has_balance else []
+    if any(plan.unbalanced.any() for plan in scene.plans):
         handles.append(Patch(fc="white", ec="#555555", lw=0.5, hatch=_HATCH, label="Hatched: not balanced"))
     if any((plan.checked.plan.labels < 0).any() for plan in scene.plans):
         handles.append(Patch(fc=EMPTY, label="In no district"))

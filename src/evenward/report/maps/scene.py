@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from evenward.errors import shorten
-from evenward.model.arrays import Floats, Ints
+from evenward.model.arrays import Bools, Floats, Ints
 from evenward.model.attributes import Categories
 from evenward.model.constraints.places import Places
 from evenward.model.constraints.sites import Sites
@@ -41,6 +41,17 @@ class DrawnPlan:
     labels: list[str]
     aliases: list[str]
     outlines: Any
+
+    @property
+    def heading(self) -> str:
+        if not self.checked.problem.has_balance:
+            return self.title
+        return f"{self.title}: {int(self.checked.findings.balanced.sum()):,} of {len(self.keys):,} balanced"
+
+    @property
+    def unbalanced(self) -> Bools:
+        """Whether each district is marked as not balanced. None is, if there is no rule on balance."""
+        return ~self.checked.findings.balanced & self.checked.problem.has_balance
 
     @cached_property
     def rings(self) -> Rings:

@@ -2,21 +2,16 @@
 
 from fractions import Fraction
 
-import numpy as np
-
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.population import Population
 from evenward.model.numbers import percent
-from evenward.model.plan import UNCOVERED
 from evenward.verify.findings import Districts, Finding, Limit
 
 
 def check(rule: Moved, districts: Districts) -> Finding:
-    people, start = districts.problem.the(Population).people.values, rule.start.values
-    changed = (start != UNCOVERED) & (
-        start != np.array([*districts.positions, UNCOVERED])[districts.plan.labels]
-    )
-    moved, faults = Fraction(int(people[changed].sum()), max(1, int(people.sum()))), []
+    people, plan = districts.problem.the(Population).people.values, districts.plan
+    movers = int(people[rule.movers(plan.labels, people, districts.positions, plan.names)].sum())
+    moved, faults = Fraction(movers, max(1, int(people.sum()))), []
     if rule.cap is not None and moved > rule.cap:
         amount = "just" if percent(moved) == percent(rule.cap) else f"{percent(moved)} of the people,"
         faults.append(f"The plan moves {amount} over the limit of {percent(rule.cap)}.")
@@ -24,5 +19,6 @@ def check(rule: Moved, districts: Districts) -> Finding:
     return Finding(
         plan_faults=faults,
         measures={"moved": float(moved), **rule.as_json()},
+        amounts={"moved": movers},
         limits=[Limit("People moved", f"{float(moved):.2%}", limit, not faults)],
     )

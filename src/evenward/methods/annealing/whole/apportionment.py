@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from evenward.errors import InputError, NoPlanError, counted, keyword, shorten, some
-from evenward.methods.annealing.whole.task import Placement
+from evenward.methods.annealing.whole.placement import Placement
 from evenward.model.arrays import Bools, Ints, sums_by
 from evenward.model.constraints.population import Population, Window
 from evenward.model.constraints.sites import Sites
@@ -153,17 +153,3 @@ def _place_by_size(
     if untried:
         raise NoPlanError(f"No way was found to fill {where} with districts of these sizes. {remedy}")
     raise InputError(f"Districts of these sizes can't fill {where}. {remedy}")
-
-
-def locked_districts(problem: Problem) -> Bools:
-    """Those whose several fixed units are connected, and have the people of a district already."""
-    locked, sites, graph = np.zeros(len(problem.windows), np.bool_), problem.get(Sites), problem.region.graph
-    if sites and not graph.complete:
-        site, people = sites.fixed.values, problem.the(Population).people.values
-        piece = graph.pieces_within(site)
-        for district, window in enumerate(problem.windows):
-            own = np.flatnonzero(site == district)
-            locked[district] = (
-                len(own) > 1 and np.ptp(piece[own]) == 0 and 0 < window.least <= people[own].sum()
-            )
-    return locked

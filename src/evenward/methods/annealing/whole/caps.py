@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from math import inf
 
 import numpy as np
 
@@ -11,13 +12,17 @@ from evenward.methods.annealing.random_state import random_state
 from evenward.methods.annealing.spanning_trees import redraw, tree_workspace
 from evenward.methods.annealing.whole.recom import recombine
 from evenward.methods.annealing.whole.rounds import Rounds
-from evenward.methods.annealing.whole.run import keeps_the_rules
-from evenward.methods.annealing.whole.state import CUTS, SPLITS, make_state
-from evenward.model.arrays import Bools, Floats, Ints
+from evenward.methods.annealing.whole.run import keeps_the_rules, totals_of
+from evenward.methods.annealing.whole.task import SearchProblem
+from evenward.methods.annealing.whole.terms.cut_edges import CUT_EDGES
+from evenward.methods.annealing.whole.terms.places import pieces_of, splits_of
+from evenward.model.arrays import Ints
 from evenward.model.constraints.base import Constraint
 from evenward.model.constraints.cut_edges import CutEdges
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.places import Places
+from evenward.model.objectives import LeastMoved
+from evenward.model.problem import Problem
 
 #: A region this small gets no cap on cut edges unasked: its plans differ too much for one to be typical.
 _UNCAPPED = 64
@@ -25,64 +30,92 @@ _UNCAPPED = 64
 _MIXING = 6
 #: ReCom hardly moves in a narrower window than this, and its cut edges hardly depend on the window.
 _MIXING_TOLERANCE = 0.05
+#: A plan that is to move few people may have this many times the cut edges of its start.
+_ROOM_FOR_REPAIRS = 1.1
 
 
-def _left_open(rounds: Rounds) -> Bools:
+def _left_open(rounds: Rounds) -> list[str]:
+    """Return the totals that want a cap: those with none, unless they are an objective."""
     problem, caps = rounds.problem, rounds.search.caps
-    wanted = np.zeros(len(caps), np.bool_)
-    wanted[CUTS] = problem.region.units > _UNCAPPED and not problem.region.graph.is_clique
-    wanted[SPLITS::2] = problem.get(Places) is not None and np.isinf(caps[SPLITS:]).all()
-    return wanted & np.isinf(caps)
+    kinds = range(len(kinds_of_place(problem)))
+    wanted = [CUT_EDGES] if problem.region.units > _UNCAPPED and not problem.region.graph.is_clique else []
+    if all(caps[splits_of(kind)] == caps[pieces_of(kind)] == inf for kind in kinds):
+        wanted += map(splits_of, kinds)
+    sought = {objective.name for objective in problem.objectives}
+    return [name for name in wanted if caps[name] == inf and name not in sought]
 
 
 def compile_recom_ahead(rounds: Rounds) -> None:
     """On a first run, compile what `choose_caps` will need while the first plan is being found."""
     graph, none = rounds.search.graph, np.zeros(0, np.int64)
-    if rounds.budget.workers > 1 and _left_open(rounds).any():
+    if rounds.budget.workers > 1 and _left_open(rounds):
         stream = random_state(np.random.default_rng(0))
         compile_ahead(lambda: redraw(graph, none, np.zeros((2, 2)), 0, tree_workspace(graph), stream))
 
 
-def choose_caps(rounds: Rounds, seek: Callable[[Floats, Ints], Ints | None]) -> list[Constraint]:
+def choose_caps(rounds: Rounds, seek: Callable[[SearchProblem, Ints], Ints | None]) -> list[Constraint]:
     """Cap what the user left open at a typical ReCom plan's totals, and leave a valid plan as the best.
 
-    `seek` looks for a valid plan under given caps, from a given plan.
+    `seek` looks for a valid plan of a given problem, from a given plan.
     """
-    problem, search, places = rounds.problem, rounds.search, rounds.problem.get(Places)
-    open_caps = _left_open(rounds)
+    problem, search, names = rounds.problem, rounds.search, _left_open(rounds)
     assert rounds.best is not None
-    if not open_caps.any():
+    if not names:
         return []
-    valid, graph, districts = rounds.best.labels, search.graph, search.districts
-    (least, most), random = search.windows.T, np.random.default_rng(rounds.budget.seed)
+    valid = rounds.best.labels
+    mixed = _mixed(rounds, valid)
+    reached, typical = totals_of(search, valid), totals_of(search, mixed)
+    easy = {name: max(typical[name], reached[name]) for name in names}
+    if LeastMoved() in problem.objectives:
+        easy = {name: max(easy[name], _room_for_the_start(problem, search, name)) for name in names}
+    first = easy if problem.get(Moved) else {name: typical[name] for name in names}
+    # A tight window needs about one split for each district, and where that is out of reach, two.
+    ladder = [
+        {
+            name: cap if name == CUT_EDGES else max(cap, times * (search.districts - 1))
+            for name, cap in first.items()
+        }
+        for times in range(3)
+    ]
+    ladder = [caps for at, caps in enumerate(ladder) if caps not in ladder[:at]]
+    for caps in [*ladder, easy]:
+        rounds.search = search.capped(caps)
+        # ReCom takes no notice of sites.
+        kept = keeps_the_rules(rounds.search, valid)
+        if (labels := valid if kept else seek(rounds.search, valid if search.named else mixed)) is not None:
+            rounds.best = None
+            rounds.offer(labels)
+            if rounds.best:
+                break
+    return _as_constraints(problem, caps)
+
+
+def _mixed(rounds: Rounds, labels: Ints) -> Ints:
+    least, most = rounds.search.windows.T
     loose = np.column_stack(
         [
             np.minimum(least, most * (1 - 2 * _MIXING_TOLERANCE) ** 0.5),
             np.maximum(most, least * (1 + 2 * _MIXING_TOLERANCE) ** 0.5),
         ]
     )
-    mixed = recombine(graph, valid, loose, _MIXING, random, rounds.budget.halt)
-    own, typical = (make_state(graph, labels, districts).totals for labels in (valid, mixed))
-    if problem.get(Moved):
-        typical = np.maximum(typical, own)
-    # A tight window needs about one split for each district, and where that is out of reach, two.
-    ladder = [typical.copy() for _ in range(3 if open_caps[SPLITS] else 1)]
-    for times, totals in enumerate(ladder):
-        totals[SPLITS::2] = np.maximum(typical[SPLITS::2], times * (districts - 1))
-    for totals in [*ladder, np.maximum(typical, own)]:
-        caps = np.where(open_caps, totals, search.caps)
-        rounds.search = replace(search, caps=caps)
-        # ReCom takes no notice of sites.
-        labels = (
-            valid if keeps_the_rules(rounds.search, valid) else seek(caps, valid if search.named else mixed)
-        )
-        if labels is not None:
-            rounds.best = None
-            rounds.offer(labels)
-            if rounds.best:
-                break
-    chosen: list[Constraint] = [CutEdges(int(caps[CUTS]))] if open_caps[CUTS] else []
-    if places and open_caps[SPLITS]:
-        splits = dict(zip(kinds_of_place(problem), caps[SPLITS::2], strict=True))
-        chosen.append(Places(tuple(replace(kind, max_splits=int(splits[kind])) for kind in places.kinds)))
+    random = np.random.default_rng(rounds.budget.seed)
+    return recombine(rounds.search.graph, labels, loose, _MIXING, random, rounds.budget.halt)
+
+
+def _room_for_the_start(problem: Problem, search: SearchProblem, name: str) -> float:
+    """Return the total of the start as it was given, with room on the cut edges for its repairs."""
+    start, graph = problem.the(Moved).start.values, search.graph
+    if name == CUT_EDGES:
+        return int(_ROOM_FOR_REPAIRS * np.count_nonzero(start[graph.ends[:, 0]] != start[graph.ends[:, 1]]))
+    place = next(column for kind, column in enumerate(graph.place.T) if splits_of(kind) == name)
+    pieces = np.unique(np.column_stack([place, start])[(place >= 0) & (start >= 0)], axis=0)
+    return int(np.count_nonzero(np.bincount(pieces[:, 0]) > 1))
+
+
+def _as_constraints(problem: Problem, caps: dict[str, float]) -> list[Constraint]:
+    chosen: list[Constraint] = [CutEdges(int(caps[CUT_EDGES]))] if CUT_EDGES in caps else []
+    if splits_of(0) in caps:
+        splits = {kind: int(caps[splits_of(at)]) for at, kind in enumerate(kinds_of_place(problem))}
+        kinds = problem.the(Places).kinds
+        chosen.append(Places(tuple(replace(kind, max_splits=splits[kind]) for kind in kinds)))
     return chosen

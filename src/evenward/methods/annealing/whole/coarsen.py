@@ -20,9 +20,9 @@ _NOISE = 1.5
 
 
 def coarsen(graph: SearchGraph, labels: Ints, most_people: float, random: np.random.Generator) -> list[Ints]:
-    """Each unit's node at every level, from the units themselves to the coarsest.
+    """Return each unit's node at every level, from the units themselves to the coarsest.
 
-    A node keeps within one label, one place of each kind and one home, and merges only up to `most_people`.
+    A node keeps within one label and one place of each kind, and merges only up to `most_people`.
     """
     levels = [np.arange(len(labels))]
     while len(graph.ends):
@@ -35,16 +35,17 @@ def coarsen(graph: SearchGraph, labels: Ints, most_people: float, random: np.ran
 
 
 def _match(graph: SearchGraph, labels: Ints, most_people: float, random: np.random.Generator) -> Ints:
-    """Heavy-edge matching: small pairs with long borders and like shares go first."""
+    """Pair up nodes by heavy-edge matching: small pairs with long borders and like shares go first."""
     nodes, table, (one, other) = len(labels), graph.table, graph.ends.T
-    people, share = table[:, PEOPLE], table[:, SLACK] * graph.share_scale / np.maximum(table[:, WEIGHT], 1)
+    first_slack = table[:, SLACK : SLACK + 1].sum(axis=1)  # 0, if there is no rule on balance
+    people, share = table[:, PEOPLE], first_slack * graph.share_scale / np.maximum(table[:, WEIGHT], 1)
     size = people + _SIZE_FLOOR * people.mean() + 1
     merit = graph.length / (size[one] + size[other]) / (_ALIKE_SHARES + np.abs(share[one] - share[other]))
     merit *= random.uniform(1, _NOISE, len(merit))
     allowed = (people[one] + people[other] <= most_people) & (
         size[one] + size[other] < _LARGEST_PAIR * size.mean()
     )
-    for kept_apart in (labels, *graph.place.T, graph.home):
+    for kept_apart in (labels, *graph.place.T):
         allowed &= kept_apart[one] == kept_apart[other]
     pairs = np.flatnonzero(allowed)
     pairs = pairs[np.argsort(-merit[pairs])]

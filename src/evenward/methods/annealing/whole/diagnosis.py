@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from evenward.errors import shorten
-from evenward.methods.annealing.graph import PEOPLE, kinds_of_place
-from evenward.methods.annealing.whole.state import CUTS, MOVED, SPLITS, make_state
+from evenward.methods.annealing.graph import PEOPLE
+from evenward.methods.annealing.whole.run import totals_of
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.model.arrays import Ints
 from evenward.model.constraints.population import Population
-from evenward.model.constraints.protect import Protect
 from evenward.model.constraints.sites import Sites
 from evenward.model.problem import Problem
 
@@ -21,43 +20,49 @@ _LOOSE, _VERY_LOOSE = 0.05, 0.5
 _MOST_MISFITS = 3
 
 
-class Loosening(NamedTuple):
+class _Trial(NamedTuple):
+    """The problem with one rule loosened. `total` names what to measure on a plan that is then found."""
+
     names: str
     search: SearchProblem
-    total: int | None = None
+    total: str | None = None
     verb: str = "raise"
 
 
 def advice(
     problem: Problem,
     search: SearchProblem,
-    seek: Callable[[SearchProblem, int], Ints | None],
+    seek: Callable[[SearchProblem, str | None, int], Ints | None],
     *,
     hurried: bool,
 ) -> str:
-    """`seek` looks for a valid plan, and is told how many searches may still follow."""
+    """Say which rule to loosen, after trying each in turn.
+
+    `seek` looks for a valid plan. It is told any total to make as low as it can, and how many searches may
+    still follow.
+    """
     window = "the population window" if problem.the(Population).ends else "`tolerance=`"
-    singles = list(_singles(problem, search, window))
+    singles = list(_singles(search, window))
     wide = (np.diff(search.windows)[:, 0] >= _LOOSE * search.ideals).all()
-    helping: list[Loosening] = []
+    helping: list[_Trial] = []
     for done, single in enumerate(singles):
         # Any search is easier in a wider window, so one that is wide already is blamed only last.
         if single.names == window and wide and (helping or hurried):
             break
-        if (labels := seek(single.search, len(singles) - done)) is not None:
+        if (labels := seek(single.search, single.total, len(singles) - done)) is not None:
             helping.append(single._replace(names=single.names + _reached(single, labels)))
     if helping:
         more_time = ", or allow more time" if hurried else ""
         return f"A plan was found with one rule loosened: {_listed(helping, 'or')}{more_time}."
     if hurried:
         return f"Raise `time_limit=`; or if that is not enough, {_listed(singles, 'or')}."
-    others, graph = singles[:-1], search.graph._replace(radius=0, most_units=len(search.graph.table))
-    bare = replace(
-        _unfixed(search), graph=graph, caps=np.full(len(search.caps), np.inf), quotas=(), shape=None
+    others = singles[:-1]
+    bare = _unfixed(search).capped(
+        {rule.total: np.inf for term in search.terms for rule in term.loosenings()}
     )
-    if len(others) > 1 and seek(bare, 1) is not None:
+    if len(others) > 1 and seek(bare, None, 1) is not None:
         return f"No one rule is in the way, but a plan was found without several: {_listed(others, 'and')}."
-    if others and seek(_widened(bare, _VERY_LOOSE), 0) is not None:
+    if others and seek(_widened(bare, _VERY_LOOSE), None, 0) is not None:
         return f"No one rule was seen to be in the way: {_listed([singles[-1], *others], 'and')}."
     return (
         f"Allow more time, or {_listed(singles, 'or')}."
@@ -67,7 +72,7 @@ def advice(
 
 
 def misfits(problem: Problem, search: SearchProblem, labels: Ints) -> str:
-    """The sites whose districts were far from their windows in this attempt, if any were."""
+    """Name the sites whose districts were far from their windows in this attempt, if any were."""
     people, (least, most) = np.bincount(labels, search.graph.table[:, PEOPLE]), search.windows.T
     misses, ideals = np.maximum(least - people, people - most) / search.ideals.clip(1), search.ideals.clip(1)
     worst = [at for at in np.argsort(-misses)[:_MOST_MISFITS].tolist() if misses[at] > _LOOSE]
@@ -75,39 +80,25 @@ def misfits(problem: Problem, search: SearchProblem, labels: Ints) -> str:
     return f"In one attempt, {' and '.join(named)} of the people for its size." if named else ""
 
 
-def _listed(rules: list[Loosening], conjunction: str) -> str:
-    """As 'raise A or B or lower C'."""
-    verbs = ["", *(own.verb for own in rules)]
+def _listed(trials: list[_Trial], conjunction: str) -> str:
+    """Join the trials' rules, as in 'raise A or B or lower C'."""
+    verbs = ["", *(trial.verb for trial in trials)]
     return f" {conjunction} ".join(
-        own.names if own.verb == before else f"{own.verb} {own.names}"
-        for own, before in zip(rules, verbs, strict=False)
+        trial.names if trial.verb == before else f"{trial.verb} {trial.names}"
+        for trial, before in zip(trials, verbs, strict=False)
     )
 
 
-def _singles(problem: Problem, search: SearchProblem, window: str) -> Iterator[Loosening]:
-    """The window comes last."""
-    graph, kinds, caps = search.graph, kinds_of_place(problem), {CUTS: "`max_cut_edges=`"}
-    for at, kind in enumerate(kinds):
-        of = f" for {shorten(kind.name)}" if len(kinds) > 1 else ""
-        caps |= {SPLITS + 2 * at: f"`max_splits=`{of}", SPLITS + 2 * at + 1: f"`max_extra_pieces=`{of}"}
-    for total, name in (caps | {MOVED: "`max_moved=`"}).items():
-        if np.isfinite(search.caps[total]):
-            others = np.where(np.arange(len(search.caps)) == total, np.inf, search.caps)
-            yield Loosening(name, replace(search, caps=others), total)
-    for at, own in enumerate(problem.the(Protect).protections if search.quotas else ()):
-        name = f"`protect=` for {shorten(own.column)}" if len(search.quotas) > 1 else "`protect=`"
-        yield Loosening(
-            name, replace(search, quotas=search.quotas[:at] + search.quotas[at + 1 :]), verb="lower"
-        )
-    if search.shape:
-        yield Loosening("`min_polsby_popper=`", replace(search, shape=None), verb="lower")
+def _singles(search: SearchProblem, window: str) -> Iterator[_Trial]:
+    """Yield the problem with each rule loosened in turn. The population window comes last."""
+    for term in search.terms:
+        for rule in term.loosenings():
+            if term.caps[rule.total] < np.inf:
+                loose = search.capped({rule.total: np.inf})
+                yield _Trial(rule.words, loose, rule.total if rule.measured else None, rule.verb)
     if (search.placement.site >= 0).any():
-        yield Loosening("some of the units in `sites=`", _unfixed(search), verb="free")
-    if graph.radius:
-        yield Loosening("`radius=`", replace(search, graph=graph._replace(radius=0)))
-    if graph.most_units < len(graph.table):
-        yield Loosening("`max_units=`", replace(search, graph=graph._replace(most_units=len(graph.table))))
-    yield Loosening(window, _widened(search, _LOOSE))
+        yield _Trial("some of the units in `sites=`", _unfixed(search), verb="free")
+    yield _Trial(window, _widened(search, _LOOSE))
 
 
 def _unfixed(search: SearchProblem) -> SearchProblem:
@@ -120,11 +111,7 @@ def _widened(search: SearchProblem, tolerance: float) -> SearchProblem:
     return replace(search, windows=np.column_stack([(ideals - half).clip(0), ideals + half]))
 
 
-def _reached(single: Loosening, labels: Ints) -> str:
-    if single.total is None:
+def _reached(trial: _Trial, labels: Ints) -> str:
+    if trial.total is None:
         return ""
-    graph = single.search.graph
-    total = make_state(graph, labels, single.search.districts).totals[single.total]
-    if single.total == MOVED:
-        return f" (it moved {total / max(1.0, graph.table[:, PEOPLE].sum()):.2%})"
-    return f" (it had {total:,.0f})"
+    return f" ({trial.search.term_of(trial.total).shown(totals_of(trial.search, labels)[trial.total])})"

@@ -27,10 +27,13 @@ def bisect(graph: SearchGraph, island: Ints, shares: Ints, random: np.random.Gen
     return labels
 
 
-def repair(graph: SearchGraph, given: Ints, island: Ints, shares: Ints, random: np.random.Generator) -> Ints:
+def repair(
+    graph: SearchGraph, given: Ints, island: Ints, shares: Ints, random: np.random.Generator, noise: float = 1
+) -> Ints:
     """Make a given plan whole and connected, with the right number of districts on each island.
 
-    A district keeps its largest piece and its label. Where there are too many, the smallest go.
+    A district keeps its largest piece and its label. Where there are too many, the smallest go: with
+    `noise`, each district counts as up to that many times its size.
     """
     adjacency, people = Graph(graph.starts, graph.neighbours), graph.table[:, PEOPLE] + 1e-6
     piece = adjacency.pieces_within(given)
@@ -39,6 +42,8 @@ def repair(graph: SearchGraph, given: Ints, island: Ints, shares: Ints, random: 
         np.full(len(given), UNCOVERED),
         shares.copy(),
     )
+    if noise > 1:
+        population *= random.uniform(1, noise, given.max() + 1)[given]
     label_of, used = np.full(len(given), UNCOVERED), set()
     for leader in np.argsort(-population, kind="stable")[: np.count_nonzero(population)].tolist():
         if given[leader] != UNCOVERED and given[leader] not in used and room[island[leader]]:

@@ -10,11 +10,12 @@ from evenward.highs import new_highs, run_highs
 from evenward.methods.annealing.graph import PEOPLE, SLACK, UNITS, WEIGHT
 from evenward.methods.annealing.whole.exact_cover import cheapest_cover
 from evenward.methods.annealing.whole.run import Run, cool
-from evenward.methods.annealing.whole.state import CUTS
 from evenward.methods.annealing.whole.task import SearchProblem
+from evenward.methods.annealing.whole.terms.cut_edges import CUT_EDGES
 from evenward.methods.common.budget import Budget
 from evenward.methods.common.columns import Columns
 from evenward.model.arrays import Bools, Floats, Ints, offsets
+from evenward.model.objectives import Count, Weight
 
 #: The pool keeps this many districts, those of least reduced cost; a run adds at most so many plans' worth.
 _MOST_DISTRICTS, _MOST_SAMPLES = 20_000, 4000
@@ -53,7 +54,7 @@ class Pool:
         """The labels of a plan that beats `best`, if the pool has grown enough to look, and holds one."""
         if self._new <= _GROWTH * len(self.districts):
             return None
-        self._new, count, cap = 0, problem.districts, problem.caps[CUTS]
+        self._new, count, cap = 0, problem.districts, problem.caps[CUT_EDGES]
         cuts, costs = _cuts_and_costs(problem, self.districts)
         floor, reduced = _reduced_costs(self.districts, cuts, costs, count, cap)
         kept = np.argsort(reduced, kind="stable")[:_MOST_DISTRICTS]
@@ -75,7 +76,8 @@ def _cuts_and_costs(problem: SearchProblem, districts: Bools) -> tuple[Floats, F
     cuts = np.count_nonzero(districts[:, graph.ends[:, 0]] != districts[:, graph.ends[:, 1]], axis=1) / 2
     weights = sums[:, WEIGHT] * (sums[:, SLACK:] >= 0).all(axis=1)
     a_unit = max(graph.table[:, WEIGHT].mean(), 1.0)
-    return cuts, cuts - len(graph.ends) * (np.minimum(weights, 1) if problem.counting else weights / a_unit)
+    scores = {Weight.name: weights / a_unit, Count.name: np.minimum(weights, 1)}
+    return cuts, cuts - len(graph.ends) * scores.get(problem.ranking[0], 0)
 
 
 def _reduced_costs(

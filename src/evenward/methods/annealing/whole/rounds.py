@@ -3,19 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 from math import inf
-
-import numpy as np
+from typing import NamedTuple
 
 from evenward.methods.annealing.exhaustive import MOST_UNITS
-from evenward.methods.annealing.graph import PEOPLE, WEIGHT
+from evenward.methods.annealing.graph import PEOPLE
 from evenward.methods.annealing.whole.run import Run, cool
-from evenward.methods.annealing.whole.task import Candidate, SearchProblem
+from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.methods.common.budget import Budget
-from evenward.methods.common.conditions import slacks
-from evenward.model.arrays import Exact, Ints, sums_by
-from evenward.model.constraints.moved import Moved
-from evenward.model.constraints.places import Places
-from evenward.model.constraints.population import Population
+from evenward.model.arrays import Ints, sums_by
 from evenward.model.problem import Problem
 
 #: Where the result must not depend on the number of workers, a round has this many runs.
@@ -28,16 +23,23 @@ _SPARE_PART = 0.03
 _MOST_POOLED_UNITS, _MOST_POOLED_A_DISTRICT = 300, 40
 
 
-def _suits_a_pool(problem: Problem, search: SearchProblem) -> bool:
-    """Districts are a few units, of which a typical one is wider than the window; and no rule links them."""
-    graph, units = search.graph, problem.region.units
+class Candidate(NamedTuple):
+    """A valid plan by unit, and its exact score on each total of the ranking. Lower scores are better."""
+
+    labels: Ints
+    scores: tuple[int, ...]
+
+
+def _suits_a_pool(search: SearchProblem) -> bool:
+    """Return whether districts are a few units, each wider than the window, and no rule links districts."""
+    graph, units = search.graph, len(search.graph.table)
     few = MOST_UNITS < units <= min(_MOST_POOLED_UNITS, _MOST_POOLED_A_DISTRICT * search.districts)
-    linked = problem.get(Places) or problem.get(Moved) or search.named or search.has_further_rules
-    return few and graph.most - graph.least < graph.table[:, PEOPLE].mean() and not (graph.radius or linked)
+    narrow = graph.most - graph.least < graph.table[:, PEOPLE].mean()
+    return few and narrow and not search.named and all(term.pools for term in search.terms)
 
 
 class Rounds:
-    """`runs` and `steps` count all that were made; `balanced` and `covered` are the best plan's.
+    """Makes the runs, and keeps the `best` plan. `runs` and `steps` count all that were started.
 
     With `fixed_width`, the runs take no notice of the clock until they are halted.
     """
@@ -48,11 +50,10 @@ class Rounds:
         usual = min(_STEPS_A_DISTRICT * search.districts, _STEPS_A_UNIT * problem.region.units)
         self.usual_steps = max(usual, _LEAST_STEPS)
         self.best: Candidate | None = None
-        self.runs = self.steps = self.balanced = self.covered = 0
+        self.runs = self.steps = 0
         self.steps_a_second = inf
-        self._slacks = slacks(problem)
         self._pool = None
-        if _suits_a_pool(problem, search):
+        if _suits_a_pool(search):
             from evenward.methods.annealing.whole.pool import Pool
 
             self._pool = Pool(problem.region.units)
@@ -74,38 +75,21 @@ class Rounds:
             self.steps_a_second = runs[0].steps / taken
         return [labels for labels in found if labels is not None]
 
-    def improve(self, make_run: Callable[[int], Run], seconds: float = inf) -> None:
-        for labels in self.attempt(self.search, make_run, seconds):
+    def improve(self, search: SearchProblem, make_run: Callable[[int], Run], seconds: float = inf) -> None:
+        """Make a round of runs, and keep the best plan of them all."""
+        for labels in self.attempt(search, make_run, seconds):
             self.offer(labels)
         best = self.best.labels if self.best else None
-        if self._pool and (pooled := self._pool.better_plan(self.search, best, self.budget.halt)) is not None:
+        if self._pool and (pooled := self._pool.better_plan(search, best, self.budget.halt)) is not None:
             self.offer(pooled)
 
     def offer(self, labels: Ints) -> None:
         """Keep a plan that the kernel found valid, if it is the best. Floats may have misled the kernel."""
-        ends = self.search.graph.ends
-        people = sums_by(labels, self.problem.the(Population).people.values, self.search.districts).tolist()
-        if not all(
-            own.least <= held <= own.most for own, held in zip(self.problem.windows, people, strict=True)
+        problem, search = self.problem, self.search
+        people = sums_by(labels, problem.people.values, search.districts).tolist()
+        if all(
+            window.least <= held <= window.most for window, held in zip(problem.windows, people, strict=True)
         ):
-            return
-        weights = self._balanced_weights(labels)
-        score = len(weights) if self.search.counting else int(weights.sum())
-        found = Candidate(labels, score, int(np.count_nonzero(labels[ends[:, 0]] != labels[ends[:, 1]])))
-        if self.best is None or found.rank > self.best.rank:
-            self.best, self.balanced, self.covered = found, len(weights), int(weights.sum())
-
-    def as_kernel_score(self, score: int) -> float:
-        if self.search.counting:
-            return score
-        return (
-            score
-            / max(1, int(self.problem.region.weights.sum()))
-            * float(self.search.graph.table[:, WEIGHT].sum())
-        )
-
-    def _balanced_weights(self, labels: Ints) -> Exact:
-        weights = sums_by(labels, self.problem.region.weights, self.search.districts)
-        return weights[
-            (sums_by(labels, self._slacks, self.search.districts) >= 0).all(axis=1) & (weights > 0)
-        ]
+            scores = tuple(search.term_of(name).score(problem, labels) for name in search.ranking)
+            if self.best is None or scores < self.best.scores:
+                self.best = Candidate(labels, scores)

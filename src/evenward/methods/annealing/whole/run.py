@@ -2,59 +2,112 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from evenward.jit.stopwatch import search_time
-from evenward.methods.annealing.graph import SLACK, WEIGHT, a_member_of_each, contract
-from evenward.methods.annealing.random_state import random_state
+from evenward.methods.annealing.graph import SearchGraph, a_member_of_each, contract
+from evenward.methods.annealing.random_state import RandomState, random_state
 from evenward.methods.annealing.tracking import BORDER
 from evenward.methods.annealing.whole.coarsen import coarsen
-from evenward.methods.annealing.whole.further_rules import further_rules, target_nearest
 from evenward.methods.annealing.whole.initial import bisect
-from evenward.methods.annealing.whole.moves import anneal
-from evenward.methods.annealing.whole.schedule import BALANCING, FINISH_FROM, REFINE_FROM, Cooling, Schedule
-from evenward.methods.annealing.whole.state import CUTS, Prices, State, make_state
+from evenward.methods.annealing.whole.moves import Proposals, anneal
+from evenward.methods.annealing.whole.schedule import FINISH_FROM, REFINE_FROM, TIDYING, Schedule
+from evenward.methods.annealing.whole.state import State, make_state
 from evenward.methods.annealing.whole.task import SearchProblem
+from evenward.methods.annealing.whole.terms.interface import Goal, Level, Moment
 from evenward.model.arrays import Bools, Ints
 
-#: A sweep proposes this many moves for each cut edge; fewer in a short run, whose prices must still adapt.
-_STEPS_AN_EDGE, _LEAST_SWEEPS, _LEAST_STEPS = 10, 1000, 20
-#: The penalties change, and the halt flag is read, this often in a run and once in so many steps at least.
+#: A sweep proposes this many moves for each cut edge, and this many at least.
+_STEPS_AN_EDGE, _LEAST_STEPS = 10, 20
+#: A short run has shorter sweeps, as its prices must still adapt: so many times, or so many for each district.
+#: Many districts are seldom all valid at once unless their prices answer quickly.
+_LEAST_SWEEPS, _SWEEPS_A_DISTRICT = 1000, 80
+#: The prices are cooled, and the halt flag is read, this often in a run and once in so many steps at least.
 _CHANGES, _MOST_STEPS_A_CALL = 120, 300_000
 #: A node holds at most this part of a district, since a few dozen nodes still give it any shape.
 _COARSEST_NODE = 0.05
-#: Before this, it is too early to say which districts are nearest to balance.
-_PULL_FROM = 0.3
-#: The first prices of a cut edge, of the other totals and of quotas: from scratch, and from a plan that
-#: should go on keeping the rules.
-_FIRST_PRICES, _RESUMED_PRICES = (0.1, 1.0, 100.0), (0.3, 8.0, 3000.0)
+#: Until a timed run has measured its pace, it counts on this many steps a second.
+_SLOW_PACE = 500_000
+#: A landing cools the prices this many more times at most, and each time the goals keep this part of their pay.
+_LANDING_TURNS, _AMBITION_KEPT = 24, 0.8
+#: A timed run keeps this part of its time for that.
+_LANDING_PART = 0.1
+#: One proposal in four moves a group.
+_GROUP_PART = 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
     """A run from scratch, or from a plan's `labels`, that enters its schedule at the progress `begin`.
 
-    It takes `steps`, or cools faster to fit its `seconds`. It ends early at a score of `enough`. The
-    `target` districts that are nearest to balance are pulled towards it.
+    It takes `steps`, or cools faster to fit its `seconds`. It ends early at a valid plan whose total for the
+    last of its `goals` is `enough`, or with no goals at any valid plan.
     """
 
     schedule: Schedule
     steps: int
     labels: Ints | None = None
     begin: float = 0.0
-    target: int = 0
-    enough: float = np.inf
-    rewarding: bool = True
+    goals: tuple[str, ...] = ()
+    enough: float = -np.inf
+    incumbent: Ints | None = None
     seed: tuple[int, ...] = ()
     seconds: float = np.inf
     halt: Bools = field(default_factory=lambda: np.zeros(1, np.bool_))
 
 
+class Annealer:
+    """A plan on one level's graph, with every term's running state. The prices of an `earlier` one carry over."""
+
+    def __init__(
+        self,
+        problem: SearchProblem,
+        graph: SearchGraph,
+        merged: Ints,
+        labels: Ints,
+        goal: Goal,
+        earlier: "Annealer | None" = None,
+    ) -> None:
+        caps = problem.caps
+        slots = {name: slot for slot, name in enumerate(caps)}
+        ranking = np.array([slots[name] for name in problem.ranking], np.int64)
+        self.state = make_state(graph, labels, problem.districts, np.array([*caps.values()], float), ranking)
+        self.level = Level(
+            graph, merged, self.state, slots, problem.windows, problem.ideals, problem.placement, goal
+        )
+        self.terms = problem.terms
+        before = earlier.running if earlier else [None] * len(self.terms)
+        self.running: tuple[Any, ...] = tuple(
+            term.start(self.level, running) for term, running in zip(self.terms, before, strict=True)
+        )
+        self._group_part = _GROUP_PART * all(term.coarsens for term in self.terms)
+        self._swap_part = 0.0
+
+    def cool_to(self, moment: Moment) -> None:
+        pairs = zip(self.terms, self.running, strict=True)
+        self.running = tuple(term.cooled(running, self.level, moment) for term, running in pairs)
+        self._swap_part = moment.at(moment.schedule.swap_part)
+
+    def sweep(self, sweeps: int, steps: int, stream: RandomState) -> None:
+        proposals = Proposals(sweeps, steps, self._group_part, self._swap_part)
+        anneal(self.level.graph, self.state, self.running, proposals, stream)
+
+    @property
+    def best_rank(self) -> tuple[float, ...]:
+        return tuple(self.state.best_totals[self.state.ranking].tolist())
+
+    def has_enough(self, run: Run) -> bool:
+        if not (self.state.has_best[0] and run.goals):
+            return bool(self.state.has_best[0])
+        return bool(self.state.best_totals[self.level.slots[run.goals[-1]]] <= run.enough)
+
+
 def cool(problem: SearchProblem, run: Run, observe: Callable[[Ints], None] | None = None) -> Ints | None:
-    """The labels of the run's best valid plan, if it met one. `observe` sees the plan after each sweep."""
+    """Make the run, and return its best valid plan by unit, if it met one. `observe` sees every sweep's plan."""
     started, graph, random = search_time(), problem.graph, np.random.default_rng(run.seed)
-    cooling, stream = Cooling(problem, run.schedule, rewarding=run.rewarding), random_state(random)
+    stream, goal = random_state(random), Goal(run.goals, run.incumbent, resumed=run.begin > 0)
     island, seats = problem.placement.island, np.bincount(problem.placement.island_of)
     labels, drafted = island if run.labels is None else run.labels, run.labels is not None
     if problem.named and not drafted:
@@ -63,74 +116,89 @@ def cool(problem: SearchProblem, run: Run, observe: Callable[[Ints], None] | Non
         if (grown := grow_from_sites(problem, None, random)) is None:
             return None
         labels, drafted = grown, True
-    # A radius means nothing for merged units.
-    levels = coarsen(graph, labels, -1 if graph.radius else _COARSEST_NODE * cooling.ideals.min(), random)
+    levels = _levels(problem, labels, random)
     # Empty units merge without limit, and could leave an island fewer nodes than districts.
     while not drafted and (np.bincount(island[a_member_of_each(levels[-1])]) < seats).any():
         levels.pop()
-    prices = _first_prices(problem, _RESUMED_PRICES if run.begin else _FIRST_PRICES)
-    best, best_rank, progress, done, radius = None, (-1.0, 0.0), run.begin, 0, graph.radius or None
+    best_rank: tuple[float, ...] = (np.inf,)
+    best, annealer, progress, done = None, None, run.begin, 0
+    affordable = int(min(run.steps, _SLOW_PACE * run.seconds))
     ends = [*np.linspace(REFINE_FROM, FINISH_FROM, len(levels))[:-1].tolist(), 1.0]
     for merged, until in zip(reversed(levels), ends, strict=True):
         if until <= progress and until < 1:
             continue
-        level = graph if merged is levels[0] else contract(graph, merged)
-        own = labels[a_member_of_each(merged)]
+        coarse = graph if merged is levels[0] else contract(graph, merged)
+        by_node = labels[a_member_of_each(merged)]
         if not drafted:
-            own, drafted = bisect(level, own, seats, random), True
-        state, further = make_state(level, own, problem.districts), further_rules(problem, merged, own)
+            by_node, drafted = bisect(coarse, by_node, seats, random), True
+        annealer = Annealer(problem, coarse, merged, by_node, goal, annealer)
         while True:
-            border = int(state.tracking.lengths[BORDER])
-            steps = max(
-                _LEAST_STEPS, min(_STEPS_AN_EDGE * border, run.steps // _LEAST_SWEEPS, _MOST_STEPS_A_CALL)
-            )
-            sweeps = max(1, min(run.steps // _CHANGES, _MOST_STEPS_A_CALL) // steps)
-            if run.target and progress >= _PULL_FROM:
-                _target_nearest(state, run.target)
-            if further:
-                target_nearest(problem, further)
-            now, aims = cooling.penalties(progress, level), cooling.aims(progress)
-            each = sweeps if observe is None else 1
-            for _ in range(sweeps // each):
-                anneal(level, state, prices, now, problem.caps, aims, each, steps, stream, radius, further)
-                if observe:
-                    observe(state.labels[merged])
+            sweeps, steps = _sweeps_and_steps(affordable, annealer.state)
+            annealer.cool_to(Moment(run.schedule, progress))
+            if observe is None:
+                annealer.sweep(sweeps, steps, stream)
+            else:
+                for _ in range(sweeps):
+                    annealer.sweep(1, steps, stream)
+                    observe(annealer.state.labels[merged])
             done += sweeps * steps
-            used = max(done / run.steps, (search_time() - started) / run.seconds)
+            used = max(done / run.steps, (search_time() - started) / ((1 - _LANDING_PART) * run.seconds))
+            affordable = min(run.steps, int(done / used))
             progress = min(1.0, run.begin + (1 - run.begin) * used)
-            if progress >= until or run.halt[0] or state.best_rank[0] >= run.enough:
+            if progress >= until or run.halt[0] or annealer.has_enough(run):
                 break
-        if tuple(state.best_rank) > best_rank:
-            best, best_rank = state.tracking.best[merged], tuple(state.best_rank)
-        labels = state.labels[merged]
-        if run.halt[0] or best_rank[0] >= run.enough:
+        if until == 1 and run.goals and not annealer.has_enough(run):
+            _land(annealer, run, min(best_rank, annealer.best_rank), affordable, stream)
+        if annealer.state.has_best[0] and annealer.best_rank < best_rank:
+            best, best_rank = annealer.state.tracking.best[merged], annealer.best_rank
+        labels = annealer.state.labels[merged]
+        if run.halt[0] or annealer.has_enough(run):
             break
     return best
 
 
+def _land(
+    annealer: Annealer, run: Run, best_rank: tuple[float, ...], run_steps: int, stream: RandomState
+) -> None:
+    """If a run ends on a plan that is better than its best but not valid, give up its goals until it is."""
+    state, ranked = annealer.state, len(run.goals)
+    for turn in range(1, _LANDING_TURNS + 1):
+        if (
+            run.halt[0]
+            or tuple(state.totals[state.ranking[:ranked]]) >= min(best_rank, annealer.best_rank)[:ranked]
+        ):
+            break
+        annealer.cool_to(Moment(run.schedule, 1.0, _AMBITION_KEPT**turn))
+        annealer.sweep(*_sweeps_and_steps(run_steps, state), stream)
+
+
+def _levels(problem: SearchProblem, labels: Ints, random: np.random.Generator) -> list[Ints]:
+    if not all(term.coarsens for term in problem.terms):
+        return [np.arange(len(labels))]
+    for apart in (term.kept_apart for term in problem.terms):
+        labels = labels if apart is None else labels * (apart.max() + 2) + apart + 1
+    return coarsen(problem.graph, labels, _COARSEST_NODE * problem.ideals.clip(1).min(), random)
+
+
+def _sweeps_and_steps(run_steps: int, state: State) -> tuple[int, int]:
+    """Return the sweeps to make before the prices are cooled again, and the steps of each."""
+    cut_edges, sweeps = (
+        int(state.tracking.lengths[BORDER]),
+        max(_LEAST_SWEEPS, _SWEEPS_A_DISTRICT * len(state.sizes)),
+    )
+    steps = max(_LEAST_STEPS, min(_STEPS_AN_EDGE * cut_edges, run_steps // sweeps, _MOST_STEPS_A_CALL))
+    return max(1, min(run_steps // _CHANGES, _MOST_STEPS_A_CALL) // steps), steps
+
+
+def totals_of(problem: SearchProblem, labels: Ints) -> dict[str, float]:
+    """Return every total of a plan that is whole and connected."""
+    annealer = Annealer(problem, problem.graph, np.arange(len(labels)), labels, Goal())
+    annealer.cool_to(Moment(TIDYING, 0.0))
+    annealer.sweep(1, 0, random_state(np.random.default_rng(0)))
+    return dict(zip(problem.caps, annealer.state.totals.tolist(), strict=True))
+
+
 def keeps_the_rules(problem: SearchProblem, labels: Ints) -> bool:
-    """For a plan that is whole and connected, and has its fixed units."""
-    graph, state = problem.graph, make_state(problem.graph, labels, problem.districts)
-    now, prices = (
-        Cooling(problem, BALANCING, rewarding=False).penalties(0.0, graph),
-        _first_prices(problem, _FIRST_PRICES),
-    )
-    stream, further = (
-        random_state(np.random.default_rng(0)),
-        further_rules(problem, np.arange(len(labels)), labels),
-    )
-    anneal(graph, state, prices, now, problem.caps, problem.caps, 1, 0, stream, graph.radius or None, further)
-    return bool(state.best_rank[0] >= 0)
-
-
-def _first_prices(problem: SearchProblem, first: tuple[float, float, float]) -> Prices:
-    districts, (a_cut, other, a_quota) = problem.districts, first
-    totals = np.where(np.arange(len(problem.caps)) == CUTS, a_cut, other) * np.isfinite(problem.caps)
-    quotas = np.full((districts, 1 + len(problem.quotas)), a_quota)
-    return Prices(totals, np.zeros(districts), np.ones(districts), np.zeros(districts), quotas)
-
-
-def _target_nearest(state: State, target: int) -> None:
-    spare = state.sums[:, SLACK:].min(axis=1) / np.maximum(state.sums[:, WEIGHT], 1)
-    state.targeted[:] = False
-    state.targeted[np.argsort(-spare, kind="stable")[:target]] = True
+    """Return whether a plan that is whole and connected, and has its fixed units, is within every cap."""
+    totals = totals_of(problem, labels)
+    return all(totals[name] <= cap for name, cap in problem.caps.items())

@@ -1,32 +1,33 @@
-"""The search for a whole plan: find a valid one, raise its score, and then shorten its borders."""
+"""The search for a whole plan: find a valid one, and then improve on each objective in turn."""
 
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from math import ceil, inf, isfinite
+from math import inf, isfinite
 
 import numpy as np
 
 from evenward.errors import InputError, NoPlanError
-from evenward.methods.annealing.whole.apportionment import apportion, locked_districts
+from evenward.methods.annealing.whole.apportionment import apportion
 from evenward.methods.annealing.whole.caps import choose_caps, compile_recom_ahead
 from evenward.methods.annealing.whole.diagnosis import advice, misfits
 from evenward.methods.annealing.whole.initial import repair
 from evenward.methods.annealing.whole.rounds import Rounds
-from evenward.methods.annealing.whole.run import Run, cool, keeps_the_rules
+from evenward.methods.annealing.whole.run import Run, cool, keeps_the_rules, totals_of
 from evenward.methods.annealing.whole.schedule import (
     BALANCING,
-    FAR_REACHING,
     FINISH_FROM,
-    HOPEFUL,
     REFINE_FROM,
     TIDYING,
 )
 from evenward.methods.annealing.whole.setup import earlier_plan, search_problem
+from evenward.methods.annealing.whole.stages import PATIENT_RUNS, Stages
 from evenward.methods.annealing.whole.task import SearchProblem
+from evenward.methods.annealing.whole.terms.moved import MOVED
 from evenward.methods.common.budget import Budget
-from evenward.model.arrays import Floats, Ints
+from evenward.methods.common.locks import locked_districts
+from evenward.model.arrays import Ints
 from evenward.model.constraints.base import Constraint
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.reference import Reference
@@ -44,37 +45,23 @@ _FAIR_ROUNDS = 4
 _MOST_VALID_ROUNDS = 6
 #: With sites, a new draft helps more than a longer run does.
 _GROWTH_WITH_SITES = 1.2
-#: The parts of the time that are kept for saying why no plan was found, and for tidying under `count`.
-_DIAGNOSIS_PART, _TIDYING_PART = 0.15, 0.2
+#: The part of the time that is kept for saying why no plan was found.
+_DIAGNOSIS_PART = 0.15
+#: The start's smallest districts close, but for chance: each size counts for up to this many times itself.
+_CLOSING_NOISE = 1.5
 #: With this part of the time left and no plan yet, locked districts may take more units.
 _UNLOCKED_PART = 0.5
-#: No round starts in this last part of the time.
-_LAST_PART = 0.02
-#: Runs last these multiples of the usual steps in turn, as no one length suits all (Luby's sequence).
-_LENGTHS = (1, 1, 2, 1, 1, 2, 4)
-#: A run from the best plan re-enters the schedule between these points: early, it can rebuild whole
-#: districts, and late, it only mends borders.
-_REHEATING = (0.2, 0.8)
-#: A stage has stalled after this many steps with no gain; fewer for each pair of units in a small region.
-_PATIENT_STEPS, _STEPS_A_PAIR = 80_000_000, 8000
-#: In a larger region, it also takes so many runs: for the score, and for tidying.
-_PATIENT_RUNS, _PATIENT_TIDYING_RUNS = 80, 12
-#: Under `weight`, a plan that reaches its bound is tidied only briefly, and not at all past this many units.
-_MOST_TIDIED_UNITS = 50_000
 
 
 class WholeSearch:
-    """`bound` is on the objective's own score: balanced districts, or a scaled weight."""
+    """One search's steps, in the order that the engine takes them."""
 
-    def __init__(self, problem: Problem, budget: Budget, bound: int) -> None:
+    def __init__(self, problem: Problem, budget: Budget) -> None:
         search, units = search_problem(problem), problem.region.units
         self.problem, self.budget, self.small = problem, budget, units <= SMALL
         self.rounds = Rounds(problem, search, budget, fixed_width=self.small or budget.steps is not None)
         compile_recom_ahead(self.rounds)
-        self.enough = ceil((1 - budget.gap) * bound)
         self.random = np.random.default_rng(budget.seed)
-        self.patient_steps = min(_PATIENT_STEPS, _STEPS_A_PAIR * max(units, 8) ** 2)
-        self.steps_left, self.timed = budget.steps or inf, False
         self.unlocked = search
         if not self.small and (locked := locked_districts(problem)).any():
             with suppress(InputError, NoPlanError):  # The rest can't do without them.
@@ -84,9 +71,20 @@ class WholeSearch:
         self.start = self._offer_given(moved.start.values) if (moved := problem.get(Moved)) else None
         if reference := problem.get(Reference):
             self._offer_given(reference.plan.values)
-        self.seconds = budget.seconds_left()
+        self.stages = Stages(self.rounds, self.random, self._draft, small=self.small)
+
+    def _draft(self) -> Ints | None:
+        """Return the start, repaired, for a run to begin from. If it has too many districts, chance helps to
+        choose those that close.
+        """
+        moved = self.problem.get(Moved)
+        if moved and not self.unlocked.named and len(moved.start.names) > self.unlocked.districts:
+            island, seats = self.unlocked.placement.island, np.bincount(self.unlocked.placement.island_of)
+            return repair(self.unlocked.graph, moved.start.values, island, seats, self.random, _CLOSING_NOISE)
+        return self.start
 
     def _offer_given(self, given: Ints) -> Ints | None:
+        """Repair a given plan and return it. If it then keeps the rules, it may be the best."""
         placement = apportion(self.problem, given)
         search = replace(self.unlocked, placement=placement)
         if search.named:
@@ -102,7 +100,10 @@ class WholeSearch:
         return labels
 
     def find_valid(self) -> bool:
-        """A district that is locked whole takes no other unit, unless no plan is found so."""
+        """Seek a first valid plan, and return whether one was found.
+
+        A district that is locked whole takes no other unit, unless no plan is found so.
+        """
         if self.rounds.search is not self.unlocked:
             if self._seek_valid(_UNLOCKED_PART):
                 return True
@@ -111,7 +112,7 @@ class WholeSearch:
 
     def _seek_valid(self, kept: float) -> bool:
         rounds, steps, turn = self.rounds, self.rounds.usual_steps * _QUICK_PART, 0
-        unclocked = rounds.fixed_width or not isfinite(self.seconds)
+        unclocked = rounds.fixed_width or not isfinite(self.stages.seconds)
         # These come before any look at the clock, so that loose rules get a plan however short the time.
         seeking = self._seeking(int(min(steps, _MOST_FIRST_STEPS)), self.start)
         for number in range(_FIRST_RUNS):
@@ -119,10 +120,10 @@ class WholeSearch:
             if rounds.best is None and (labels := cool(rounds.search, run)) is not None:
                 rounds.offer(labels)
         while rounds.best is None and not self.budget.stopped:
-            seconds = self._seconds_before(kept)
+            seconds = self.stages.seconds_before(kept)
             if seconds <= 0 or (unclocked and turn >= _MOST_VALID_ROUNDS and self._out_of_patience()):
                 break
-            rounds.improve(self._seeking(int(steps), self.start), seconds)
+            rounds.improve(rounds.search, self._seeking(int(steps), self.start), seconds)
             growth = _GROWTH_WITH_SITES if rounds.search.named and not unclocked else 2
             steps, turn = min(growth * steps, rounds.usual_steps), turn + 1
         return rounds.best is not None
@@ -130,35 +131,51 @@ class WholeSearch:
     def _out_of_patience(self) -> bool:
         if self.budget.steps:
             return self.rounds.steps >= self.budget.steps * self.rounds.width
-        return self.rounds.steps >= self.patient_steps and (self.small or self.rounds.runs >= _PATIENT_RUNS)
+        return self.rounds.steps >= self.stages.patient_steps and (
+            self.small or self.rounds.runs >= PATIENT_RUNS
+        )
 
     def _seeking(self, steps: int, labels: Ints | None) -> Callable[[int], Run]:
-        """Runs that end at their first valid plan. A given plan is disturbed more by each in turn."""
+        """Return runs that end at their first valid plan. A given plan is disturbed more by each in turn."""
         begins = (FINISH_FROM, REFINE_FROM, REFINE_FROM / 2) if labels is not None else (0.0,)
-        return lambda number: Run(
-            (TIDYING, BALANCING)[number % 2],
-            steps,
-            labels,
-            begins[number % len(begins)],
-            enough=0,
-            rewarding=False,
-        )
+        search = self.rounds.search
+
+        def make_run(number: int) -> Run:
+            run = Run((TIDYING, BALANCING)[number % 2], steps, labels, begins[number % len(begins)])
+            if (
+                MOVED in search.caps and number % 2 == 0
+            ):  # Every other run keeps as near to the start as it can.
+                return replace(run, schedule=search.term_of(MOVED).schedules[0], goals=(MOVED,), enough=inf)
+            return run
+
+        return make_run
 
     def no_plan(self, opening: str) -> NoPlanError:
         rounds = self.rounds
 
-        def seek(search: SearchProblem, following: int) -> Ints | None:
+        def seek(search: SearchProblem, total: str | None, following: int) -> Ints | None:
             if self.budget.stopped:
                 return None
-            run = Run(TIDYING, rounds.usual_steps // 2, self.start, rewarding=False)
-            found = rounds.attempt(search, lambda _: run, self.budget.seconds_left() / (following + 1))
-            return found[0] if found else None
+            run, seconds = (
+                Run(TIDYING, rounds.usual_steps // 2, self.start),
+                self.budget.seconds_left() / (following + 1),
+            )
+            if total is None:
+                return next(iter(rounds.attempt(search, lambda _: run, seconds)), None)
+            # The advice names this total, so it should be as low as will do.
+            search, schedules = replace(search, ranking=(total,)), search.term_of(total).schedules
+            found = rounds.attempt(
+                search,
+                lambda number: replace(run, schedule=schedules[number % len(schedules)], goals=(total,)),
+                seconds,
+            )
+            return min(found, key=lambda labels: totals_of(search, labels)[total], default=None)
 
         hurried = rounds.runs < _FAIR_ROUNDS * rounds.width
         last: deque[Ints] = deque(maxlen=1)
         if (rounds.search.placement.site >= 0).any() and not self.budget.stopped:
             steps = int(rounds.usual_steps * _QUICK_PART)
-            cool(rounds.search, Run(TIDYING, steps, rewarding=False, halt=self.budget.halt), last.append)
+            cool(rounds.search, Run(TIDYING, steps, halt=self.budget.halt), last.append)
         parts = [advice(self.problem, rounds.search, seek, hurried=hurried)]
         parts += [misfits(self.problem, rounds.search, labels) for labels in last]
         return NoPlanError(" ".join(filter(None, [opening, *parts])))
@@ -166,8 +183,8 @@ class WholeSearch:
     def choose_caps(self) -> list[Constraint]:
         rounds = self.rounds
 
-        def seek(caps: Floats, mixed: Ints) -> Ints | None:
-            search, seconds = replace(rounds.search, caps=caps), self.budget.seconds_left() * _QUICK_PART
+        def seek(search: SearchProblem, mixed: Ints) -> Ints | None:
+            seconds = self.budget.seconds_left() * _QUICK_PART
             for labels in (mixed, None):
                 seeking = self._seeking(rounds.usual_steps // 2, labels)
                 if not self.budget.stopped and (found := rounds.attempt(search, seeking, seconds)):
@@ -175,88 +192,3 @@ class WholeSearch:
             return None
 
         return choose_caps(rounds, seek)
-
-    @property
-    def reached(self) -> bool:
-        return self.rounds.best is not None and self.rounds.best.score >= self.enough
-
-    def raise_score(self) -> None:
-        rounds, counting = self.rounds, self.rounds.search.counting
-        # Given a time limit, a large region is worth all of it for the weight, and half for the count.
-        least_seconds = (
-            0.0 if self.small or not isfinite(self.seconds) else self.seconds / (2 if counting else 1)
-        )
-        gained = (rounds.runs, rounds.steps, self.budget.seconds_left())
-
-        def stalled() -> bool:
-            if self.budget.steps:
-                return False
-            enough_runs = self.small or rounds.runs - gained[0] >= _PATIENT_RUNS
-            waited = not least_seconds or gained[2] - self.budget.seconds_left() >= least_seconds
-            return enough_runs and waited and rounds.steps - gained[1] >= self.patient_steps
-
-        turn, kept = 0, _TIDYING_PART if counting else 0.0
-        while not (self.reached or stalled()) and (
-            steps := self._next_steps(_LENGTHS[turn % len(_LENGTHS)], kept)
-        ):
-            assert rounds.best is not None
-            before, balanced = rounds.best.score, rounds.balanced
-            enough = rounds.as_kernel_score(self.enough)
-            kinds = [Run(schedule, steps, enough=enough) for schedule in (BALANCING, HOPEFUL, FAR_REACHING)]
-            kinds.append(replace(kinds[0], target=balanced + 1))
-            rounds.improve(self._varied(kinds), self._seconds_before(kept))
-            if rounds.best.score > before:
-                gained = (rounds.runs, rounds.steps, self.budget.seconds_left())
-            turn += 1
-
-    def tidy(self) -> None:
-        rounds, gained = self.rounds, (self.rounds.runs, self.rounds.steps)
-        if not rounds.search.counting and (
-            not self.reached or self.problem.region.units > _MOST_TIDIED_UNITS
-        ):
-            return
-        while steps := self._next_steps(1 if rounds.search.counting else _QUICK_PART, 0.0):
-            assert rounds.best is not None
-            before = rounds.best.rank
-            rounds.improve(self._varied([Run(TIDYING, steps, target=rounds.balanced)]))
-            if rounds.best.rank > before:
-                gained = (rounds.runs, rounds.steps)
-            enough_runs = self.small or rounds.runs - gained[0] >= _PATIENT_TIDYING_RUNS
-            stalled = enough_runs and rounds.steps - gained[1] >= self.patient_steps
-            if stalled or not rounds.search.counting:
-                return
-
-    def _varied(self, kinds: list[Run]) -> Callable[[int], Run]:
-        """The kinds take turns, as none suits every region. Each runs afresh, and then from the best plan."""
-
-        def make_run(number: int) -> Run:
-            assert self.rounds.best is not None
-            own = kinds[number // 2 % len(kinds)]
-            if number % 2:
-                return replace(own, labels=self.rounds.best.labels, begin=self.random.uniform(*_REHEATING))
-            return replace(own, labels=self.start)
-
-        return make_run
-
-    def _seconds_before(self, kept: float) -> float:
-        """The time left, less this part of the whole."""
-        return self.budget.seconds_left() - kept * self.seconds if isfinite(self.seconds) else inf
-
-    def _next_steps(self, length: float, kept: float) -> int:
-        """The steps of each run in the next round; 0 once only the `kept` part of the budget is left."""
-        rounds, steps = self.rounds, length * self.rounds.usual_steps
-        if self.budget.stopped:
-            return 0
-        if self.budget.steps:
-            room = self.steps_left - int(kept * self.budget.steps)
-        elif rounds.fixed_width:
-            room = inf
-        else:
-            room = self._seconds_before(kept) * rounds.steps_a_second
-            if self._seconds_before(kept) < _LAST_PART * self.seconds < inf:
-                self.timed = self.timed or not kept
-                return 0
-        # A last run that would be short joins the one before it.
-        steps = int(max(room, 0) if room < 1.5 * steps else steps)
-        self.steps_left -= steps
-        return steps

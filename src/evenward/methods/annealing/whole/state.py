@@ -1,96 +1,56 @@
-"""A whole plan in the middle of a search, with every total that a move changes."""
+"""A whole plan in the middle of a run: what the loop keeps, and every term may read."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from evenward.methods.annealing.connectivity import Traversal, best_centre, traversal_for
-from evenward.methods.annealing.graph import PEOPLE, UNITS, SearchGraph, district_sums
-from evenward.methods.annealing.tracking import BORDER, Tracking, track
-from evenward.methods.annealing.whole.clusters import MOST_DISTRICTS
+from evenward.methods.annealing.connectivity import Traversal, traversal_for
+from evenward.methods.annealing.graph import SearchGraph
+from evenward.methods.annealing.tracking import Tracking, track
 from evenward.model.arrays import Bools, Floats, Ints
 
-#: The totals that a rule can cap. PIECES counts the extra ones. Each further kind of place has two more.
-CUTS, MOVED, SPLITS, PIECES = range(4)
-#: A piece of more nodes than this is too large a part of its district to move at once.
+#: A group of more nodes than this is too large a part of its district to move at once.
 LARGEST_GROUP = 24
+#: Past this many pairs of districts, some share an entry of `State.offered`. It is a power of two.
+_MOST_PAIRS = 1 << 16
 
-
-class Prices(NamedTuple):
-    """What a run has learnt to charge, in multiples of the temperature. It carries over between levels."""
-
-    totals: Floats  # for a cut edge, 1% of a district moved, a split and an extra piece
-    pressure: Floats  # by district: the Lagrange multiplier of its population's deviation
-    stiffness: Floats  # by district: the factor on its penalties for breaking a rule
-    pull: Floats  # by district: the price of its shortfall from balance
-    quotas: Floats  # by district and quota: the price of its shortfall from that
+#: A proposed move, as `old, new, going, size`. Of the first `size` nodes in `State.moving`, the first `going`
+#: go from district `old` to district `new`, and any other goes the opposite way.
+Move: TypeAlias = tuple[int, int, int, int]
 
 
 class State(NamedTuple):
+    """Each term keeps its totals in its own slots. A lower total is better, and a valid one is within its cap."""
+
     labels: Ints
-    sums: Floats  # by district, the columns of the table
-    energy: Floats
-    score: Floats  # by district: what it adds to the objective
-    violations: Ints  # by district: 1 if its population or its size breaks a rule
-    centre: Ints
-    beyond: Ints  # by district: its nodes outside the radius
-    targeted: Bools  # by district: it is one of those that are meant to be balanced
-    in_place: Ints  # by place and district: how many nodes
-    pieces: Ints  # by place
-    districts_of: Ints  # by place of the first kind, as a bit mask; empty where clusters are not looked at
-    clusters: Ints
+    proposed: Ints  # the labels, with the proposed move made
+    moving: Ints  # the nodes of that move
+    offered: Ints  # by pair of districts: the last node proposed from one to the other, as a swap's partner
+    sizes: Ints  # by district: its nodes
     totals: Floats
-    best_rank: Floats  # its objective, and minus its cut edges
-    owed: Ints  # one entry: the splits that are still owed
-    moving: Ints  # the nodes of the move in hand
-    change: Floats  # what they take from one district to the other
+    changes: Floats  # what the proposed move adds to the totals
+    caps: Floats
+    ranking: Ints  # the slots that rank valid plans, in order
+    best_totals: Floats  # those of the best valid plan so far
+    has_best: Bools  # one entry
     traversal: Traversal
     tracking: Tracking
 
 
-def make_state(graph: SearchGraph, labels: Ints, districts: int) -> State:
-    nodes, labels, sums = len(labels), labels.copy(), district_sums(graph, labels, districts)
-    tracking = track(graph, labels)
-    cut = tracking.border[: tracking.lengths[BORDER]]
-    in_place, placed = np.zeros((graph.place.max() + 1, districts), np.int64), graph.place >= 0
-    np.add.at(in_place, (graph.place[placed], labels[np.nonzero(placed)[0]]), 1)
-    pieces = np.count_nonzero(in_place, axis=1)
-    moved = graph.table[(graph.home >= 0) & (graph.home != labels), PEOPLE].sum()
-    totals = [graph.length[cut].sum(), moved]
-    for kind in graph.place.T:
-        own = pieces[np.unique(kind[kind >= 0])]
-        totals += [np.count_nonzero(own > 1), (own - 1).sum()]
-
-    # A unit in no place links its district to any other for nothing.
-    clustered = placed[:, 0].all() and districts <= MOST_DISTRICTS
-    largest = in_place[: graph.place[:, 0].max() + 1]
-
-    traversal, centre = traversal_for(nodes), np.zeros(districts, np.int64)
-    beyond = (sums[:, UNITS] * (graph.radius > 0)).astype(np.int64)
-    for node in range(nodes if graph.radius else 0):
-        district = int(labels[node])
-        if beyond[district]:
-            found = best_centre(graph, labels, node, district, int(sums[district, UNITS]), traversal)
-            if found[1] < beyond[district]:
-                centre[district], beyond[district] = found
+def make_state(graph: SearchGraph, labels: Ints, districts: int, caps: Floats, ranking: Ints) -> State:
+    """Return a state whose totals are 0, for the terms to fill in."""
     return State(
-        labels=labels,
-        sums=sums,
-        energy=np.zeros(districts),
-        score=np.zeros(districts),
-        violations=np.zeros(districts, np.int64),
-        centre=centre,
-        beyond=beyond,
-        targeted=np.zeros(districts, np.bool_),
-        in_place=in_place,
-        pieces=pieces,
-        districts_of=(largest > 0) @ (1 << np.arange(districts)) if clustered else np.zeros(0, np.int64),
-        clusters=np.zeros(districts, np.int64),
-        totals=np.array(totals, np.float64),
-        best_rank=np.array([-1.0, 0.0]),
-        owed=np.zeros(1, np.int64),
+        labels=labels.copy(),
+        proposed=labels.copy(),
         moving=np.zeros(LARGEST_GROUP + 1, np.int64),
-        change=np.zeros(graph.table.shape[1]),
-        traversal=traversal,
-        tracking=tracking,
+        offered=np.zeros(min(1 << 2 * districts.bit_length(), _MOST_PAIRS), np.int64),
+        sizes=np.bincount(labels, minlength=districts).astype(np.int64),
+        totals=np.zeros(len(caps)),
+        changes=np.zeros(len(caps)),
+        caps=caps,
+        ranking=ranking,
+        best_totals=np.full(len(caps), np.inf),
+        has_best=np.zeros(1, np.bool_),
+        traversal=traversal_for(len(labels)),
+        tracking=track(graph, labels),
     )

@@ -1,0 +1,75 @@
+"""Cut edges: their cap, the objective `cut-edges`, and the least price that keeps borders from fraying."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from evenward.methods.annealing.graph import SearchGraph
+from evenward.methods.annealing.whole.state import Move, State
+from evenward.methods.annealing.whole.terms.interface import Level, Loosening, Moment, Term, adapt, delta
+from evenward.methods.annealing.whole.terms.tolls import Toll, adapt_toll, as_cap, cooled_toll, first_toll
+from evenward.model.arrays import Ints
+from evenward.model.constraints.cut_edges import CutEdges
+from evenward.model.objectives import FewestCutEdges
+from evenward.model.problem import Problem
+
+CUT_EDGES = FewestCutEdges.name
+#: The first price of a cut edge: from scratch, and in a resumed run.
+_FIRST_TOLLS = (0.1, 0.3)
+
+
+class RunningCutEdges(NamedTuple):
+    toll: Toll
+
+
+@dataclass(frozen=True, eq=False)
+class CutEdgesTerm(Term):
+    """`ends` has the two units of each edge."""
+
+    ends: Ints
+
+    pools = True
+
+    @classmethod
+    def build(cls, problem: Problem, graph: SearchGraph) -> Iterator[Term]:
+        yield cls({CUT_EDGES: as_cap(problem.the(CutEdges).cap)}, graph.ends)
+
+    def start(self, level: Level, earlier: RunningCutEdges | None) -> RunningCutEdges:
+        one, other = level.state.labels[level.graph.ends].T
+        level.state.totals[level.slots[CUT_EDGES]] = level.graph.length[one != other].sum()
+        return RunningCutEdges(first_toll(level, CUT_EDGES, earlier.toll if earlier else None, _FIRST_TOLLS))
+
+    def cooled(self, running: RunningCutEdges, level: Level, moment: Moment) -> RunningCutEdges:
+        schedule, length = moment.schedule, level.graph.length
+        least = moment.at(schedule.cut_price) * max(1, len(length)) / max(1, int(length.sum()))
+        aim = self.caps[CUT_EDGES] * moment.at(schedule.cut_aim)
+        return RunningCutEdges(cooled_toll(running.toll, aim, least, moment))
+
+    def score(self, problem: Problem, labels: Ints) -> int:
+        return int(np.count_nonzero(labels[self.ends[:, 0]] != labels[self.ends[:, 1]]))
+
+    def loosenings(self) -> Iterator[Loosening]:
+        yield Loosening(CUT_EDGES, "`max_cut_edges=`", measured=True)
+
+
+@delta.of(RunningCutEdges)
+def _delta(term: RunningCutEdges, graph: SearchGraph, state: State, move: Move) -> float:
+    _, _, _, size = move
+    change = 0
+    # An edge between two moving nodes is met twice, but it is cut after the move just when it was before.
+    for at in range(size):
+        node = state.moving[at]
+        before, after = state.labels[node], state.proposed[node]
+        for entry in range(graph.starts[node], graph.starts[node + 1]):
+            other = graph.neighbours[entry]
+            parted = int(state.labels[other] == before) - int(state.proposed[other] == after)
+            change += graph.length[graph.edge[entry]] * parted
+    state.changes[term.toll.slot] = change
+    return float(term.toll.price[0] * change)
+
+
+@adapt.of(RunningCutEdges)
+def _adapt(term: RunningCutEdges, state: State) -> None:
+    adapt_toll(term.toll, state.totals[term.toll.slot])

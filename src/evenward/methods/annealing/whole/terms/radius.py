@@ -1,0 +1,105 @@
+"""Every unit lies within so many steps of its district's centre. The total counts the units beyond."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from evenward.methods.annealing.connectivity import best_centre
+from evenward.methods.annealing.graph import SearchGraph
+from evenward.methods.annealing.whole.schedule import MOST_PRICE
+from evenward.methods.annealing.whole.state import Move, State
+from evenward.methods.annealing.whole.terms.interface import (
+    Level,
+    Loosening,
+    Moment,
+    Term,
+    adapt,
+    apply,
+    delta,
+    late_delta,
+)
+from evenward.methods.annealing.whole.terms.window import RELAXATION, STIFFENING
+from evenward.model.arrays import Floats, Ints
+from evenward.model.problem import Problem
+
+_TOTAL = "beyond the radius"
+
+
+class RunningRadius(NamedTuple):
+    """`centre` and `beyond` are by district, with two more entries for those of the proposed move."""
+
+    centre: Ints
+    beyond: Ints
+    prices: Floats  # by district, for each unit beyond the radius
+    slot: int
+    enforced: bool
+    stiffening: float
+
+
+@dataclass(frozen=True, eq=False)
+class RadiusTerm(Term):
+    coarsens = False
+
+    @classmethod
+    def build(cls, problem: Problem, graph: SearchGraph) -> Iterator[Term]:
+        if graph.radius:
+            yield cls({_TOTAL: 0})
+
+    def start(self, level: Level, earlier: RunningRadius | None) -> RunningRadius:
+        state, enforced = level.state, self.caps[_TOTAL] == 0
+        beyond = np.append(state.sizes, [0, 0]) * enforced
+        centre, sizes = np.zeros_like(beyond), state.sizes.tolist()
+        for node, district in enumerate(state.labels.tolist()):
+            if beyond[district]:
+                best, missed = best_centre(
+                    level.graph, state.labels, node, district, sizes[district], state.traversal
+                )
+                if missed < beyond[district]:
+                    centre[district], beyond[district] = best, missed
+        state.totals[level.slots[_TOTAL]] = beyond.sum()
+        return RunningRadius(centre, beyond, np.ones(level.districts), level.slots[_TOTAL], enforced, 0.0)
+
+    def cooled(self, running: RunningRadius, level: Level, moment: Moment) -> RunningRadius:
+        return running._replace(stiffening=STIFFENING * moment.finishing)
+
+    def loosenings(self) -> Iterator[Loosening]:
+        yield Loosening(_TOTAL, "`radius=`")
+
+
+@delta.of(RunningRadius)
+def _delta(term: RunningRadius, graph: SearchGraph, state: State, move: Move) -> float:
+    """Suppose, for now, that the move brings every unit within the radius."""
+    old, new, _, _ = move
+    return float(-term.prices[old] * term.beyond[old] - term.prices[new] * term.beyond[new])
+
+
+@late_delta.of(RunningRadius)
+def _late_delta(term: RunningRadius, graph: SearchGraph, state: State, move: Move) -> float:
+    old, new, going, size = move
+    if not term.enforced:
+        return 0.0
+    net, labels, centre, beyond = 2 * going - size, state.proposed, term.centre, term.beyond
+    centre[-2], beyond[-2] = best_centre(
+        graph, labels, centre[old], old, state.sizes[old] - net, state.traversal
+    )
+    centre[-1], beyond[-1] = best_centre(
+        graph, labels, centre[new], new, state.sizes[new] + net, state.traversal
+    )
+    state.changes[term.slot] = beyond[-2] + beyond[-1] - beyond[old] - beyond[new]
+    return float(term.prices[old] * beyond[-2] + term.prices[new] * beyond[-1])
+
+
+@apply.of(RunningRadius)
+def _apply(term: RunningRadius, state: State, move: Move) -> None:
+    old, new, _, _ = move
+    term.centre[old], term.beyond[old] = term.centre[-2], term.beyond[-2]
+    term.centre[new], term.beyond[new] = term.centre[-1], term.beyond[-1]
+
+
+@adapt.of(RunningRadius)
+def _adapt(term: RunningRadius, state: State) -> None:
+    for district in range(len(term.prices)):
+        growth = 1 + term.stiffening if term.beyond[district] else 1 - RELAXATION
+        term.prices[district] = min(max(term.prices[district] * growth, 1.0), MOST_PRICE)

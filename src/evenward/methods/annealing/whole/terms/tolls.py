@@ -1,0 +1,51 @@
+"""The price of a total that has a cap. It rises while the total is over its aim, and otherwise falls."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evenward.jit import lean_kernel
+from evenward.methods.annealing.metropolis import price_step
+from evenward.methods.annealing.whole.schedule import MOST_PRICE
+from evenward.methods.annealing.whole.terms.interface import Level, Moment
+from evenward.model.arrays import Floats
+
+#: Each sweep, a broken cap's price rises by up to this part.
+_PRICE_RISE = 0.03
+#: A cap's price stays over this, so that one which was idle is soon back.
+LEAST_TOLL = 0.3
+#: The first price: from scratch, and in a resumed run.
+_FIRST_TOLLS = (1.0, 8.0)
+
+
+class Toll(NamedTuple):
+    price: Floats  # one entry
+    slot: int
+    aim: float
+    least: float
+    fall: float  # the part of the price that goes each sweep, while the total is within its aim
+
+
+def as_cap(limit: int | None) -> float:
+    return np.inf if limit is None else float(min(limit, 2**62))
+
+
+def first_toll(
+    level: Level, name: str, earlier: Toll | None, first: tuple[float, float] = _FIRST_TOLLS
+) -> Toll:
+    price = np.array([first[level.goal.resumed]]) if earlier is None else earlier.price
+    return Toll(price, level.slots[name], np.inf, 0.0, 0.0)
+
+
+def cooled_toll(toll: Toll, aim: float, least: float, moment: Moment) -> Toll:
+    """Return the toll with this aim and least price. Without an aim, the price is the least."""
+    toll.price[0] = max(toll.price[0], least) if aim < np.inf else least
+    return Toll(toll.price, toll.slot, float(aim), float(least), moment.at(moment.schedule.price_fall))
+
+
+@lean_kernel
+def adapt_toll(toll: Toll, total: float) -> None:
+    if toll.aim < np.inf:
+        step = price_step(total, toll.aim)
+        price = toll.price[0] * (1 + step * (_PRICE_RISE if step > 0 else toll.fall))
+        toll.price[0] = min(max(price, toll.least), MOST_PRICE)

@@ -1,0 +1,54 @@
+"""What the districts of a new whole plan are called."""
+
+from collections.abc import Sequence
+from itertools import count
+
+import numpy as np
+
+from evenward.model.arrays import Ints
+from evenward.model.constraints.moved import Moved
+from evenward.model.constraints.sites import Sites
+from evenward.model.objectives import LeastMoved
+from evenward.model.pairing import by_name
+from evenward.model.plan import Plan
+from evenward.model.problem import Problem
+
+
+def named_plan(problem: Problem, labels: Ints) -> Plan:
+    """Name the districts of a whole plan whose sites' districts have the first labels, in the sites' order.
+
+    The other districts are numbered from 1, like the start's where it has numbers. They take the start's own
+    names instead when the objective is to move few people, or when numbers would break the cap on that.
+    """
+    sites, moved = problem.get(Sites), problem.get(Moved)
+    if not moved:
+        return Plan(labels, sites.names) if sites else Plan.from_labels(labels)
+    districts, site_names = len(problem.windows), sites.fixed.names if sites else []
+    pairs = moved.pairs(labels, problem.people.values, range(districts))
+    free = sorted(range(len(site_names), districts), key=lambda district: pairs.get(district, np.inf))
+    earlier = {district: moved.start.names[pairs[district]] for district in free if district in pairs}
+
+    numbers: Sequence[object] = sites.names if sites else range(1, districts + 1)
+    place = by_name(earlier, dict(list(enumerate(numbers))[len(site_names) :]))
+    unused = sorted(set(range(len(site_names), districts)) - set(place.values()))
+    place |= zip([district for district in free if district not in place], unused, strict=True)
+    numbered = Plan(_relabelled(labels, place), numbers)
+    if LeastMoved() not in problem.objectives and _keeps_the_cap(problem, numbered):
+        return numbered
+
+    taken = {name.lstrip("0") for name in (*site_names, *moved.start.names)}
+    new_names = (str(number) for number in count(1) if str(number) not in taken)
+    names = [*site_names, *(earlier.get(district) or next(new_names) for district in free)]
+    place = {district: at for at, district in enumerate(free, len(site_names))}
+    return Plan(_relabelled(labels, place), numbers if names == list(map(str, numbers)) else names)
+
+
+def _relabelled(labels: Ints, place: dict[int, int]) -> Ints:
+    return np.array([place.get(district, district) for district in range(labels.max() + 1)], np.int64)[labels]
+
+
+def _keeps_the_cap(problem: Problem, plan: Plan) -> bool:
+    moved, people = problem.the(Moved), problem.people.values
+    if (most := moved.most_people(problem)) is None:
+        return True
+    return int(people[moved.movers(plan.labels, people, range(len(plan.names)), plan.names)].sum()) <= most

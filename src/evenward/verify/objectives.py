@@ -1,0 +1,59 @@
+"""Each objective's exact amount for a plan, and the bound on it that a certificate proves."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from evenward.model.arrays import sums_by
+from evenward.model.certificate import Certificate
+from evenward.model.constraints.moved import Moved
+from evenward.model.objectives import Count, FewestCutEdges, LeastMoved, Objective, Weight
+from evenward.model.problem import Problem
+from evenward.verify.count_bound import most_balanced
+from evenward.verify.plan import Findings
+
+
+def fewest_moved(problem: Problem) -> int:
+    """Return the fewest people that any plan moves, if units could be divided and need not be connected.
+
+    A district keeps no more of its people than its window has room for, and must take in what it lacks.
+    Both sums are best when the start's free districts are paired with the windows in order of size.
+    """
+    rule, people, windows = problem.the(Moved), problem.people.values, problem.windows
+    housed = rule.start.values >= 0
+    held = sums_by(rule.start.values[housed], people[housed], len(rule.start.names)).tolist()
+    free = sorted((had for at, had in enumerate(held) if at not in rule.pinned), reverse=True)
+    unclaimed = (window for at, window in enumerate(windows) if at not in rule.pinned | rule.rooted)
+    pairs = [(held[at], windows[at]) for at in rule.pinned]
+    pairs += zip(free, sorted(unclaimed, reverse=True), strict=False)
+    leaving = sum(held) - sum(min(had, window.most) for had, window in pairs)
+    arriving = sum(window.least for window in windows) - sum(min(had, window.least) for had, window in pairs)
+    return int(max(leaving, arriving - int(people[~housed].sum())))
+
+
+class _Measure(NamedTuple):
+    amount: Callable[[Findings], int]
+    bound: Callable[[Problem, Certificate], int | None]
+
+
+_MEASURES: dict[type[Objective], _Measure] = {
+    Weight: _Measure(lambda findings: findings.covered, lambda problem, proof: proof.bound(problem.region)),
+    Count: _Measure(
+        lambda findings: int(np.count_nonzero(findings.balanced)),
+        lambda problem, proof: most_balanced(problem, proof.count_multipliers),
+    ),
+    LeastMoved: _Measure(
+        lambda findings: findings.amounts["moved"], lambda problem, _: fewest_moved(problem)
+    ),
+    FewestCutEdges: _Measure(lambda findings: findings.measures["cut_edges"], lambda problem, _: None),
+}
+
+
+def amount_of(objective: Objective, findings: Findings) -> int:
+    return _MEASURES[type(objective)].amount(findings)
+
+
+def bound_on(objective: Objective, problem: Problem, certificate: Certificate) -> int | None:
+    """Return an amount that no plan improves on, or None. The certificate must have been verified."""
+    return _MEASURES[type(objective)].bound(problem, certificate)
