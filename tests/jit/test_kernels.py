@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from evenward.jit import bind, exact_kernel, inlined, kernel, lean_kernel
+from evenward.jit import bind, exact_kernel, hook, inlined, kernel, kernels, lean_kernel
+from evenward.jit.fast import naming
 from evenward.jit.stopwatch import COMPILING, search_time
 
 
@@ -197,3 +198,114 @@ def test_stars_run_without_numba_once_compiled():
     words, folder = [sys.executable, "-c", script], Path(__file__).parents[1]
     _, second = (subprocess.run(words, cwd=folder, capture_output=True, text=True) for _ in range(2))
     assert second.stdout == "False\n", second
+
+
+class Left(NamedTuple):
+    log: np.ndarray
+
+
+class Right(NamedTuple):
+    log: np.ndarray
+
+
+@hook
+def worth(items, times) -> float: ...
+
+
+@hook
+def note(items) -> None: ...
+
+
+@worth.of(Left)
+def _(item, times):
+    return 2 * times
+
+
+@worth.of(Right)
+def _(item, times):
+    return 0.5
+
+
+@note.of(Left)
+def _(item):
+    item.log[0] = 10 * item.log[0] + len(item.log)
+
+
+@lean_kernel
+def through_hooks(items, first):
+    note(items)
+    return worth(items, 3), worth(first, 1)
+
+
+@pytest.mark.parametrize("path", ["fast", "plain", "uncompiled"])
+def test_a_hook_calls_the_kernel_of_each_class_in_order(path, monkeypatch):
+    monkeypatch.setattr(kernels, "_FAILURES", [RuntimeError()] * (path == "plain"))
+    monkeypatch.setattr(kernels, "_UNCOMPILED", path == "uncompiled")
+    log = np.zeros(3, np.int64)
+    items = (Left(log), Right(log), Outer(0, None, Inner(TABLE, True), 0.0), Left(log[:2]))
+    assert through_hooks(items, items[0]) == (12.5, 2) and log[0] == 32
+    assert through_hooks(items[2:3], items[1]) == (0, 0.5) and log[0] == 32
+
+
+def test_an_edit_to_a_hooks_kernel_is_seen(python, tmp_path):
+    source = (
+        "from typing import NamedTuple\nfrom evenward.jit import hook, lean_kernel\n"
+        "class Term(NamedTuple):\n    x: int\n@hook\ndef value(terms) -> float: ...\n"
+        "@value.of(Term)\ndef _value(term):\n    return term.x + {}\n"
+        "@lean_kernel\ndef total(terms):\n    return value(terms)\n"
+    )
+    for step in (1, 2):
+        (tmp_path / "hooked.py").write_text(source.format(step))
+        assert python("from hooked import *; print(total((Term(5),)))") == [f"{5 + step}.0"]
+
+
+#: Prints the answer, and whether each path was loaded.
+PATHS = "print(twice(10), *(f'evenward.jit.{name}' in sys.modules for name in ('fast.compiler', 'plain')))"
+
+
+def test_the_plain_path_is_taken_when_asked_and_sees_edits_to_helpers(python, tmp_path, monkeypatch):
+    monkeypatch.setenv("EVENWARD_JIT", "numba")
+    assert python(f"{PATHS}; print('evenward.jit.fast' in sys.modules)") == ["12", "False", "True", "False"]
+    assert list((tmp_path / "cache").rglob("*.nbi"))
+    (tmp_path / "constants.py").write_text("STEP = 2\n")
+    assert python(f"print(compile_ahead(lambda: twice(1))); {PATHS}") == ["False", "14", "False", "True"]
+
+
+@pytest.mark.parametrize(("library", "version"), [("numba", "0.99.0"), ("llvmlite", "0.50.0rc1")])
+def test_an_untested_version_takes_the_plain_path_quietly(python, library, version):
+    assert python(f"import numba, {library}; {library}.__version__ = '{version}'; {PATHS}") == [
+        "12",
+        "False",
+        "True",
+    ]
+
+
+def test_a_failure_of_the_fast_path_is_a_warning(python):
+
+    broken = "import evenward.jit.fast.compiler as fast; fast._Lean.finalize = lambda self: self.gone; "
+    caught = "import warnings; warnings.showwarning = lambda message, *_: print('AttributeError' in str(message)); "
+    assert python(broken + caught + PATHS + "; print(twice(0.5))") == ["True", "12", "True", "True", "2.5"]
+
+
+def test_the_plain_path_does_without_the_option_for_lean_kernels(python, monkeypatch):
+    monkeypatch.setenv("EVENWARD_JIT", "numba")
+    refusing = "import numba; njit = numba.njit; numba.njit = lambda *a, **k: {}[0] if '_nrt' in k else njit(*a, **k)"
+    assert python(f"{refusing}; {PATHS}") == ["12", "False", "True"]
+
+
+def test_the_tests_run_on_the_fast_path():
+    assert doubled_unless_none(TABLE[0], None) is None
+    assert not kernels._FAILURES and (kernels._fast_path() or os.environ.get("EVENWARD_JIT"))
+
+
+@pytest.mark.parametrize("name", [None, "znver2", "generic"])
+def test_machines_that_cannot_share_code_get_different_files(name, monkeypatch):
+    monkeypatch.delenv("NUMBA_CPU_NAME", raising=False)
+    if name:
+        monkeypatch.setenv("NUMBA_CPU_NAME", name)
+    here = naming.machine.__wrapped__()
+    monkeypatch.setattr(naming, "_features", lambda: "+other")
+    assert (naming.machine.__wrapped__() == here) == (name == "generic")
+    here = naming.machine.__wrapped__()
+    monkeypatch.setattr(naming.llvm, "get_process_triple", lambda: "riscv64-unknown-linux-gnu")
+    assert naming.machine.__wrapped__() != here

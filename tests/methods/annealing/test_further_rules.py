@@ -43,6 +43,8 @@ def mixed_case(seed, most_districts=3):
     rows = [(rng.choice([homes[at], homes[at], None]), at) for at in range(named)] + [
         (homes[3], 0)
     ] * rng.randint(0, 1)
+    # Each set of rules compiles a loop of its own, so a dozen sets take turns, with new numbers every time.
+    chooser = random.Random(seed // 2 % 12)
     for more in (
         {"also_balance": [["c", "d"]]},
         {"protect": [(rng.randint(1, 2), "minority", "adults", Fraction(rng.choice([3, 4, 5]), 10))]},
@@ -53,10 +55,10 @@ def mixed_case(seed, most_districts=3):
             "max_splits": rng.choice(["2:3", "3:1", "4:"]),
             "max_extra_pieces": "4:3",
         },
-        rng.choice([{"max_cut_edges": 6}, {"max_units": 5}, {"radius": 2}]),
+        chooser.choice([{"max_cut_edges": 6}, {"max_units": 5}, {"radius": 2}]),
     ):
-        rules |= more if rng.random() < 0.55 else {}
-    if rng.random() < 0.25:
+        rules |= more if chooser.random() < 0.55 else {}
+    if chooser.random() < 0.3:
         names = [*"XYZ"[: named * ("sites" in rules)], "1", "2", "3"]
         rules |= {
             "start": {unit: names[unit * districts // len(units)] for unit in units},

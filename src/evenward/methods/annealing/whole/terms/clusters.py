@@ -21,7 +21,7 @@ _MOST_DISTRICTS = 62
 class Clusters(NamedTuple):
     districts_of: Ints  # by place, as a bit mask; empty where clusters are not looked at
     people: Floats  # by node
-    held: Floats  # by district: its people
+    held: Floats  # by district: its people; empty too where they are not
     windows: Floats  # by district: its least and its most
     members: Ints  # scratch space: each cluster's districts
     owed: Ints  # the splits owed, and those after the proposed move
@@ -33,7 +33,7 @@ def make_clusters(level: Level, in_place: Ints, *, wanted: bool) -> Clusters:
     return Clusters(
         (in_place > 0) @ (1 << np.arange(districts)) if counted else np.zeros(0, np.int64),
         people,
-        np.bincount(level.state.labels, people, districts).astype(np.float64),
+        np.bincount(level.state.labels, people, districts)[: districts * counted].astype(np.float64),
         np.ascontiguousarray(level.windows),
         members=np.zeros(districts, np.int64),
         owed=np.zeros(2, np.int64),

@@ -1,0 +1,137 @@
+"""Every term's running state, after random moves, against a fresh one and against the checker."""
+
+import numpy as np
+import pytest
+from samples import rectangles
+
+import evenward
+from evenward.api.request import make_problem
+from evenward.methods.annealing.graph import a_member_of_each, contract
+from evenward.methods.annealing.random_state import random_state
+from evenward.methods.annealing.whole.coarsen import coarsen
+from evenward.methods.annealing.whole.run import Annealer
+from evenward.methods.annealing.whole.schedule import BALANCING
+from evenward.methods.annealing.whole.setup import TERMS, search_problem
+from evenward.methods.annealing.whole.terms.interface import Goal, Moment
+from evenward.model.plan import Plan
+from evenward.verify.plan import check_plan
+
+SIDE, DISTRICTS = 14, 4
+X, Y = (axis.ravel() for axis in np.meshgrid(np.arange(SIDE), np.arange(SIDE)))
+QUARTERS = X // 7 + 2 * (Y // 7)
+#: What holds prices, or only the last proposed move. A centre is a choice, and `beyond` is checked by itself.
+UNCOMPARED = {"price", "prices", "pressure", "stiffness", "pull", "targeted", "energy", "members"}
+UNCOMPARED |= {"relinks", "relinked", "centre", "beyond"}
+
+
+def every_rule(seed, **more):
+    rng = np.random.default_rng(seed)
+    counts = {name: rng.integers(0, 9, SIDE**2) for name in ("a", "b", "c", "d", "minority")}
+    frame = rectangles(
+        rng.integers(1, 4, SIDE),
+        rng.integers(1, 4, SIDE),
+        **counts,
+        people=rng.integers(8, 12, SIDE**2),
+        county=X // 4 * 9 + Y // 5,
+        town=[None if x == 0 else x // 2 * 9 + y // 3 for x, y in zip(X, Y, strict=True)],
+    )
+    rules = {
+        "min_share": "49%",
+        "also_balance": "c,d",
+        "population": "people",
+        "tolerance": "3%",
+        "sites": {45: "0", 52: "1", 143: "2", 150: "3"},
+        "protect": (1, "minority", "people", "42%"),
+        "min_polsby_popper": 0.3,
+        "keep_together": "county,town",
+        "max_units": 51,
+        "start": {unit: str(home) for unit, home in enumerate(QUARTERS) if unit % 11},
+        "objective": "count,weight,moved",
+    }
+    return make_problem(evenward.read(frame, id="id", groups="a,b"), rules | more)
+
+
+def assert_same(running, fresh, where):
+    for name, ours, theirs in zip(running._fields, running, fresh, strict=True):
+        if name in ("sums", "tally"):  # The last two rows are the proposed move's.
+            ours, theirs = ours[:DISTRICTS], theirs[:DISTRICTS]
+        if name == "owed":
+            ours, theirs = ours[0], theirs[0]
+        if isinstance(ours, tuple):
+            assert_same(ours, theirs, f"{where}.{name}")
+        elif name not in UNCOMPARED:
+            assert np.array_equal(ours, theirs), f"{where}.{name}"
+
+
+def stirred(problem, seed, depth):
+    """Yield an annealer after each of several sweeps of random moves, with a fresh one for the same plan."""
+    search, rng = search_problem(problem), np.random.default_rng(seed)
+    merged = coarsen(search.graph, QUARTERS, 100, rng)[depth]
+    graph, stream, moment = contract(search.graph, merged), random_state(rng), Moment(BALANCING, 0.0)
+    before = QUARTERS[a_member_of_each(merged)]
+    annealer = Annealer(search, graph, merged, before, Goal())
+    for _ in range(6):
+        annealer.cool_to(moment)
+        annealer.sweep(1, 1500, stream)
+        assert (annealer.state.labels != before).any()
+        before = annealer.state.labels.copy()
+        fresh = Annealer(search, graph, merged, before, Goal())
+        fresh.cool_to(moment)
+        fresh.sweep(1, 0, stream)
+        yield annealer, fresh
+
+
+def totals_by_the_checker(problem, labels):
+    findings = check_plan(problem, Plan(labels, list("0123")))
+    faults = [fault for _, fault in findings.faults]
+    assert not [fault for fault in faults if "connected" in fault or "must hold" in fault]
+    county, town = findings.measures["by_place"].values()
+    return {
+        "outside the window": sum("has a population" in fault for fault in faults),
+        "count": -findings.balanced.sum(),
+        "weight": -findings.covered,
+        "cut-edges": findings.measures["cut_edges"],
+        "splits 0": county["splits"],
+        "extra pieces 0": county["extra_pieces"],
+        "splits 1": town["splits"],
+        "extra pieces 1": town["extra_pieces"],
+        "moved": findings.amounts["moved"],
+        "unprotected 0": DISTRICTS - findings.measures["protected"][0],
+        "not compact": sum("Polsby" in fault for fault in faults),
+        "too many units": (findings.sizes > 51).sum(),
+    }
+
+
+@pytest.mark.parametrize("depth", [0, 1])
+@pytest.mark.parametrize("seed", range(8))
+def test_running_states_are_those_of_a_fresh_start(seed, depth):
+    problem = every_rule(seed)
+    for annealer, fresh in stirred(problem, seed, depth):
+        state = annealer.state
+        for running, again in zip(annealer.running, fresh.running, strict=True):
+            assert_same(running, again, type(running).__name__)
+        assert (state.proposed == state.labels).all() and (state.sizes == fresh.state.sizes).all()
+        totals = dict(zip(annealer.level.slots, state.totals.tolist(), strict=True))
+        assert totals == totals_by_the_checker(problem, state.labels[annealer.level.merged])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_units_beyond_the_radius_are_counted_from_each_centre(seed):
+    for annealer, _ in stirred(every_rule(seed, radius=6), seed, 0):
+        labels, slot = annealer.state.labels, annealer.level.slots["beyond the radius"]
+        [running] = [running for running in annealer.running if hasattr(running, "centre")]
+        beyond = []
+        for district, centre in enumerate(running.centre[:DISTRICTS]):
+            reached = (np.arange(len(labels)) == centre) & (labels == district)
+            for _ in range(6):
+                steps = abs(X[:, None] - X[reached]) + abs(Y[:, None] - Y[reached])
+                reached = (steps <= 1).any(axis=1) & (labels == district)
+            beyond.append(np.count_nonzero(labels == district) - reached.sum())
+        assert running.beyond[:DISTRICTS].tolist() == beyond and annealer.state.totals[slot] == sum(beyond)
+
+
+def test_these_tests_have_every_term_and_a_plain_problem_has_only_what_it_needs():
+    assert {type(term) for term in search_problem(every_rule(0, radius=6)).terms} == set(TERMS)
+    rules = {"districts": 4, "population": "people", "objective": "cut-edges", "start": {0: 1}}
+    plain = search_problem(make_problem(every_rule(0).region, rules))
+    assert list(plain.caps) == ["outside the window", "cut-edges"]
