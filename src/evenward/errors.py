@@ -1,7 +1,7 @@
-"""What evenward raises and warns with.
+"""The errors and warnings that evenward raises.
 
-A message names an option as Python does, in backticks: `max_units=`, or `missing='zero'` with a value.
-The command line rewrites those as its flags.
+A message names an option as Python does, in backticks: `max_units=`, or `missing='zero'` with a value. The
+command line rewrites those as its flags.
 """
 
 import warnings
@@ -13,15 +13,15 @@ class InputError(ValueError):
 
 
 class LayerError(InputError):
-    """A file has several layers, sheets or members, or not the one asked for."""
+    """The error for a file that has several layers, sheets or members, or not the one asked for."""
 
 
 class NoPlanError(RuntimeError):
-    """No valid whole plan was found. The message names the rule to loosen."""
+    """The error for a search that found no valid whole plan. The message names the rule to loosen."""
 
 
 class UntestedVersionError(ImportError):
-    """The fast compiler has not been tested on this Numba or llvmlite. No user sees it."""
+    """The error for a Numba or llvmlite that the fast compiler has not been tested on. No user sees it."""
 
 
 class InputWarning(UserWarning):
@@ -29,7 +29,7 @@ class InputWarning(UserWarning):
 
 
 def keyword(name: str) -> str:
-    """An option, as a message names it. Words that are no keyword stay as they are."""
+    """Return an option, as a message names it. Words that are no keyword stay as they are."""
     return f"`{name}=`" if name.isidentifier() else name
 
 
@@ -48,18 +48,19 @@ def some(names: Sequence[object], most: int = 5) -> str:
 
 
 def shorten(value: object) -> str:
-    """A user's text as one short line that cannot steer a terminal."""
+    """Return a user's text as one short line that cannot steer a terminal."""
     text = str(value)
     return printable(text if len(text) <= 60 else text[:57] + "...")
 
 
 def printable(text: str) -> str:
-    """A user's text, whole, with whatever could steer a terminal escaped."""
+    """Return a user's text, whole, with whatever could steer a terminal escaped."""
     return text if text.isprintable() else repr(text)[1:-1]
 
 
 def counted(number: int, noun: str) -> str:
-    """
+    """Return the number and the noun, in the plural unless there is just one.
+
     >>> counted(1, "unit"), counted(1200, "unit")
     ('1 unit', '1,200 units')
     """

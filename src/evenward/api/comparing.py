@@ -32,12 +32,12 @@ class Other(NamedTuple):
 def read_other(problem: Problem, compare: Any, given: Given) -> Other | None:
     if compare is None:
         return None
-    own = compare.assignment if isinstance(compare, Result | Verdict) else compare
-    if hasattr(own, "columns"):
+    source = compare.assignment if isinstance(compare, Result | Verdict) else compare
+    if hasattr(source, "columns"):
         raise InputError(
             "`compare=` takes a file, a column's name, a result, or a mapping from unit id to district."
         )
-    plan, faults = read_plan(problem.region, own, given.get("plan_column"), problem.districts)
+    plan, faults = read_plan(problem.region, source, given.get("plan_column"), problem.districts)
     if not plan.names:
         raise InputError(
             "The `compare=` plan puts none of these units in a district. Give a plan with the same ids."
@@ -48,7 +48,10 @@ def read_other(problem: Problem, compare: Any, given: Given) -> Other | None:
 
 
 def beside(judged: Judged, other: Other | None) -> Judged:
-    """A new plan takes its numbers from the other, unless sites or a start have given it some."""
+    """Return the judged plan with the other plan set beside it.
+
+    A new plan takes its numbers from the other, unless sites or a start have given it some.
+    """
     if other is None:
         return judged
     this, problem = judged._checked, judged._checked.problem

@@ -86,7 +86,7 @@ def write_figure(figure: "Figure", path: PathLike, suffix: str) -> None:
 
 
 def notebook_html(summary: str, figure: "Figure") -> str:
-    """The first lines of a summary, the figure, and then the rest."""
+    """Return HTML with the first lines of a summary, the figure, and then the rest."""
     from base64 import b64encode
     from html import escape
 

@@ -1,4 +1,4 @@
-"""What a file holds, and a command to start from."""
+"""Describe what a file holds, and suggest a command to start from."""
 
 import os
 import re
@@ -37,7 +37,10 @@ _NO_COUNT = re.compile(
 
 
 def inspect_file(path: str, options: dict[str, str]) -> dict[str, Any]:
-    """`options` are keywords of `read`. What is wrong with the file is listed as trouble, and not raised."""
+    """Return the facts about a file that `inspect` prints.
+
+    `options` are keywords of `read`. What is wrong with the file is listed as trouble, and not raised.
+    """
     local_file(path)
     facts: dict[str, Any] = {
         "format": FORMAT,
@@ -58,8 +61,8 @@ def inspect_file(path: str, options: dict[str, str]) -> dict[str, Any]:
                 raise
             errors.append(str(error))
         facts["layers"] = layers_in(path)
-    said = [str(own.message) for own in caught if own.category is InputWarning]
-    return facts | {"trouble": list(dict.fromkeys([*said, *errors]))}
+    warned = [str(warning.message) for warning in caught if warning.category is InputWarning]
+    return facts | {"trouble": list(dict.fromkeys([*warned, *errors]))}
 
 
 def _describe(path: str, options: dict[str, str], facts: dict[str, Any]) -> None:
@@ -71,17 +74,17 @@ def _describe(path: str, options: dict[str, str], facts: dict[str, Any]) -> None
     table, options = source.table, dict(options)
     facts["rows"], facts["columns"] = len(table.places), _columns(table)
     facts["ids"] = [
-        own["name"]
-        for own in facts["columns"]
-        if own["distinct"] == len(table.places) and own["total"] is None
+        column["name"]
+        for column in facts["columns"]
+        if column["distinct"] == len(table.places) and column["total"] is None
     ]
     facts["shapes"] = bool(source.shapes or "polygons" in options or shapes_in(table, anywhere=True))
-    counts = {own["name"]: own for own in facts["columns"] if own["total"]}
+    counts = {column["name"]: column for column in facts["columns"] if column["total"]}
     facts["population"] = next(
         (
             max(found)
             for pattern in _POPULATIONS
-            if (found := [own for own in counts if re.fullmatch(pattern, plain(own))])
+            if (found := [name for name in counts if re.fullmatch(pattern, plain(name))])
         ),
         None,
     )
@@ -123,7 +126,7 @@ def _columns(table: Table) -> list[dict[str, Any]]:
     for column, name in enumerate(table.names):
         cells = table.cells(column)
         texts = [as_text(cell) for cell in cells if not blank(cell)]
-        own: dict[str, Any] = {
+        description: dict[str, Any] = {
             "name": name,
             "total": None,
             "blank": len(cells) - len(texts),
@@ -138,19 +141,19 @@ def _columns(table: Table) -> list[dict[str, Any]]:
         if texts and not coded and any_number(texts[-1]) is not None:
             try:
                 values, scale = read_counts(table, [column], table.places, NumberFormat(blank_is_zero=True))
-                own["total"] = unscaled(int(values.sum()), scale)
+                description["total"] = unscaled(int(values.sum()), scale)
             except InputError as error:
-                own["problem"] = str(error)
-        described += [own] if name else []
+                description["problem"] = str(error)
+        described += [description] if name else []
     return described
 
 
 def _two_groups(names: list[str]) -> list[str]:
-    """Two parties if there are any, and otherwise the first two counts."""
+    """Choose the groups: two parties if there are any, and otherwise the first two counts."""
     names = sorted(names, key=lambda name: OVER in name)  # Parts of a total come last.
     by_plain = {plain(name): name for name in names}
     for one, other in _RIVALS:
-        for own, name in by_plain.items():
-            if (rival := re.sub(one, other, own)) != own and rival in by_plain:
+        for plain_name, name in by_plain.items():
+            if (rival := re.sub(one, other, plain_name)) != plain_name and rival in by_plain:
                 return [name, by_plain[rival]]
     return names[:2] if len(names) > 1 else []

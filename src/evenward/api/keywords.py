@@ -62,7 +62,7 @@ class SolveKeywords(RuleKeywords[Several], SearchKeywords[Several], Generic[Seve
 
 
 def given_in(keywords: Mapping[str, Any], defined: type) -> dict[str, Any]:
-    """The keywords that are not None, and the defaults of the others."""
+    """Return the keywords that are not None, and the defaults of the others."""
     options = options_of(defined)
     for name in keywords.keys() - options.keys():
         raise TypeError(f"unexpected keyword argument '{name}'")
@@ -75,13 +75,19 @@ def lists_keywords(defined: type) -> Callable[[Function], Function]:
 
     def decorate(function: Function) -> Function:
         options, signature = options_of(defined), inspect.signature(function)
-        own = [one for one in signature.parameters.values() if one.kind is not one.VAR_KEYWORD]
-        first = [one for one in own if one.kind is not one.KEYWORD_ONLY]
+        declared = [
+            parameter
+            for parameter in signature.parameters.values()
+            if parameter.kind is not parameter.VAR_KEYWORD
+        ]
+        positional = [parameter for parameter in declared if parameter.kind is not parameter.KEYWORD_ONLY]
         listed = [
             inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=option.default)
             for name, option in options.items()
         ]
-        function.__dict__["__signature__"] = signature.replace(parameters=first + listed + own[len(first) :])
+        function.__dict__["__signature__"] = signature.replace(
+            parameters=positional + listed + declared[len(positional) :]
+        )
         lines = [
             fill(
                 f"{name}={option.metavar}: {option.full_help}",

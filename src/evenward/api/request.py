@@ -25,7 +25,7 @@ from evenward.verify.plan import check_plan
 
 @dataclass(frozen=True)
 class Search:
-    """How a problem is to be solved. `tuning`, if set, replaces the method's own.
+    """The settings with which a problem is to be solved. `tuning`, if set, replaces the method's own.
 
     If `auto` picked the method, another may take over from it.
     """
@@ -44,7 +44,7 @@ class Search:
         return replace(self, budget=replace(self.budget, workers=1))
 
     def settings(self) -> dict[str, Any]:
-        """All that decides the result, besides the problem."""
+        """Return all that decides the result, besides the problem."""
         chosen = {name: getattr(self.budget, name) for name in ("gap", "seed", "epsilon", "steps")}
         return chosen | {"method": self.method, "seconds": self.seconds}
 
@@ -79,7 +79,7 @@ def make_problem(region: Region, given: Given) -> Problem:
 
 
 def _rules_kept_by(region: Region, plan: Plan, given: Given) -> dict[str, Any]:
-    """The tightest rules that this plan keeps, for the columns that the keywords name."""
+    """Return the tightest rules that this plan keeps, for the columns that the keywords name."""
     columns = {
         name: given[name] for name in ("min_share", "c", "population", "keep_together") if name in given
     }
@@ -91,9 +91,9 @@ def _rules_kept_by(region: Region, plan: Plan, given: Given) -> dict[str, Any]:
         labels = labels_of(plan, sized)
         # The deviations are from the sites' own ideals. That the plan may lack their units is no matter here.
         if len(sites.sizes) == len(plan.names) > labels.max():
-            own = sized.the(Sites)
-            free = replace(own, fixed=replace(own.fixed, values=own.fixed.values.clip(-1, -1)))
-            loose, plan = sized.having(free), Plan(labels, own.names)
+            rule = sized.the(Sites)
+            free = replace(rule, fixed=replace(rule.fixed, values=rule.fixed.values.clip(-1, -1)))
+            loose, plan = sized.having(free), Plan(labels, rule.names)
     findings = check_plan(loose, plan)
     if findings.faults:
         raise InputError(

@@ -47,7 +47,7 @@ class _Judged(ABC):
 
     @cached_property
     def changes(self) -> dict[str, Any] | None:
-        """Who is in another district than in the compared plan, and each district's match there."""
+        """The changes from the compared plan: who is in another district, and each district's match there."""
         return self._comparison.changes() if self._comparison else None
 
     @cached_property
@@ -56,7 +56,7 @@ class _Judged(ABC):
 
     @cached_property
     def assignment(self) -> dict[Hashable, Any]:
-        """Each unit that is in a district, and that district's label."""
+        """A mapping from each unit that is in a district to that district's label."""
         return self._checked.assignment()
 
     @property
@@ -75,34 +75,37 @@ class _Judged(ABC):
         return self._checked.rows
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        facts = {own.name: getattr(self, own.name) for own in fields(self) if own.repr}
+        """Return what `--json` prints."""
+        facts = {
+            attribute.name: getattr(self, attribute.name) for attribute in fields(self) if attribute.repr
+        }
         facts |= {"compared": self.compared and self.compared.to_dict(), "changes": self.changes}
-        few = self._checked.problem.districts or isinstance(self, Verdict)
+        lists_districts = self._checked.problem.districts or isinstance(self, Verdict)
         return {"format": FORMAT, **facts, "rules": self.rules, "by_rule": self.by_rule} | (
-            {"by_district": self.by_district} if few else {}
+            {"by_district": self.by_district} if lists_districts else {}
         )
 
     @abstractmethod
     def summary(self) -> str: ...
 
     def to_frame(self) -> Any:
-        """A row for each unit: its id, its district, its counts, and whether that district is balanced.
+        """Return a data frame with a row for each unit.
 
-        It is a GeoDataFrame if the units have shapes. Beside a compared plan it has `Compared` and `Moved`.
+        A row has the unit's id, its district, its counts, and whether that district is balanced. The frame is
+        a GeoDataFrame if the units have shapes. Beside a compared plan it has `Compared` and `Moved`.
         """
         from evenward.io.outputs.layers import plan_frame
 
         checked, comparison = self._checked, self._comparison
-        more: dict[str, Any] = {}
+        extra_columns: dict[str, Any] = {}
         if checked.problem.has_balance:
-            more["Balanced"] = np.append(checked.findings.balanced, False)[checked.plan.labels]
+            extra_columns["Balanced"] = np.append(checked.findings.balanced, False)[checked.plan.labels]
         if comparison:
-            more |= {"Compared": comparison.other.plan, "Moved": comparison.moved}
-        return plan_frame(checked.region, checked.plan, list(checked.region.ids), more)
+            extra_columns |= {"Compared": comparison.other.plan, "Moved": comparison.moved}
+        return plan_frame(checked.region, checked.plan, list(checked.region.ids), extra_columns)
 
     def plot(self) -> "Figure":
-        """The figure that `write` saves, as a Matplotlib figure."""
+        """Return the figure that `write` saves, as a Matplotlib figure."""
         return self._pictures.figure(self.to_dict())
 
     def _repr_html_(self) -> str:
@@ -157,7 +160,7 @@ class Result(_Judged):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Verdict(_Judged):
-    """Whether a plan, and its certificate if one was given, keep the rules."""
+    """The result of `check`: whether a plan, and its certificate if one was given, keep the rules."""
 
     valid: bool
     faults: list[str]

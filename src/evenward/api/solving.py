@@ -177,7 +177,7 @@ def _require_right(outcome: Outcome, findings: Findings, bounds: dict[str, int])
 
 
 def _best_certificate(problem: Problem, outcome: Outcome) -> Certificate:
-    """The lowest certificate that `check` will accept. Making one verifiable may raise it."""
+    """Return the lowest certificate that `check` will accept. Making one verifiable may raise it."""
     if not problem.has_balance:
         return pooled_certificate(problem)
     region, proofs = problem.region, list(outcome.certificates)

@@ -35,7 +35,7 @@ class Sweep(Sequence[Result]):
         return len(self._results)
 
     def to_list(self) -> list[dict[str, Any]]:
-        """What `--json` prints."""
+        """Return what `--json` prints."""
         return [run.to_dict() if isinstance(run, Result) else run for run in self._runs]
 
     def summary(self) -> str:
@@ -56,7 +56,10 @@ class Sweep(Sequence[Result]):
             write_text(
                 path,
                 csv_text(
-                    zip(*([own.title, *own.values] for own in sweep_columns(runs, self._swept)), strict=True)
+                    zip(
+                        *([column.title, *column.values] for column in sweep_columns(runs, self._swept)),
+                        strict=True,
+                    )
                 ),
             )
         else:

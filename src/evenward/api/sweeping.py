@@ -138,7 +138,7 @@ def _prepare(region: Region, keywords: dict[str, Any]) -> _Run:
 def _answers(
     region: Region, runs: list[_Run], cluster: Cluster | None
 ) -> Generator[tuple[int, Any], None, None]:
-    """Each run's place and answer, as they end."""
+    """Solve the runs, and yield each one's place and answer as it ends."""
     bare = replace(region, attributes=None, shapes=None)
     if cluster:
         shared = cluster.share(bare)
@@ -173,7 +173,10 @@ def _answers(
 def _solve(
     region: Region, constraints: tuple[Constraint, ...], objectives: tuple[Objective, ...], search: Search
 ) -> dict[str, Any] | str:
-    """A run as it is saved, or why it found no plan. The region comes apart, as a cluster shares it."""
+    """Solve one run, and return it as it is saved, or the reason why it found no plan.
+
+    The region is passed apart from the rules, as a cluster shares it.
+    """
     try:
         result = run_search(Problem(region, constraints, objectives), search)
     except (NoPlanError, InputError) as error:
@@ -186,7 +189,10 @@ def _solve(
 
 
 def _restore(asked: Problem, saved: dict[str, Any]) -> Result | None:
-    """Turn a saved run into a result, with the caps that its search chose, if its plan still passes the check."""
+    """Turn a saved run into a result, if its plan still passes the check.
+
+    The result has the caps that its search chose.
+    """
     region = asked.region
     try:
         problem = asked.having(*make_problem(region, saved["rules"] | asked.as_json()).constraints)
@@ -231,14 +237,16 @@ def _checked_again(problem: Problem, read: Plan, saved: dict[str, Any]) -> Check
 
 
 def _failure(run: _Run, reason: str) -> dict[str, Any]:
-    unknown = [own.name for own in fields(Result) if own.repr]
-    beside_rules = [own.as_json() for own in run.problem.constraints if not own.in_rules]
+    unknown = [attribute.name for attribute in fields(Result) if attribute.repr]
+    other_keywords = [rule.as_json() for rule in run.problem.constraints if not rule.in_rules]
     return {
         "format": FORMAT,
         **dict.fromkeys(unknown),
-        **{name: value for own in beside_rules for name, value in own.items()},
+        **{name: value for keywords in other_keywords for name, value in keywords.items()},
         "objective": run.problem.objectives[0].name,
-        "objectives": [{"name": each.name, "value": None, "bound": None} for each in run.problem.objectives],
+        "objectives": [
+            {"name": objective.name, "value": None, "bound": None} for objective in run.problem.objectives
+        ],
         "status": "no-plan",
         "seed": run.search.budget.seed,
         "rules": run.problem.as_json(),

@@ -88,7 +88,7 @@ def sweep(arguments: Namespace) -> int:
 
 
 def _numbered_proofs(arguments: Namespace, paths: list[str]) -> list[Path]:
-    """The files of a sweep's certificates that could be one of these paths."""
+    """Return the files of a sweep's certificates that could be one of these paths."""
     from evenward.api.sweeping import numbered
 
     rows = {row for path in paths if (row := Path(path).stem.rpartition("-")[2]).isdecimal()}

@@ -37,7 +37,10 @@ INPUT: Flags = {
 
 
 def _flags_for(defined: type, *, lists: bool = False) -> Flags:
-    """The library's options as flags. With `lists`, those that a sweep takes a list for stay text."""
+    """Return the library's options as flags.
+
+    With `lists`, those that a sweep takes a list for stay text.
+    """
     flags: Flags = {}
     for name, option in options_of(defined).items():
         form: dict[str, Any] = {"choices": option.choices} if option.choices else {"metavar": option.metavar}
@@ -90,7 +93,7 @@ def _keyword(flag: str) -> str:
 
 
 def keywords(arguments: argparse.Namespace, *kinds: Flags) -> dict[str, Any]:
-    """The flags of these kinds that were given, as keywords. The library supplies the defaults."""
+    """Return the flags of these kinds that were given, as keywords. The library supplies the defaults."""
     names = [_keyword(flag) for kind in kinds for flag in kind]
     return {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
 

@@ -15,7 +15,10 @@ from evenward.errors import InputError, InputWarning, NoPlanError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """0: done. 1: a check failed, or no plan was found. 2: bad input or usage. 130: interrupted."""
+    """Run a command, and return its exit code.
+
+    0: done. 1: a check failed, or no plan was found. 2: bad input or usage. 130: interrupted.
+    """
     try:
         top = parser()
         try:
@@ -46,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def run() -> NoReturn:
-    """The program's entry: `main`, in a process that is set up to start and stop quickly."""
+    """Run `main` as the program, in a process that is set up to start and stop quickly."""
     # Imports and readers make many objects and few cycles, so frequent collections only cost time.
     gc.set_threshold(1_000_000, 50, 100)
     # No matrix here is large enough to share, and the threads that BLAS starts spin on the other cores.

@@ -1,4 +1,4 @@
-"""The library's messages name keywords. On the command line they name flags."""
+"""Rewrite the keywords that the library's messages name as the command line's flags."""
 
 import re
 
@@ -10,7 +10,8 @@ def flag_for(keyword: str) -> str:
 
 
 def with_flags(message: object) -> str:
-    """
+    """Return the message with its keywords written as flags.
+
     >>> with_flags("Give `c=`, `link_islands=True` or `missing='zero'`, not `id`.")
     'Give -c, --link-islands or --missing zero, not `id`.'
     """

@@ -24,7 +24,10 @@ def say(text: str = "", end: str = "\n") -> None:
 
 @contextmanager
 def delivery(written: Sequence[str] = ()) -> Iterator[None]:
-    """A command's files and what it says succeed or fail together; but a reader may stop, as `head` does."""
+    """Make a command's files and its printed output succeed or fail together.
+
+    A reader that stops early, as `head` does, is no failure.
+    """
     from evenward.io.outputs.atomic import together  # It loads NumPy, which `--help` does without.
 
     closed = None
@@ -41,7 +44,7 @@ def delivery(written: Sequence[str] = ()) -> Iterator[None]:
 
 
 class BestEffort:
-    """A stream whose remarks are not worth the run: what can't be written is dropped."""
+    """A stream that drops whatever can't be written, as its messages are not worth failing the run."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream

@@ -24,7 +24,7 @@ _FAILURES: list[Exception] = []
 
 
 class _Reached(Exception):
-    """Ends a call that only looks for its first kernel."""
+    """The signal that ends a call which only looks for its first kernel."""
 
 
 @cache

@@ -82,7 +82,7 @@ def _with_numba_helpers(kernel: KernelSource) -> FunctionType:
 
 def _overloaded(hook: HookSource) -> Callable[..., Any]:
     def call(first: Any, *rest: Any) -> Any:
-        """Stands for the hook in compiled code."""
+        """Stand in for the hook in compiled code."""
 
     def choose(first: Any, *rest: Any) -> Callable[..., Any]:
         if isinstance(first, numba.types.BaseNamedTuple):

@@ -5,7 +5,7 @@ import time
 
 
 class _Stopwatch:
-    """Runs for as long as any thread is inside `with`."""
+    """A stopwatch that runs for as long as any thread is inside `with`."""
 
     def __init__(self) -> None:
         self._lock, self._inside, self._seconds, self._since = threading.Lock(), 0, 0.0, 0.0
@@ -33,5 +33,5 @@ COMPILING = _Stopwatch()
 
 
 def search_time() -> float:
-    """Like `time.monotonic`, less the time spent compiling."""
+    """Return `time.monotonic`, less the time spent compiling."""
     return COMPILING.time_outside()

@@ -78,10 +78,10 @@ class Method:
         return next((need.what for need in self.needs if not need.met(problem)), None)
 
     def run(self, problem: Problem, budget: Budget, tuning: object = None) -> Outcome:
-        more: dict[str, Any] = {} if tuning is None else {"tuning": tuning}
+        options: dict[str, Any] = {} if tuning is None else {"tuning": tuning}
         if self.name == "packing":
-            more["first_plan"] = _annealed_plan
-        outcome: Outcome = import_module(f"evenward.methods.{self.module}").run(problem, budget, **more)
+            options["first_plan"] = _annealed_plan
+        outcome: Outcome = import_module(f"evenward.methods.{self.module}").run(problem, budget, **options)
         # On a complete graph, only annealing keeps to the sample of edges that the trees are drawn on.
         drawn_on_edges = self.name == "annealing" or not problem.region.graph.complete
         if self.draws_large and drawn_on_edges and _splitting_keeps_the_rules(problem):
@@ -112,7 +112,7 @@ def _annealed_plan(problem: Problem, budget: Budget) -> Plan:
 
 
 def _splitting_keeps_the_rules(problem: Problem) -> bool:
-    binding = {type(own) for own in problem.constraints if own.binds(problem)}
+    binding = {type(rule) for rule in problem.constraints if rule.binds(problem)}
     return problem.radius is None and binding <= set(_DISTRICT_RULES)
 
 
@@ -210,7 +210,10 @@ METHODS = {
 
 
 def choose(name: str, problem: Problem, gap: Fraction) -> Method:
-    """The method with this name, or the best one for `auto`; or say why it can't do this job."""
+    """Return the method with this name, or the best one for `auto`.
+
+    If it can't do this job, raise an error that says why.
+    """
     if name == "auto":
         return _best(problem, gap)
     if name not in METHODS:

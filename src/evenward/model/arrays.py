@@ -22,21 +22,21 @@ def exact(values: NDArray[Any], room: int = 1) -> Exact:
 
 
 def sums_by(labels: Ints, values: Exact, count: int) -> Exact:
-    """The sum of the values under each label from 0 to count − 1. Unlike bincount, it uses no floats."""
+    """Sum the values under each label from 0 to count − 1. Unlike bincount, this uses no floats."""
     sums = np.zeros((count, *values.shape[1:]), values.dtype)
     np.add.at(sums, labels, values)
     return sums
 
 
 def offsets(sizes: NDArray[Any]) -> Ints:
-    """Where each of the runs with these sizes starts, and where the last ends."""
+    """Return where each of the runs with these sizes starts, and where the last ends."""
     starts = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=starts[1:])
     return starts
 
 
 def owners(starts: Ints) -> Ints:
-    """For each entry of a ragged array, the run that holds it."""
+    """Return the run that holds each entry of a ragged array."""
     return np.repeat(np.arange(len(starts) - 1, dtype=np.int64), np.diff(starts))
 
 

@@ -38,7 +38,7 @@ class Attributes(Protocol):
     def amounts(self, name: str, asker: str) -> Amounts: ...
 
     def table_of(self, names: list[str], asker: str) -> "tuple[list[str], Amounts]":
-        """The columns' own names, and the columns side by side at one scale."""
+        """Return the columns' own names, and the columns side by side at one scale."""
 
     def categories(self, name: str, asker: str, *, places: bool = True) -> Categories: ...
 

@@ -14,7 +14,9 @@ AREA, PERIMETER = range(2)
 
 @dataclass(frozen=True, eq=False)
 class Borders(UnitColumn):
-    """The two units in each row of `pairs` share a border of that row's length.
+    """Each unit's area and perimeter, and the borders that units share.
+
+    The two units in each row of `pairs` share a border of that row's length.
 
     All are whole numbers whose sums floats hold exactly, so a district's score is the same however it was
     added up. `factor` is 4π in those units.
@@ -33,16 +35,19 @@ class Borders(UnitColumn):
         )
 
     def sums(self, labels: Ints, districts: int) -> Floats:
-        """Each district's area and perimeter. A label under 0 is no district."""
+        """Return each district's area and perimeter. A label under 0 is no district."""
         inside, (one, other) = labels >= 0, labels[self.pairs].T
-        columns = [np.bincount(labels[inside], own[inside], districts) for own in self.values.T]
+        columns = [np.bincount(labels[inside], column[inside], districts) for column in self.values.T]
         sums = np.column_stack(columns).astype(np.float64)
         within = (one == other) & (one >= 0)
         sums[:, PERIMETER] -= 2 * np.bincount(one[within], self.lengths[within], districts)
         return sums
 
     def polsby_popper(self, labels: Ints, districts: int) -> list[float | None]:
-        """4π × area / perimeter²: 1 for a circle, and None for a district with no shape."""
+        """Return each district's score, which is 4π × area / perimeter².
+
+        It is 1 for a circle, and None for a district with no shape.
+        """
         return [
             self.factor * area / (perimeter * perimeter) if perimeter else None
             for area, perimeter in self.sums(labels, districts).tolist()

@@ -21,5 +21,5 @@ class Certificate:
     count_multipliers: tuple[Fraction, ...] = ()
 
     def bound(self, region: Region) -> int:
-        """The sum of the prices as a scaled count, rounded down since every cover is whole."""
+        """Return the sum of the prices as a scaled count, rounded down since every cover is whole."""
         return sum(self.prices) * region.scale // self.scale

@@ -1,4 +1,4 @@
-"""What the districts of a new whole plan are called."""
+"""Name the districts of a new whole plan."""
 
 from collections.abc import Sequence
 from itertools import count

@@ -53,7 +53,8 @@ def whole(value: object, name: str, least: int) -> int:
 
 
 def percent(value: Fraction | float) -> str:
-    """
+    """Return a share as a percentage, to six digits at most.
+
     >>> percent(Fraction(9, 20)), percent(Fraction(1, 3))
     ('45%', '33.3333%')
     """
@@ -61,13 +62,16 @@ def percent(value: Fraction | float) -> str:
 
 
 def unscaled(scaled: int, scale: int) -> int | float:
-    """A float is used only for a fraction, and only where it has room for one."""
+    """Divide a scaled count by its scale.
+
+    A float is used only for a fraction, and only where it has room for one.
+    """
     whole, rest = divmod(scaled, scale)
     return whole if not rest or whole >= 2**53 else scaled / scale
 
 
 def exactly(scaled: int, scale: int) -> int | float | str:
-    """A scaled count for JSON: a number where one prints it exactly, else text.
+    """Return a scaled count for JSON: a number where one prints it exactly, else text.
 
     >>> exactly(25, 10), exactly(10**17 + 1, 10**17)
     (2.5, '1.00000000000000001')
@@ -80,5 +84,8 @@ def exactly(scaled: int, scale: int) -> int | float | str:
 
 
 def ratio(value: Fraction) -> str:
-    """A share for JSON. Never a bare 1, which would be refused as a percentage without its sign."""
+    """Return a share as a ratio, for JSON.
+
+    It is never a bare 1, which would be refused as a percentage without its sign.
+    """
     return f"{value.numerator}/{value.denominator}"

@@ -1,4 +1,7 @@
-"""What makes one plan better than another. This file needs no NumPy, since `--help` lists its names."""
+"""The objectives, which make one plan better than another.
+
+This file needs no NumPy, since `--help` lists its names.
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -46,8 +49,9 @@ def _require_balance(objective: Objective, problem: ProblemView) -> None:
     if not problem.get(Balance):
         groups = "" if problem.region.groups else "`groups=` and "
         raise InputError(
-            f"The objective is the {objective.name} of balanced districts, so give {groups}`min_share=` (such "
-            "as 45%). Or choose one that needs no groups: `objective='cut-edges'` or `objective='moved'`."
+            f"The objective is the {objective.name} of balanced districts, so give {groups}`min_share=` "
+            "(such as 45%). Or choose one that needs no groups: `objective='cut-edges'` or "
+            "`objective='moved'`."
         )
 
 
@@ -80,7 +84,10 @@ class Count(Objective):
 
 
 class LeastMoved(Objective):
-    """The people who are in another district than at the start. Its value is their share of all the people."""
+    """The people who are in another district than at the start.
+
+    Its value is their share of all the people.
+    """
 
     name, title, is_share = "moved", "People moved", True
 

@@ -14,7 +14,10 @@ Several = TypeVar("Several")
 
 @dataclass(frozen=True)
 class Option:
-    """None always means that an option was not given, and then its `default` holds."""
+    """One option's help, default and form.
+
+    None always means that an option was not given, and then its `default` holds.
+    """
 
     metavar: str
     help: str
@@ -33,7 +36,7 @@ class Option:
 
 @cache
 def options_of(keywords: type) -> dict[str, Option]:
-    """The options that a TypedDict defines, in order."""
+    """Return the options that a TypedDict defines, in order."""
     annotated = {name: get_args(hint) for name, hint in keywords.__annotations__.items()}
     return {
         name: replace(option, swept=Several in get_args(kind)) for name, (kind, option) in annotated.items()

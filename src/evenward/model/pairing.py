@@ -1,4 +1,4 @@
-"""Which districts of two plans are the same district: first by their names, and then by their people."""
+"""Pair the districts of two plans: first by their names, and then by their people."""
 
 import re
 from collections import Counter

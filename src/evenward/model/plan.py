@@ -38,11 +38,11 @@ class Plan:
         return cls.from_labels(labels)
 
     def sums(self, by_unit: Exact) -> Exact:
-        """By district. Uncovered units count in none."""
+        """Sum values by district. Uncovered units count in none."""
         return sums_by(self.labels - UNCOVERED, by_unit, len(self.names) + 1)[1:]
 
     def districts(self) -> list[list[int]]:
-        """Each district's units, in order."""
+        """Return each district's units, in order."""
         members: list[list[int]] = [[] for _ in self.names]
         for unit, label in enumerate(self.labels.tolist()):
             if label != UNCOVERED:

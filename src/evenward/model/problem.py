@@ -40,21 +40,21 @@ class Problem:
         return replace(problem, objectives=objectives_in(given, problem))
 
     def get(self, kind: type[Kind]) -> Kind | None:
-        return next((own for own in self.constraints if isinstance(own, kind)), None)
+        return next((rule for rule in self.constraints if isinstance(rule, kind)), None)
 
     def the(self, kind: type[Kind]) -> Kind:
-        """A constraint that this problem is sure to have."""
+        """Return the constraint of this kind, which the problem is sure to have."""
         found = self.get(kind)
         assert found is not None, kind
         return found
 
     def having(self, *constraints: Constraint) -> "Problem":
-        """The problem with these constraints, in place of any of their kinds."""
-        by_kind = {type(own): own for own in (*self.constraints, *constraints)}
+        """Return the problem with these constraints, in place of any of their kinds."""
+        by_kind = {type(rule): rule for rule in (*self.constraints, *constraints)}
         return replace(self, constraints=tuple(by_kind.values()))
 
     def renumbered(self, order: Ints) -> "Problem":
-        """The same problem, with unit order[i] as its unit i."""
+        """Return the same problem, with unit order[i] as its unit i."""
         region, graph, place = self.region, self.region.graph, np.argsort(order)
         ids = tuple(map(region.ids.__getitem__, order.tolist()))
         if not graph.complete:
@@ -62,7 +62,7 @@ class Problem:
         return replace(
             self,
             region=Region(ids, region.groups, region.counts[order], graph, region.scale),
-            constraints=tuple(own.take(order) for own in self.constraints),
+            constraints=tuple(rule.take(order) for rule in self.constraints),
         )
 
     def require_whole(self, given: Given, name: str) -> None:
@@ -70,13 +70,13 @@ class Problem:
             raise InputError(f"{keyword(name)} is for whole plans. Give `districts=` too, or leave it out.")
 
     def describe(self) -> str:
-        phrases = [(own.separator, words) for own in self.constraints if (words := own.describe(self))]
+        phrases = [(rule.separator, words) for rule in self.constraints if (words := rule.describe(self))]
         return "".join(separator + words for separator, words in phrases).lstrip(", ")
 
     def as_json(self) -> dict[str, object]:
-        """The rules that were set, as keywords that `solve` and `check` take."""
-        named = [own.as_json() for own in self.constraints if own.in_rules]
-        return {name: value for own in named for name, value in own.items() if value is not None}
+        """Return the rules that were set, as keywords that `solve` and `check` take."""
+        named = [rule.as_json() for rule in self.constraints if rule.in_rules]
+        return {name: value for keywords in named for name, value in keywords.items() if value is not None}
 
     # Short cuts to the rules that nearly every method needs.
 
@@ -100,8 +100,8 @@ class Problem:
         if not self.has_balance:
             return []
         region, also = self.region, self.get(AlsoBalance)
-        own = Election("the groups", region.counts, region.scale, region.groups, self.balance.shares)
-        return [own, *(also.elections if also else ())]
+        first = Election("the groups", region.counts, region.scale, region.groups, self.balance.shares)
+        return [first, *(also.elections if also else ())]
 
     @property
     def windows(self) -> tuple[Window, ...]:
@@ -123,8 +123,8 @@ class Problem:
     @property
     def people(self) -> Amounts:
         """The population by unit. Where the rules name none, the weights stand in for it."""
-        region, own = self.region, self.population
-        return own.people if own else Amounts("the weights", region.weights, region.scale)
+        region, rule = self.region, self.population
+        return rule.people if rule else Amounts("the weights", region.weights, region.scale)
 
     @property
     def min_population(self) -> int:

@@ -17,7 +17,7 @@ from evenward.model.shapes import Shapes
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """Who neighbours whom. Unit u's neighbours are neighbours[starts[u]:starts[u + 1]], in order.
+    """The units' neighbours. Unit u's are neighbours[starts[u]:starts[u + 1]], in order.
 
     A complete graph lists none.
     """
@@ -63,7 +63,7 @@ class Graph:
         return owners(self.starts)
 
     def pieces(self) -> Ints:
-        """Each unit's connected component, named by its first unit."""
+        """Return each unit's connected component, named by its first unit."""
         piece = np.zeros(self.units, np.int64) if self.complete else np.arange(self.units, dtype=np.int64)
         while (differ := piece[self.tails] > piece[self.neighbours]).any():
             np.minimum.at(piece, piece[self.tails[differ]], piece[self.neighbours[differ]])
@@ -72,11 +72,11 @@ class Graph:
         return piece
 
     def pieces_within(self, labels: Ints) -> Ints:
-        """The same, by the edges between units of one label."""
+        """Return each unit's connected component, using only the edges between units of one label."""
         return self.keeping(labels[self.tails] == labels[self.neighbours]).pieces()
 
     def within(self, members: Ints) -> "Graph":
-        """The graph on these units alone, numbered in the order given."""
+        """Return the graph on these units alone, numbered in the order given."""
         place = np.full(self.units, -1)
         place[members] = np.arange(len(members))
         starts, entries = spans(self.starts[members], self.starts[members + 1])
@@ -84,7 +84,7 @@ class Graph:
         return Graph(offsets(heads >= 0)[starts], heads[heads >= 0])
 
     def keeping(self, entries: Bools) -> "Graph":
-        """The graph with just these entries of `neighbours`."""
+        """Return the graph with just these entries of `neighbours`."""
         return Graph(offsets(entries)[self.starts], self.neighbours[entries])
 
     def around(self, unit: int) -> Ints:
@@ -132,7 +132,7 @@ class Region:
         return {unit: place for place, unit in enumerate(self.ids)}
 
     def number(self, scaled: int) -> int | float:
-        """A scaled count as users see it."""
+        """Return a scaled count as users see it."""
         return unscaled(scaled, self.scale)
 
     @property
@@ -143,7 +143,7 @@ class Region:
         return self.attributes
 
     def to_networkx(self) -> Any:
-        """A new NetworkX graph, keyed by id, with the input's columns and the counts on its nodes.
+        """Return a new NetworkX graph, keyed by id, with the input's columns and the counts on its nodes.
 
         A count that no float can hold exactly is text. A complete region gets all its edges.
 
@@ -169,10 +169,10 @@ class Region:
         return graph
 
     def count_columns(self) -> dict[str, list[Any]]:
-        """Each group's counts: as numbers where a float prints them exactly, else as text."""
+        """Return each group's counts: as numbers where a float prints them exactly, else as text."""
         return {
-            group: own if self.scale == 1 else [exactly(count, self.scale) for count in own]
-            for group, own in zip(self.groups, self.counts.T.tolist(), strict=True)
+            group: column if self.scale == 1 else [exactly(count, self.scale) for count in column]
+            for group, column in zip(self.groups, self.counts.T.tolist(), strict=True)
         }
 
     def __repr__(self) -> str:

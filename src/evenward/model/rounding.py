@@ -10,7 +10,10 @@ from evenward.model.arrays import Floats
 
 
 def taus(units: int, epsilon: float) -> Iterator[float]:
-    """The powers of 1 + ε, up to the first past 2√n, which meets the rounding condition on any graph."""
+    """Yield the powers of 1 + ε, up to the first past 2√n.
+
+    That one meets the rounding condition on any graph.
+    """
     tau = 1.0
     while tau <= 2 * sqrt(max(units, 1)) * (1 + epsilon):
         yield tau
@@ -24,7 +27,7 @@ def best_draw(
     each_tau: Iterable[float],
     random: np.random.Generator,
 ) -> list[int]:
-    """The places of the districts in the heaviest draw, of one for each τ.
+    """Make a draw for each τ, and return the places of the districts in the heaviest draw.
 
     In a draw, from the heaviest district down, each is taken with probability x / τ if it still fits.
     """

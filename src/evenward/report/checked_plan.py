@@ -40,7 +40,7 @@ class CheckedPlan:
 
     @property
     def is_whole(self) -> bool:
-        """Whether it is read by district: it is meant to be whole, or is and has few districts."""
+        """Whether it is shown by district: it is meant to be whole, or is whole and has few districts."""
         few = 10 * len(self.plan.names) <= self.region.units
         return bool(self.problem.districts or (few and (self.plan.labels != UNCOVERED).all()))
 

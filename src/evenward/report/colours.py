@@ -17,13 +17,16 @@ _MUTING = 0.94
 
 
 def shares_of(counts: Any) -> Floats:
-    """Each row's shares, or NaN for a row with no weight."""
+    """Return each row's shares, or NaN for a row with no weight."""
     weights = counts.sum(axis=1, keepdims=True)
     return np.where(weights > 0, (counts / np.maximum(weights, 1)).astype(np.float64), np.nan)
 
 
 def lean_colours(counts: Any) -> Floats:
-    """By row: red, green and blue from 0 to 1. With three groups or more, the hue is the largest group's."""
+    """Return each row's colour, as red, green and blue from 0 to 1.
+
+    With three groups or more, the hue is the largest group's.
+    """
     shares = shares_of(counts)
     empty, shares = np.isnan(shares[:, 0]), np.nan_to_num(shares)
     groups = shares.shape[1]
@@ -40,7 +43,7 @@ def lean_colours(counts: Any) -> Floats:
 
 
 def unit_colours(checked: CheckedPlan) -> Floats:
-    """In a partial plan, units outside the balanced districts are muted."""
+    """Return each unit's colour. In a partial plan, units outside the balanced districts are muted."""
     colours = lean_colours(checked.region.counts)
     covered = np.append(checked.findings.balanced, False)[checked.plan.labels] | checked.is_whole
     muted = _MUTING * np.array(to_rgb(MUTED)) + (1 - _MUTING) * colours

@@ -1,4 +1,4 @@
-"""Two plans of one region: which districts answer to each other, and who moved."""
+"""Compare two plans of one region: which districts match, and who moved."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from evenward.report.words import amount, part_of
 
 
 def matches(problem: Problem, plan: Plan, other: Plan) -> Ints:
-    """For each of the other plan's districts, one of this plan's or −1, so that the most people stay."""
+    """Match each of the other plan's districts to one of this plan's, or −1, so that the most people stay."""
     from scipy.sparse import coo_array, hstack, identity
     from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
@@ -30,9 +30,9 @@ def matches(problem: Problem, plan: Plan, other: Plan) -> Ints:
     overlaps = coo_array((shares[both], (other.labels[both], plan.labels[both])), shape).tocsr()
     # Each may go without a match, for a weight of 1, as an entry of 0 would be none.
     overlaps.data += 1
-    found = min_weight_full_bipartite_matching(hstack([overlaps, identity(shape[0])], "csr"), maximize=True)[
-        1
-    ]
+    _, found = min_weight_full_bipartite_matching(
+        hstack([overlaps, identity(shape[0])], "csr"), maximize=True
+    )
     found = np.where(found < shape[1], found, -1)
     if problem.districts:  # Seats that share no one still take each other's places.
         left, free = np.flatnonzero(found < 0), np.setdiff1d(np.arange(shape[1]), found)
@@ -41,20 +41,23 @@ def matches(problem: Problem, plan: Plan, other: Plan) -> Ints:
 
 
 def numbered_like(problem: Problem, plan: Plan, other: Plan) -> Plan:
-    """The plan with each district under its match's number, if it has that. Names count by their order."""
+    """Return the plan with each district under its match's number, if the plan has that number.
+
+    Names that are not numbers count by their order.
+    """
     place, count = np.full(len(plan.names), -1), len(plan.names)
-    numbers = [int(own) - 1 for own in map(str, other.names) if own.isdecimal() and len(own) < 10]
+    numbers = [int(name) - 1 for name in map(str, other.names) if name.isdecimal() and len(name) < 10]
     numbers = numbers if len(set(numbers)) == len(other.names) else list(range(len(other.names)))
-    for number, own in zip(numbers, matches(problem, plan, other).tolist(), strict=True):
-        if own >= 0 and 0 <= number < count:
-            place[own] = number
+    for number, district in zip(numbers, matches(problem, plan, other).tolist(), strict=True):
+        if district >= 0 and 0 <= number < count:
+            place[district] = number
     place[place < 0] = np.setdiff1d(np.arange(count), place)
     return Plan(np.append(place, UNCOVERED)[plan.labels], plan.names)
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """The `other` plan is judged by this one's rules, and goes by its `title`."""
+    """A plan beside another. The `other` is judged by this one's rules, and goes by its `title`."""
 
     this: CheckedPlan
     other: CheckedPlan
@@ -69,7 +72,7 @@ class Comparison:
 
     @cached_property
     def moved(self) -> Bools:
-        """By unit."""
+        """Whether each unit is in another district than in the other plan."""
         return np.asarray(np.append(self.keys, UNCOVERED)[self.other.plan.labels] != self.this.plan.labels)
 
     def changes(self) -> dict[str, Any]:
@@ -95,14 +98,16 @@ class Comparison:
 
 
 def measures(facts: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """The rows of `by_rule`. Beside a compared plan there are more, with `other` and `other_kept`."""
+    """Return the rows of `by_rule`. Beside a compared plan there are more, with `other` and `other_kept`."""
     if not facts.get("compared"):
         return list(facts["by_rule"])
-    own, theirs = ({row["rule"]: row for row in _with_scores(each)} for each in (facts, facts["compared"]))
+    ours, theirs = (
+        {row["rule"]: row for row in _with_scores(plan_facts)} for plan_facts in (facts, facts["compared"])
+    )
     blank = {"value": "", "kept": True}
     return [
         row | {"other": theirs.get(rule, blank)["value"], "other_kept": theirs.get(rule, blank)["kept"]}
-        for rule, row in own.items()
+        for rule, row in ours.items()
     ]
 
 
@@ -112,11 +117,11 @@ def _with_scores(facts: Mapping[str, Any]) -> list[dict[str, Any]]:
         scores["Balanced districts"] = f"{facts['balanced_districts']:,}"
     if facts["covered"] is not None:
         scores["Weight in balanced districts"] = part_of(facts["covered"], facts["total"])
-    if shapes := [own for row in facts.get("by_district", ()) if (own := row.get("polsby_popper"))]:
+    if shapes := [score for row in facts.get("by_district", ()) if (score := row.get("polsby_popper"))]:
         scores["Mean Polsby-Popper score"] = f"{fmean(shapes):.3f}"
     return [
         *facts["by_rule"],
-        *({"rule": rule, "value": own, "limit": "", "kept": True} for rule, own in scores.items()),
+        *({"rule": rule, "value": text, "limit": "", "kept": True} for rule, text in scores.items()),
     ]
 
 
@@ -128,6 +133,7 @@ def moved_line(facts: Mapping[str, Any]) -> str:
     if other["balanced_districts"] is not None:
         has = f"{other['balanced_districts']:,} of {other['districts']:,} balanced"
     return (
-        f"{shorten(changes['plan'])} has {has}{broken}. {changes['share']:.1%} of the {who} ({amount(changes['people'])}) "
+        f"{shorten(changes['plan'])} has {has}{broken}. "
+        f"{changes['share']:.1%} of the {who} ({amount(changes['people'])}) "
         f"{'change' if who == 'people' else 'changes'} district."
     )

@@ -23,7 +23,10 @@ _CHANGES: list[tuple[str, str, Callable[[Any], str]]] = [
 
 
 def table_columns(rows: Sequence[dict[str, Any]], changes: dict[str, Any] | None = None) -> list[Column]:
-    """The columns of `CheckedPlan.rows` and of any `changes` from a compared plan, ending with the faults."""
+    """Return the columns of `CheckedPlan.rows`, and of any `changes` from a compared plan.
+
+    The faults come last.
+    """
     first = rows[0] if rows else {"district": None, "units": None, "weight": None, "balanced": None}
 
     def plain(key: str, title: str, form: Callable[[Any], str]) -> list[Column]:

@@ -45,7 +45,7 @@ def plan_figure(
     sheet.paragraph(summary.verdict(facts) + (f" {moved_line(facts)}" if comparison else ""), 9.5)
     sheet.top += 0.1
     if scene:
-        for plans in [scene.plans] if beside else [[own] for own in scene.plans]:
+        for plans in [scene.plans] if beside else [[plan] for plan in scene.plans]:
             _maps(sheet, scene, plans)
         _map_legend(sheet, scene)
     elif not checked.problem.has_balance:
@@ -74,7 +74,7 @@ def plan_figure(
 
 
 def _maps(sheet: Sheet, scene: Scene, plans: list[DrawnPlan]) -> None:
-    """A row of maps, and under each its insets."""
+    """Draw a row of maps, and under each its insets."""
     room = (sheet.inner - 2 * _GAP * (len(plans) - 1)) / len(plans)
     whole = np.array([-_PAD, -_PAD, scene.canvas.width + _PAD, scene.canvas.height + _PAD])
     extent = whole[2:] - whole[:2]
@@ -110,7 +110,7 @@ def _maps(sheet: Sheet, scene: Scene, plans: list[DrawnPlan]) -> None:
 
 
 def _insets(scene: Scene, scale: float, room: float) -> tuple[Floats, int, float]:
-    """The boxes, which both plans share; how many go in a row; and their side."""
+    """Choose the insets. Return their boxes, which both plans share; how many go in a row; and their side."""
     circles = np.vstack([plan.circles for plan in scene.plans]) if scene.whole else np.zeros((0, 3))
     tried = []
     for across, most in _INSET_LAYOUTS:
@@ -118,7 +118,8 @@ def _insets(scene: Scene, scale: float, room: float) -> tuple[Floats, int, float
         boxes, unshown = inset_boxes(circles, scale, 72 * side, most)
         clutter = unshown + 1.5 * len(boxes)  # An inset must save two leader lines.
         tried.append((clutter, boxes, across, side))
-    return min(tried, key=lambda own: own[0])[1:]
+    _, boxes, across, side = min(tried, key=lambda layout: layout[0])
+    return boxes, across, side
 
 
 def _map(
@@ -130,8 +131,8 @@ def _map(
         return
     panel.draw_districts(axes, scene, plan)
     panel.draw_labels(axes, scene, plan, box, scale, insets)
-    for own, name in zip([box] if letter else insets, letter or ascii_uppercase, strict=False):
-        panel.mark_inset(axes, own, name)
+    for inset, name in zip([box] if letter else insets, letter or ascii_uppercase, strict=False):
+        panel.mark_inset(axes, inset, name)
 
 
 def _map_legend(sheet: Sheet, scene: Scene) -> None:
@@ -147,7 +148,7 @@ def _map_legend(sheet: Sheet, scene: Scene) -> None:
     handles = [Patch(fc="white", ec=INK, label="District"), Patch(fc=MUTED, label="Not covered")]
     if len(groups) > 2:
         handles += [
-            Patch(fc=GROUPS[at % len(GROUPS)], label=f"Mostly {own}") for at, own in enumerate(groups)
+            Patch(fc=GROUPS[at % len(GROUPS)], label=f"Mostly {group}") for at, group in enumerate(groups)
         ]
     sheet.legend(handles)
     if len(groups) == 2:
@@ -193,15 +194,15 @@ def _deviations(sheet: Sheet, checked: CheckedPlan) -> None:
 
 
 def _keys(sheet: Sheet, checked: CheckedPlan, scene: Scene | None) -> None:
-    """What the labels leave out."""
+    """Add what the labels leave out: the full names, and the districts that are not drawn."""
     names, short = list(map(shorten, checked.plan.names)), tags(checked.plan.names)
     if len({name.removesuffix(tag) for name, tag in zip(names, short, strict=True)}) > 1:
         _key(sheet, short, names)
     if not scene:
         return
     if max(map(len, scene.plans[-1].aliases), default=0) > LETTERS_A_LINE:
-        _key(sheet, scene.plans[-1].labels, [f"({own})" for own in scene.plans[-1].aliases])
-    if lacking := np.setdiff1d(np.arange(len(names)), scene.plans[0].parts[1]).tolist():
+        _key(sheet, scene.plans[-1].labels, [f"({alias})" for alias in scene.plans[-1].aliases])
+    if lacking := np.setdiff1d(np.arange(len(names)), scene.plans[0].parts.districts).tolist():
         sheet.paragraph(
             f"Not drawn, as their units have no shapes: {some([names[at] for at in lacking])}.", 8
         )
@@ -214,7 +215,7 @@ def _key(sheet: Sheet, short: list[str], names: list[str]) -> None:
         columns = max(1, int(sheet.inner / (0.45 + 0.06 * max(map(len, names)))))
         rows, top = -(-len(names) // columns), sheet.top + 0.08
         for at, (tag, name) in enumerate(
-            sorted(zip(short, names, strict=True), key=lambda own: own[0].zfill(4))
+            sorted(zip(short, names, strict=True), key=lambda pair: pair[0].zfill(4))
         ):
             sheet.top, left = top + 0.15 * (at % rows), at // rows * sheet.inner / columns
             sheet.text(tag, left + 0.2, 7.5, weight="bold", ha="right")

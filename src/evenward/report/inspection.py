@@ -44,12 +44,16 @@ def starting_command(path: str, keywords: Mapping[str, str], *, linked: bool, sh
 
 def _columns(columns: list[dict[str, Any]]) -> list[str]:
     rows = [("Column", "Total", "")] if columns else []
-    for own in columns:
-        notes = [f"{own['blank']:,} blank"] if own["blank"] else []
-        if own["total"] is None and own["distinct"]:
-            notes.insert(0, f"{counted(own['distinct'], 'value')}, such as {own['example']}")
+    for column in columns:
+        notes = [f"{column['blank']:,} blank"] if column["blank"] else []
+        if column["total"] is None and column["distinct"]:
+            notes.insert(0, f"{counted(column['distinct'], 'value')}, such as {column['example']}")
         rows.append(
-            (shorten(own["name"]), "" if own["total"] is None else amount(own["total"]), "; ".join(notes))
+            (
+                shorten(column["name"]),
+                "" if column["total"] is None else amount(column["total"]),
+                "; ".join(notes),
+            )
         )
-    name, total = (max((len(row[at]) for row in rows), default=0) for at in (0, 1))
-    return [f"{row[0]:{name}}  {row[1]:>{total}}  {row[2]}".rstrip() for row in rows]
+    name_width, total_width = (max((len(row[at]) for row in rows), default=0) for at in (0, 1))
+    return [f"{name:{name_width}}  {total:>{total_width}}  {note}".rstrip() for name, total, note in rows]

@@ -41,9 +41,9 @@ def page(
     assets = files("evenward.report") / "assets"
     script = "\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS)
     columns = [
-        own
-        for own in table_columns(checked.rows, facts["changes"])
-        if own.title != "Faults" or any(own.values)
+        column
+        for column in table_columns(checked.rows, facts["changes"])
+        if column.title != "Faults" or any(column.values)
     ]
     rows = dot_rows(checked, comparison)
     data = {
@@ -52,15 +52,15 @@ def page(
         "dots": [
             row._asdict()
             | {
-                "shares": [None if np.isnan(own) else round(own, 5) for own in row.shares.tolist()],
+                "shares": [None if np.isnan(share) else round(share, 5) for share in row.shares.tolist()],
                 "balanced": row.balanced.astype(int).tolist(),
                 "keys": row.keys.tolist(),
             }
             for row in rows
         ],
         "columns": [
-            {"title": own.title, "values": own.values, "texts": list(map(own.text, own.values))}
-            for own in columns
+            {"title": column.title, "values": column.values, "texts": list(map(column.text, column.values))}
+            for column in columns
         ],
     }
     wide = not scene or comparison or scene.canvas.width > _WIDE * scene.canvas.height
@@ -84,7 +84,7 @@ def page(
 def _call(facts: Mapping[str, Any]) -> str:
     ranked = ",".join(row["name"] for row in facts["objectives"])
     rules = (
-        f"{name}={own if len(own := repr(value)) <= _LONGEST_VALUE else '...'}"
+        f"{name}={text if len(text := repr(value)) <= _LONGEST_VALUE else '...'}"
         for name, value in (
             facts["rules"] | ({} if ranked in ("", "weight") else {"objective": ranked})
         ).items()

@@ -9,7 +9,10 @@ from evenward.report.words import amount, gap_text
 
 
 class ProgressLine:
-    """Rewrites one line on a terminal. Anywhere else, it only says when kernels are being compiled."""
+    """A progress line that is rewritten in place on a terminal.
+
+    Anywhere else, it only says when kernels are being compiled.
+    """
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream

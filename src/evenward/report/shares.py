@@ -17,7 +17,10 @@ _SIZES, _MOST_STACKED = (13.0, 8.0, 5.0, 3.5), 200
 
 
 class DotRow(NamedTuple):
-    """By district: a share, which is NaN where there are no counts. The band runs from `low` to `high`."""
+    """One row of dots, with a share for each district.
+
+    A share is NaN where there are no counts. The band runs from `low` to `high`.
+    """
 
     title: str
     low: float
@@ -33,7 +36,9 @@ def dot_rows(checked: CheckedPlan, comparison: Comparison | None) -> list[DotRow
     plans = [(checked, np.arange(len(names)), names, "")]
     if comparison:
         theirs = zip(comparison.keys.tolist(), comparison.other.plan.names, strict=True)
-        matched = [names[key] if key < len(names) else f"({shorten(own)})" for key, own in theirs]
+        matched = [
+            names[key] if key < len(names) else f"({shorten(their_name)})" for key, their_name in theirs
+        ]
         plans.append((comparison.other, comparison.keys, matched, f": {shorten(comparison.title)}"))
     rows = []
     for election in checked.problem.elections:
@@ -51,7 +56,7 @@ def dot_rows(checked: CheckedPlan, comparison: Comparison | None) -> list[DotRow
 
 
 def span_of(rows: list[DotRow]) -> tuple[float, float]:
-    """The shares that the axis must show."""
+    """Return the shares that the axis must show."""
     if not rows:
         return 0.0, 1.0
     shares = np.concatenate([[*row.shares, row.low, row.high] for row in rows])
@@ -59,7 +64,7 @@ def span_of(rows: list[DotRow]) -> tuple[float, float]:
 
 
 def stacked(shares: Floats, width: float) -> Ints:
-    """Each dot's level, from 0, so that none within `width` of another shares it."""
+    """Return each dot's level, from 0, so that none within `width` of another shares it."""
     levels, ends = np.zeros(len(shares), np.int64), list[float]()
     for dot in np.argsort(shares)[: np.count_nonzero(~np.isnan(shares))].tolist():
         level = next((at for at, end in enumerate(ends) if end <= shares[dot]), len(ends))
@@ -71,7 +76,7 @@ def draw_dots(axes: Any, row: DotRow, span: tuple[float, float]) -> None:
     from matplotlib.ticker import PercentFormatter
 
     width, height = axes.bbox.size / axes.figure.dpi * 72
-    short = all(len(own) <= 2 for own in row.names)
+    short = all(len(name) <= 2 for name in row.names)
     for size in _SIZES[not short :] if len(row.names) <= _MOST_STACKED else ():
         levels = stacked(row.shares, size / width * (span[1] - span[0]))
         step = min(size, (height - size - 4) / max(1, levels.max(initial=0)))

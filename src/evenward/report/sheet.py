@@ -19,23 +19,23 @@ MARGIN = 0.2
 
 
 def _inches(text: str, size: float) -> float:
-    """About the width of this text."""
+    """Estimate the width of this text, in inches."""
     narrow, wide = (
-        sum(own in " .,:()ijlft" for own in text),
-        sum(own.isupper() or own.isdigit() for own in text),
+        sum(letter in " .,:()ijlft" for letter in text),
+        sum(letter.isupper() or letter.isdigit() for letter in text),
     )
     return (0.33 * narrow + 0.67 * wide + 0.6 * (len(text) - narrow - wide)) * size / 72
 
 
 class ShownFigure(Figure):  # type: ignore[misc]
-    """A notebook shows it even if pyplot was never loaded."""
+    """A figure that a notebook shows even if pyplot was never loaded."""
 
     def _repr_png_(self) -> bytes:
         return render(self, "png", dpi=110)
 
 
 def as_plain_text(figure: Figure) -> Figure:
-    """A $ in a user's name is a dollar sign."""
+    """Turn off mathematical text in the figure, so that a $ in a user's name is a dollar sign."""
     for text in figure.findobj(Text):
         text.set_parse_math(False)
     return figure
@@ -46,13 +46,16 @@ def render(figure: Figure, form: str, dpi: int = 200) -> bytes:
     with warnings.catch_warnings(record=True) as remarks, rc_context({"svg.hashsalt": "evenward"}):
         warnings.filterwarnings("always", "Glyph .* missing")
         figure.savefig(buffer, format=form, dpi=dpi, metadata={"Date": None} if form == "svg" else None)
-    if any(str(own.message).startswith("Glyph") for own in remarks):
+    if any(str(remark.message).startswith("Glyph") for remark in remarks):
         warn("The figure's font lacks some letters of these names. An .html page shows them all.")
     return buffer.getvalue()
 
 
 class Sheet:
-    """`top` is how far down it is filled. Its height is known only at the end, so drawing waits till then."""
+    """A figure that is filled from the top down.
+
+    `top` is how far down it is filled. Its height is known only at the end, so drawing waits till then.
+    """
 
     def __init__(self, width: float) -> None:
         self.width, self.top, self.inner = width, MARGIN, width - 2 * MARGIN
@@ -91,7 +94,7 @@ class Sheet:
         self._steps.append(step)
 
     def legend(self, handles: list[Any]) -> None:
-        widths = sorted((0.42 + _inches(own.get_label(), 8) for own in handles), reverse=True)
+        widths = sorted((0.42 + _inches(handle.get_label(), 8) for handle in handles), reverse=True)
         columns = max(at for at in range(1, len(handles) + 1) if at == 1 or sum(widths[:at]) <= self.inner)
         top, rows = self.top, -(-len(handles) // columns)
 

@@ -59,7 +59,7 @@ def headline(facts: Mapping[str, Any]) -> str:
 
 
 def verdict(facts: Mapping[str, Any]) -> str:
-    """What stands under the headline: the bound of a result, or whether a checked plan is valid."""
+    """Return the line under the headline: the bound of a result, or whether a checked plan is valid."""
     if "status" in facts:
         return bound_line(facts) or "The plan keeps the rules."
     if faults := facts["faults"]:
@@ -86,7 +86,11 @@ def _is_whole(facts: Mapping[str, Any]) -> bool:
 
 
 def _answer(facts: Mapping[str, Any]) -> list[str]:
-    """Return a whole plan's headline and its bound; then the weight, and its bound if that was the objective."""
+    """Return the lines that give the answer.
+
+    A whole plan's headline and its bound come first; then the weight, and its bound if that was the
+    objective.
+    """
     lines = []
     if _is_whole(facts):
         lines.append(f"{headline(facts)} {'' if facts.get('faults') else bound_line(facts)}".rstrip())
@@ -115,7 +119,7 @@ def _weight_bound_line(facts: Mapping[str, Any]) -> str:
 
 
 def _district_lines(facts: Mapping[str, Any]) -> list[str]:
-    """A table of the districts, if there are few enough to read."""
+    """Return a table of the districts, if there are few enough to read."""
     rows = facts.get("by_district")
     if not rows:
         return []
@@ -134,14 +138,14 @@ def rule_lines(facts: Mapping[str, Any]) -> list[str]:
     rows = measures(facts)
 
     def column(title: str, key: str, kept: str) -> list[str]:
-        """A broken limit is marked, and the other values stay in line."""
+        """Return a column's lines. A broken limit is marked, and the other values stay in line."""
         mark = "" if all(row[kept] for row in rows) else " BROKEN"
         texts = [title, *(row[key] for row in rows)]
         marks = [" " * len(mark), *(" " * len(mark) if row[kept] else mark for row in rows)]
-        return [text.rjust(max(map(len, texts))) + own for text, own in zip(texts, marks, strict=True)]
+        return [text.rjust(max(map(len, texts))) + suffix for text, suffix in zip(texts, marks, strict=True)]
 
     rules = ["Rule", *(row["rule"] for row in rows)]
-    columns = [[own.ljust(max(map(len, rules))) for own in rules], column("This plan", "value", "kept")]
+    columns = [[rule.ljust(max(map(len, rules))) for rule in rules], column("This plan", "value", "kept")]
     columns += [column("Compared", "other", "other_kept")] if facts.get("compared") else []
     return [
         "  ".join(line).rstrip()

@@ -23,7 +23,7 @@ def swept_columns(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> list[
     def value(run: dict[str, Any], name: str) -> Any:
         rules = {key: run[key] for key in ("seed", "max_moved") if run[key] is not None} | run["rules"]
         if name == "min_share":
-            return ":".join(percent(Fraction(own)) for own in rules[name].split(","))
+            return ":".join(percent(Fraction(share)) for share in rules[name].split(","))
         if name == "c":
             return float(1 / Fraction(rules["min_share"]))
         if name in ("tolerance", "max_moved") and name in rules:
@@ -32,7 +32,9 @@ def swept_columns(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> list[
 
     return [
         Column(
-            name, [value(run, name) for run in runs], lambda own: own if isinstance(own, str) else amount(own)
+            name,
+            [value(run, name) for run in runs],
+            lambda cell: cell if isinstance(cell, str) else amount(cell),
         )
         for name in swept
     ]
@@ -78,7 +80,7 @@ def _objective_columns(runs: Sequence[dict[str, Any]], at: int) -> list[Column]:
 
 
 def sweep_figure(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> Any:
-    """A plot for each swept rule, in which the other rules get colours, and seeds are small dots."""
+    """Draw a plot for each swept rule, in which the other rules get colours, and seeds are small dots."""
     from matplotlib.lines import Line2D
 
     from evenward.report.sheet import Sheet
@@ -94,9 +96,9 @@ def sweep_figure(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> Any:
         weight="bold",
     )
     for along in columns:
-        others = [own for own in columns if own is not along]
+        others = [column for column in columns if column is not along]
         series = [
-            ", ".join(f"{_flag(own)} {own.text(own.values[row]) or 'none'}" for own in others)
+            ", ".join(f"{_flag(column)} {column.text(column.values[row]) or 'none'}" for column in others)
             for row in range(len(runs))
         ]
         colours = {name: _COLOURS[at % len(_COLOURS)] for at, name in enumerate(dict.fromkeys(series))}
@@ -105,17 +107,18 @@ def sweep_figure(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> Any:
         sheet.top += 3.4
         if others:
             sheet.legend(
-                [Line2D([], [], color=own, marker="o", ms=4, label=name) for name, own in colours.items()][
-                    :_MOST_SERIES
-                ]
+                [
+                    Line2D([], [], color=colour, marker="o", ms=4, label=name)
+                    for name, colour in colours.items()
+                ][:_MOST_SERIES]
             )
     marks = [("o-", "Best plan found")]
     marks += [("_--", "Proven bound")] * any(run["objectives"][0]["bound"] is not None for run in runs)
     marks += [("x", "No plan found")] * any(map(_failed, runs))
     sheet.legend(
         [
-            Line2D([], [], color="#333333", marker=own[0].strip("_"), ls=own[1:], ms=5, label=name)
-            for own, name in marks
+            Line2D([], [], color="#333333", marker=style[0].strip("_"), ls=style[1:], ms=5, label=name)
+            for style, name in marks
         ]
     )
     if counting:
@@ -143,7 +146,7 @@ def _plot(
 ) -> None:
     from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-    texts = [along.text(own) or "none" for own in along.values]
+    texts = [along.text(setting) or "none" for setting in along.values]
     steps = list(dict.fromkeys(texts))
     with suppress(ValueError):  # Shares per group have no one number, and keep their order.
         steps = sorted(steps, key=lambda text: float(text.removesuffix("%").replace(",", "")))
@@ -161,7 +164,9 @@ def _plot(
         best: dict[float, float] = {}
         bounds: dict[float, float] = {}
         for run, text in [
-            (run, text) for run, text, own in zip(runs, texts, series, strict=True) if own == name
+            (run, text)
+            for run, text, run_series in zip(runs, texts, series, strict=True)
+            if run_series == name
         ]:
             x = steps.index(text) + shift
             if _failed(run):

@@ -14,7 +14,8 @@ LETTERS_A_LINE = 12
 
 
 def amount(value: int | float) -> str:
-    """
+    """Return a count with commas, and with no more decimals than are worth reading.
+
     >>> amount(1234567), amount(269349.8), amount(0.000123)
     ('1,234,567', '269,349.8', '0.000123')
     """
@@ -24,7 +25,7 @@ def amount(value: int | float) -> str:
 
 
 def gap_text(gap: float) -> str:
-    """A gap to two digits, rounded up so that it never claims too much.
+    """Return a gap to two digits, rounded up so that it never claims too much.
 
     >>> gap_text(0.000871), gap_text(0.25), gap_text(0)
     ('0.088%', '25%', '0%')
@@ -41,14 +42,14 @@ def part_of(value: int | float, total: int | float) -> str:
 
 
 def tags(names: Sequence[object]) -> list[str]:
-    """What stands for each district in a picture: its name if there is room, and else a number.
+    """Return what stands for each district in a picture: its name if there is room, and else a number.
 
     >>> tags([f"School {number}" for number in range(20, 0, -1)])[:2], tags(["Oak Hill", "Elm"])
     (['20', '19'], ['Oak Hill', 'Elm'])
     """
     texts = list(map(shorten, names))
-    fitting = all(len(wrap(own, LETTERS_A_LINE)) <= 2 for own in texts)
-    if (len(texts) <= _FEW_DISTRICTS and fitting) or all(len(own) <= _SHORT_NAME for own in texts):
+    fitting = all(len(wrap(text, LETTERS_A_LINE)) <= 2 for text in texts)
+    if (len(texts) <= _FEW_DISTRICTS and fitting) or all(len(text) <= _SHORT_NAME for text in texts):
         return texts
-    endings = [found[0] for own in texts if (found := re.search(r"(?<!\d)\d{1,3}[A-Z]?$", own))]
+    endings = [found[0] for text in texts if (found := re.search(r"(?<!\d)\d{1,3}[A-Z]?$", text))]
     return endings if len(set(endings)) == len(texts) else [str(at + 1) for at in range(len(texts))]

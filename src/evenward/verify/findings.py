@@ -49,11 +49,13 @@ def at_most(rule: str, value: int, cap: int | None) -> Limit:
 
 @dataclass(frozen=True, eq=False)
 class Finding:
-    """A district's fault is the end of a sentence that begins with its name; a plan's is a sentence.
+    """What one constraint's check found.
+
+    A district's fault is the end of a sentence that begins with its name; a plan's is a sentence.
 
     `measures` are keys of the result, and `by_district` keys of its districts' rows. `amounts` are the exact
-    numbers behind any measures that are rounded. A district that is not `balanced` scores nothing.
-    `tightest` are the strictest keywords of the rule that the plan keeps.
+    numbers behind any measures that are rounded. A district that is not `balanced` scores nothing. `tightest`
+    are the strictest keywords of the rule that the plan keeps.
     """
 
     district_faults: list[tuple[int, str]] = field(default_factory=list)
@@ -67,7 +69,10 @@ class Finding:
 
 
 class Condition(NamedTuple):
-    """In every district that scores, `spare` plus its units' `supply` is 0 or more."""
+    """A linear condition on districts.
+
+    In every district that scores, `spare` plus its units' `supply` is 0 or more.
+    """
 
     supply: Exact
     spare: int

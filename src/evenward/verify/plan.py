@@ -37,7 +37,7 @@ class Findings:
 
 def check_plan(problem: Problem, plan: Plan) -> Findings:
     districts = Districts(problem, plan)
-    found = [checker_of(type(own)).check(own, districts) for own in problem.constraints]
+    found = [checker_of(type(rule)).check(rule, districts) for rule in problem.constraints]
     balanced = np.full(len(plan.names), problem.has_balance)
     for finding in found:
         balanced &= finding.balanced

@@ -59,7 +59,10 @@ class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
 
 
 class _Lean(JITCodeLibrary):  # type: ignore[misc]
-    """Numba's first round of optimization is there to drop reference counts, and this code has none."""
+    """A code library that skips Numba's first round of optimization.
+
+    That round is there to drop reference counts, and this code has none.
+    """
 
     def _optimize_final_module(self) -> None:
         options = llvm.create_pipeline_tuning_options(speed_level=2)
@@ -136,10 +139,10 @@ def _hook_type(hook: HookSource) -> Any:
         if not isinstance(first, types.BaseTuple):
             return _call(context, builder, callee(first, rest), values)
         total = context.get_constant(types.float64, 0.0)
-        for at, each in callees(first, rest).items():
-            result = _call(context, builder, each, [builder.extract_value(values[0], at), *values[1:]])
+        for at, lowered in callees(first, rest).items():
+            result = _call(context, builder, lowered, [builder.extract_value(values[0], at), *values[1:]])
             if hook.adds_up:
-                result = context.cast(builder, result, each.signature.return_type, types.float64)
+                result = context.cast(builder, result, lowered.signature.return_type, types.float64)
                 total = builder.fadd(total, result)
         return total if hook.adds_up else context.get_dummy_value()
 

@@ -57,7 +57,7 @@ def _get_field(context: Any, builder: Any, fields: _Fields, words: Any, name: st
 
 
 def _placed(kind: TupleKind) -> list[tuple[Kind, int]]:
-    """Each item's kind and first word."""
+    """Return each item's kind and first word."""
     firsts = np.cumsum([0, *map(word_count, kind.items)]).tolist()
     return list(zip(kind.items, firsts, strict=False))
 
@@ -95,7 +95,7 @@ def _read(context: Any, builder: Any, kind: Kind, place: int, words: Any) -> Any
 
 
 def _array_reader(context: Any, module: Any, kind: ArrayKind) -> Any:
-    """A function from words to an array, so that its code is written once a module."""
+    """Return a function from words to an array, so that its code is written once a module."""
     array_type, name = numba_type(kind), f"read {kind.dtype} {kind.dimensions} {kind.contiguous}"
     if name in module.globals:
         return module.globals[name]

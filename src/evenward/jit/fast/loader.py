@@ -16,7 +16,10 @@ _Entry = ctypes.CFUNCTYPE(ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
 
 
 class ObjectFile(NamedTuple):
-    """`runtime` is the version of Numba whose allocator the code calls, or empty if it needs none."""
+    """A kernel's machine code, with what is needed to call it.
+
+    `runtime` is the version of Numba whose allocator the code calls, or empty if it needs none.
+    """
 
     entry: str
     code: bytes
@@ -54,7 +57,10 @@ def _release() -> Callable[[int], None]:
 
 
 class Linked:
-    """Each file gets a linker of its own, since the helpers of two files may share a name."""
+    """An object file that is linked into this process, and can be called.
+
+    Each file gets a linker of its own, since the helpers of two files may share a name.
+    """
 
     def __init__(self, file: ObjectFile) -> None:
         llvm.initialize_native_target()

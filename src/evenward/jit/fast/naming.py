@@ -1,4 +1,4 @@
-"""What a kernel's object file is called. Machines that can't run each other's code get different names."""
+"""The names of kernels' object files. Machines that can't run each other's code get different names."""
 
 import os
 import sys

@@ -1,4 +1,7 @@
-"""Work that Numba would repeat for every `a[i]` in a kernel. None of this changes what the code means."""
+"""Avoid work that Numba would repeat for every `a[i]` in a kernel.
+
+None of this changes what the code means.
+"""
 
 import operator
 import threading
@@ -17,7 +20,10 @@ _CALL_TYPES: dict[tuple[Any, ...], tuple[Any, Any]] = {}
 
 @contextmanager
 def remembered_types() -> Iterator[None]:
-    """Numba tries dozens of templates to type a call, each time that it meets one. Try them once."""
+    """Remember the type of each call while Numba compiles.
+
+    Otherwise Numba tries dozens of templates to type a call, each time that it meets one.
+    """
     usual, thread = types.Function.get_call_type, threading.get_ident()
 
     def get_call_type(function: Any, context: Any, arguments: Any, keywords: Any) -> Any:
@@ -37,7 +43,10 @@ def remembered_types() -> Iterator[None]:
 
 
 class SharedIndexing(CPUContext):  # type: ignore[misc]
-    """Numba writes some thirty instructions to reach an array's item. Write them once, for LLVM to inline."""
+    """A target context that writes the code to index an array once, for LLVM to inline.
+
+    Numba writes some thirty instructions to reach an array's item.
+    """
 
     def get_function(self, function: Any, signature: Any, *more: Any, **options: Any) -> Any:
         usual = super().get_function(function, signature, *more, **options)
@@ -60,7 +69,10 @@ class SharedIndexing(CPUContext):  # type: ignore[misc]
 
 
 def _is_plain(operation: Any, signature: Any) -> bool:
-    """Whether this gets or sets an array's item, or takes a slice with no step. None of those can raise."""
+    """Return whether this gets or sets an array's item, or takes a slice with no step.
+
+    None of those can raise.
+    """
     if operation not in (operator.getitem, operator.setitem) or not isinstance(
         signature.args[0], types.Array
     ):

@@ -13,7 +13,11 @@ from evenward.jit.fast.loader import ObjectFile, can_link
 
 
 def _folders() -> list[Path]:
-    """Where the user says; or else beside the package, and for a read-only install in the user's cache."""
+    """Return the folders in which object files may be kept, in order.
+
+    That is the one that the user names; or else one beside the package, and for a read-only install the
+    user's cache.
+    """
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return [Path(chosen, "evenward")]
     home = (
@@ -28,7 +32,7 @@ def _seal(version: str, data: bytes) -> bytes:
 
 
 def load(name: str, version: str) -> ObjectFile | None:
-    """The file of this name, if it is whole and was made from this version of the source."""
+    """Return the file of this name, if it is whole and was made from this version of the source."""
     for folder in _folders():
         with suppress(OSError):
             seal, _, data = (folder / f"{name}.nbc").read_bytes().partition(b"\n")

@@ -34,7 +34,10 @@ class ArrayKind(NamedTuple):
 
 
 class TupleKind(NamedTuple):
-    """A plain tuple has no `names`, and no `named` class."""
+    """The kind of a tuple: the kinds of its items, and any names.
+
+    A plain tuple has no `names`, and no `named` class.
+    """
 
     names: tuple[str, ...]
     items: tuple["Kind", ...]
@@ -42,7 +45,7 @@ class TupleKind(NamedTuple):
 
 
 class BadArgumentError(TypeError, OverflowError):
-    """A kernel was called with a value that no kernel can take."""
+    """The error for a kernel that was called with a value that no kernel can take."""
 
 
 #: What machine code is specialized on. A number's kind is "int", "float" or "bool".

@@ -107,7 +107,10 @@ def _partial(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) 
 
 
 def _steps(units: int, budget: Budget) -> int | None:
-    """The steps asked for; or enough for a small region, if the time limit leaves room for them."""
+    """Return the steps of each search, or None to go by the clock.
+
+    They are the steps asked for; or enough for a small region, if the time limit leaves room for them.
+    """
     enough = _STEPS_A_PAIR * max(units, 8) ** 2
-    roomy = units <= _SMALL and _SEARCHES * enough < _STEPS_A_SECOND * budget.seconds_left()
-    return budget.steps or (enough if roomy else None)
+    has_time = units <= _SMALL and _SEARCHES * enough < _STEPS_A_SECOND * budget.seconds_left()
+    return budget.steps or (enough if has_time else None)

@@ -22,7 +22,7 @@ from evenward.model.problem import Problem
 
 MOST_UNITS = 42
 #: Unless the optimum is asked for, the search gives up after looking at this many sets.
-_PATIENCE, _UTMOST = 100_000, 10**9
+_PATIENCE, _MOST_PATIENCE = 100_000, 10**9
 
 #: The search also gives up when it remembers this many sets, which is about a gigabyte.
 _MOST_KNOWN = 5_000_000
@@ -56,8 +56,11 @@ class _OutOfPatienceError(Exception):
 
 
 def solve(problem: Problem, budget: Budget, *, briefly: bool = False) -> Optimum | None:
-    """Return the best plan, or None if the search was too long. With a gap of 0 it is patient, unless `briefly`."""
-    search = _Search(problem, budget, _PATIENCE if budget.gap or briefly else _UTMOST)
+    """Return the best plan, or None if the search was too long.
+
+    With a gap of 0 it searches for far longer, unless it is to search `briefly`.
+    """
+    search = _Search(problem, budget, _PATIENCE if budget.gap or briefly else _MOST_PATIENCE)
     try:
         options = search.best(
             (1 << problem.region.units) - 1, (1 << (problem.districts or 0)) - 1, search.homes
@@ -198,10 +201,14 @@ class _Search:
         return options
 
     def _splits_and_tallies(self, district: int, rest: int) -> tuple[int, list[int]]:
-        """The capped places that this district shares with later ones, and its tallies but the first."""
+        """Return the capped places that the district shares with later ones, and its tallies.
+
+        The first tally, the people moved, is left out.
+        """
         split = 0
         tallies = [
-            int(self._sum(slack, district) < 0 or not district & some) for slack, some in self.protections
+            int(self._sum(slack, district) < 0 or not district & eligible)
+            for slack, eligible in self.protections
         ]
         for at, (places, splits_capped, pieces_capped) in enumerate(self.kinds):
             shared = [number for number, place in enumerate(places) if place & district and place & rest]
@@ -210,7 +217,10 @@ class _Search:
         return split, tallies
 
     def _labels_for(self, district: int, left: int, homes: tuple[int, ...]) -> Iterator[tuple[int, int]]:
-        """Yield one of each sort of label that the district may have, with each home that it may then have."""
+        """Yield the labels that the district may have, each with every home that it may then have.
+
+        Of labels that are alike, only one is yielded.
+        """
         if not self.whole:
             yield 0, 0
         people, sorts = self._sum(self.people, district), {self.labels[at]: at for at in _units(left)}
@@ -220,7 +230,7 @@ class _Search:
                 yield from ((at, home) for home in (shared if label.home is None else [label.home]))
 
     def _connected(self, district: int, next_to: int, free: int, people: int) -> Iterator[int]:
-        """This district, and each that grows from it with free units, once."""
+        """Yield this district, and each one that grows from it with free units, once."""
         self.work -= 1
         if self.work < 0 or self.budget.stopped or len(self.known) > _MOST_KNOWN:
             raise _OutOfPatienceError
@@ -244,7 +254,7 @@ class _Search:
         return fits and self.compact.get(district, True)
 
     def _could_make(self, free: int, left: int) -> bool:
-        """Whether the pieces of these units have the people for `left` districts between them."""
+        """Return whether the pieces of these units have the people for `left` districts between them."""
         fewest = most = 0
         while free:
             piece = self._reach(free & -free, free, None)

@@ -21,12 +21,14 @@ _FACTOR_BITS = 4
 
 
 class SearchGraph(NamedTuple):
-    """`table` holds whole numbers as floats, by node. Longer ones are shrunk, and slacks rounded down.
+    """A problem's graph and numbers, as the kernels take them.
+
+    `table` holds whole numbers as floats, by node. Longer ones are shrunk, and slacks rounded down.
 
     `edge[i]` numbers the edge to neighbours[i], `ends` gives each edge's nodes, and `length` the edges
-    between units that it stands for. `place` has a column for each kind of place, one at least, and no
-    number in two; −1 is no place. `share_scale` turns slack over weight into a share. One of the table's
-    people stands for `people_scale` of the problem's. A `radius` of 0 is no limit.
+    between units that it stands for. `place` has a column for each kind of place, one at least, and no number
+    in two; −1 is no place. `share_scale` turns slack over weight into a share. One of the table's people
+    stands for `people_scale` of the problem's. A `radius` of 0 is no limit.
     """
 
     starts: Ints
@@ -78,11 +80,11 @@ def search_windows(problem: Problem, windows: list[tuple[int, int | None]]) -> l
     Where those had to be rounded, a whole plan's windows are widened, as its plans are judged exactly
     afterwards, and a partial plan's are narrowed.
     """
-    _, by, rounded = shrunk(problem.people.values, up=True)
+    _, factor, rounded = shrunk(problem.people.values, up=True)
     margin, found = problem.region.units * rounded, []
     for least, most in windows:
-        low = -(-least // by) + (margin if least and not problem.districts else 0)
-        high = 2**62 if most is None else most // by + (margin if problem.districts else 0)
+        low = -(-least // factor) + (margin if least and not problem.districts else 0)
+        high = 2**62 if most is None else most // factor + (margin if problem.districts else 0)
         found.append((float(min(low, 2**62)), float(min(high, 2**62))))
     return found
 
@@ -99,13 +101,13 @@ def _comparable_slacks(problem: Problem) -> tuple[Floats, Fraction]:
         return np.zeros((problem.region.units, 0)), Fraction(1)
     first, *others = slacks_by_election(problem)
     turnouts = [int(election.values.sum()) for election in problem.elections]
-    columns, by, _ = shrunk(first, up=False)
+    columns, first_factor, _ = shrunk(first, up=False)
     for slack, turnout in zip(others, turnouts[1:], strict=True):
         further = shrunk(slack, up=False, spare_bits=_FACTOR_BITS)
-        fraction, exponent = frexp(max(turnouts[0], 1) * further.factor / (turnout * by))
+        fraction, exponent = frexp(max(turnouts[0], 1) * further.factor / (turnout * first_factor))
         factor = ldexp(round(fraction * 2**_FACTOR_BITS), exponent - _FACTOR_BITS)
         columns = np.column_stack([columns, further.values * factor])
-    return columns, Fraction(by, problem.balance.denominator)
+    return columns, Fraction(first_factor, problem.balance.denominator)
 
 
 def contract(graph: SearchGraph, merged: Ints) -> SearchGraph:
@@ -172,5 +174,7 @@ def shrunk(values: Exact, *, up: bool, spare_bits: int = 0) -> Shrunk:
     """Divide whole numbers by a factor that makes them short enough for floats to add exactly."""
     total = int(np.abs(values).sum()) << spare_bits
     common = 1 if total < _EXACT_IN_FLOATS else int(np.gcd.reduce(values.ravel()))
-    by = common * (1 + total // common // _EXACT_IN_FLOATS)
-    return Shrunk((-(-values // by) if up else values // by).astype(np.float64), by, by > common)
+    factor = common * (1 + total // common // _EXACT_IN_FLOATS)
+    return Shrunk(
+        (-(-values // factor) if up else values // factor).astype(np.float64), factor, factor > common
+    )

@@ -20,7 +20,7 @@ from evenward.model.plan import Plan
 def side_by_side(
     workers: int, function: Callable[..., Any], first: Sequence[Any], *more: Iterable[Any]
 ) -> list[Any]:
-    """Like the built-in `map`, on so many threads."""
+    """Call a function like the built-in `map`, on so many threads."""
     if min(workers, len(first)) <= 1:
         return list(map(function, first, *more))
     with ThreadPoolExecutor(workers) as pool:
@@ -41,12 +41,12 @@ class Standing(NamedTuple):
 
 @dataclass(eq=False)
 class Budget:
-    """When a method should stop, and what it may use.
+    """The limits on a method: when it should stop, and what it may use.
 
-    The caller keeps the clock and raises `halt[0]`, which kernels can see too. A method sets
-    `standing` to a function that says how it is doing. For a whole plan, the caller gives the `bounds`
-    that it has proven on the objectives, by name. `earlier` is what another method has already reached on this problem. A method `may_give_up` if
-    another would use the time that it leaves. `deadline` is by the clock of `search_time`.
+    The caller keeps the clock and raises `halt[0]`, which kernels can see too. A method sets `standing` to a
+    function that says how it is doing. For a whole plan, the caller gives the `bounds` that it has proven on
+    the objectives, by name. `earlier` is what another method has already reached on this problem. A method
+    `may_give_up` if another would use the time that it leaves. `deadline` is by the clock of `search_time`.
     """
 
     gap: Fraction = Fraction(0)
@@ -67,11 +67,11 @@ class Budget:
 
     @property
     def slots(self) -> int:
-        """How many tasks can run at once."""
+        """The number of tasks that can run at once."""
         return self.cluster.slots if self.cluster else self.workers
 
     def portable(self) -> "Budget":
-        """The budget for one task."""
+        """Return the budget for one task."""
         return Budget(self.gap, self.seed, halt=self.halt)
 
     def map(self, function: Callable[..., Any], tasks: Sequence[tuple[Any, ...]]) -> list[Any]:
@@ -85,10 +85,10 @@ class Budget:
         return side_by_side(self.workers, lambda task: function(*task), tasks)
 
     def best_standing(self) -> Standing | None:
-        now = self.standing() if self.standing else self.earlier
-        if now is None or self.earlier is None:
-            return now
-        return Standing(max(now.covered, self.earlier.covered), min(now.bound, self.earlier.bound))
+        current = self.standing() if self.standing else self.earlier
+        if current is None or self.earlier is None:
+            return current
+        return Standing(max(current.covered, self.earlier.covered), min(current.bound, self.earlier.bound))
 
     def report(self, covered: int, bound: int) -> None:
         self.standing = lambda: Standing(covered, bound)
@@ -104,8 +104,8 @@ class Outcome:
 
     `bound` is a scaled count. `guarantee` bounds optimum / covered. `caps` are constraints in which the
     method chose a limit that the user left open. `timed` says that it paced itself to the time limit, and
-    `hurried` that it had no time to improve on its first plan. `optimum` is the first objective's best amount,
-    if it tried every whole plan. The registry fills in `method`.
+    `hurried` that it had no time to improve on its first plan. `optimum` is the first objective's best
+    amount, if it tried every whole plan. The registry fills in `method`.
     """
 
     plan: Plan

@@ -8,15 +8,15 @@ from evenward.model.problem import Problem
 
 
 def slacks(problem: Problem) -> Exact:
-    """What each unit holds of each group beyond the minimum share, times the share's denominator.
+    """Return what each unit holds of each group beyond the minimum share, times the share's denominator.
 
     A district is balanced exactly when its units' slacks add up to 0 or more in every group of every
     election.
     """
     if not problem.has_balance:
         return np.zeros((problem.region.units, 0), np.int64)
-    each = slacks_by_election(problem)
-    return each[0] if len(each) == 1 else exact(np.hstack(each))
+    by_election = slacks_by_election(problem)
+    return by_election[0] if len(by_election) == 1 else exact(np.hstack(by_election))
 
 
 def balanced_weights(problem: Problem, labels: Ints) -> Exact:
@@ -27,16 +27,16 @@ def balanced_weights(problem: Problem, labels: Ints) -> Exact:
 
 
 def slacks_by_election(problem: Problem) -> list[Exact]:
-    each, common = [], problem.balance.denominator
+    by_election, common = [], problem.balance.denominator
     for election in problem.elections:
         counts = exact(election.values, room=common * len(election.shares))
         numerators = np.array([int(share * common) for share in election.shares], counts.dtype)
-        each.append(counts * common - counts.sum(axis=1, keepdims=True) * numerators)
-    return each
+        by_election.append(counts * common - counts.sum(axis=1, keepdims=True) * numerators)
+    return by_election
 
 
 def protected_slack(protection: Protection) -> Exact:
-    """The same for a protected group and its share."""
+    """Return what each unit holds of a protected group beyond its share, times the share's denominator."""
     share = protection.share
     part, whole = exact(protection.values, room=share.denominator).T
     slack: Exact = part * share.denominator - whole * share.numerator
@@ -44,7 +44,10 @@ def protected_slack(protection: Protection) -> Exact:
 
 
 def conditions(problem: Problem) -> tuple[Exact, Exact]:
-    """Balance, size and population: a district's `supply`, summed over its units, must reach `need`."""
+    """Return the rules on balance, size and population as a `supply` and a `need`.
+
+    A district's `supply`, summed over its units, must reach `need`.
+    """
     kinds, units = [(column, 0) for column in slacks(problem).T], problem.region.units
     if problem.max_units and problem.max_units < units:
         kinds.append((np.full(units, -1), -problem.max_units))
@@ -57,5 +60,5 @@ def conditions(problem: Problem) -> tuple[Exact, Exact]:
 
 
 def slack_states(problem: Problem) -> Exact:
-    """A row for each unit: its slacks, then its weight."""
+    """Return a row for each unit: its slacks, then its weight."""
     return exact(np.column_stack([slacks(problem), problem.region.weights]), room=2)

@@ -38,7 +38,10 @@ def pooled_certificate(problem: Problem) -> Certificate:
 
 
 def count_multipliers(problem: Problem) -> tuple[Fraction, ...]:
-    """The Farkas multipliers of the LP that seeks the most people in a balanced fraction of all units."""
+    """Return the multipliers that bound the number of balanced districts.
+
+    They are the Farkas multipliers of the LP that seeks the most people in a balanced fraction of all units.
+    """
     if not (problem.districts and problem.has_balance):
         return ()
     people = problem.the(Population).people.values.astype(object)
@@ -56,10 +59,10 @@ def exact_multipliers(weights: Exact, slack: Exact) -> list[Fraction]:
 
 
 def multipliers(worth: Floats, slopes: Floats) -> Floats:
-    """The multipliers ≥ 0 that minimize Σ max(0, worth + slopes · multipliers).
+    """Return the multipliers ≥ 0 that minimize Σ max(0, worth + slopes · multipliers).
 
-    With two groups only one is positive, and a line search finds it. With more, searches along the
-    axes stall at corners, so the later ones go in random directions, ever closer to the last good one.
+    With two groups only one is positive, and a line search finds it. With more, searches along the axes stall
+    at corners, so the later ones go in random directions, ever closer to the last good one.
     """
     groups = slopes.shape[1]
     found, lead, random = np.zeros(groups), np.zeros(groups), np.random.default_rng(0)
@@ -86,7 +89,7 @@ def multipliers(worth: Floats, slopes: Floats) -> Floats:
 
 
 def best_step(worth: Floats, slope: Floats, spare: float = 0) -> float:
-    """The step ≥ 0 that minimizes step × spare + Σ max(0, worth + step × slope)."""
+    """Return the step ≥ 0 that minimizes step × spare + Σ max(0, worth + step × slope)."""
     deficit = -spare - slope[worth > 0].sum()
     turning = np.flatnonzero(np.where(worth > 0, slope < 0, slope > 0))
     if deficit <= 0 or not len(turning):

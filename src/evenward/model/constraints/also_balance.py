@@ -30,7 +30,10 @@ class Election(Amounts):
 
 @dataclass(frozen=True, eq=False)
 class AlsoBalance(Constraint):
-    """A district with no counts at all in one of the elections is not unbalanced by it."""
+    """The rule that further elections must be balanced too.
+
+    A district with no counts at all in one of the elections is not unbalanced by it.
+    """
 
     title = "`also_balance=`"
     elections: tuple[Election, ...]
@@ -39,15 +42,17 @@ class AlsoBalance(Constraint):
     def build(cls, problem: ProblemView, given: Given) -> Self | None:
         listed = given.get("also_balance", ())
         listed = [listed] if isinstance(listed, str) or not isinstance(listed, Sequence) else list(listed)
-        if len(listed) > 1 and all(isinstance(own, str) and "," not in own for own in listed):
+        if len(listed) > 1 and all(isinstance(name, str) and "," not in name for name in listed):
             listed = [listed]  # One election's columns.
-        return cls(tuple(_election(problem, own) for own in listed)) if listed else None
+        return cls(tuple(_election(problem, columns) for columns in listed)) if listed else None
 
     def as_json(self) -> dict[str, object]:
-        return {"also_balance": [list(own.groups) for own in self.elections]}
+        return {"also_balance": [list(election.groups) for election in self.elections]}
 
     def describe(self, problem: ProblemView) -> str:
-        return "also in " + " and ".join("/".join(map(shorten, own.groups)) for own in self.elections)
+        return "also in " + " and ".join(
+            "/".join(map(shorten, election.groups)) for election in self.elections
+        )
 
 
 def _election(problem: ProblemView, given: Any) -> Election:

@@ -23,7 +23,10 @@ class BalanceKeywords(TypedDict, Generic[Several], total=False):
 
 @dataclass(frozen=True, eq=False)
 class Balance(Constraint):
-    """One share for each group. In a whole plan, an unbalanced district is no fault and scores nothing."""
+    """The rule on balance, with one share for each group.
+
+    In a whole plan, an unbalanced district is no fault and scores nothing.
+    """
 
     title = "`min_share=`"
     shares: tuple[Fraction, ...]
@@ -53,7 +56,7 @@ class Balance(Constraint):
 
     @property
     def denominator(self) -> int:
-        return lcm(*(own.denominator for own in self.shares))
+        return lcm(*(least_share.denominator for least_share in self.shares))
 
     def as_json(self) -> dict[str, object]:
         return {"min_share": ",".join(map(ratio, self.shares[:1] if self.uniform else self.shares))}
@@ -79,7 +82,7 @@ def _from_shares(groups: int, min_share: Number | Sequence[Number]) -> tuple[Fra
         raise InputError(
             f"`min_share=` gives {len(listed)} shares for {groups} groups. Give one, or one for each group."
         )
-    shares = tuple(share(own, "min_share") for own in listed) * (groups // len(listed))
+    shares = tuple(share(value, "min_share") for value in listed) * (groups // len(listed))
     if not any(shares):
         raise InputError("`min_share=` is 0, which asks for nothing. Give a share such as 45%.")
     if sum(shares) > 1 and len(listed) > 1:

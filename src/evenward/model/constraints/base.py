@@ -1,4 +1,4 @@
-"""What every constraint knows of itself."""
+"""The base class of the constraints, and the helpers that read their keywords."""
 
 import csv
 import re
@@ -37,7 +37,10 @@ class ProblemView(Protocol):
 
 
 def names_in(given: object, columns: Attributes, name: str) -> list[str]:
-    """Columns' names: a list, or a text cut at its commas, but for those in quotes or in a column's name."""
+    """Return the names of columns, from a list or from a text with commas.
+
+    A text is cut at its commas, but for those in quotes or in a column's name.
+    """
     if isinstance(given, list | tuple):
         return list(map(str, given))
     if not isinstance(given, str):
@@ -45,13 +48,13 @@ def names_in(given: object, columns: Attributes, name: str) -> list[str]:
     pieces, names = next(csv.reader([" ".join(given.splitlines())]), []), []
     while pieces:
         joined = [",".join(pieces[:length]).strip() for length in range(len(pieces), 0, -1)]
-        names.append(next((own for own in joined if columns.has(own)), joined[-1]))
+        names.append(next((candidate for candidate in joined if columns.has(candidate)), joined[-1]))
         del pieces[: len(joined) - joined.index(names[-1])]
     return names or [given]
 
 
 def integer_in(given: object) -> object:
-    """Digits as their number, as the command line gives them. Anything else stays as it is."""
+    """Turn digits, as the command line gives them, into their number. Anything else stays as it is."""
     return int(given) if isinstance(given, str) and re.fullmatch(r"\s*-?[0-9]{1,99}\s*", given) else given
 
 
@@ -61,8 +64,9 @@ def cap_in(given: Given, name: str) -> int | None:
 
 @dataclass(frozen=True, eq=False)
 class Constraint(ABC):
-    """One rule, fitted to a region. All that it holds by unit goes in fields that are a `UnitColumn`,
-    or a tuple of them.
+    """One rule, fitted to a region.
+
+    All that it holds by unit goes in fields that are a `UnitColumn`, or a tuple of them.
     """
 
     #: The rule's name in a refusal: "The method ... needs no <title>."
@@ -75,18 +79,21 @@ class Constraint(ABC):
     @classmethod
     @abstractmethod
     def build(cls, problem: ProblemView, given: Given) -> Self | None:
-        """The rule that these keywords ask for, if any. `problem` holds the kinds listed before this one."""
+        """Return the rule that these keywords ask for, if any.
+
+        `problem` holds the kinds listed before this one.
+        """
 
     @abstractmethod
     def as_json(self) -> dict[str, object]:
-        """Keywords that build exactly this rule again. A value of None is left out."""
+        """Return keywords that build exactly this rule again. A value of None is left out."""
 
     @abstractmethod
     def describe(self, problem: ProblemView) -> str:
-        """The rule's words in a summary; empty if it has nothing to say."""
+        """Return the rule's words in a summary, which are empty if it has nothing to say."""
 
     def binds(self, problem: ProblemView) -> bool:
-        """False if it rules out no plan, and only measures. Any method may then take it."""
+        """Return whether this can rule out a plan. If it only measures, any method may take it."""
         return True
 
     @property
@@ -94,19 +101,19 @@ class Constraint(ABC):
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         for name, value in list(values.items()):
             if _are_columns(value):
-                values |= {f"{name}{at or ''}": own for at, own in enumerate(value)}
+                values |= {f"{name}{at or ''}": column for at, column in enumerate(value)}
         return {name: value for name, value in values.items() if isinstance(value, UnitColumn)}
 
     def take(self, units: "Ints") -> Self:
-        """The same rule on these units, in this order."""
+        """Return the same rule on these units, in this order."""
         taken: dict[str, Any] = {}
         for field in fields(self):
             if isinstance(value := getattr(self, field.name), UnitColumn):
                 taken[field.name] = value.take(units)
             elif _are_columns(value):
-                taken[field.name] = tuple(own.take(units) for own in value)
+                taken[field.name] = tuple(column.take(units) for column in value)
         return replace(self, **taken)
 
 
 def _are_columns(value: object) -> bool:
-    return isinstance(value, tuple) and any(isinstance(own, UnitColumn) for own in value)
+    return isinstance(value, tuple) and any(isinstance(item, UnitColumn) for item in value)

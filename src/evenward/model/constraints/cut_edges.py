@@ -16,7 +16,7 @@ class CutEdgesKeywords(TypedDict, Generic[Several], total=False):
 
 @dataclass(frozen=True, eq=False)
 class CutEdges(Constraint):
-    """Every problem has it, since cut edges are counted with or without a `cap`."""
+    """The rule on cut edges. Every problem has it, since they are counted with or without a `cap`."""
 
     title = "`max_cut_edges=`"
     cap: int | None

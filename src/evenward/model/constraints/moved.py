@@ -32,10 +32,13 @@ class MovedKeywords(TypedDict, Generic[Several], total=False):
 
 @dataclass(frozen=True, eq=False)
 class Moved(Constraint):
-    """A unit has moved if it had a district at the `start`, and its new district is not paired with that one.
+    """The rule on the people who change district.
+
+    A unit has moved if it had a district at the `start`, and its new district is not paired with that one.
 
     With sites, the start's labels are places among the sites' names. The `pinned` ones have a site's name or
-    hold its units, so they are that site's district. A `rooted` site has fixed units, and pairs in no other way.
+    hold its units, so they are that site's district. A `rooted` site has fixed units, and pairs in no other
+    way.
     """
 
     title = "`start=`"

@@ -34,7 +34,7 @@ class PlacesKeywords(TypedDict, Generic[Several], total=False):
 
 @dataclass(frozen=True, eq=False)
 class PlaceKind(Categories):
-    """Counties, say, with their caps."""
+    """One kind of place, such as counties, with its caps."""
 
     max_splits: int | None
     max_extra_pieces: int | None
@@ -42,7 +42,10 @@ class PlaceKind(Categories):
 
 @dataclass(frozen=True, eq=False)
 class Places(Constraint):
-    """A piece is the part of one place in one district. With no cap at all, a search chooses `max_splits`."""
+    """The rule on split places.
+
+    A piece is the part of one place in one district. With no cap at all, a search chooses `max_splits`.
+    """
 
     title = "`keep_together=`"
     kinds: tuple[PlaceKind, ...]
@@ -60,19 +63,19 @@ class Places(Constraint):
         columns = problem.region.columns
         names = names_in(given["keep_together"], columns, "keep_together")
         kinds = [columns.categories(name, "`keep_together=`") for name in names]
-        if not 0 < len({own.name for own in kinds}) == len(kinds):
+        if not 0 < len({kind.name for kind in kinds}) == len(kinds):
             raise InputError(f"`keep_together=` is '{some(names)}'. Name each kind of place once.")
         caps = zip(kinds, *(_caps_in(given, cap, len(kinds)) for cap in _CAPS), strict=True)
-        return cls(tuple(PlaceKind(own.name, own.values, own.names, *both) for own, *both in caps))
+        return cls(tuple(PlaceKind(kind.name, kind.values, kind.names, *limits) for kind, *limits in caps))
 
     def as_json(self) -> dict[str, object]:
-        names = [own.name for own in self.kinds]
+        names = [kind.name for kind in self.kinds]
         as_text = len(names) == 1 or not any("," in name or '"' in name for name in names)
         rules: dict[str, object] = {"keep_together": ",".join(names) if as_text else names}
         for cap in _CAPS:
-            each = [getattr(own, cap) for own in self.kinds]
-            joined = ":".join("" if own is None else str(own) for own in each)
-            rules[cap] = joined if len(each) > 1 and joined.strip(":") else each[0]
+            limits = [getattr(kind, cap) for kind in self.kinds]
+            joined = ":".join("" if limit is None else str(limit) for limit in limits)
+            rules[cap] = joined if len(limits) > 1 and joined.strip(":") else limits[0]
         return rules
 
     def describe(self, problem: ProblemView) -> str:
@@ -86,7 +89,7 @@ class Places(Constraint):
 
 
 def _caps_in(given: Given, name: str, kinds: int) -> list[int | None]:
-    """One for all the kinds, or one each. A blank is no cap."""
+    """Read a cap for each kind of place. One may be given for all, and a blank is no cap."""
     listed = given.get(name)
     listed = listed.split(":") if isinstance(listed, str) else listed
     listed = list(listed) if isinstance(listed, list | tuple) else [listed]
@@ -96,5 +99,5 @@ def _caps_in(given: Given, name: str, kinds: int) -> list[int | None]:
             "one for each column of `keep_together=`."
         )
     blank = (None, "") if len(listed) > 1 else (None,)
-    caps = [None if own in blank else whole(integer_in(own), name, least=0) for own in listed]
+    caps = [None if cap in blank else whole(integer_in(cap), name, least=0) for cap in listed]
     return caps * (kinds // len(caps))

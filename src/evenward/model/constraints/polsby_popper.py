@@ -20,7 +20,10 @@ class PolsbyPopperKeywords(TypedDict, Generic[Several], total=False):
 
 @dataclass(frozen=True, eq=False)
 class PolsbyPopper(Constraint):
-    """A score has π in it, so `least` is a float, and is held against the very float that is reported."""
+    """The rule that every district has a least Polsby-Popper score.
+
+    A score has π in it, so `least` is a float, and is held against the very float that is reported.
+    """
 
     title = "`min_polsby_popper=`"
     borders: "Borders"

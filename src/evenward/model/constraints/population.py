@@ -25,7 +25,7 @@ class PopulationKeywords(TypedDict, Generic[Several], total=False):
 
 
 class Window(NamedTuple):
-    """One district's people, in a whole plan."""
+    """The ideal, least and most people of one district in a whole plan."""
 
     ideal: Fraction
     least: int
@@ -33,11 +33,11 @@ class Window(NamedTuple):
 
 
 def most_districts_of(people: int, windows: tuple[Window, ...], everyone: int) -> int:
-    """How many of a whole plan's districts could hold no more than so many people between them.
+    """Count the most districts of a whole plan that could hold no more than so many people between them.
 
     Any m hold at least what the m smallest must, and at least what the others can't, were they the largest.
     """
-    least, left_over = 0, everyone - sum(own.most for own in windows)
+    least, left_over = 0, everyone - sum(limits.most for limits in windows)
     for count, window in enumerate(sorted(windows)):
         least, left_over = least + window.least, left_over + window.most
         if max(least, left_over) > people:
@@ -47,11 +47,13 @@ def most_districts_of(people: int, windows: tuple[Window, ...], everyone: int) -
 
 @dataclass(frozen=True, eq=False)
 class Population(Constraint):
-    """The window runs from `least` to `most`, which are scaled as `people` is.
+    """The rule on each district's population.
 
-    It is what the tolerance of a whole plan and the `ends` that were given both allow. Without a column
-    of their own, the people are the weight. Where sites have sizes, each has a window of its own, and
-    `least` and `most` span them all.
+    The window runs from `least` to `most`, which are scaled as `people` is.
+
+    It is what the tolerance of a whole plan and the `ends` that were given both allow. Without a column of
+    their own, the people are the weight. Where sites have sizes, each has a window of its own, and `least`
+    and `most` span them all.
     """
 
     title = "population window"
@@ -82,20 +84,24 @@ class Population(Constraint):
             )
         sites = problem.get(Sites)
         sizes = sites.sizes if sites and sites.sizes else (Fraction(1),)
-        a_size = Fraction(int(people.values.sum()), plan.districts if plan else 1) * len(sizes) / sum(sizes)
+        people_per_size = (
+            Fraction(int(people.values.sum()), plan.districts if plan else 1) * len(sizes) / sum(sizes)
+        )
 
         def window(size: Fraction) -> tuple[int, int | None]:
             lows, highs = [least * people.scale], [] if most is None else [most * people.scale]
             if plan:
-                lows.append(size * a_size * (1 - plan.tolerance))
-                highs.append(size * a_size * (1 + plan.tolerance))
+                lows.append(size * people_per_size * (1 - plan.tolerance))
+                highs.append(size * people_per_size * (1 + plan.tolerance))
             return ceil(max(lows)), min(map(floor, highs), default=None)
 
-        own = tuple(Window(size * a_size, window(size)[0], window(size)[1] or 0) for size in sizes if plan)
-        return cls(people, "population" in given, window(min(sizes))[0], window(max(sizes))[1], ends, own)
+        by_size = tuple(
+            Window(size * people_per_size, window(size)[0], window(size)[1] or 0) for size in sizes if plan
+        )
+        return cls(people, "population" in given, window(min(sizes))[0], window(max(sizes))[1], ends, by_size)
 
     def windows(self, districts: int) -> tuple[Window, ...]:
-        """For a whole plan of so many districts, in the order of the sites' names."""
+        """Return the windows of a whole plan of so many districts, in the order of the sites' names."""
         return self.by_size if len(self.by_size) > 1 else self.by_size * districts
 
     def binds(self, problem: ProblemView) -> bool:
@@ -131,7 +137,7 @@ def places_of(earlier: "Plan", problem: ProblemView) -> list[int]:
 
 
 def labels_of(earlier: "Plan", problem: ProblemView) -> "Ints":
-    """Return the same for each unit."""
+    """Return the label that each unit's district in an earlier plan has in a search."""
     import numpy as np
 
     labels: Ints = np.array([*places_of(earlier, problem), -1], np.int64)[earlier.labels]

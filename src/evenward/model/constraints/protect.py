@@ -21,7 +21,10 @@ class ProtectKeywords(TypedDict, Generic[Several], total=False):
 
 @dataclass(frozen=True, eq=False)
 class Protection(Amounts):
-    """In at least so many `districts`, the first of two columns is this `share` of the second, or more."""
+    """One protected group's counts, and what is asked for it.
+
+    In at least so many `districts`, the first of two columns is this `share` of the second, or more.
+    """
 
     districts: int
     column: str
@@ -35,7 +38,10 @@ class Protection(Amounts):
 
 @dataclass(frozen=True, eq=False)
 class Protect(Constraint):
-    """A district in which the second column is 0 does not count. One may count for several protections."""
+    """The rule that protects groups.
+
+    A district in which the second column is 0 does not count. One may count for several protections.
+    """
 
     title = "`protect=`"
     protections: tuple[Protection, ...]
@@ -43,20 +49,26 @@ class Protect(Constraint):
     @classmethod
     def build(cls, problem: ProblemView, given: Given) -> Self | None:
         listed = given.get("protect", ())
-        if not isinstance(listed, list | tuple) or not all(isinstance(own, list | tuple) for own in listed):
+        if not isinstance(listed, list | tuple) or not all(isinstance(item, list | tuple) for item in listed):
             listed = [listed]
         if not listed:
             return None
         problem.require_whole(given, "protect")
-        return cls(tuple(_protection(problem, own) for own in listed))
+        return cls(tuple(_protection(problem, item) for item in listed))
 
     def as_json(self) -> dict[str, object]:
         return {
-            "protect": [[own.districts, own.column, own.of, ratio(own.share)] for own in self.protections]
+            "protect": [
+                [protection.districts, protection.column, protection.of, ratio(protection.share)]
+                for protection in self.protections
+            ]
         }
 
     def describe(self, problem: ProblemView) -> str:
-        return ", ".join(f"{own.words} in {counted(own.districts, 'district')}" for own in self.protections)
+        return ", ".join(
+            f"{protection.words} in {counted(protection.districts, 'district')}"
+            for protection in self.protections
+        )
 
 
 def _protection(problem: ProblemView, given: Any) -> Protection:
@@ -65,8 +77,9 @@ def _protection(problem: ProblemView, given: Any) -> Protection:
             f"`protect=` is {shorten(given)}. Give a number of districts, two columns and a share, as "
             "(2, 'BLACK_VAP', 'TOTAL_VAP', '50%')."
         )
-    districts, least = whole(integer_in(given[0]), "protect", least=0), share(given[3], "protect")
-    (column, of), counts = problem.region.columns.table_of([str(given[1]), str(given[2])], "`protect=`")
+    number, part_name, whole_name, least_share = given
+    districts, least = whole(integer_in(number), "protect", least=0), share(least_share, "protect")
+    (column, of), counts = problem.region.columns.table_of([str(part_name), str(whole_name)], "`protect=`")
     if not least:
         raise InputError("The share in `protect=` is 0, which asks for nothing. Give one such as 50%.")
     if districts > (problem.districts or 0):

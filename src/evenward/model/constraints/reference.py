@@ -24,7 +24,10 @@ class ReferenceKeywords(TypedDict, Generic[Several], total=False):
 
 @dataclass(frozen=True, eq=False)
 class Reference(Constraint):
-    """It rules nothing out itself. If it keeps the rules, a search must return no worse a plan."""
+    """The plan that `rules_from` names.
+
+    It rules nothing out itself. If it keeps the rules, a search must return no worse a plan.
+    """
 
     title = "`rules_from=`"
     in_rules = False

@@ -25,7 +25,7 @@ class ShapeKeywords(TypedDict, Generic[Several], total=False):
 
 @dataclass(frozen=True, eq=False)
 class Shape(Constraint):
-    """A `radius` of 1 asks for stars, and None for any connected district."""
+    """The rule on shape. A `radius` of 1 asks for stars, and None for any connected district."""
 
     title = "`shape=`"
     separator = " "

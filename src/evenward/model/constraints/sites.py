@@ -27,7 +27,9 @@ class SitesKeywords(TypedDict, Generic[Several], total=False):
 
 @dataclass(frozen=True, eq=False)
 class Sites(Constraint):
-    """`fixed` gives each unit's district, if it has one. Every district has one of the `sizes`, or none has.
+    """The rule that names districts, and fixes units in them.
+
+    `fixed` gives each unit's district, if it has one. Every district has one of the `sizes`, or none has.
 
     `names` are those of all the plan's districts: the sites', and then numbers. `rows` state the rule by id.
     """

@@ -23,7 +23,7 @@ class WholePlanKeywords(TypedDict, Generic[Several], total=False):
 
 @dataclass(frozen=True, eq=False)
 class WholePlan(Constraint):
-    """`Population` turns the `tolerance` into its window."""
+    """The rule that a plan is whole. `Population` turns the `tolerance` into its window."""
 
     title = "`districts=`"
     districts: int

@@ -1,13 +1,13 @@
-/** The districts' shares as dots against the band, a row for each election. */
+/** Draws the districts' shares as dots against the band, a row for each election. */
 function showDots(rows, [least, most]) {
   const MOST_DOTS = 5000, TALLEST = 190, NAMED = 19, holder = byId("dots");
   let width;
 
   function shape(parent, tag, attributes, text = "") {
-    const own = parent.appendChild(document.createElementNS("http://www.w3.org/2000/svg", tag));
-    Object.entries(attributes).forEach(([name, value]) => own.setAttribute(name, value));
-    own.textContent = text;
-    return own;
+    const node = parent.appendChild(document.createElementNS("http://www.w3.org/2000/svg", tag));
+    Object.entries(attributes).forEach(([name, value]) => node.setAttribute(name, value));
+    node.textContent = text;
+    return node;
   }
 
   function drawRow({ title, low, high, shares, balanced, keys, names }) {
@@ -30,7 +30,7 @@ function showDots(rows, [least, most]) {
     const plot = shape(holder, "svg", { viewBox: `0 0 ${width} ${floor + 18}`, role: "img", "aria-label": title });
     shape(plot, "rect", { x: x(low), width: x(high) - x(low), height: floor });
     shape(plot, "line", { x2: width, y1: floor, y2: floor });
-    const gap = [1, 2, 5, 10, 20, 25].find((own) => x(own / 100) - x(0) > 38) ?? 50;
+    const gap = [1, 2, 5, 10, 20, 25].find((percent) => x(percent / 100) - x(0) > 38) ?? 50;
     for (let tick = Math.ceil(100 * least / gap) * gap; tick <= 100 * most; tick += gap) {
       shape(plot, "line", { x1: x(tick / 100), x2: x(tick / 100), y1: floor, y2: floor + 3 });
       shape(plot, "text", { x: x(tick / 100), y: floor + 14, fill: "#555" }, `${tick}%`);

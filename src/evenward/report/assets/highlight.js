@@ -15,14 +15,14 @@ const highlight = {
   point(key) { this.pointed = key; this.show(); },
   keep(key) { this.kept = key === this.kept ? -1 : key; this.point(-1); },
   show() {
-    document.querySelectorAll(".lit").forEach((own) => own.classList.remove("lit"));
-    document.querySelectorAll(`[data-key="${this.key}"]`).forEach((own) => own.classList.add("lit"));
+    document.querySelectorAll(".lit").forEach((node) => node.classList.remove("lit"));
+    document.querySelectorAll(`[data-key="${this.key}"]`).forEach((node) => node.classList.add("lit"));
     this.listeners.forEach((listener) => listener());
   },
 };
 addEventListener("keydown", (event) => event.key === "Escape" && highlight.keep(-1));
 
-/** The children of `parent` that have a key light their district. */
+/** Makes each child of `parent` that has a key light its district. */
 function linkChildren(parent) {
   const keyOf = (event) => Number(event.target.closest("[data-key]")?.dataset.key ?? -1);
   parent.addEventListener("pointerover", (event) => highlight.point(keyOf(event)));

@@ -32,25 +32,26 @@ function showMaps(map) {
     mark();
   }
 
-  /** The lit district stands out, as the rest is veiled. */
+  /** Makes the lit district stand out, by veiling the rest. */
   function mark() {
     for (const pane of panes) {
-      const own = cameraOf(pane), context = pen(pane.marks, own);
+      const paneCamera = cameraOf(pane), context = pen(pane.marks, paneCamera);
       const outline = pane.plan.outlines[pane.plan.keys.indexOf(highlight.key)];
       if (outline) {
         context.fillStyle = "#ffffff80";
-        context.fillRect(-own.left / own.scale, -own.top / own.scale, own.width / own.scale, own.height / own.scale);
+        const { left, top, width, height, scale } = paneCamera;
+        context.fillRect(-left / scale, -top / scale, width / scale, height / scale);
         Object.assign(context, { globalCompositeOperation: "destination-out", fillStyle: "black" }).fill(outline.path);
         context.globalCompositeOperation = "source-over";
         for (const [ink, pixels] of [["#ffc933", 6], [map.ink, 2]]) {
-          Object.assign(context, { strokeStyle: ink, lineWidth: pixels / own.scale }).stroke(outline.path);
+          Object.assign(context, { strokeStyle: ink, lineWidth: pixels / paneCamera.scale }).stroke(outline.path);
         }
       }
-      if (unit >= 0) Object.assign(context, { strokeStyle: map.ink, lineWidth: 1 / own.scale }).stroke(map.units[unit].path);
+      if (unit >= 0) Object.assign(context, { strokeStyle: map.ink, lineWidth: 1 / paneCamera.scale }).stroke(map.units[unit].path);
     }
   }
 
-  /** While the camera moves, the last picture is only shifted. It is drawn anew once the camera rests. */
+  /** Moves the camera. The last picture is only shifted, and is drawn anew once the camera rests. */
   function move(next) {
     const mains = panes.filter(({ inset }) => !inset);
     camera = next.scale > whole.scale ? { ...whole, ...next, zoomed: true } : whole;
@@ -79,11 +80,11 @@ function showMaps(map) {
 
   function describe(plan) {
     const lines = [map.ids[unit], ...map.groups.map((group, at) => `${group}: ${map.counts[at][unit].toLocaleString("en")}`), ""];
-    for (const own of map.plans) {
-      const district = own.districtOf[unit], names = own === map.plans[0] ? data.columns[0].texts : own.names;
+    for (const shownPlan of map.plans) {
+      const district = shownPlan.districtOf[unit], names = shownPlan === map.plans[0] ? data.columns[0].texts : shownPlan.names;
       const name = district < 0 ? "no district" : `district ${names[district]}`;
-      const balance = district < 0 || !map.hasBalance ? "" : own.unbalanced[district] ? ", not balanced" : ", balanced";
-      lines.push(`In ${name}${balance}${compared ? ` (${own.title})` : ""}`);
+      const balance = district < 0 || !map.hasBalance ? "" : shownPlan.unbalanced[district] ? ", not balanced" : ", balanced";
+      lines.push(`In ${name}${balance}${compared ? ` (${shownPlan.title})` : ""}`);
     }
     const district = plan === map.plans[0] ? plan.districtOf[unit] : -1;
     const wanted = data.columns.filter(({ title, texts }) => texts[district] && / share$|^(Population|Deviation|Faults)$/.test(title));
@@ -91,8 +92,8 @@ function showMaps(map) {
   }
 
   function hover(pane, event) {
-    const own = cameraOf(pane), [x, y] = pixel(pane.frame, event);
-    const east = (x - own.left) / own.scale, south = (y - own.top) / own.scale;
+    const paneCamera = cameraOf(pane), [x, y] = pixel(pane.frame, event);
+    const east = (x - paneCamera.left) / paneCamera.scale, south = (y - paneCamera.top) / paneCamera.scale;
     unit = map.units.findIndex(({ path, box }) =>
       box[0] <= east && east <= box[2] && box[1] <= south && south <= box[3] && probe.isPointInPath(path, east, south));
     showTip(unit >= 0 && describe(pane.plan), event);
@@ -116,7 +117,7 @@ function showMaps(map) {
     frame.addEventListener("pointermove", (event) => {
       const before = fingers.get(event.pointerId), [x, y] = pixel(frame, event);
       if (!before || inset) return hover(pane, event);
-      const other = [...fingers.values()].find((own) => own !== before);
+      const other = [...fingers.values()].find((finger) => finger !== before);
       fingers.set(event.pointerId, [x, y]);
       travelled += Math.hypot(x - before[0], y - before[1]);
       const apart = ([east, south]) => Math.hypot(east - other[0], south - other[1]) + 1;

@@ -1,4 +1,4 @@
-/** Each shape's path and bounding box. */
+/** Returns each shape's path and bounding box. */
 function decode({ rings, points, steps }) {
   let x = 0, y = 0, ring = 0, step = 0;
   return rings.map((count) => {
@@ -18,7 +18,7 @@ function decode({ rings, points, steps }) {
 
 const hex = (colour) => "#" + colour.toString(16).padStart(6, "0");
 
-/** A camera puts the map's point (x, y) at the pixel (left + scale x, top + scale y) of a frame. */
+/** Returns the camera that fits a box in a frame. It puts (x, y) at the pixel (left + scale x, top + scale y). */
 function framing([x0, y0, x1, y1], frame, fill) {
   const width = frame.clientWidth, height = frame.clientHeight;
   const scale = fill * Math.min(width / (x1 - x0 + 1), height / (y1 - y0 + 1));
@@ -35,13 +35,13 @@ function pen(canvas, { scale, left, top, width, height }) {
   return context;
 }
 
-/** Hatching or dots, which keep their size at any zoom. */
+/** Returns a pattern of hatching or dots, which keep their size at any zoom. */
 function texture(context, scale, ink, dotted) {
-  const tile = Object.assign(document.createElement("canvas"), { width: 14, height: 14 }), own = tile.getContext("2d");
-  own.fillStyle = own.strokeStyle = ink;
-  own.lineWidth = 1.6;
-  if (dotted) own.fill(new Path2D("M5 7a2 2 0 1 0 4 0a2 2 0 1 0-4 0"));
-  else own.stroke(new Path2D("M-7 7L7-7M0 14L14 0M7 21L21 7"));
+  const tile = Object.assign(document.createElement("canvas"), { width: 14, height: 14 }), tileContext = tile.getContext("2d");
+  tileContext.fillStyle = tileContext.strokeStyle = ink;
+  tileContext.lineWidth = 1.6;
+  if (dotted) tileContext.fill(new Path2D("M5 7a2 2 0 1 0 4 0a2 2 0 1 0-4 0"));
+  else tileContext.stroke(new Path2D("M-7 7L7-7M0 14L14 0M7 21L21 7"));
   const pattern = context.createPattern(tile, "repeat");
   pattern.setTransform(new DOMMatrix().scale(0.5 / scale));
   return pattern;
@@ -91,7 +91,7 @@ function paint(canvas, map, plan, view, camera, insets) {
   if (map.whole) annotate(context, map, plan, camera, insets);
 }
 
-/** Sites, the insets' boxes and the labels, in pixels. Small districts in an inset are labelled there. */
+/** Draws sites, the insets' boxes and the labels, in pixels. Small districts in an inset are labelled there. */
 function annotate(context, map, plan, { scale, left, top, width, height }, insets) {
   const pixel = (x, y) => [left + scale * x, top + scale * y], taken = [];
   const outline = (path, fill, ink = map.ink) => {
@@ -141,7 +141,7 @@ function annotate(context, map, plan, { scale, left, top, width, height }, inset
   }
 }
 
-/** The nearest place, at least `nearest` pixels from (x, y), where a label covers nothing that is `taken`. */
+/** Returns the first spot, at least `nearest` pixels from (x, y), where a label covers nothing `taken`. */
 function freeSpot(x, y, [across, down], nearest, taken, width, height) {
   for (let reach = nearest; reach <= 36; reach += 4) {
     for (let turn = 0; turn < (reach ? 12 : 1); turn++) {

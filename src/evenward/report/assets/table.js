@@ -1,4 +1,4 @@
-/** The district table. Rows are added a batch at a time, as a plan can have very many. */
+/** Shows the district table. Rows are added a batch at a time, as a plan can have very many. */
 function showTable(columns) {
   const BATCH = 500, body = byId("districts").tBodies[0], more = byId("more");
   const order = columns[0].values.map((_, district) => district);

@@ -13,7 +13,10 @@ _USUAL, _TRIES = 6, 30
 
 
 def colours_for(count: int, pairs: Ints) -> Ints:
-    """Places in DISTRICTS that differ for each pair, from as few as DSATUR manages with."""
+    """Return a place in DISTRICTS for each district, so that the two of each pair differ.
+
+    It uses as few colours as DSATUR manages with.
+    """
     around: list[set[int]] = [set() for _ in range(count)]
     for one, other in pairs.tolist():
         around[one].add(other)
@@ -28,9 +31,15 @@ def colours_for(count: int, pairs: Ints) -> Ints:
 
 
 def _dsatur(around: list[set[int]], palette: int, random: np.random.Generator) -> tuple[Ints, int]:
-    """The district with the fewest colours left goes next, and takes a rare one unlike its neighbours'."""
+    """Colour the districts by DSATUR, and return the colours and the number of clashes.
+
+    The district with the fewest colours left goes next, and takes a rare one unlike its neighbours'.
+    """
     colours, near, clashes = np.full(len(around), -1), np.zeros((len(around), palette), np.int64), 0
-    urgency = np.array([len(own) for own in around]) / (len(around) + 1) + random.random(len(around)) / 100
+    urgency = (
+        np.array([len(neighbours) for neighbours in around]) / (len(around) + 1)
+        + random.random(len(around)) / 100
+    )
     used = np.zeros(palette)
     for _ in around:
         district = int(np.argmax(urgency))

@@ -14,7 +14,7 @@ _SLIVER = 1e-4
 
 
 def dissolve(polygons: Any, labels: Ints, count: int) -> Any:
-    """The shape of each label from 0 to count − 1."""
+    """Return the shape of each label from 0 to count − 1."""
     order = np.flatnonzero((labels >= 0) & ~shapely.is_missing(polygons))
     order = order[np.argsort(labels[order], kind="stable")]
     ends, outlines = np.searchsorted(labels[order], np.arange(count + 1)), np.full(count, None, object)
@@ -24,7 +24,7 @@ def dissolve(polygons: Any, labels: Ints, count: int) -> Any:
 
 
 def _union(polygons: Any) -> Any:
-    """The quick way holds only where neighbours share their vertices."""
+    """Return the union of the polygons. The quick way holds only where neighbours share their vertices."""
     if len(polygons) == 1:
         return polygons[0]
     with suppress(shapely.errors.GEOSException):
@@ -49,7 +49,7 @@ def _without_slivers(whole: Any) -> Any:
 
 
 def widest_circles(outlines: Any) -> Floats:
-    """The centre and the radius of the largest circle in each shape; NaN for an empty one."""
+    """Return the centre and the radius of the largest circle in each shape; NaN for an empty one."""
     circles, drawn = np.full((len(outlines), 3), np.nan), shapely.area(outlines) > 0
     widths = np.sqrt(shapely.area(outlines[drawn]))
     radii = shapely.maximum_inscribed_circle(shapely.simplify(outlines[drawn], widths / 300), widths / 100)
@@ -58,7 +58,10 @@ def widest_circles(outlines: Any) -> Floats:
 
 
 class Rings(NamedTuple):
-    """Shape i has the rings shapes[i]:shapes[i + 1], and ring j the points[starts[j]:starts[j + 1]]."""
+    """The rings of several shapes, in flat arrays.
+
+    Shape i has the rings shapes[i]:shapes[i + 1], and ring j the points[starts[j]:starts[j + 1]].
+    """
 
     shapes: Ints
     starts: Ints
@@ -66,7 +69,7 @@ class Rings(NamedTuple):
 
 
 def rings_of(polygons: Any, tolerance: float) -> Rings:
-    """Simplified rings, with holes turning against their shells."""
+    """Return simplified rings, with holes turning against their shells."""
     simple = shapely.simplify(polygons, tolerance, preserve_topology=False)
     lost = shapely.is_empty(simple)
     simple[lost] = shapely.simplify(polygons[lost], tolerance)
@@ -77,7 +80,7 @@ def rings_of(polygons: Any, tolerance: float) -> Rings:
 
 
 def lines_of(geometries: Any) -> Rings:
-    """Each line as a shape whose one ring is open."""
+    """Return each line as a shape whose one ring is open."""
     lines = shapely.get_parts(geometries)
     lines = lines[shapely.length(lines) > 0]
     return Rings(

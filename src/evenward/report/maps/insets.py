@@ -1,4 +1,4 @@
-"""Where a map needs a closer look: squares that hold the districts which are too small for a label."""
+"""Choose a map's insets: squares that hold the districts which are too small for a label."""
 
 import numpy as np
 
@@ -17,9 +17,10 @@ _WIDEST = 0.085
 
 
 def inset_boxes(circles: Floats, scale: float, side: float, most: int) -> tuple[Floats, int]:
-    """At `most` so many squares, as west, south, east and north; and the small districts that none shows.
+    """Choose at `most` so many squares for insets.
 
-    `circles` are the districts' widest, `scale` the map's points to its unit, and `side` an inset's points.
+    Return them as west, south, east and north, with the number of small districts that none shows. `circles`
+    are the districts' widest, `scale` the map's points to its unit, and `side` an inset's points.
     """
     small, boxes = circles[circles[:, 2] * scale < LEAST_RADIUS], list[Floats]()
     while len(small) and len(boxes) < most:

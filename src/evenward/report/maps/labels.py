@@ -17,7 +17,10 @@ _STEP, _FURTHEST = 3.0, 45.0
 
 
 class Label(NamedTuple):
-    """In the map's coordinates. It is `away` if it lies outside its district, or would hide it."""
+    """A label and its place, in the map's coordinates.
+
+    It is `away` if it lies outside its district, or would hide it.
+    """
 
     part: int
     text: str
@@ -27,7 +30,10 @@ class Label(NamedTuple):
 
 
 def label_text(name: str, alias: str) -> str:
-    """A long alias keeps both its ends, as either may be what sets it apart."""
+    """Return a label's lines: the name, and any alias in brackets.
+
+    A long alias keeps both its ends, as either may be what sets it apart.
+    """
     half = LETTERS_A_LINE // 2
     alias = alias if len(alias) <= LETTERS_A_LINE else f"{alias[:half]}…{alias[1 - half :]}"
     return "\n".join([*wrap(name, LETTERS_A_LINE), *[f"({alias})"] * bool(alias)])
@@ -42,15 +48,16 @@ def placed_labels(
     size: float,
     marks: Floats,
 ) -> Iterator[Label]:
-    """Within the `box`, at `scale` points to the unit and clear of each other and of the points `marks`.
+    """Place the labels within the `box`, clear of each other and of the points `marks`.
 
-    The smallest districts choose first. One that finds no room gets no label.
+    The map has `scale` points to the unit. The smallest districts choose first. One that finds no room gets
+    no label.
     """
     turns = [(reach, turn) for reach in np.arange(0, _FURTHEST, _STEP) for turn in np.arange(0, 1, 1 / 12)]
     reach, turn = np.array(turns).T
     offsets = np.column_stack([reach * np.cos(2 * np.pi * turn), reach * np.sin(2 * np.pi * turn)]) / scale
-    taken = [np.append(own, [2 / scale] * 2) for own in marks]  # A centre, and half its width and height.
-    for part in sorted(texts, key=lambda own: circles[own, 2]):
+    taken = [np.append(mark, [2 / scale] * 2) for mark in marks]  # A centre, and half its width and height.
+    for part in sorted(texts, key=lambda index: circles[index, 2]):
         lines, outline = texts[part].split("\n"), outlines[part]
         half = (np.array([_LETTER * max(map(len, lines)), _LINE * len(lines)]) / 2 + PADDING) * size / scale
         places, others = circles[part, :2] + offsets, np.array(taken).reshape(-1, 4)

@@ -25,11 +25,11 @@ def map_data(scene: Scene) -> dict[str, Any]:
     region, canvas = scene.checked.region, scene.canvas
 
     def on_grid(points: Floats) -> Any:
-        """A screen's y runs down."""
+        """Return the points on the page's grid, whose y runs down as a screen's does."""
         return np.rint(np.nan_to_num([0, canvas.height] + points * [1, -1], nan=-1) * _GRID).astype(np.int64)
 
     def encoded(rings: Rings) -> dict[str, list[int]]:
-        """Steps from point to point are short numbers."""
+        """Encode the rings as steps from point to point, which are short numbers."""
         steps = np.diff(on_grid(rings.points), axis=0, prepend=[[0, 0]]).ravel().tolist()
         return {
             "rings": np.diff(rings.shapes).tolist(),
@@ -38,7 +38,7 @@ def map_data(scene: Scene) -> dict[str, Any]:
         }
 
     def plan_data(plan: DrawnPlan) -> dict[str, Any]:
-        own = {
+        common = {
             "title": plan.title,
             "heading": plan.heading,
             "outlines": encoded(plan.rings),
@@ -54,11 +54,15 @@ def map_data(scene: Scene) -> dict[str, Any]:
             "splitting": encoded(scene.splitting_lines[scene.plans.index(plan)]),
         }
         if not scene.whole:
-            return own
+            return common
         circles = np.column_stack(
-            [on_grid(plan.circles[:, :2]), np.nan_to_num(plan.circles[:, 2]) * _GRID // 1, plan.parts[1]]
+            [
+                on_grid(plan.circles[:, :2]),
+                np.nan_to_num(plan.circles[:, 2]) * _GRID // 1,
+                plan.parts.districts,
+            ]
         )
-        return own | {
+        return common | {
             "fills": [DISTRICTS[at] for at in scene.colours[plan.keys]],
             "circles": circles.tolist(),
         }
@@ -67,7 +71,7 @@ def map_data(scene: Scene) -> dict[str, Any]:
     if scene.whole:
         scale = min(_MAP_POINTS[0] / canvas.width, _MAP_POINTS[1] / canvas.height)
         insets = inset_boxes(
-            np.vstack([own.circles for own in scene.plans]), scale, _INSET_POINTS, _MOST_INSETS
+            np.vstack([plan.circles for plan in scene.plans]), scale, _INSET_POINTS, _MOST_INSETS
         )[0]
     return {
         "whole": scene.whole,
@@ -82,8 +86,8 @@ def map_data(scene: Scene) -> dict[str, Any]:
         "plans": list(map(plan_data, scene.plans)),
         "moved": scene.comparison.moved.astype(int).tolist() if scene.comparison else None,
         "places": encoded(scene.place_rings),
-        "sites": on_grid(scene.sites[0]).tolist(),
-        "fixed": encoded(scene.sites[1]),
+        "sites": on_grid(scene.sites.points).tolist(),
+        "fixed": encoded(scene.sites.areas),
         "insets": on_grid(insets[:, [0, 3, 2, 1]].reshape(-1, 2)).reshape(-1, 4).tolist(),
         "ink": INK,
         "darkFills": DISTRICTS[FIRST_DARK:],
@@ -99,7 +103,7 @@ def _packed(colours: Floats) -> list[int]:
 
 
 def legends(scene: Scene) -> str:
-    """Each entry names the views that show it."""
+    """Return the legend's entries as HTML. Each names the views that show it."""
 
     def entry(views: str, look: str, text: str, background: str = "") -> str:
         style = f' style="background:{background}"' if background else ""
@@ -116,7 +120,7 @@ def legends(scene: Scene) -> str:
         entries = [f'<span data-views="{shares}">All {escape(groups[1])}{bar}All {escape(groups[0])}</span>']
     else:
         entries = [
-            entry(shares, "", f"Mostly {own}", GROUPS[at % len(GROUPS)]) for at, own in enumerate(groups)
+            entry(shares, "", f"Mostly {group}", GROUPS[at % len(GROUPS)]) for at, group in enumerate(groups)
         ]
     entries += [entry("moved", "", "Changes district", _MOVED), entry("moved", "", "Stays", EMPTY)]
     if not scene.whole:
@@ -134,8 +138,8 @@ def legends(scene: Scene) -> str:
             entry(every, "place", f"Edge of a {name}"),
             entry(every, "split", f"Border that splits a {name}"),
         ]
-    entries += [entry(every, "site", "Site")] * bool(len(scene.sites[0]))
-    entries += [entry("district", "fixed", "Fixed units")] * bool(len(scene.sites[1].points))
+    entries += [entry(every, "site", "Site")] * bool(len(scene.sites.points))
+    entries += [entry("district", "fixed", "Fixed units")] * bool(len(scene.sites.areas.points))
     if any(scene.plans[-1].aliases):
         entries.append(
             f'<span data-views="{every}">The compared plan&rsquo;s own names are in brackets</span>'

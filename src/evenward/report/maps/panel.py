@@ -27,7 +27,7 @@ _HATCH, _FIXED = "////", "...."
 
 
 def draw_units(axes: Axes, scene: Scene, plan: DrawnPlan) -> None:
-    """Each unit's lean, and the districts' outlines: for stars and other partial plans."""
+    """Draw each unit's lean and the districts' outlines, for stars and other partial plans."""
     colours, count = unit_colours(plan.checked), len(plan.keys)
     units = _add(axes, scene.units, facecolors=colours, edgecolors=colours * 0.93, linewidths=0.15)
     units.set_rasterized(len(colours) > MOST_VECTORS)
@@ -38,7 +38,7 @@ def draw_units(axes: Axes, scene: Scene, plan: DrawnPlan) -> None:
 
 
 def draw_districts(axes: Axes, scene: Scene, plan: DrawnPlan) -> None:
-    fills, unbalanced = [DISTRICTS[own] for own in scene.colours[plan.keys]], plan.unbalanced
+    fills, unbalanced = [DISTRICTS[colour] for colour in scene.colours[plan.keys]], plan.unbalanced
     if (left := plan.checked.plan.labels < 0).any():
         _add(axes, scene.units, left, facecolors=EMPTY, edgecolors=EMPTY, linewidths=0.2)
     _add(axes, plan.rings, facecolors=fills, linewidths=0)
@@ -62,7 +62,7 @@ def draw_districts(axes: Axes, scene: Scene, plan: DrawnPlan) -> None:
 
 
 def draw_labels(axes: Axes, scene: Scene, plan: DrawnPlan, box: Floats, scale: float, insets: Floats) -> None:
-    """For the districts that show in the `box`, but for those whose middle is in one of the `insets`."""
+    """Label the districts that show in the `box`, but for those whose middle is in one of the `insets`."""
     circles, (outlines, districts) = plan.circles.copy(), plan.parts
     shown = _within(circles, box)
     if (cut := ~shown & shapely.intersects(outlines, shapely.box(*box))).any():
@@ -75,9 +75,9 @@ def draw_labels(axes: Axes, scene: Scene, plan: DrawnPlan, box: Floats, scale: f
         at: label_text(plan.labels[districts[at]], plan.aliases[districts[at]])
         for at in np.flatnonzero(shown).tolist()
     }
-    short = all(len(own) <= 3 for own in plan.labels)
+    short = all(len(name) <= 3 for name in plan.labels)
     size = (9 if len(plan.keys) <= 20 else 7) if short else 8
-    for label in placed_labels(texts, circles, outlines, box, scale, size, scene.sites[0]):
+    for label in placed_labels(texts, circles, outlines, box, scale, size, scene.sites.points):
         balanced, middle = not plan.unbalanced[districts[label.part]], circles[label.part]
         if label.away:
             axes.plot(
@@ -137,11 +137,11 @@ def district_legend(scene: Scene) -> list[Any]:
         handles.append(Patch(fc=EMPTY, label="In no district"))
     if scene.places:
         handles.append(Line2D([], [], color=PLACE, lw=0.7, label=f"Edge of a {scene.place_word}"))
-    if any(len(own.points) for own in scene.splitting_lines):
+    if any(len(lines.points) for lines in scene.splitting_lines):
         handles.append(Line2D([], [], color=SPLIT, lw=1.2, label=f"Border that splits a {scene.place_word}"))
-    if len(scene.sites[0]):
+    if len(scene.sites.points):
         handles.append(Line2D([], [], marker="D", ms=4, mfc="white", mec=INK, ls="", label="Site"))
-    if len(scene.sites[1].points):
+    if len(scene.sites.areas.points):
         handles.append(Patch(fc="white", ec="#555555", lw=0.5, hatch=_FIXED, label="Fixed units"))
     return handles
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -28,9 +28,25 @@ _LABELLED_PART = 0.15
 _UNITS_A_SITE = 8
 
 
+class Parts(NamedTuple):
+    """The polygons that get a label, and the district of each."""
+
+    polygons: Any
+    districts: Ints
+
+
+class SiteMarks(NamedTuple):
+    """A point in each site, and the outlines of larger areas of fixed units."""
+
+    points: Floats
+    areas: Rings
+
+
 @dataclass(frozen=True, eq=False)
 class DrawnPlan:
-    """Districts of two plans that answer to each other have the same one of the `keys`, and of the `labels`.
+    """One plan as a map shows it.
+
+    Districts of two plans that answer to each other have the same one of the `keys`, and of the `labels`.
 
     An `alias` is a compared district's own name, where that is another.
     """
@@ -58,22 +74,25 @@ class DrawnPlan:
         return rings_of(self.outlines, 2 * FINEST)
 
     @cached_property
-    def parts(self) -> tuple[Any, Ints]:
+    def parts(self) -> Parts:
         """The polygons that get a label, and their districts: each one's largest, and others near in size."""
         parts, district = shapely.get_parts(self.outlines, return_index=True)
         areas, largest = shapely.area(parts), np.zeros(len(self.outlines))
         np.maximum.at(largest, district, areas)
         kept = areas > _LABELLED_PART * largest[district]
-        return parts[kept], district[kept]
+        return Parts(parts[kept], district[kept])
 
     @cached_property
     def circles(self) -> Floats:
-        """By part."""
-        return widest_circles(self.parts[0])
+        """The widest circle in each of the `parts`."""
+        return widest_circles(self.parts.polygons)
 
 
 class Scene:
-    """For a region with shapes. Only a `whole` plan has colours, labels, places and sites."""
+    """All that the maps of a region with shapes show.
+
+    Only a `whole` plan has colours, labels, places and sites.
+    """
 
     def __init__(self, checked: CheckedPlan, comparison: Comparison | None) -> None:
         assert checked.region.shapes
@@ -81,11 +100,11 @@ class Scene:
         self.canvas, names = Canvas(checked.region.shapes), tags(checked.plan.names)
         self.plans = [self._drawn(checked, "This plan", np.arange(len(names)), names, [""] * len(names))]
         if comparison:
-            theirs, own_names = list(map(shorten, comparison.other.plan.names)), checked.plan.names
+            theirs, our_names = list(map(shorten, comparison.other.plan.names)), checked.plan.names
             labels = [names[key] if key < len(names) else "" for key in comparison.keys.tolist()]
             aliases = [
-                "" if label and own.lstrip("0") == shorten(own_names[key]).lstrip("0") else own
-                for own, label, key in zip(theirs, labels, comparison.keys.tolist(), strict=True)
+                "" if label and their_name.lstrip("0") == shorten(our_names[key]).lstrip("0") else their_name
+                for their_name, label, key in zip(theirs, labels, comparison.keys.tolist(), strict=True)
             ]
             self.plans.append(
                 self._drawn(comparison.other, shorten(comparison.title), comparison.keys, labels, aliases)
@@ -106,7 +125,7 @@ class Scene:
 
     @cached_property
     def colours(self) -> Ints:
-        """By key. Districts that meet in either plan differ."""
+        """The colour of each key. Districts that meet in either plan differ."""
         region, pairs = self.checked.region, []
         assert region.shapes
         edges = np.vstack(
@@ -120,15 +139,15 @@ class Scene:
 
     @cached_property
     def places(self) -> Categories | None:
-        """The largest kind that is to be kept together."""
+        """The largest kind of place that is to be kept together."""
         rule = self.checked.problem.get(Places)
         return min(rule.kinds, key=lambda kind: len(kind.names)) if rule else None
 
     @property
     def place_word(self) -> str:
-        """Five digits from the front of a code are a county's."""
+        """The word for a place in a legend. Five digits from the front of a code are a county's."""
         assert self.places
-        census = self.places.name.endswith(":5") and all(own.isdigit() for own in self.places.names)
+        census = self.places.name.endswith(":5") and all(name.isdigit() for name in self.places.names)
         return (
             "county"
             if census
@@ -151,7 +170,7 @@ class Scene:
 
     @cached_property
     def splitting_lines(self) -> list[Rings]:
-        """By plan: the stretches of district borders that run through a place, and not along its edge."""
+        """The stretches of each plan's district borders that run through a place, and not along its edge."""
         found = []
         for plan in self.plans:
             codes = self.places.values if self.places else np.full(self.checked.region.units, -1)
@@ -165,7 +184,7 @@ class Scene:
         return found
 
     @cached_property
-    def sites(self) -> tuple[Floats, Rings]:
+    def sites(self) -> SiteMarks:
         """A point in each site, and the outlines of larger areas of fixed units."""
         rule, graph = self.checked.problem.get(Sites), self.checked.region.graph
         fixed = rule.fixed.values if rule else np.full(graph.units, -1)
@@ -176,4 +195,4 @@ class Scene:
         sizes = np.bincount(piece[piece >= 0])
         areas = dissolve(self.canvas.polygons, piece, len(sizes))
         points = shapely.get_coordinates(shapely.point_on_surface(areas[sizes <= _UNITS_A_SITE]))
-        return points, rings_of(areas[sizes > _UNITS_A_SITE], 2 * FINEST)
+        return SiteMarks(points, rings_of(areas[sizes > _UNITS_A_SITE], 2 * FINEST))

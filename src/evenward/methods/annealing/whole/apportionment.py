@@ -1,4 +1,4 @@
-"""Which island each district lies on. What plainly can't be done is refused here."""
+"""Choose the island that each district lies on, and refuse what plainly can't be done."""
 
 from fractions import Fraction
 
@@ -16,7 +16,10 @@ _MOST_STEPS = 100_000
 
 
 def apportion(problem: Problem, like: Ints | None, closed: Bools | None = None) -> Placement:
-    """Where it can, each district stays on the island that it has in the plan that this is to be `like`."""
+    """Choose an island for each district.
+
+    Where it can, each district stays on the island that it has in the plan that this is to be `like`.
+    """
     region, rule, sites = problem.region, problem.the(Population), problem.get(Sites)
     people, wanted, graph = rule.people.values, problem.districts, region.graph
     assert wanted and rule.most is not None
@@ -43,20 +46,20 @@ def apportion(problem: Problem, like: Ints | None, closed: Bools | None = None) 
     totals: list[int] = sums_by(island, people, int(island.max()) + 1).tolist()
     settled = np.bincount(island_of[island_of >= 0], minlength=len(totals))
     room = settled + np.bincount(island[site < 0], minlength=len(totals))
-    fewest, utmost = _seat_ranges(problem, island, totals, settled.tolist(), room.tolist())
+    fewest, most_seats = _seat_ranges(problem, island, totals, settled.tolist(), room.tolist())
     if (
         like is not None
         and (kept := _islands_in(like, island, island_of, problem.windows, totals)) is not None
     ):
         seats = np.bincount(kept, minlength=len(totals))
-        if (fewest <= seats).all() and (seats <= utmost).all():
+        if (fewest <= seats).all() and (seats <= most_seats).all():
             return Placement(island, kept, site, closed)
     if len(set(problem.windows)) > 1:
-        _place_by_size(problem, island_of, totals, fewest, utmost)
+        _place_by_size(problem, island_of, totals, fewest, most_seats)
     else:
         while sum(fewest) < wanted:
-            roomy = [at for at in range(len(totals)) if fewest[at] < utmost[at]]
-            fewest[max(roomy, key=lambda at: Fraction(totals[at], 2 * fewest[at] + 1))] += 1
+            with_room = [at for at in range(len(totals)) if fewest[at] < most_seats[at]]
+            fewest[max(with_room, key=lambda at: Fraction(totals[at], 2 * fewest[at] + 1))] += 1
         island_of[island_of < 0] = np.repeat(np.arange(len(totals)), fewest - settled)
     return Placement(island, island_of, site, closed)
 
@@ -64,7 +67,10 @@ def apportion(problem: Problem, like: Ints | None, closed: Bools | None = None) 
 def _islands_in(
     labels: Ints, island: Ints, settled: Ints, windows: tuple[Window, ...], totals: list[int]
 ) -> Ints | None:
-    """Each district's island, where not `settled` by most of its units, if their windows suit the totals."""
+    """Return each district's island in a given plan, or None if their windows don't suit the totals.
+
+    A district that is not `settled` lies on the island that holds most of its units.
+    """
     pairs, times = np.unique(
         np.column_stack([labels, island])[(labels >= 0) & (labels < len(windows))], axis=0, return_counts=True
     )
@@ -73,21 +79,26 @@ def _islands_in(
     found = np.where(settled >= 0, settled, found)
     if (found < 0).any():
         return None
-    least, most = sums_by(found, np.array([own[1:] for own in windows], object), len(totals)).T
+    least, most = sums_by(
+        found, np.array([(window.least, window.most) for window in windows], object), len(totals)
+    ).T
     return found if ((least <= totals) & (most >= totals)).all() else None
 
 
 def _seat_ranges(
     problem: Problem, island: Ints, totals: list[int], settled: list[int], room: list[int]
 ) -> tuple[list[int], list[int]]:
-    """The fewest and the most districts of each island. It has `settled` ones, and units for `room`."""
+    """Return the fewest and the most districts of each island.
+
+    An island already has its `settled` districts, and has units enough for `room` districts.
+    """
     region, rule, wanted = problem.region, problem.the(Population), problem.districts or 0
     least, most, sizes = rule.least, rule.most or 0, np.bincount(island).tolist()
-    window, fewest, utmost = f"{rule.shown(least)} to {rule.shown(most)}", [], []
+    window, fewest, most_seats = f"{rule.shown(least)} to {rule.shown(most)}", [], []
     for at, (total, size) in enumerate(zip(totals, sizes, strict=True)):
         fewest.append(max(1, settled[at], -(-total // max(most, 1)), -(-size // (problem.max_units or size))))
-        utmost.append(min(room[at], total // least if least else size))
-        if fewest[-1] > utmost[-1] and len(sizes) > 1 and size < region.units / 2:
+        most_seats.append(min(room[at], total // least if least else size))
+        if fewest[-1] > most_seats[-1] and len(sizes) > 1 and size < region.units / 2:
             names = [region.ids[unit] for unit in np.flatnonzero(island == at).tolist()]
             around = f" around its {counted(settled[at], 'site')}" if settled[at] else ""
             raise InputError(
@@ -95,13 +106,13 @@ def _seat_ranges(
                 f"{rule.shown(total)}, which makes no whole number of districts of {window}{around}. Join it "
                 "to the rest, with `link_islands=True` or in the neighbour list, or raise `tolerance=`."
             )
-    if any(map(int.__gt__, fewest, utmost)) or not sum(fewest) <= wanted <= sum(utmost):
+    if any(map(int.__gt__, fewest, most_seats)) or not sum(fewest) <= wanted <= sum(most_seats):
         raise InputError(
             f"The region{f', in its {len(sizes):,} islands,' if len(sizes) > 1 else ''} can't make "
             f"{wanted:,} districts of {window} people{' within `max_units=`' if problem.max_units else ''}"
             f"{' around these `sites=`' if any(settled) else ''}. {_remedy(problem)}"
         )
-    return fewest, utmost
+    return fewest, most_seats
 
 
 def _remedy(problem: Problem) -> str:
@@ -111,7 +122,7 @@ def _remedy(problem: Problem) -> str:
 
 
 def _place_by_size(
-    problem: Problem, island_of: Ints, totals: list[int], fewest: list[int], utmost: list[int]
+    problem: Problem, island_of: Ints, totals: list[int], fewest: list[int], most_seats: list[int]
 ) -> None:
     """Fill in the islands that are −1, depth first: the largest district goes where most people lack one."""
     islands, windows = range(len(totals)), problem.windows
@@ -129,15 +140,15 @@ def _place_by_size(
     untried: list[list[int]] = []
     for _ in range(_MOST_STEPS + len(free)):
         left = free[len(untried) :]
-        hopeful = (
+        may_fit = (
             min(spare) >= 0
-            and all(map(int.__le__, seats, utmost))
-            and sum(max(own, 0) for own in lacking) <= sum(windows[own].most for own in left)
+            and all(map(int.__le__, seats, most_seats))
+            and sum(max(people, 0) for people in lacking) <= sum(windows[unplaced].most for unplaced in left)
             and sum(max(fewest[at] - seats[at], 0) for at in islands) <= len(left)
         )
-        if hopeful and not left:
+        if may_fit and not left:
             return
-        if hopeful:
+        if may_fit:
             untried.append(sorted(islands, key=lambda at: spare[at] + lacking[at]))
         else:
             while untried:

@@ -21,7 +21,7 @@ _MOST_MISFITS = 3
 
 
 class _Trial(NamedTuple):
-    """The problem with one rule loosened. `total` names what to measure on a plan that is then found."""
+    """A problem with one rule loosened. `total` names what to measure on a plan that is then found."""
 
     names: str
     search: SearchProblem

@@ -22,8 +22,8 @@ def bisect(graph: SearchGraph, island: Ints, shares: Ints, random: np.random.Gen
             labels[members], done = done, done + 1
             continue
         assert len(members) >= districts
-        side, own = _halve(graph, members, districts, random)
-        waiting += [(members[side], own), (members[~side], districts - own)]
+        side, side_districts = _halve(graph, members, districts, random)
+        waiting += [(members[side], side_districts), (members[~side], districts - side_districts)]
     return labels
 
 
@@ -71,24 +71,30 @@ def repair(
 def _halve(
     graph: SearchGraph, members: Ints, districts: int, random: np.random.Generator
 ) -> tuple[Bools, int]:
-    """The best of a few cuts across connected units: one side, and the districts that it is to hold."""
+    """Return the best of a few cuts across connected units: one side, and the districts it is to hold."""
     adjacency = Graph(graph.starts, graph.neighbours).within(members)
     people = graph.table[members, PEOPLE] + 1e-6
     best = None
     for _ in range(_BISECTIONS):
         side = _cut_across(adjacency, people, districts // 2 / districts, random)
         exact, units = districts * people[side].sum() / people.sum(), int(side.sum())
-        own = int(np.clip(round(exact), max(1, districts - (len(side) - units)), min(districts - 1, units)))
+        side_districts = int(
+            np.clip(round(exact), max(1, districts - (len(side) - units)), min(districts - 1, units))
+        )
         cut = np.count_nonzero(side[adjacency.tails] != side[adjacency.neighbours])
-        cost = (1 + cut) * (1 + 4 * abs(exact - own) / np.sqrt(districts))
+        cost = (1 + cut) * (1 + 4 * abs(exact - side_districts) / np.sqrt(districts))
         if best is None or cost < best[0]:
-            best = cost, side, own
+            best = cost, side, side_districts
     assert best is not None
-    return best[1], best[2]
+    _, best_side, best_districts = best
+    return best_side, best_districts
 
 
 def _cut_across(adjacency: Graph, people: Floats, part: float, random: np.random.Generator) -> Bools:
-    """The units nearer to one end than to the other, up to this part of the people. Both sides connect."""
+    """Mark the units nearer to one end than to the other, up to this part of the people.
+
+    Both sides are connected.
+    """
     near_end = int(
         np.argmax(_hops(adjacency.starts, adjacency.neighbours, int(random.integers(adjacency.units))))
     )

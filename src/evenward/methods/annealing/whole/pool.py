@@ -28,7 +28,10 @@ _LEFT_OUT = 2
 
 
 def _cool_and_sample(problem: SearchProblem, run: Run) -> tuple[Ints | None, Bools]:
-    """The run's best valid plan, and a row that marks each district that fitted on the way."""
+    """Make the run, and return its best valid plan and the districts that fitted on the way.
+
+    Each district is a row that marks its units.
+    """
     graph, plans = problem.graph, list[Ints]()
     best = cool(problem, run, plans.append)
     sampled = np.array(plans[:: 1 + len(plans) // _MOST_SAMPLES])
@@ -46,12 +49,15 @@ class Pool:
     def cool(self, budget: Budget, tasks: list[tuple[SearchProblem, Run]]) -> list[Ints | None]:
         """Make the runs, keep their districts, and return their plans."""
         answers, before = list(filter(None, budget.map(_cool_and_sample, tasks))), len(self.districts)
-        self.districts = _distinct(np.concatenate([self.districts, *(own for _, own in answers)]))
+        self.districts = _distinct(np.concatenate([self.districts, *(districts for _, districts in answers)]))
         self._new += len(self.districts) - before
         return [labels for labels, _ in answers]
 
     def better_plan(self, problem: SearchProblem, best: Ints | None, halt: Bools) -> Ints | None:
-        """The labels of a plan that beats `best`, if the pool has grown enough to look, and holds one."""
+        """Return the labels of a plan that beats `best`, or None.
+
+        It looks only if the pool has grown enough since the last time.
+        """
         if self._new <= _GROWTH * len(self.districts):
             return None
         self._new, count, cap = 0, problem.districts, problem.caps[CUT_EDGES]
@@ -71,19 +77,26 @@ def _distinct(rows: Bools) -> Bools:
 
 
 def _cuts_and_costs(problem: SearchProblem, districts: Bools) -> tuple[Floats, Floats]:
-    """Each district's half of its cut edges; and that, less its score at a rate that puts it first."""
+    """Return each district's cuts and its cost.
+
+    Its cuts are half of its cut edges. Its cost is that, less its score at a rate that puts the score first.
+    """
     graph, sums = problem.graph, districts @ problem.graph.table
     cuts = np.count_nonzero(districts[:, graph.ends[:, 0]] != districts[:, graph.ends[:, 1]], axis=1) / 2
     weights = sums[:, WEIGHT] * (sums[:, SLACK:] >= 0).all(axis=1)
-    a_unit = max(graph.table[:, WEIGHT].mean(), 1.0)
-    scores = {Weight.name: weights / a_unit, Count.name: np.minimum(weights, 1)}
+    mean_weight = max(graph.table[:, WEIGHT].mean(), 1.0)
+    scores = {Weight.name: weights / mean_weight, Count.name: np.minimum(weights, 1)}
     return cuts, cuts - len(graph.ends) * scores.get(problem.ranking[0], 0)
 
 
 def _reduced_costs(
     districts: Bools, cuts: Floats, costs: Floats, count: int, cap: float
 ) -> tuple[float, Floats]:
-    """A floor, and what each district adds to it, none under 0. No plan within the cap costs less."""
+    """Return a floor on a plan's cost, and what each district adds to it.
+
+    No district adds less than 0, and no plan within the cap costs less than the floor plus what its districts
+    add.
+    """
     size, units = districts.shape
     table = np.column_stack([districts, np.ones(size, np.bool_), np.ones(size, np.bool_)])
     columns = Columns(offsets(table.sum(axis=1)), np.nonzero(table)[1])
@@ -92,10 +105,10 @@ def _reduced_costs(
     wanted = np.append(np.ones(units), count)
     highs = new_highs(presolve="off", simplex_iteration_limit=_MOST_PIVOTS)
     highs.addRows(units + 2, np.append(wanted, -np.inf), np.append(wanted, cap), 0, [], [], [])
-    dear, free = _LEFT_OUT * count * (np.abs(costs).max() + 1), np.full(size + len(rows), np.inf)
+    left_out_cost, free = _LEFT_OUT * count * (np.abs(costs).max() + 1), np.full(size + len(rows), np.inf)
     highs.addCols(
         len(free),
-        np.append(costs, np.full(len(rows), dear)),
+        np.append(costs, np.full(len(rows), left_out_cost)),
         np.zeros(len(free)),
         free,
         len(entries) + len(rows),
@@ -107,6 +120,8 @@ def _reduced_costs(
     duals = np.nan_to_num(highs.getSolution().row_dual)
     if len(duals) != units + 2:
         duals = np.zeros(units + 2)
-    a_cut = min(duals[-1], 0.0)
-    reduced = costs - districts @ duals[:units] - a_cut * cuts
-    return duals[:units].sum() + count * reduced.min() + (a_cut and a_cut * cap), reduced - reduced.min()
+    cut_dual = min(duals[-1], 0.0)
+    reduced = costs - districts @ duals[:units] - cut_dual * cuts
+    return duals[:units].sum() + count * reduced.min() + (
+        cut_dual and cut_dual * cap
+    ), reduced - reduced.min()

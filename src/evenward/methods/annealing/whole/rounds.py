@@ -1,4 +1,7 @@
-"""Runs side by side, a round at a time, within the budget. The best plan is shared between rounds."""
+"""Make runs side by side, a round at a time, within the budget.
+
+The best plan is shared between rounds.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -39,7 +42,7 @@ def _suits_a_pool(search: SearchProblem) -> bool:
 
 
 class Rounds:
-    """Makes the runs, and keeps the `best` plan. `runs` and `steps` count all that were started.
+    """The rounds of runs of one search, and its `best` plan. `runs` and `steps` count all that were started.
 
     With `fixed_width`, the runs take no notice of the clock until they are halted.
     """

@@ -21,8 +21,8 @@ from evenward.model.arrays import Bools, Ints
 
 #: A sweep proposes this many moves for each cut edge, and this many at least.
 _STEPS_AN_EDGE, _LEAST_STEPS = 10, 20
-#: A short run has shorter sweeps, as its prices must still adapt: so many times, or so many for each district.
-#: Many districts are seldom all valid at once unless their prices answer quickly.
+#: A short run has shorter sweeps, as its prices must still adapt: so many times, or so many for each
+#: district. Many districts are seldom all valid at once unless their prices answer quickly.
 _LEAST_SWEEPS, _SWEEPS_A_DISTRICT = 1000, 80
 #: The prices are cooled, and the halt flag is read, this often in a run and once in so many steps at least.
 _CHANGES, _MOST_STEPS_A_CALL = 120, 300_000
@@ -30,7 +30,7 @@ _CHANGES, _MOST_STEPS_A_CALL = 120, 300_000
 _COARSEST_NODE = 0.05
 #: Until a timed run has measured its pace, it counts on this many steps a second.
 _SLOW_PACE = 500_000
-#: A landing cools the prices this many more times at most, and each time the goals keep this part of their pay.
+#: A landing cools the prices at most this many more times. Each time, the goals keep this part of their pay.
 _LANDING_TURNS, _AMBITION_KEPT = 24, 0.8
 #: A timed run keeps this part of its time for that.
 _LANDING_PART = 0.1
@@ -59,7 +59,10 @@ class Run:
 
 
 class Annealer:
-    """A plan on one level's graph, with every term's running state. The prices of an `earlier` one carry over."""
+    """A plan on one level's graph, with every term's running state.
+
+    The prices of an `earlier` annealer carry over.
+    """
 
     def __init__(
         self,
@@ -105,7 +108,10 @@ class Annealer:
 
 
 def cool(problem: SearchProblem, run: Run, observe: Callable[[Ints], None] | None = None) -> Ints | None:
-    """Make the run, and return its best valid plan by unit, if it met one. `observe` sees every sweep's plan."""
+    """Make the run, and return its best valid plan by unit, if it met one.
+
+    `observe` sees every sweep's plan.
+    """
     started, graph, random = search_time(), problem.graph, np.random.default_rng(run.seed)
     stream, goal = random_state(random), Goal(run.goals, run.incumbent, resumed=run.begin > 0)
     island, seats = problem.placement.island, np.bincount(problem.placement.island_of)
@@ -160,7 +166,10 @@ def cool(problem: SearchProblem, run: Run, observe: Callable[[Ints], None] | Non
 def _land(
     annealer: Annealer, run: Run, best_rank: tuple[float, ...], run_steps: int, stream: RandomState
 ) -> None:
-    """If a run ends on a plan that is better than its best but not valid, give up its goals until it is."""
+    """Cool further, with ever less pay for the run's goals, until its plan is valid.
+
+    This is for a run that ends on a plan which is better than its best, but not valid.
+    """
     state, ranked = annealer.state, len(run.goals)
     for turn in range(1, _LANDING_TURNS + 1):
         if (

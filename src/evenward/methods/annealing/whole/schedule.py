@@ -1,4 +1,7 @@
-"""How prices change over one run, as its progress goes from 0 to 1. Prices are multiples of the temperature."""
+"""How prices change over one run, as its progress goes from 0 to 1.
+
+Prices are multiples of the temperature.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

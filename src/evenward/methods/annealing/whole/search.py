@@ -74,8 +74,9 @@ class WholeSearch:
         self.stages = Stages(self.rounds, self.random, self._draft, small=self.small)
 
     def _draft(self) -> Ints | None:
-        """Return the start, repaired, for a run to begin from. If it has too many districts, chance helps to
-        choose those that close.
+        """Return the start, repaired, for a run to begin from.
+
+        If it has too many districts, chance helps to choose those that close.
         """
         moved = self.problem.get(Moved)
         if moved and not self.unlocked.named and len(moved.start.names) > self.unlocked.districts:

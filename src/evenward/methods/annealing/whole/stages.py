@@ -33,9 +33,10 @@ _BRIEF_PART, _MOST_TIDIED_UNITS = 1 / 8, 50_000
 
 
 class _Stage(NamedTuple):
-    """A stage lowers the last of its `goals`, and holds the others. It leaves the `kept` part of the budget.
+    """One stage, which lowers the last of its `goals` and holds the others.
 
-    It stalls after `patient_runs` with no gain, if those took the `patient_part` of the time limit.
+    It leaves the `kept` part of the budget. It stalls after `patient_runs` with no gain, if those took the
+    `patient_part` of the time limit.
     """
 
     goals: tuple[str, ...]
@@ -46,7 +47,9 @@ class _Stage(NamedTuple):
 
 
 class Stages:
-    """`timed` says that the time limit ended the last stage, and `hurried` that the first had too little.
+    """The stages in which one search improves its plan.
+
+    `timed` says that the time limit ended the last stage, and `hurried` that the first had too little.
 
     `draft` gives the plan for a fresh run to begin from, or None.
     """
@@ -62,7 +65,10 @@ class Stages:
         self._enough: dict[str, int] = {}
 
     def improve(self, bounds: Mapping[str, int]) -> None:
-        """Take every stage. One ends early at its objective's bound, or for the first, within the gap of it."""
+        """Take every stage in turn.
+
+        A stage ends early at its objective's bound. The first ends within the gap of that bound.
+        """
         problem, ranking = self.rounds.problem, self.rounds.search.ranking
         for name in bounds.keys() & set(ranking):
             kept = 1 - self.budget.gap * (name == ranking[0])
@@ -135,7 +141,10 @@ class Stages:
         enough = term.total_for(rounds.problem, self._enough[sought]) if sought in self._enough else -inf
 
         def make_run(number: int) -> Run:
-            """The schedules take turns, as none suits every region. Each runs afresh, and from the best plan."""
+            """Return the run of this number.
+
+            The schedules take turns, as none suits every region. Each runs afresh, and from the best plan.
+            """
             schedule = term.schedules[number // 2 % len(term.schedules)]
             run = Run(schedule, steps, goals=stage.goals, enough=enough, incumbent=best)
             if scouting:
@@ -154,7 +163,7 @@ class Stages:
         return self.budget.seconds_left() - kept * self.seconds if isfinite(self.seconds) else inf
 
     def _next_steps(self, length: float, kept: float) -> int:
-        """Return the steps of each run in the next round; 0 once only the `kept` part of the budget is left."""
+        """Return the steps of each run in the next round, or 0 once only the budget's `kept` part is left."""
         rounds, steps = self.rounds, length * self.rounds.usual_steps
         if self.budget.stopped:
             return 0

@@ -20,7 +20,10 @@ Move: TypeAlias = tuple[int, int, int, int]
 
 
 class State(NamedTuple):
-    """Each term keeps its totals in its own slots. A lower total is better, and a valid one is within its cap."""
+    """A whole plan in the middle of a run, with its totals.
+
+    Each term keeps its totals in its own slots. A lower total is better, and a valid one is within its cap.
+    """
 
     labels: Ints
     proposed: Ints  # the labels, with the proposed move made

@@ -11,7 +11,9 @@ from evenward.model.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class SearchProblem:
-    """`windows` has each district's least and most people, and `ideals` its ideal.
+    """A problem as the search for a whole plan sees it.
+
+    `windows` has each district's least and most people, and `ideals` its ideal.
 
     Unless the districts are `named`, any may take another's place. `ranking` names the totals that rank
     plans: the objectives', and then the cut edges.

@@ -1,4 +1,7 @@
-"""The objectives `weight` and `count`: a balanced district scores its weight, or 1. The total is minus that."""
+"""The objectives `weight` and `count`.
+
+A balanced district scores its weight, or 1. The total is minus the sum of the scores.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -28,7 +31,10 @@ _PULL_FROM = 0.3
 
 
 class RunningBalance(NamedTuple):
-    """The ledger's first column is the weight, and the others are the groups' slacks."""
+    """The running state of a `BalanceTerm`.
+
+    The ledger's first column is the weight, and the others are the groups' slacks.
+    """
 
     ledger: Ledger
     pull: Floats  # by district: the price of its shortfall from balance
@@ -44,7 +50,7 @@ class RunningBalance(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class BalanceTerm(Term):
-    """`table` has each unit's weight and slacks."""
+    """The term for the objective `weight` or `count`. `table` has each unit's weight and slacks."""
 
     name: str
     table: Floats

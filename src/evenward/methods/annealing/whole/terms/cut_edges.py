@@ -26,7 +26,7 @@ class RunningCutEdges(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class CutEdgesTerm(Term):
-    """`ends` has the two units of each edge."""
+    """The term for cut edges. `ends` has the two units of each edge."""
 
     ends: Ints
 

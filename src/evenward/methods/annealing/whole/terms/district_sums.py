@@ -22,7 +22,7 @@ class Ledger(NamedTuple):
     energy: Floats
     tally: Floats  # what the district adds to the term's total
     slot: int
-    shrunk: int  # the row of the district that the move leaves; the next is that of the one it joins
+    trial_row: int  # the row of the district that the move leaves; the next is that of the one it joins
 
 
 def make_ledger(level: Level, name: str, table: Floats) -> Ledger:
@@ -47,18 +47,18 @@ def sum_move(ledger: Ledger, state: State, move: Move) -> None:
         amount = ledger.table[state.moving[0], column]
         for at in range(1, size):
             amount += ledger.table[state.moving[at], column] * (1.0 if at < going else -1.0)
-        ledger.sums[ledger.shrunk, column] = ledger.sums[old, column] - amount
-        ledger.sums[ledger.shrunk + 1, column] = ledger.sums[new, column] + amount
+        ledger.sums[ledger.trial_row, column] = ledger.sums[old, column] - amount
+        ledger.sums[ledger.trial_row + 1, column] = ledger.sums[new, column] + amount
 
 
 @inlined
 def price_sums(term: Any, state: State, old: int, new: int) -> float:
     """Judge those two rows, and return the change in energy."""
-    energy, tally, shrunk = term.ledger.energy, term.ledger.tally, term.ledger.shrunk
-    energy[shrunk], tally[shrunk] = judge(term, shrunk, old)
-    energy[shrunk + 1], tally[shrunk + 1] = judge(term, shrunk + 1, new)
-    state.changes[term.ledger.slot] = tally[shrunk] + tally[shrunk + 1] - tally[old] - tally[new]
-    return float(energy[shrunk] + energy[shrunk + 1] - energy[old] - energy[new])
+    energy, tally, row = term.ledger.energy, term.ledger.tally, term.ledger.trial_row
+    energy[row], tally[row] = judge(term, row, old)
+    energy[row + 1], tally[row + 1] = judge(term, row + 1, new)
+    state.changes[term.ledger.slot] = tally[row] + tally[row + 1] - tally[old] - tally[new]
+    return float(energy[row] + energy[row + 1] - energy[old] - energy[new])
 
 
 @inlined
@@ -78,14 +78,14 @@ def _copy_row(ledger: Ledger, row: int, district: int) -> None:
 @inlined
 def _apply(term: Any, state: State, move: Move) -> None:
     old, new, _, _ = move
-    _copy_row(term.ledger, term.ledger.shrunk, old)
-    _copy_row(term.ledger, term.ledger.shrunk + 1, new)
+    _copy_row(term.ledger, term.ledger.trial_row, old)
+    _copy_row(term.ledger, term.ledger.trial_row + 1, new)
 
 
 @inlined
 def _refresh(term: Any, state: State) -> None:
     ledger, total = term.ledger, 0.0
-    for district in range(ledger.shrunk):
+    for district in range(ledger.trial_row):
         ledger.energy[district], ledger.tally[district] = judge(term, district, district)
         total += ledger.tally[district]
     state.totals[ledger.slot] = total

@@ -1,4 +1,7 @@
-"""Sites' units stay in their districts, and a closed district takes no other. A draft keeps both already."""
+"""The rule that sites' units stay in their districts, and that a closed district takes no other.
+
+A draft keeps both already.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -67,7 +67,7 @@ class Level(NamedTuple):
 
 
 class Moment(NamedTuple):
-    """How far a run has come through its schedule. In a landing, goals pay only `ambition` times as much."""
+    """A point in a run's schedule. In a landing, goals pay only `ambition` times as much."""
 
     schedule: Schedule
     progress: float
@@ -83,12 +83,15 @@ class Moment(NamedTuple):
 
     @property
     def landing(self) -> bool:
-        """Whether the schedule has ended on an invalid plan, and the run is giving up its goals for a valid one."""
+        """Whether the run is giving up its goals for a valid plan.
+
+        It does so if its schedule has ended on an invalid one.
+        """
         return self.ambition < 1
 
 
 class Loosening(NamedTuple):
-    """How to ask for a looser rule: the `verb` and its `words`, as in 'raise `max_splits=`'.
+    """The advice to loosen a rule: the `verb` and its `words`, as in 'raise `max_splits=`'.
 
     If the total is `measured`, the advice also gives the least value that a plan was found with.
     """

@@ -21,7 +21,10 @@ MOVED = LeastMoved.name
 
 @dataclass(frozen=True, eq=False)
 class MovedTerm(Term):
-    """`people` is by unit. One of them stands for `people_scale` of the problem's."""
+    """The term for the people who change district.
+
+    `people` is by unit. One of them stands for `people_scale` of the problem's.
+    """
 
     rule: Moved
     people: Floats
@@ -47,19 +50,24 @@ class MovedTerm(Term):
             yield cls({MOVED: cap}, rule, graph.table[:, PEOPLE], graph.people_scale)
 
     def start(self, level: Level, earlier: RunningUnitCosts | None) -> RunningUnitCosts:
-        """Pair the districts with the start's, as suits the plan in hand. A unit saves its people at home."""
+        """Pair the districts with the start's, as suits the plan in hand, and return the running state.
+
+        A unit's people cost nothing in the district that is paired with its own at the start.
+        """
         homes = self.rule.homes(level.state.labels[level.merged], self.people, range(level.districts))
         units, full_cost = np.flatnonzero(homes >= 0), self.people[self.rule.start.values >= 0].sum()
         toll = first_toll(level, MOVED, earlier.toll if earlier else None)
-        a_hundredth = max(float(level.ideals.mean()), 1.0) / 100  # of a district, which the toll is for
-        return unit_costs(level, toll, 1 / a_hundredth, full_cost, units, homes[units], self.people[units])
+        hundredth = max(float(level.ideals.mean()), 1.0) / 100  # of a district, which the toll is for
+        return unit_costs(level, toll, 1 / hundredth, full_cost, units, homes[units], self.people[units])
 
     def cooled(self, running: RunningUnitCosts, level: Level, moment: Moment) -> RunningUnitCosts:
         cap = self.caps[MOVED]
         least = LEAST_TOLL if cap < np.inf else 0.0
         if MOVED in level.goal.names:
-            a_node = max(float(level.ideals.sum()), 1.0) / level.nodes
-            least = moment.ambition * moment.at(moment.schedule.goal_price) / (a_node * running.scale)
+            people_per_node = max(float(level.ideals.sum()), 1.0) / level.nodes
+            least = (
+                moment.ambition * moment.at(moment.schedule.goal_price) / (people_per_node * running.scale)
+            )
         return running._replace(toll=cooled_toll(running.toll, cap, least, moment))
 
     def score(self, problem: Problem, labels: Ints) -> int:

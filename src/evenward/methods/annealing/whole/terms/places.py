@@ -71,7 +71,10 @@ class RunningPlaces(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PlacesTerm(Term):
-    """`kind` is a column of `SearchGraph.place`. `of` names it in advice, if there are several."""
+    """The term for the splits and the extra pieces of one kind of place.
+
+    `kind` is a column of `SearchGraph.place`. `of` names it in advice, if there are several.
+    """
 
     kind: int
     of: str

@@ -36,7 +36,10 @@ _AIM: Curve = (0.7, 0.85, 1.0, 1.001)
 
 
 class RunningShapes(NamedTuple):
-    """The ledger has areas and perimeters. A district's perimeter leaves out the borders inside it."""
+    """The running state of a `PolsbyPopperTerm`.
+
+    The ledger has areas and perimeters. A district's perimeter leaves out the borders inside it.
+    """
 
     ledger: Ledger
     quota: Quota
@@ -79,7 +82,10 @@ judges_districts(RunningShapes)
 
 @judge.of(RunningShapes)
 def _judge(term: RunningShapes, row: int, district: int) -> tuple[float, float]:
-    """The shortfall is the part by which the perimeter is too long."""
+    """Return the district's energy, and 1 if it is not compact.
+
+    The shortfall is the part by which the perimeter is too long.
+    """
     area, perimeter = term.ledger.sums[row, AREA], term.ledger.sums[row, PERIMETER]
     if perimeter <= 0:
         return shortfall_cost(term.quota, district, MOST_SHORTFALL), 1.0
@@ -107,8 +113,8 @@ def _delta(term: RunningShapes, graph: SearchGraph, state: State, move: Move) ->
             after = state.proposed[node] if state.proposed[other] == state.proposed[node] else -1
             in_old += sides * length * (int(after == old) - int(before == old))
             in_new += sides * length * (int(after == new) - int(before == new))
-    ledger.sums[ledger.shrunk, PERIMETER] -= in_old
-    ledger.sums[ledger.shrunk + 1, PERIMETER] -= in_new
+    ledger.sums[ledger.trial_row, PERIMETER] -= in_old
+    ledger.sums[ledger.trial_row + 1, PERIMETER] -= in_new
     return price_sums(term, state, old, new)
 
 

@@ -35,7 +35,10 @@ class RunningProtection(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ProtectTerm(Term):
-    """`share_scale` turns a slack over a whole into a share. `words` name the rule in advice."""
+    """The term for one protection.
+
+    `share_scale` turns a slack over a whole into a share. `words` name the rule in advice.
+    """
 
     table: Floats
     share_scale: float
@@ -62,7 +65,10 @@ class ProtectTerm(Term):
         return RunningProtection(make_ledger(level, name, level.by_node(self.table)), quota, self.share_scale)
 
     def cooled(self, running: RunningProtection, level: Level, moment: Moment) -> RunningProtection:
-        """Target the districts nearest to passing. A closed one that falls short can't change, so comes last."""
+        """Target the districts that are nearest to passing.
+
+        A closed district that falls short can't change, so it comes last.
+        """
         slack, whole = running.ledger.sums[: level.districts].T
         hopeless = (whole == 0) | (level.placement.closed & (slack < 0))
         nearest_first = np.argsort(np.where(hopeless, np.inf, -slack / np.maximum(whole, 1)), kind="stable")

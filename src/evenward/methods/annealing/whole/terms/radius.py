@@ -28,7 +28,10 @@ _TOTAL = "beyond the radius"
 
 
 class RunningRadius(NamedTuple):
-    """`centre` and `beyond` are by district, with two more entries for those of the proposed move."""
+    """The running state of a `RadiusTerm`.
+
+    `centre` and `beyond` are by district, with two more entries for those of the proposed move.
+    """
 
     centre: Ints
     beyond: Ints
@@ -70,7 +73,10 @@ class RadiusTerm(Term):
 
 @delta.of(RunningRadius)
 def _delta(term: RunningRadius, graph: SearchGraph, state: State, move: Move) -> float:
-    """Suppose, for now, that the move brings every unit within the radius."""
+    """Return the change in energy if the move brought every unit within the radius.
+
+    `_late_delta` adds the cost of the units that are still beyond it.
+    """
     old, new, _, _ = move
     return float(-term.prices[old] * term.beyond[old] - term.prices[new] * term.beyond[new])
 

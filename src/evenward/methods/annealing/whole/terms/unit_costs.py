@@ -16,7 +16,10 @@ from evenward.model.arrays import Floats, Ints, offsets
 
 
 class RunningUnitCosts(NamedTuple):
-    """Node n saves savings[i] in district districts[i], for each i from starts[n] up to starts[n + 1]."""
+    """The running state of a term of unit costs.
+
+    Node n saves savings[i] in district districts[i], for each i from starts[n] up to starts[n + 1].
+    """
 
     starts: Ints
     districts: Ints

@@ -35,7 +35,7 @@ _FREE_PART, _SPREADS_INSIDE = 0.5, 1.5
 
 
 class RunningWindow(NamedTuple):
-    """Every array but the ledger's is by district."""
+    """The running state of a `WindowTerm`. Every array but the ledger's is by district."""
 
     ledger: Ledger
     least: Floats
