@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint lowest benchmark
+.PHONY: demo test lint plain lowest benchmark
 
 demo: .venv/installed
 	$(BIN)/evenward demo
@@ -15,6 +15,16 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The demo on plain Numba, which must also draw the same plan as the fast path does.
+PLAIN := .venv/plain
+SAME_PLAN = solve $(PLAIN)/synthetic-city.geojson --id id --groups orange,purple --min-share 45% --population people \
+	--keep-together county --rules-from $(PLAIN)/today.csv --objective count --steps 300000
+plain: .venv/installed
+	EVENWARD_JIT=numba $(BIN)/evenward demo -o $(PLAIN)
+	EVENWARD_JIT=numba $(BIN)/evenward $(SAME_PLAN) -o $(PLAIN)/plain.csv
+	$(BIN)/evenward $(SAME_PLAN) -o $(PLAIN)/fast.csv
+	cmp $(PLAIN)/plain.csv $(PLAIN)/fast.csv
 
 # The demo, on the lowest versions that pyproject.toml allows.
 lowest:

@@ -12,9 +12,9 @@ from regions import Case, generated, real
 SEARCH_SECONDS = 2
 
 
-def first_run(case: Case, more: list[object], source: Path | None) -> float:
+def first_run(case: Case, more: list[object], setting: str) -> float:
     with tempfile.TemporaryDirectory() as empty:
-        settings = [f"NUMBA_CACHE_DIR={empty}", *([f"PYTHONPATH={source}"] if source else [])]
+        settings = [f"NUMBA_CACHE_DIR={empty}", *filter(None, [setting])]
         return run("env", *settings, *EVENWARD, "solve", case.table, *case.flags, *more).seconds
 
 
@@ -23,6 +23,7 @@ def main() -> None:
     parser.add_argument("data", nargs="?", type=Path, help="a folder with precincts/")
     parser.add_argument("--peer", type=Path, help="another script to run in place of milp_baseline.py")
     parser.add_argument("--other", type=Path, help="the src folder of another version, to time as well")
+    parser.add_argument("--plain", action="store_true", help="time plain Numba as well")
     parser.add_argument("--runs", type=int, default=5)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
@@ -41,12 +42,13 @@ def main() -> None:
         times: dict[str, list[float]] = {}
         for _ in range(options.runs):
             times.setdefault("The MILP, to 0.1%", []).append(milp(case, 600, options.peer).seconds)
-            for name, source in [
-                ("", None),
-                *([(", other version", options.other)] if options.other else []),
+            for name, setting in [
+                ("", ""),
+                *[(", other version", f"PYTHONPATH={options.other}")] * bool(options.other),
+                *[(", plain Numba", "EVENWARD_JIT=numba")] * options.plain,
             ]:
-                times.setdefault(f"Stars, to 0.1%{name}", []).append(first_run(case, [], source))
-                times.setdefault(f"A whole plan{name}", []).append(first_run(case, whole, source))
+                times.setdefault(f"Stars, to 0.1%{name}", []).append(first_run(case, [], setting))
+                times.setdefault(f"A whole plan{name}", []).append(first_run(case, whole, setting))
     heading(case.name, "Median, s", "Range, s", "Over the MILP's")
     baseline = median(times["The MILP, to 0.1%"])
     for name, own in times.items():

@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import networkx as nx
+import oracle
 from matplotlib.image import imread
 from samples import comparable, wait_for
 
@@ -69,7 +71,6 @@ def test_saved_runs_serve_only_the_same_question(tmp_path):
 
 
 def test_a_saved_run_of_format_1_opens(tmp_path):
-    import networkx as nx
 
     graph = nx.path_graph("ab")
     graph.nodes["a"].update(red=9, blue=1)
@@ -133,3 +134,41 @@ def test_a_rule_that_one_run_lacks_is_blank_in_its_row():
     start = evenward.solve(CITY, **WHOLE, steps=1).assignment
     moved = evenward.sweep(CITY, **WHOLE, start=start, max_moved=[None, "30%"], steps=1000).summary()
     assert [line[:9].strip() for line in moved.splitlines()] == ["max_moved", "", "30%"]
+
+
+def test_a_saved_run_that_renumbered_its_start_is_not_solved_again(tmp_path):
+    street = nx.path_graph(4)
+    for group in ("red", "blue"):
+        nx.set_node_attributes(street, 1, group)
+    saved = json.loads((Path(__file__).parent / "saved_run_from_zero.json").read_text())
+    (tmp_path / f"{saved['key'][:24]}.json").write_text(json.dumps(saved))
+    rules = {"c": 2, "districts": 2, "start": {0: 0, 1: 0, 2: 1, 3: 1}, "max_moved": "10%"}
+    [result] = evenward.sweep(evenward.read(street, groups="red,blue"), **rules, runs=tmp_path)
+    assert (result.seconds, result.moved, result.assignment) == (
+        saved["seconds"],
+        0,
+        {0: 2, 1: 2, 2: 1, 3: 1},
+    )
+    assert result.objectives == [{"name": "weight", "value": 8, "bound": 8}]
+
+
+def test_a_sweep_takes_ranked_objectives_without_groups(tmp_path):
+    graph = oracle.leaning_grid(8, 8)
+    start = {unit: ["Oak", "02B", "7"][unit % 8 // 3] for unit in graph}
+    rules = {
+        "population": "people",
+        "districts": [3, 70],
+        "tolerance": "2%,20%",
+        "start": start,
+        "steps": 20_000,
+    }
+    first, again = (
+        evenward.sweep(evenward.read(graph), **rules, objective="moved,cut-edges", runs=tmp_path)
+        for _ in range(2)
+    )
+    assert first.to_list() == again.to_list() and set(again[0].assignment.values()) == set(start.values())
+    assert [run["status"] == "no-plan" for run in first.to_list()] == [False, False, True, True]
+    assert first[0].moved > first[1].moved >= first[1].objectives[0]["bound"] > 0
+    assert first.summary().split()[2:6] == ["moved", "moved_bound", "gap", "cut_edges"]
+    first.write(tmp_path / "plot.svg")
+    assert "alanc" not in first.summary() + (tmp_path / "plot.svg").read_text()

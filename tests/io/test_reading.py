@@ -256,3 +256,12 @@ def test_a_place_may_be_the_start_of_a_column():
             places(name, table)
     with pytest.warns(evenward.InputWarning, match="one fewer than a census code"):
         places("code:5", re.sub(r",\d7(0100\d),", r",1\g<1>0000,", coded).replace(",101001", ",201001"))
+
+
+@pytest.mark.parametrize("footer", ["", "Total,,60\n", "Source: the county clerk's office\n"])
+def test_without_groups_a_total_or_a_note_is_still_no_unit(tmp_path, footer):
+    (tmp_path / "units.csv").write_text(f"id,zip,Population\na1,27601,10\na2,27601,20\na3,27602,30\n{footer}")
+    with warnings.catch_warnings(record=True) as remarks:
+        warnings.simplefilter("always")
+        region = evenward.read(tmp_path / "units.csv", id="id", complete=True)
+    assert (region.ids, region.groups, len(remarks)) == (("a1", "a2", "a3"), (), bool(footer))

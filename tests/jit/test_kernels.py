@@ -283,13 +283,15 @@ def test_an_untested_version_takes_the_plain_path_quietly(python, library, versi
 def test_a_failure_of_the_fast_path_is_a_warning(python):
 
     broken = "import evenward.jit.fast.compiler as fast; fast._Lean.finalize = lambda self: self.gone; "
-    caught = "import warnings; warnings.showwarning = lambda message, *_: print('AttributeError' in str(message)); "
+    caught = "import warnings; warnings.showwarning = lambda said, *_: print('gone' in str(said)); "
     assert python(broken + caught + PATHS + "; print(twice(0.5))") == ["True", "12", "True", "True", "2.5"]
 
 
 def test_the_plain_path_does_without_the_option_for_lean_kernels(python, monkeypatch):
     monkeypatch.setenv("EVENWARD_JIT", "numba")
-    refusing = "import numba; njit = numba.njit; numba.njit = lambda *a, **k: {}[0] if '_nrt' in k else njit(*a, **k)"
+    refusing = (
+        "import numba; f = numba.njit; numba.njit = lambda *a, **k: 1 / 0 if '_nrt' in k else f(*a, **k)"
+    )
     assert python(f"{refusing}; {PATHS}") == ["12", "False", "True"]
 
 

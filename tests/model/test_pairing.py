@@ -87,13 +87,13 @@ def test_with_sites_a_district_is_the_one_whose_units_it_holds(start, plan, site
         ("3 3 1 1 2 2", {"objective": "moved"}, [3, 1, 2]),
         ("1 1 1 3 3 3", {"objective": "moved"}, [1, 2, 3]),
         # Numbers from 1 would put 4 in the place of 2, which closes, and so move too many.
-        ("1 1 3 3 4 2", {"objective": "count", "max_moved": "1/6"}, ["1", "3", "4"]),
+        ("1 1 2 3 3 3 4 4 4", {"objective": "count", "max_moved": "1/9"}, ["1", "3", "4"]),
         ("7 7 8 8 9 9", {"objective": "moved", "sites": {0: "Oak"}}, ["Oak", "8", "9"]),
     ],
 )
 def test_a_new_plan_is_named_so_that_its_check_agrees(start, rules, names):
-    region, start = street([1] * 6), dict(enumerate(start.split()))
+    region, start = street([1] * len(start.split())), dict(enumerate(start.split()))
     rules = {"c": 2, "districts": 3, "tolerance": 0, "population": "people", "start": start} | rules
     result = evenward.solve(region, **rules, steps=100)
-    assert list(result.assignment.values())[::2] == names
+    assert list(result.assignment.values())[:: len(start) // 3] == names
     assert evenward.check(region, result.assignment, **rules).moved == result.moved <= 1 / 3

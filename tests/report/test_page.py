@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -173,3 +174,26 @@ def test_two_plans_pan_together_and_show_who_moved(browser, width):
     assert under(0) == under(1) not in (before, None)
     assert page.pdf().startswith(b"%PDF")
     assert (page.evaluate("window.hacked"), page.locator("b").count(), trouble) == (None, 0, [])
+
+
+@pytest.mark.parametrize("groups", [None, "red,blue"])
+def test_without_a_share_nothing_speaks_of_balance(browser, groups):
+    region = evenward.read(crowded_town(), id="id", groups=groups)
+    halves, thirds = ({unit: 1 + unit * parts // 324 for unit in range(324)} for parts in (2, 3))
+    rules = {"population": "later", "districts": 2, "start": halves, "objective": "moved"}
+    result = evenward.solve(region, **rules, compare=thirds, steps=20_000)
+    facts = result.to_dict()
+    of_balance = ("covered", "balanced_districts", "upper_bound", "certified_bound", "count_bound")
+    assert [facts[key] for key in of_balance] == [None] * 5 and facts["by_district"][0]["balanced"] is None
+    for name in ("map.html", "map.svg"):
+        result.write(name)
+    page, trouble = opened(browser, "map.html")
+    assert unit_at(page, 0.2, 0.2) and not trouble
+    assert page.get_by_role("radio").count() == (4 if groups else 2)
+    shown = [
+        page.locator("body").inner_text(),
+        result.summary(),
+        Path("map.svg").read_text(),
+        *result.to_frame(),
+    ]
+    assert all("of the people moved" in text for text in shown[:3]) and "alanc" not in " ".join(shown)

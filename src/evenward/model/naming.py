@@ -40,7 +40,9 @@ def named_plan(problem: Problem, labels: Ints) -> Plan:
     new_names = (str(number) for number in count(1) if str(number) not in taken)
     inherited = {district: earlier.get(district) or next(new_names) for district in free}
     # Districts are listed as people count: 2 before 10.
-    free.sort(key=lambda district: (not (name := inherited[district]).isdigit(), name.isdigit() * len(name), name))
+    free.sort(
+        key=lambda district: (not (name := inherited[district]).isdigit(), name.isdigit() * len(name), name)
+    )
     names = [*site_names, *map(inherited.__getitem__, free)]
     place = {district: at for at, district in enumerate(free, len(site_names))}
     return Plan(_relabelled(labels, place), numbers if names == list(map(str, numbers)) else names)

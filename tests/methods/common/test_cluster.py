@@ -46,7 +46,9 @@ def cluster(tmp_path_factory):
 
 def test_searches_and_patches_on_a_cluster_equal_the_local_ones(cluster):
     tuning = Tuning(simplex_units=100, patch_units=100)
-    for keywords in (WHOLE | {"steps": 100_000}, {"min_share": "45%"}):
+    start = evenward.solve(CITY, **WHOLE, tolerance="30%", steps=1).assignment
+    ranked = WHOLE | {"start": start, "objective": "count,moved,cut-edges", "steps": 50_000}
+    for keywords in (WHOLE | {"steps": 100_000}, ranked, {"min_share": "45%"}):
         there = tuned.solve(CITY, tuning, **keywords, scheduler=cluster[0], time_limit=600)
         assert comparable([there]) == comparable([tuned.solve(CITY, tuning, **keywords)])
     from distributed import Client

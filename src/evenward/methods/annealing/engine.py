@@ -64,7 +64,9 @@ def _whole(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) ->
         except NoPlanError as error:
             failure = str(error)
     if rounds.best is None:
-        raise search.no_plan(failure)
+        reason = search.no_plan(failure)
+        if rounds.best is None:
+            raise reason
     caps, stages, optimum = search.choose_caps(), search.stages, None
     stages.improve(budget.bounds | {Weight.name: bound})
     # A weight that has reached its bound leaves only the cut edges, which are not worth a long search.

@@ -33,17 +33,17 @@ def repair(
     """Make a given plan whole and connected, with the right number of districts on each island.
 
     A district keeps its largest piece and its label. Where there are too many, the smallest go: with
-    `noise`, each district counts as up to that many times its size.
+    `noise`, each piece counts as up to that many times its size.
     """
     adjacency, people = Graph(graph.starts, graph.neighbours), graph.table[:, PEOPLE] + 1e-6
     piece = adjacency.pieces_within(given)
     population, labels, room = (
-        np.bincount(piece, people, len(given)),
+        np.bincount(piece, people, len(given)).astype(np.float64),
         np.full(len(given), UNCOVERED),
         shares.copy(),
     )
     if noise > 1:
-        population *= random.uniform(1, noise, given.max() + 1)[given]
+        population = population * random.uniform(1, noise, len(given))
     label_of, used = np.full(len(given), UNCOVERED), set()
     for leader in np.argsort(-population, kind="stable")[: np.count_nonzero(population)].tolist():
         if given[leader] != UNCOVERED and given[leader] not in used and room[island[leader]]:

@@ -47,8 +47,8 @@ _MOST_VALID_ROUNDS = 6
 _GROWTH_WITH_SITES = 1.2
 #: The part of the time that is kept for saying why no plan was found.
 _DIAGNOSIS_PART = 0.15
-#: The start's smallest districts close, but for chance: each size counts for up to this many times itself.
-_CLOSING_NOISE = 1.5
+#: A repair drops the start's smallest pieces, but for chance: each counts as up to this many times its size.
+_REPAIR_NOISE = 3.0
 #: With this part of the time left and no plan yet, locked districts may take more units.
 _UNLOCKED_PART = 0.5
 
@@ -76,13 +76,13 @@ class WholeSearch:
     def _draft(self) -> Ints | None:
         """Return the start, repaired, for a run to begin from.
 
-        If it has too many districts, chance helps to choose those that close.
+        The repair differs each time, since a run seldom undoes the choice of which districts close or divide.
         """
-        moved = self.problem.get(Moved)
-        if moved and not self.unlocked.named and len(moved.start.names) > self.unlocked.districts:
-            island, seats = self.unlocked.placement.island, np.bincount(self.unlocked.placement.island_of)
-            return repair(self.unlocked.graph, moved.start.values, island, seats, self.random, _CLOSING_NOISE)
-        return self.start
+        moved, search = self.problem.get(Moved), self.unlocked
+        if not moved or self.start is None or search.named or (self.start == moved.start.values).all():
+            return self.start
+        island, seats = search.placement.island, np.bincount(search.placement.island_of)
+        return repair(search.graph, moved.start.values, island, seats, self.random, _REPAIR_NOISE)
 
     def _offer_given(self, given: Ints) -> Ints | None:
         """Repair a given plan and return it. If it then keeps the rules, it may be the best."""
@@ -124,7 +124,9 @@ class WholeSearch:
             seconds = self.stages.seconds_before(kept)
             if seconds <= 0 or (unclocked and turn >= _MOST_VALID_ROUNDS and self._out_of_patience()):
                 break
-            rounds.improve(rounds.search, self._seeking(int(steps), self.start), seconds)
+            rounds.improve(
+                rounds.search, self._seeking(int(steps), self._draft() if turn else self.start), seconds
+            )
             growth = _GROWTH_WITH_SITES if rounds.search.named and not unclocked else 2
             steps, turn = min(growth * steps, rounds.usual_steps), turn + 1
         return rounds.best is not None
@@ -143,15 +145,15 @@ class WholeSearch:
 
         def make_run(number: int) -> Run:
             run = Run((TIDYING, BALANCING)[number % 2], steps, labels, begins[number % len(begins)])
-            if (
-                MOVED in search.caps and number % 2 == 0
-            ):  # Every other run keeps as near to the start as it can.
+            # Every other run keeps as near to the start as it can.
+            if MOVED in search.caps and number % 2 == 0:
                 return replace(run, schedule=search.term_of(MOVED).schedules[0], goals=(MOVED,), enough=inf)
             return run
 
         return make_run
 
     def no_plan(self, opening: str) -> NoPlanError:
+        """Return the error that says which rule to loosen. A valid plan may yet turn up on the way."""
         rounds = self.rounds
 
         def seek(search: SearchProblem, total: str | None, following: int) -> Ints | None:
@@ -170,6 +172,9 @@ class WholeSearch:
                 lambda number: replace(run, schedule=schedules[number % len(schedules)], goals=(total,)),
                 seconds,
             )
+            for labels in found:
+                if keeps_the_rules(rounds.search, labels):
+                    rounds.offer(labels)
             return min(found, key=lambda labels: totals_of(search, labels)[total], default=None)
 
         hurried = rounds.runs < _FAIR_ROUNDS * rounds.width
