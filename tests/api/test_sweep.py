@@ -172,3 +172,11 @@ def test_a_sweep_takes_ranked_objectives_without_groups(tmp_path):
     assert first.summary().split()[2:6] == ["moved", "moved_bound", "gap", "cut_edges"]
     first.write(tmp_path / "plot.svg")
     assert "alanc" not in first.summary() + (tmp_path / "plot.svg").read_text()
+
+
+def test_starts_that_differ_only_in_their_names_are_different_runs(tmp_path):
+    region = oracle.region_of(oracle.with_counts(nx.path_graph(6), [(1, 1)] * 6))
+    rules = {"tolerance": "1%", "objective": "moved", "sites": [(None, "A"), (None, "B")], "districts": 2}
+    for names, moved in (("ABCCCC", 5 / 6), ("WXYYYY", 2 / 6)):
+        [result] = evenward.sweep(region, **rules, start=dict(enumerate(names)), steps=300, runs=tmp_path)
+        assert result.objectives == [{"name": "moved", "value": moved, "bound": moved}]

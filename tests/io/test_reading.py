@@ -258,9 +258,13 @@ def test_a_place_may_be_the_start_of_a_column():
         places("code:5", re.sub(r",\d7(0100\d),", r",1\g<1>0000,", coded).replace(",101001", ",201001"))
 
 
-@pytest.mark.parametrize("footer", ["", "Total,,60\n", "Source: the county clerk's office\n"])
+@pytest.mark.parametrize(
+    "footer", ["", "Total,,3.2,60\n", "All,,3.2,60\n", "Source: the county clerk's office\n"]
+)
 def test_without_groups_a_total_or_a_note_is_still_no_unit(tmp_path, footer):
-    (tmp_path / "units.csv").write_text(f"id,zip,Population\na1,27601,10\na2,27601,20\na3,27602,30\n{footer}")
+    (tmp_path / "units.csv").write_text(
+        f"id,zip,pop_density,voters\na1,7,1.5,10\na2,7,,20\na3,8,9,30\n{footer}"
+    )
     with warnings.catch_warnings(record=True) as remarks:
         warnings.simplefilter("always")
         region = evenward.read(tmp_path / "units.csv", id="id", complete=True)

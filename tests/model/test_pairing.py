@@ -97,3 +97,9 @@ def test_a_new_plan_is_named_so_that_its_check_agrees(start, rules, names):
     result = evenward.solve(region, **rules, steps=100)
     assert list(result.assignment.values())[:: len(start) // 3] == names
     assert evenward.check(region, result.assignment, **rules).moved == result.moved <= 1 / 3
+
+
+def test_a_plan_that_is_only_numbered_differently_is_told_so():
+    start, plan = dict(enumerate([0, 0, 1, 1])), dict(enumerate([1, 1, 2, 2]))
+    [fault] = evenward.check(street([1] * 4), plan, districts=2, start=start, max_moved="10%").faults
+    assert "renumber one: then it moves 0%" in fault

@@ -22,15 +22,16 @@ from evenward.methods.common.locks import locked_districts
 from evenward.methods.common.pooled import count_multipliers, pooled_certificate
 from evenward.methods.registry import METHODS
 from evenward.model.certificate import Certificate
+from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.sites import Sites
-from evenward.model.objectives import OBJECTIVES, Count, Weight
+from evenward.model.objectives import OBJECTIVES, Count, LeastMoved, Weight
 from evenward.model.problem import Problem
 from evenward.model.progress import Progress
 from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
 from evenward.verify.certificate import make_verifiable
 from evenward.verify.count_bound import most_balanced
-from evenward.verify.objectives import amount_of
+from evenward.verify.objectives import amount_of, fewest_moved
 from evenward.verify.plan import Findings, check_plan
 
 #: The search ends early by what verifying and writing take for each unit, but keeps most of its time.
@@ -105,6 +106,8 @@ def run_search(
     # Before the search, every bound but the weight's is known.
     budget.bounds = certified_bounds(problem, Certificate(1, [], count_multipliers=counting))
     budget.bounds.pop(Weight.name, None)
+    if problem.get(Moved) and (problem.districts or 0) <= region.units:
+        budget.bounds[LeastMoved.name] = fewest_moved(problem)
 
     def tick(compiling: bool) -> None:
         if progress:

@@ -221,13 +221,13 @@ def _restore(asked: Problem, saved: dict[str, Any]) -> Result | None:
 
 def _checked_again(problem: Problem, read: Plan, saved: dict[str, Any]) -> CheckedPlan:
     """Check a saved plan, with its districts under the names and in the order that its search gave them."""
-    sites, labels = problem.get(Sites), read.labels
+    sites, labels, names = problem.get(Sites), read.labels, list(read.names)
     if sites:
-        labels = np.array([*sites.positions(read), -1])[labels]
-    numbers = sites.names if sites else range(1, len(read.names) + 1)
-    plan = Plan(labels, numbers)
-    if set(read.names) != set(map(str, numbers)):
-        plan = named_plan(problem, labels)
+        positions, listed = sites.positions(read), sites.fixed.names
+        labels = np.array([*positions, -1])[labels]
+        names = [*listed, *(name for name, at in zip(names, positions, strict=True) if at >= len(listed))]
+    numbers = range(1, len(names) + 1)
+    plan = Plan(labels, numbers if not sites and names == list(map(str, numbers)) else names)
     findings = check_plan(problem, plan)
     # Earlier releases numbered districts in the order of the start's labels, whatever numbers those were.
     if findings.measures.get("moved", 0) > (saved.get("moved") or 0):

@@ -18,7 +18,7 @@ from evenward.io.neighbours.row_numbers import require_rows_in_order, with_ids_f
 from evenward.io.opening import Adjacency, open_adjacency, open_units, shapes_in, without_layer_option
 from evenward.io.tables.attributes import TableAttributes
 from evenward.io.tables.counts import NumberFormat, read_counts
-from evenward.io.tables.extra_rows import likeliest_count, without_extra_rows
+from evenward.io.tables.extra_rows import without_extra_rows, without_extra_rows_by_any_count
 from evenward.io.tables.headers import column_names, pieces_of, possible_names
 from evenward.io.tables.ids import read_ids, with_zeros_restored
 from evenward.io.tables.long_form import widened
@@ -143,10 +143,12 @@ def read(
 
     links = None if listed is None else to_links(listed, cells, id_name, pieces_of(adjacency_columns))
     drawn_keys = key_column(drawn, cells, id_name, polygons_id) if drawn else None
-    if source.by_hand and id_column is not None and (summed := columns or likeliest_count(table, id_column)):
-        table = without_extra_rows(
-            table, id_column, summed, links.names if links else drawn_keys, number_format
-        )
+    if source.by_hand and id_column is not None:
+        known = links.names if links else drawn_keys
+        if columns:
+            table = without_extra_rows(table, id_column, columns, known, number_format)
+        else:
+            table = without_extra_rows_by_any_count(table, id_column, known, number_format)
         _require_rows(table)
         cells = table.cells(id_column)
     source = _with_shapes(source, table, drawn=bool(drawn), linked=bool(complete or links or source.links))

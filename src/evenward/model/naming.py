@@ -8,7 +8,7 @@ import numpy as np
 from evenward.model.arrays import Ints
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.sites import Sites
-from evenward.model.objectives import LeastMoved
+from evenward.model.objectives import Count, Weight
 from evenward.model.pairing import by_name
 from evenward.model.plan import Plan
 from evenward.model.problem import Problem
@@ -17,8 +17,8 @@ from evenward.model.problem import Problem
 def named_plan(problem: Problem, labels: Ints) -> Plan:
     """Name the districts of a whole plan whose sites' districts have the first labels, in the sites' order.
 
-    The other districts are numbered from 1, like the start's where it has numbers. They take the start's own
-    names instead when the objective is to move few people, or when numbers would break the cap on that.
+    The other districts keep the start's names. But programs count on numbers from 1 under `weight` or `count`
+    alone. There they are numbered, like the start's where that fits, unless it would break the cap on moves.
     """
     sites, moved = problem.get(Sites), problem.get(Moved)
     if not moved:
@@ -33,7 +33,7 @@ def named_plan(problem: Problem, labels: Ints) -> Plan:
     unused = sorted(set(range(len(site_names), districts)) - set(place.values()))
     place |= zip([district for district in free if district not in place], unused, strict=True)
     numbered = Plan(_relabelled(labels, place), numbers)
-    if LeastMoved() not in problem.objectives and _keeps_the_cap(problem, numbered):
+    if problem.objectives in ((Weight(),), (Count(),)) and _keeps_the_cap(problem, numbered):
         return numbered
 
     taken = {name.lstrip("0") for name in (*site_names, *moved.start.names)}

@@ -103,7 +103,7 @@ def sweep_figure(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> Any:
         ]
         colours = {name: _COLOURS[at % len(_COLOURS)] for at, name in enumerate(dict.fromkeys(series))}
         sheet.top += 0.1
-        sheet.axes(0.6, sheet.inner - 0.7, 2.7, partial(_plot, runs, along, series, colours, objective))
+        sheet.axes(0.7, sheet.inner - 0.8, 2.7, partial(_plot, runs, along, series, colours, objective))
         sheet.top += 3.4
         if others:
             sheet.legend(

@@ -191,6 +191,7 @@ def test_advice_names_a_cap_that_works_and_is_near_the_least():
     with pytest.raises(evenward.NoPlanError) as failure:
         evenward.solve(region, **rules, max_moved="1%", steps=100_000)
     [advised] = re.findall(r"`max_moved=` \(it moved ([\d.]+)%\)", str(failure.value))
+    assert "at least 4." in str(failure.value) and "more time" not in str(failure.value)
     least = evenward.solve(CITY, **LEAST_CHANGE, steps=300_000).moved
     assert float(advised) / 100 < 1.15 * least
     assert (

@@ -13,6 +13,7 @@ from evenward.io.containers.files import PathLike
 from evenward.io.formats import FORMAT, check_format
 from evenward.io.outputs.atomic import check_outputs, together, write_json
 from evenward.io.plans import first_release
+from evenward.model.constraints.moved import Moved
 from evenward.model.problem import Problem
 from evenward.model.region import Region
 
@@ -56,8 +57,11 @@ def run_keys(region: str, problem: Problem, settings: dict[str, Any]) -> list[st
         for name, column in constraint.columns.items():
             rules += [name, column.values, getattr(column, "scale", 1)]
     rules += [] if problem.objective_names == "weight" else [problem.objective_names]
-    earlier = first_release.key_parts(problem, settings)
-    return [digest_of(region, *parts) for parts in ([*rules, settings], earlier) if parts]
+    # The start's names decide who moved, and what the districts are called. Earlier releases left them out.
+    moved = problem.get(Moved)
+    with_names = [*rules, settings, moved.start.names, sorted(moved.pinned)] if moved else []
+    keys = (with_names, [*rules, settings], first_release.key_parts(problem, settings))
+    return [digest_of(region, *parts) for parts in keys if parts]
 
 
 class SavedRuns:

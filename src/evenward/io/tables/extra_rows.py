@@ -1,13 +1,14 @@
 """Rows of a table that are no unit: a second header, notes at the foot, and totals."""
 
 import re
+import warnings
 from collections.abc import Collection, Hashable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from evenward.errors import InputError, shorten, warn
+from evenward.errors import InputError, InputWarning, shorten, warn
 from evenward.io.tables.counts import MISSING_WORDS, NumberFormat, any_number, number, read_counts
 from evenward.io.tables.ids import as_text, hashable, loose, loose_set
 from evenward.io.tables.subtotals import without_subtotals
@@ -19,6 +20,8 @@ TOTAL = re.compile(
 )
 _NOTE = re.compile(r"[#*(©]|(source|note|data|generated|exported|printed|updated|page|end of)s?\b")
 _PEOPLE = re.compile(r"pop|people|person|pupil|student|resident|total", re.IGNORECASE)
+#: With no groups, columns are tried for totals until so many cells have been read.
+_MOST_TRIED_CELLS = 300_000
 _ID_LABELS = {"geography", "id", "id2", "geoid", "geo_id", "geographic identifier"}
 
 
@@ -101,21 +104,34 @@ def without_extra_rows(
     return table_left
 
 
-def likeliest_count(table: Table, id_column: int) -> list[int]:
-    """Return the column by which to tell totals and notes from units, where no group is named; or none.
+def without_extra_rows_by_any_count(
+    table: Table, id_column: int, known: Collection[Any] | None, number_format: NumberFormat
+) -> Table:
+    """Drop the rows that are no unit, where no group says which columns are counts.
 
-    It has a count in most rows. One named like people is best, and then one whose last row is the largest.
+    Each column that looks like counts is tried, since a rate or a code does not add up. The one that shows
+    the most rows to be totals or notes decides. It is an error only if it is one by every column.
     """
-    rows, ranked = len(table.places), []
-    for column in set(range(len(table.names))) - {id_column}:
+    columns, rows_left = _count_like_columns(table, id_column), {}
+    for column in columns[: max(2, _MOST_TRIED_CELLS // len(table.places))]:
+        with suppress(InputError), warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)
+            rows_left[column] = len(
+                without_extra_rows(table, id_column, [column], known, number_format).places
+            )
+    best = sorted(rows_left, key=rows_left.__getitem__)[:1] or columns[:1]
+    return without_extra_rows(table, id_column, best, known, number_format) if best else table
+
+
+def _count_like_columns(table: Table, id_column: int) -> list[int]:
+    """Return the columns with a number over 0 in many rows and none under, those named like people first."""
+    found = []
+    for column in range(len(table.names)):
         with suppress(InputError):  # It may be too large to decode, and no one asked for it.
-            cells = table.cells(column)
-            sample = [any_number(cell) for cell in cells[:: 1 + rows // 50]]
-            counts = [count for count in sample if count is not None]
-            if 2 * len(counts) > len(sample) and min(counts) >= 0 and any(counts):
-                named = _PEOPLE.search(table.names[column]) is not None
-                ranked.append((named, _is_largest([cells], rows - 1), -column))
-    return [-max(ranked)[-1]] if ranked else []
+            sample = [any_number(cell) or 0 for cell in table.cells(column)[:: 1 + len(table.places) // 50]]
+            if column != id_column and min(sample) >= 0 and 3 * sum(map(bool, sample)) > len(sample):
+                found.append(column)
+    return sorted(found, key=lambda column: not _PEOPLE.search(table.names[column]))
 
 
 def _is_label_row(ids: list[Any], counts: list[Any]) -> bool:

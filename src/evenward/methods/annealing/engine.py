@@ -42,11 +42,14 @@ def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
 
 
 def _whole(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) -> Outcome:
+    from evenward.methods.annealing.whole.refusals import too_few_moves
     from evenward.methods.annealing.whole.search import WholeSearch
 
     bound, first = pooled.bound(problem.region), problem.objectives[0]
     search = WholeSearch(problem, budget)
-    rounds, failure = search.rounds, "No valid plan was found in time."
+    rounds = search.rounds
+    if impossible := too_few_moves(problem, budget.bounds):
+        raise search.no_plan(impossible)
 
     def standing() -> Standing:
         if (best := rounds.best) is None:
@@ -62,9 +65,9 @@ def _whole(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) ->
             if exact := exhaustive.solve(problem, budget):
                 rounds.offer(exact.labels)
         except NoPlanError as error:
-            failure = str(error)
+            raise search.no_plan(str(error)) from None
     if rounds.best is None:
-        reason = search.no_plan(failure)
+        reason = search.no_plan(None)
         if rounds.best is None:
             raise reason
     caps, stages, optimum = search.choose_caps(), search.stages, None

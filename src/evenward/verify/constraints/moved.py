@@ -15,6 +15,12 @@ def check(rule: Moved, districts: Districts) -> Finding:
     if rule.cap is not None and moved > rule.cap:
         amount = "just" if percent(moved) == percent(rule.cap) else f"{percent(moved)} of the people,"
         faults.append(f"The plan moves {amount} over the limit of {percent(rule.cap)}.")
+        by_overlap = int(people[rule.movers(plan.labels, people, districts.positions)].sum())
+        if (share := Fraction(by_overlap, max(1, int(people.sum())))) <= rule.cap:
+            faults[0] += (
+                " Districts of the same name count as the same district. If the two plans are only numbered "
+                f"differently, renumber one: then it moves {percent(share)}."
+            )
     limit = "" if rule.cap is None else f"at most {percent(rule.cap)}"
     return Finding(
         plan_faults=faults,

@@ -1,15 +1,19 @@
 """Refuse rules that plainly can't be kept, whatever the search might try."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from evenward.errors import InputError, NoPlanError, counted, keyword, shorten
 from evenward.methods.common.conditions import protected_slack
 from evenward.methods.common.pooled import exact_multipliers
 from evenward.model.arrays import sums_by
+from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.places import Places
 from evenward.model.constraints.population import Population, most_districts_of
 from evenward.model.constraints.protect import Protect
 from evenward.model.constraints.sites import Sites
+from evenward.model.objectives import LeastMoved
 from evenward.model.problem import Problem
 
 
@@ -101,3 +105,15 @@ def refuse_too_few_splits(problem: Problem) -> None:
                     f"No plan keeps these rules: with {counted(len(extra), 'place')}{of} {why}, "
                     f"{keyword(name)} must be at least {least:,}. Raise it."
                 )
+
+
+def too_few_moves(problem: Problem, bounds: Mapping[str, int]) -> str | None:
+    """Return why no plan is within the cap on people moved, if the proven `bounds` show that."""
+    moved, objective = problem.get(Moved), LeastMoved()
+    most = moved.most_people(problem) if moved else None
+    if most is None or bounds.get(objective.name, 0) <= most:
+        return None
+    least = objective.shown_bound(objective.value(problem, bounds[objective.name]))
+    return (
+        f"No plan keeps these rules: to even out the populations, at least {least} of the people must move."
+    )

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from itertools import cycle
 from math import inf, isfinite
 
 import numpy as np
@@ -152,8 +153,11 @@ class WholeSearch:
 
         return make_run
 
-    def no_plan(self, opening: str) -> NoPlanError:
-        """Return the error that says which rule to loosen. A valid plan may yet turn up on the way."""
+    def no_plan(self, proof: str | None) -> NoPlanError:
+        """Return the error that says which rule to loosen.
+
+        `proof` says why there is no plan, if that is known. If not, a valid one may yet turn up on the way.
+        """
         rounds = self.rounds
 
         def seek(search: SearchProblem, total: str | None, following: int) -> Ints | None:
@@ -167,24 +171,21 @@ class WholeSearch:
                 return next(iter(rounds.attempt(search, lambda _: run, seconds)), None)
             # The advice names this total, so it should be as low as will do.
             search, schedules = replace(search, ranking=(total,)), search.term_of(total).schedules
-            found = rounds.attempt(
-                search,
-                lambda number: replace(run, schedule=schedules[number % len(schedules)], goals=(total,)),
-                seconds,
-            )
+            runs = cycle(replace(run, schedule=schedule, goals=(total,)) for schedule in schedules)
+            found = rounds.attempt(search, lambda _: next(runs), seconds)
             for labels in found:
                 if keeps_the_rules(rounds.search, labels):
                     rounds.offer(labels)
             return min(found, key=lambda labels: totals_of(search, labels)[total], default=None)
 
-        hurried = rounds.runs < _FAIR_ROUNDS * rounds.width
+        hurried = not proof and rounds.runs < _FAIR_ROUNDS * rounds.width
         last: deque[Ints] = deque(maxlen=1)
         if (rounds.search.placement.site >= 0).any() and not self.budget.stopped:
             steps = int(rounds.usual_steps * _QUICK_PART)
             cool(rounds.search, Run(TIDYING, steps, halt=self.budget.halt), last.append)
         parts = [advice(self.problem, rounds.search, seek, hurried=hurried)]
         parts += [misfits(self.problem, rounds.search, labels) for labels in last]
-        return NoPlanError(" ".join(filter(None, [opening, *parts])))
+        return NoPlanError(" ".join(filter(None, [proof or "No valid plan was found in time.", *parts])))
 
     def choose_caps(self) -> list[Constraint]:
         rounds = self.rounds
