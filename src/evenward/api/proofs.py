@@ -1,34 +1,41 @@
 """A judged plan's objectives and bounds, as the keys of a result."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from evenward.model.certificate import Certificate
+from evenward.model.objectives import Count, Objective
 from evenward.model.problem import Problem
 from evenward.report.checked_plan import CheckedPlan
-from evenward.verify.count_bound import most_balanced
 from evenward.verify.objectives import amount_of, bound_on
 
 
-def certified_bounds(problem: Problem, certificate: Certificate | None) -> dict[str, int]:
-    """Return the amount that a verified certificate proves for each objective that has one, by name."""
-    if certificate is None:
-        return {}
-    bounds = {objective.name: bound_on(objective, problem, certificate) for objective in problem.objectives}
+def certified_bounds(
+    problem: Problem, certificate: Certificate, objectives: Iterable[Objective]
+) -> dict[str, int]:
+    """Return the amount that a verified certificate proves for each of these that has one, by name."""
+    bounds = {objective.name: bound_on(objective, problem, certificate) for objective in objectives}
     return {name: bound for name, bound in bounds.items() if bound is not None}
 
 
+def bounded_objectives(problem: Problem) -> set[Objective]:
+    """Return those whose bounds a result gives: the problem's own, and the count of a balanced whole plan."""
+    return {*problem.objectives, *([Count()] if problem.districts and problem.has_balance else [])}
+
+
 def proven_facts(
-    checked: CheckedPlan, certificate: Certificate | None, searched: Mapping[str, int] | None = None
+    checked: CheckedPlan, certificate: Certificate | None, known: Mapping[str, int] | None = None
 ) -> dict[str, Any]:
-    """Return the keys that hold bounds. `searched` has any that a search proved beyond the certificate."""
+    """Return the keys that hold bounds. `known` has any that a search has proven already."""
     problem, region = checked.problem, checked.region
-    bounds = certified_bounds(problem, certificate) | dict(searched or {})
-    facts: dict[str, Any] = {"certified_bound": None, "count_bound": None}
-    if certificate is not None and problem.has_balance:
-        facts["certified_bound"] = region.number(certificate.bound(region))
-        if problem.districts:
-            facts["count_bound"] = most_balanced(problem, certificate.count_multipliers)
+    bounds = dict(known or {})
+    facts: dict[str, Any] = {"certified_bound": None}
+    if certificate is not None:
+        unknown = [objective for objective in bounded_objectives(problem) if objective.name not in bounds]
+        bounds |= certified_bounds(problem, certificate, unknown)
+        if problem.has_balance:
+            facts["certified_bound"] = region.number(certificate.bound(region))
+    facts["count_bound"] = bounds.get(Count.name)
     facts["objectives"] = [
         {
             "name": objective.name,

@@ -8,7 +8,7 @@ from typing import Any, Never, Unpack
 
 from evenward.api.comparing import beside, read_other
 from evenward.api.keywords import SolveKeywords, given_in, lists_keywords
-from evenward.api.proofs import certified_bounds, proven_facts
+from evenward.api.proofs import bounded_objectives, certified_bounds, proven_facts
 from evenward.api.request import Search, make_problem, make_search, warn_if_no_population
 from evenward.api.results import Result
 from evenward.errors import some, warn
@@ -30,8 +30,7 @@ from evenward.model.progress import Progress
 from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
 from evenward.verify.certificate import make_verifiable
-from evenward.verify.count_bound import most_balanced
-from evenward.verify.objectives import amount_of, fewest_moved
+from evenward.verify.objectives import amount_of
 from evenward.verify.plan import Findings, check_plan
 
 #: The search ends early by what verifying and writing take for each unit, but keeps most of its time.
@@ -102,17 +101,18 @@ def run_search(
     )
 
     counting = count_multipliers(problem)
-    count_bound = most_balanced(problem, counting) if counting else None
-    # Before the search, every bound but the weight's is known.
-    budget.bounds = certified_bounds(problem, Certificate(1, [], count_multipliers=counting))
-    budget.bounds.pop(Weight.name, None)
+    # Before the search, every bound but the weight's is known. That on moves can rule out a cap on them.
+    bounded = bounded_objectives(problem) - {Weight()}
     if problem.get(Moved) and (problem.districts or 0) <= region.units:
-        budget.bounds[LeastMoved.name] = fewest_moved(problem)
+        bounded.add(LeastMoved())
+    budget.bounds = certified_bounds(problem, Certificate(1, [], count_multipliers=counting), bounded)
 
     def tick(compiling: bool) -> None:
         if progress:
             seconds, standing = time.monotonic() - started, budget.best_standing()
-            progress(Progress(seconds, compiling, **_progress_of(problem, standing, count_bound)))
+            progress(
+                Progress(seconds, compiling, **_progress_of(problem, standing, budget.bounds.get(Count.name)))
+            )
 
     run = chosen.run_for_auto if search.auto else chosen.run
     outcome, ending = supervise(lambda: run(problem, budget, search.tuning), budget, tick)
@@ -123,7 +123,7 @@ def run_search(
     # The gap of the count is always measured from `count_bound`, which the certificate proves.
     if outcome.optimum is not None and first != Count():
         bounds[first.name] = outcome.optimum
-    _require_right(outcome, findings, bounds | ({} if count_bound is None else {Count.name: count_bound}))
+    _require_right(outcome, findings, bounds)
 
     amount, bound = amount_of(first, findings), bounds.get(first.name)
     gap = None if bound is None else Fraction(abs(bound - amount), max(bound, amount, 1))

@@ -8,6 +8,7 @@ import numpy as np
 from evenward.errors import NoPlanError
 from evenward.methods.annealing import exhaustive
 from evenward.methods.annealing.graph import search_graph
+from evenward.methods.annealing.metropolis import as_cap
 from evenward.methods.common.budget import Budget, Outcome, Standing
 from evenward.methods.common.conditions import balanced_weights
 from evenward.methods.common.local_bound import local_certificates
@@ -92,9 +93,7 @@ def _partial(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) 
     bound, total = min(proof.bound(region) for proof in proofs), max(1, int(region.weights.sum()))
     bound = min(bound, budget.earlier.bound) if budget.earlier else bound
     enough = float((1 - budget.gap) * bound / total)
-    limits = Limits(
-        _steps(region.units, budget), budget, enough, np.inf if cap is None else float(min(cap, 2**62))
-    )
+    limits = Limits(_steps(region.units, budget), budget, enough, as_cap(cap))
     budget.standing = lambda: Standing(min(bound, int(limits.best * total)), bound)
     graph, searches = search_graph(problem), _SEARCHES if limits.steps else budget.slots
     answers = budget.map(

@@ -1,11 +1,18 @@
 """What both annealing loops share in scoring a move."""
 
+from math import inf
+
 from evenward.jit import inlined, lean_kernel
 
 #: A move that costs this many temperatures is taken once in a million tries, so it is not even drawn for.
 HOPELESS = 14.0
 #: A cap's price moves at this part of its rate when the total is on its aim, and fully when it is 1% off.
 _RATE_ON_AIM, _FULL_RATE_AT = 0.2, 0.01
+
+
+def as_cap(limit: int | None) -> float:
+    """Return a limit as the float that a kernel compares totals with. No limit is infinite."""
+    return inf if limit is None else float(min(limit, 2**62))
 
 
 @lean_kernel

@@ -106,7 +106,7 @@ def _room_for_the_start(problem: Problem, search: SearchProblem, name: str) -> f
     """Return the total of the start as it was given, with room on the cut edges for its repairs."""
     start, graph = problem.the(Moved).start.values, search.graph
     if name == CUT_EDGES:
-        return int(_ROOM_FOR_REPAIRS * np.count_nonzero(start[graph.ends[:, 0]] != start[graph.ends[:, 1]]))
+        return int(_ROOM_FOR_REPAIRS * search.term_of(CUT_EDGES).score(problem, start))
     place = next(column for kind, column in enumerate(graph.place.T) if splits_of(kind) == name)
     pieces = np.unique(np.column_stack([place, start])[(place >= 0) & (start >= 0)], axis=0)
     return int(np.count_nonzero(np.bincount(pieces[:, 0]) > 1))

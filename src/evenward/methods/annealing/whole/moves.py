@@ -78,7 +78,6 @@ def _record_if_best(state: State) -> None:
         if totals[slot] < best[slot]:
             for each in range(len(totals)):
                 best[each] = totals[each]
-            state.has_best[0] = True
             keep_as_best(state.labels, state.tracking)
             return
 

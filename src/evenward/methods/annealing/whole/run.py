@@ -102,9 +102,9 @@ class Annealer:
         return tuple(self.state.best_totals[self.state.ranking].tolist())
 
     def has_enough(self, run: Run) -> bool:
-        if not (self.state.has_best[0] and run.goals):
-            return bool(self.state.has_best[0])
-        return bool(self.state.best_totals[self.level.slots[run.goals[-1]]] <= run.enough)
+        if self.best_rank[0] == np.inf:
+            return False
+        return not run.goals or bool(self.state.best_totals[self.level.slots[run.goals[-1]]] <= run.enough)
 
 
 def cool(problem: SearchProblem, run: Run, observe: Callable[[Ints], None] | None = None) -> Ints | None:
@@ -155,7 +155,7 @@ def cool(problem: SearchProblem, run: Run, observe: Callable[[Ints], None] | Non
                 break
         if until == 1 and run.goals and not annealer.has_enough(run):
             _land(annealer, run, min(best_rank, annealer.best_rank), affordable, stream)
-        if annealer.state.has_best[0] and annealer.best_rank < best_rank:
+        if annealer.best_rank < best_rank:
             best, best_rank = annealer.state.tracking.best[merged], annealer.best_rank
         labels = annealer.state.labels[merged]
         if run.halt[0] or annealer.has_enough(run):

@@ -7,7 +7,7 @@ import numpy as np
 from evenward.methods.annealing.connectivity import Traversal, traversal_for
 from evenward.methods.annealing.graph import SearchGraph
 from evenward.methods.annealing.tracking import Tracking, track
-from evenward.model.arrays import Bools, Floats, Ints
+from evenward.model.arrays import Floats, Ints
 
 #: A group of more nodes than this is too large a part of its district to move at once.
 LARGEST_GROUP = 24
@@ -34,8 +34,7 @@ class State(NamedTuple):
     changes: Floats  # what the proposed move adds to the totals
     caps: Floats
     ranking: Ints  # the slots that rank valid plans, in order
-    best_totals: Floats  # those of the best valid plan so far
-    has_best: Bools  # one entry
+    best_totals: Floats  # those of the best valid plan so far; infinite until there is one
     traversal: Traversal
     tracking: Tracking
 
@@ -53,7 +52,6 @@ def make_state(graph: SearchGraph, labels: Ints, districts: int, caps: Floats, r
         caps=caps,
         ranking=ranking,
         best_totals=np.full(len(caps), np.inf),
-        has_best=np.zeros(1, np.bool_),
         traversal=traversal_for(len(labels)),
         tracking=track(graph, labels),
     )

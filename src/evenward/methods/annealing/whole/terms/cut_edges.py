@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from evenward.methods.annealing.graph import SearchGraph
+from evenward.methods.annealing.metropolis import as_cap
 from evenward.methods.annealing.whole.state import Move, State
 from evenward.methods.annealing.whole.terms.interface import Level, Loosening, Moment, Term, adapt, delta
-from evenward.methods.annealing.whole.terms.tolls import Toll, adapt_toll, as_cap, cooled_toll, first_toll
+from evenward.methods.annealing.whole.terms.tolls import Toll, adapt_only_toll, cooled_toll, first_toll
 from evenward.model.arrays import Ints
 from evenward.model.constraints.cut_edges import CutEdges
 from evenward.model.objectives import FewestCutEdges
@@ -70,6 +71,4 @@ def _delta(term: RunningCutEdges, graph: SearchGraph, state: State, move: Move) 
     return float(term.toll.price[0] * change)
 
 
-@adapt.of(RunningCutEdges)
-def _adapt(term: RunningCutEdges, state: State) -> None:
-    adapt_toll(term.toll, state.totals[term.toll.slot])
+adapt.of(RunningCutEdges)(adapt_only_toll)

@@ -7,9 +7,10 @@ from math import ceil
 import numpy as np
 
 from evenward.methods.annealing.graph import PEOPLE, SearchGraph
+from evenward.methods.annealing.metropolis import as_cap
 from evenward.methods.annealing.whole.schedule import Schedule
 from evenward.methods.annealing.whole.terms.interface import Level, Loosening, Moment, Term
-from evenward.methods.annealing.whole.terms.tolls import LEAST_TOLL, as_cap, cooled_toll, first_toll
+from evenward.methods.annealing.whole.terms.tolls import LEAST_TOLL, cooled_toll, first_toll
 from evenward.methods.annealing.whole.terms.unit_costs import RunningUnitCosts, unit_costs
 from evenward.model.arrays import Floats, Ints
 from evenward.model.constraints.moved import Moved

@@ -9,6 +9,7 @@ import numpy as np
 from evenward.errors import shorten
 from evenward.jit import inlined
 from evenward.methods.annealing.graph import SearchGraph, kinds_of_place
+from evenward.methods.annealing.metropolis import as_cap
 from evenward.methods.annealing.random_state import RandomState, random_bits
 from evenward.methods.annealing.whole.state import LARGEST_GROUP, Move, State
 from evenward.methods.annealing.whole.terms.clusters import Clusters, make_clusters, splits_owed
@@ -29,7 +30,6 @@ from evenward.methods.annealing.whole.terms.tolls import (
     LEAST_TOLL,
     Toll,
     adapt_toll,
-    as_cap,
     cooled_toll,
     first_toll,
 )

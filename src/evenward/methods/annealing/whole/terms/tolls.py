@@ -1,12 +1,13 @@
 """The price of a total that has a cap. It rises while the total is over its aim, and otherwise falls."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from evenward.jit import lean_kernel
+from evenward.jit import inlined, lean_kernel
 from evenward.methods.annealing.metropolis import price_step
 from evenward.methods.annealing.whole.schedule import MOST_PRICE
+from evenward.methods.annealing.whole.state import State
 from evenward.methods.annealing.whole.terms.interface import Level, Moment
 from evenward.model.arrays import Floats
 
@@ -24,10 +25,6 @@ class Toll(NamedTuple):
     aim: float
     least: float
     fall: float  # the part of the price that goes each sweep, while the total is within its aim
-
-
-def as_cap(limit: int | None) -> float:
-    return np.inf if limit is None else float(min(limit, 2**62))
 
 
 def first_toll(
@@ -49,3 +46,9 @@ def adapt_toll(toll: Toll, total: float) -> None:
         step = price_step(total, toll.aim)
         price = toll.price[0] * (1 + step * (_PRICE_RISE if step > 0 else toll.fall))
         toll.price[0] = min(max(price, toll.least), MOST_PRICE)
+
+
+@inlined
+def adapt_only_toll(term: Any, state: State) -> None:
+    """Adapt a term whose one price is its field `toll`."""
+    adapt_toll(term.toll, state.totals[term.toll.slot])

@@ -11,7 +11,7 @@ from evenward.jit import inlined
 from evenward.methods.annealing.graph import SearchGraph
 from evenward.methods.annealing.whole.state import Move, State
 from evenward.methods.annealing.whole.terms.interface import Level, adapt, delta
-from evenward.methods.annealing.whole.terms.tolls import Toll, adapt_toll
+from evenward.methods.annealing.whole.terms.tolls import Toll, adapt_only_toll
 from evenward.model.arrays import Floats, Ints, offsets
 
 
@@ -61,6 +61,4 @@ def _delta(term: RunningUnitCosts, graph: SearchGraph, state: State, move: Move)
     return float(term.toll.price[0] * term.scale * change)
 
 
-@adapt.of(RunningUnitCosts)
-def _adapt(term: RunningUnitCosts, state: State) -> None:
-    adapt_toll(term.toll, state.totals[term.toll.slot])
+adapt.of(RunningUnitCosts)(adapt_only_toll)
