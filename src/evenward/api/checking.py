@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any, Never, Unpack
 
-from evenward.api.comparing import beside, read_other
+from evenward.api.comparing import beside, problem_and_other
 from evenward.api.keywords import CheckKeywords, given_in, lists_keywords
 from evenward.api.proofs import proven_facts
-from evenward.api.request import make_problem, warn_if_no_population
+from evenward.api.request import warn_if_no_population
 from evenward.api.results import Verdict
 from evenward.io.containers.files import PathLike
 from evenward.io.plans.assignments import read_plan
@@ -33,7 +33,7 @@ def check(
     bound. `compare` is another plan, or a result, to show beside this one.
     """
     named = given_in(rules, CheckKeywords)
-    problem = make_problem(region, named)
+    problem, other = problem_and_other(region, named, compare)
     given, faults = read_plan(region, plan, named.get("plan_column"), problem.districts)
     proof = None if certificate is None else read_certificate(region, certificate)
     checked = CheckedPlan(problem, given, check_plan(problem, given))
@@ -45,4 +45,4 @@ def check(
         faults.append(proof)
     proven = proven_facts(checked, proof if isinstance(proof, Certificate) else None)
     verdict = Verdict(checked, **checked.facts(), **proven, valid=not faults, faults=faults)
-    return beside(verdict, read_other(problem, compare, named))
+    return beside(verdict, other)

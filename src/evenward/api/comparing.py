@@ -6,14 +6,17 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from evenward.api.proofs import proven_facts
+from evenward.api.request import make_problem
 from evenward.api.results import Result, Verdict
 from evenward.errors import InputError
 from evenward.io.plans.assignments import read_plan
 from evenward.model.constraints.base import Given
+from evenward.model.constraints.islands import Islands
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.sites import Sites
 from evenward.model.plan import Plan
 from evenward.model.problem import Problem
+from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
 from evenward.report.comparison import Comparison, numbered_like
 from evenward.verify.plan import check_plan
@@ -29,9 +32,23 @@ class Other(NamedTuple):
     title: str
 
 
-def read_other(problem: Problem, compare: Any, given: Given) -> Other | None:
+def problem_and_other(region: Region, given: Given, compare: Any) -> tuple[Problem, Other | None]:
+    """Return the problem that the keywords ask for, and the plan to compare with.
+
+    If the keywords name no plan, the islands that may stay are those of the compared one.
+    """
     if compare is None:
-        return None
+        return make_problem(region, given), None
+    borrowed = given.get("keep_islands") is True and not given.keys() & {"start", "rules_from"}
+    problem = make_problem(region, {**given, "keep_islands": False} if borrowed else given)
+    other = _read_other(problem, compare, given)
+    if borrowed:
+        problem.require_whole(given, "keep_islands")
+        problem = problem.having(Islands.from_plan(problem, other.plan))
+    return problem, other
+
+
+def _read_other(problem: Problem, compare: Any, given: Given) -> Other:
     source = compare.assignment if isinstance(compare, Result | Verdict) else compare
     if hasattr(source, "columns"):
         raise InputError(

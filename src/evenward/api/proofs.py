@@ -7,7 +7,7 @@ from evenward.model.certificate import Certificate
 from evenward.model.objectives import Count, Objective
 from evenward.model.problem import Problem
 from evenward.report.checked_plan import CheckedPlan
-from evenward.verify.objectives import amount_of, bound_on
+from evenward.verify.objectives import bound_on, value_of
 
 
 def certified_bounds(
@@ -39,7 +39,7 @@ def proven_facts(
     facts["objectives"] = [
         {
             "name": objective.name,
-            "value": objective.value(problem, amount_of(objective, checked.findings)),
+            "value": value_of(objective, problem, checked.findings),
             "bound": objective.value(problem, bounds[objective.name]) if objective.name in bounds else None,
         }
         for objective in problem.objectives

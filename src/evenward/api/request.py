@@ -9,17 +9,23 @@ from evenward.api.keywords import USUAL_EPSILON, USUAL_SECONDS, SolveKeywords
 from evenward.errors import InputError, counted, keyword, shorten, warn
 from evenward.io.plans.assignments import read_plan
 from evenward.io.plans.sites import read_sites
+from evenward.io.plans.straight_lines import straight_lines
+from evenward.io.plans.travel_tables import read_travel
 from evenward.methods.common.budget import Budget
 from evenward.methods.registry import choose
 from evenward.model.arrays import Bools
 from evenward.model.constraints.base import Given
 from evenward.model.constraints.population import labels_of
 from evenward.model.constraints.sites import Sites
+from evenward.model.constraints.travel import TRAVEL_RULES
+from evenward.model.constraints.whole_plan import LOADS
 from evenward.model.numbers import Number, fraction, share, whole
+from evenward.model.objectives import LeastTravel, objective_names
 from evenward.model.options import options_of
 from evenward.model.plan import Plan
 from evenward.model.problem import Problem, require_region
 from evenward.model.region import Region
+from evenward.model.travel_costs import TravelCosts
 from evenward.verify.plan import check_plan
 
 
@@ -50,7 +56,7 @@ class Search:
 
 
 def make_problem(region: Region, given: Given) -> Problem:
-    """Read the plans that the keywords name, and fit the rules to the region."""
+    """Read the files that the keywords name, and fit the rules to the region."""
     region = require_region(region)
     read: dict[str, Any] = dict(given)
     for name, option in options_of(SolveKeywords).items():
@@ -62,8 +68,12 @@ def make_problem(region: Region, given: Given) -> Problem:
             read[name] = _read_named_plan(region, name, given)
     if "sites" in given:
         read["sites"] = read_sites(region, given["sites"])
+        read["travel_costs"] = travel_costs(region, given, read["sites"])
     if "rules_from" in read:
-        read = {**_rules_kept_by(region, read["rules_from"], read), **read}
+        kept = _rules_kept_by(region, read["rules_from"], read)
+        if given.keys() & LOADS:
+            del kept["tolerance"]
+        read = kept | read
     problem = Problem.build(region, read)
     if (
         "sites" in read
@@ -78,11 +88,28 @@ def make_problem(region: Region, given: Given) -> Problem:
     return problem
 
 
+def travel_costs(region: Region, given: Given, sites: Sites) -> TravelCosts | None:
+    """Return the costs in the table that `travel` names, or else the straight lines, if there are any."""
+    if isinstance(table := given.get("travel"), TravelCosts):  # A sweep reads it once for all its runs.
+        return table
+    if table is not None:
+        return read_travel(region, table, sites)
+    needed = any(name in given for name in TRAVEL_RULES) or LeastTravel.name in objective_names(given)
+    try:
+        return straight_lines(region, sites)
+    except InputError:
+        if needed:
+            raise
+    return None
+
+
 def _rules_kept_by(region: Region, plan: Plan, given: Given) -> dict[str, Any]:
     """Return the tightest rules that this plan keeps, for the columns that the keywords name."""
     columns = {
         name: given[name] for name in ("min_share", "c", "population", "keep_together") if name in given
     }
+    if given.get("keep_islands"):
+        columns |= {"keep_islands": True, "rules_from": plan}
     districts, sites = {"districts": len(plan.names)}, given.get("sites")
     loose = Problem.build(region, columns | districts | {"tolerance": "100%"})
     if sites and sites.sizes:

@@ -39,6 +39,11 @@ class _Judged(ABC):
     protected: list[int] | None = None
     moved: float | None = None
     max_moved: str | None = None
+    transfers: list[dict[str, Any]] | None = None
+    mean_travel: float | None = None
+    longest_travel: int | float | None = None
+    travel_changes: dict[str, Any] | None = None
+    dissimilarity: float | None = None
     certified_bound: int | float | None
     count_bound: int | None
     objectives: list[dict[str, Any]]

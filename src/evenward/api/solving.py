@@ -6,10 +6,10 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Never, Unpack
 
-from evenward.api.comparing import beside, read_other
+from evenward.api.comparing import beside, problem_and_other
 from evenward.api.keywords import SolveKeywords, given_in, lists_keywords
 from evenward.api.proofs import bounded_objectives, certified_bounds, proven_facts
-from evenward.api.request import Search, make_problem, make_search, warn_if_no_population
+from evenward.api.request import Search, make_search, warn_if_no_population
 from evenward.api.results import Result
 from evenward.errors import some, warn
 from evenward.io.containers.files import PathLike
@@ -64,9 +64,8 @@ def solve(
     (30, 'optimal', {'a': 1, 'b': 1, 'c': 1})
     """
     given = given_in(keywords, SolveKeywords)
-    problem = make_problem(region, given)
+    problem, other = problem_and_other(region, given, compare)
     search = make_search(problem, given)
-    other = read_other(problem, compare, given)
     check_outputs([] if certificate is None else [certificate])
     warn_if_no_population(given)
     with connect(given.get("scheduler")) as cluster:

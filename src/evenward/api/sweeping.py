@@ -27,7 +27,10 @@ from evenward.io.plans.saved_runs import SavedRuns, region_digest, run_keys
 from evenward.methods.common.cluster import Cluster, connect
 from evenward.methods.common.pooled import count_multipliers
 from evenward.model.constraints.base import Constraint
+from evenward.model.constraints.cut_edges import CutEdges
+from evenward.model.constraints.places import Places
 from evenward.model.constraints.sites import Sites
+from evenward.model.constraints.travel import Travel
 from evenward.model.naming import named_plan
 from evenward.model.objectives import Objective
 from evenward.model.options import options_of
@@ -69,7 +72,11 @@ def sweep(
     lists = {name: _values(given[name]) for name in swept}
     if not 0 < prod(map(len, lists.values())) <= _MOST_RUNS:
         raise InputError(f"A sweep takes from 1 to {_MOST_RUNS:,} runs. Change the lists' lengths.")
-    asked = [_prepare(region, given | dict(zip(lists, row, strict=True))) for row in product(*lists.values())]
+    asked: list[_Run] = []
+    for values in product(*lists.values()):
+        asked.append(_prepare(region, given | dict(zip(lists, values, strict=True))))
+        if "travel" in given:  # A large table is read only once.
+            given["travel"] = asked[0].problem.the(Travel).costs
     proofs = [] if certificate is None else [numbered(certificate, row + 1) for row in range(len(asked))]
     check_outputs(proofs)
     warn_if_no_population(given)
@@ -195,7 +202,8 @@ def _restore(asked: Problem, saved: dict[str, Any]) -> Result | None:
     """
     region = asked.region
     try:
-        problem = asked.having(*make_problem(region, saved["rules"] | asked.as_json()).constraints)
+        rules = saved["rules"] | asked.as_json()
+        problem = asked.having(*filter(None, (kind.build(asked, rules) for kind in (CutEdges, Places))))
         plan, faults = read_plan(region, saved["assignment"])
         proof = read_certificate(region, saved["certificate"])
         if faults or isinstance(proof, str):

@@ -235,6 +235,7 @@ def _inputs(arguments: Namespace, *others: str | None) -> list[str]:
                 arguments.adjacency,
                 arguments.polygons,
                 arguments.sites,
+                arguments.travel,
                 *(arguments.join or ()),
                 *plans,
                 *others,

@@ -52,11 +52,8 @@ def _flags_for(defined: type, *, lists: bool = False) -> Flags:
                 {"nargs": option.words, "metavar": tuple(option.metavar.split())} if option.words > 1 else {}
             )
         kind = int if option.integer and form["metavar"] != "LIST" else str
-        flags[flag_for(name)] = {
-            **form,
-            "type": kind,
-            "help": with_flags(option.full_help).replace("%", "%%"),
-        }
+        form = {"action": "store_true", "default": None} if option.switch else form | {"type": kind}
+        flags[flag_for(name)] = form | {"help": with_flags(option.full_help).replace("%", "%%")}
     return flags
 
 

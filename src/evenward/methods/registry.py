@@ -13,9 +13,11 @@ from evenward.errors import InputError, shorten
 from evenward.methods.common.budget import Budget, Outcome
 from evenward.methods.common.complete_graphs import MOST_JOINED
 from evenward.model.constraints.also_balance import AlsoBalance
+from evenward.model.constraints.also_population import AlsoPopulation
 from evenward.model.constraints.balance import Balance
 from evenward.model.constraints.base import Constraint
 from evenward.model.constraints.cut_edges import CutEdges
+from evenward.model.constraints.islands import Islands
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.places import Places
 from evenward.model.constraints.polsby_popper import PolsbyPopper
@@ -25,6 +27,8 @@ from evenward.model.constraints.reference import Reference
 from evenward.model.constraints.shape import Shape
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.size import Size
+from evenward.model.constraints.transfers import Transfers
+from evenward.model.constraints.travel import Travel
 from evenward.model.constraints.whole_plan import WholePlan
 from evenward.model.objectives import OBJECTIVES, Objective, Weight
 from evenward.model.plan import Plan
@@ -164,6 +168,7 @@ _BINARY = Need(
 #: The paper's own rules, and all those that judge one district at a time.
 _PAPER_RULES = (Balance, Shape)
 _DISTRICT_RULES = (Balance, AlsoBalance, Shape, Size, Population)
+_ZONE_RULES = (AlsoPopulation, Islands, Transfers, Travel)
 
 
 def _from_paper(name: str, honours: tuple[type[Constraint], ...], *needs: Need) -> Method:
@@ -185,7 +190,18 @@ METHODS = {
         Method(
             "annealing",
             "annealing.engine",
-            (*_DISTRICT_RULES, WholePlan, Sites, Protect, CutEdges, PolsbyPopper, Places, Moved, Reference),
+            (
+                *_DISTRICT_RULES,
+                WholePlan,
+                Sites,
+                Protect,
+                CutEdges,
+                PolsbyPopper,
+                Places,
+                Moved,
+                Reference,
+                *_ZONE_RULES,
+            ),
             (_COUNTABLE_CUTS,),
             draws_large=True,
             objectives=tuple(OBJECTIVES.values()),

@@ -6,8 +6,10 @@ from itertools import count
 import numpy as np
 
 from evenward.model.arrays import Ints
+from evenward.model.constraints.islands import Islands
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.sites import Sites
+from evenward.model.constraints.transfers import Transfers
 from evenward.model.objectives import Count, Weight
 from evenward.model.pairing import by_name
 from evenward.model.plan import Plan
@@ -33,7 +35,8 @@ def named_plan(problem: Problem, labels: Ints) -> Plan:
     unused = sorted(set(range(len(site_names), districts)) - set(place.values()))
     place |= zip([district for district in free if district not in place], unused, strict=True)
     numbered = Plan(_relabelled(labels, place), numbers)
-    if problem.objectives in ((Weight(),), (Count(),)) and _keeps_the_cap(problem, numbered):
+    by_start = problem.get(Islands) or problem.get(Transfers)  # These rules tell the start's districts apart.
+    if problem.objectives in ((Weight(),), (Count(),)) and not by_start and _keeps_the_cap(problem, numbered):
         return numbered
 
     taken = {name.lstrip("0") for name in (*site_names, *moved.start.names)}

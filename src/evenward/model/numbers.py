@@ -1,7 +1,7 @@
 """Numbers as users give them and get them back, exactly. `name` is the keyword, for messages."""
 
 import re
-from decimal import Decimal
+from decimal import ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from numbers import Integral
 from typing import TypeAlias
@@ -46,6 +46,25 @@ def share(value: Number, name: str) -> Fraction:
     return number
 
 
+def multiple(value: Number, name: str, *, bare_below: int) -> Fraction:
+    """Read a share that may be over 1, written as 105% or 21/20; or as 1.05, if under `bare_below`."""
+    text = str(value).strip()
+    number = not_negative(text.removesuffix("%"), name, "50% or 105%")
+    if text.endswith("%"):
+        return number / 100
+    if number >= bare_below and "/" not in text:
+        raise InputError(
+            f"{keyword(name)} is {text}, with no percent sign. Write {text}% or {float(100 * number):g}%."
+        )
+    return number
+
+
+def not_negative(value: Number, name: str, example: str) -> Fraction:
+    if (number := fraction(value, name, example)) < 0:
+        raise InputError(f"{keyword(name)} is {shorten(value)}, which is below 0. Write it like {example}.")
+    return number
+
+
 def whole(value: object, name: str, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{keyword(name)} is {shorten(value)}. Give a whole number of {least} or more.")
@@ -59,6 +78,17 @@ def percent(value: Fraction | float) -> str:
     ('45%', '33.3333%')
     """
     return f"{float(value) * 100:.6g}%"
+
+
+def four_digits(value: float, *, down: bool = False) -> str:
+    """Return a measure to four digits, or to a whole number if it is longer.
+
+    >>> four_digits(241.46), four_digits(4.0259, down=True), four_digits(12345.6)
+    ('241.5', '4.025', '12,346')
+    """
+    exact = Decimal(repr(value))
+    places = max(0, 3 - exact.adjusted()) if value else 0
+    return f"{exact.quantize(Decimal(10) ** -places, ROUND_FLOOR if down else None, Context(prec=400)):,f}"
 
 
 def unscaled(scaled: int, scale: int) -> int | float:
@@ -81,6 +111,15 @@ def exactly(scaled: int, scale: int) -> int | float | str:
         return number
     places = len(str(scale)) - 1
     return f"{Decimal(f'{scaled}e-{places}'):f}" if scale == 10**places else ratio(value)
+
+
+def decimal(value: Fraction) -> int | float | str:
+    """Return a number for JSON: as a number where one prints it exactly, else as text.
+
+    >>> decimal(Fraction(900)), decimal(Fraction(5, 2)), decimal(Fraction(1, 3))
+    (900, 2.5, '1/3')
+    """
+    return exactly(value.numerator, value.denominator)
 
 
 def ratio(value: Fraction) -> str:

@@ -12,6 +12,8 @@ from evenward.model.constraints.balance import Balance
 from evenward.model.constraints.base import Given, ProblemView
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.population import Population
+from evenward.model.constraints.travel import Travel
+from evenward.model.numbers import four_digits
 
 
 @dataclass(frozen=True)
@@ -50,8 +52,8 @@ def _require_balance(objective: Objective, problem: ProblemView) -> None:
         groups = "" if problem.region.groups else "`groups=` and "
         raise InputError(
             f"The objective is the {objective.name} of balanced districts, so give {groups}`min_share=` "
-            "(such as 45%). Or choose one that needs no groups: `objective='cut-edges'` or "
-            "`objective='moved'`."
+            "(such as 45%). Or choose one that needs no groups: `objective='cut-edges'`, "
+            "`objective='moved'` or `objective='travel'`."
         )
 
 
@@ -112,6 +114,57 @@ class LeastMoved(Objective):
         return f"{int(bound * 10_000) / 100:.2f}%"
 
 
+class LeastTravel(Objective):
+    """The sum of every person's scaled cost to their district's site. Its value is the mean."""
+
+    name, title = "travel", "Mean travel"
+
+    def require(self, problem: ProblemView) -> None:
+        if not problem.get(Travel):
+            raise InputError("`objective='travel'` needs a site for every district. Give them with `sites=`.")
+
+    def value(self, problem: ProblemView, amount: int) -> float:
+        everyone = int(problem.the(Population).people.values.sum())
+        return amount / (max(1, everyone) * problem.the(Travel).costs.scale)
+
+    def shown(self, value: Any) -> str:
+        return "an unknown mean travel" if value is None else f"a mean travel of {four_digits(value)}"
+
+    def shown_bound(self, bound: Any) -> str:
+        return four_digits(bound, down=True)
+
+
+class LeastDissimilarity(Objective):
+    """The sum over districts of |aB − bA|, which is 2AB times the index of dissimilarity.
+
+    A district has a of the first group and b of all the others, and the region has A and B.
+    """
+
+    name, title = "dissimilarity", "Dissimilarity"
+
+    def require(self, problem: ProblemView) -> None:
+        super().require(problem)
+        if not problem.region.groups:
+            raise InputError(
+                "`objective='dissimilarity'` compares groups. Name their columns with `groups=`."
+            )
+        if not all(problem.region.first_and_rest):
+            raise InputError(
+                "`objective='dissimilarity'` compares the first group with the others, and one side has no "
+                "one. Give `groups=` columns that hold counts."
+            )
+
+    def value(self, problem: ProblemView, amount: int) -> float:
+        first, rest = problem.region.first_and_rest
+        return amount / (2 * first * rest)
+
+    def shown(self, value: Any) -> str:
+        return f"a dissimilarity of {value:.4f}"
+
+    def shown_bound(self, bound: Any) -> str:
+        return f"{int(bound * 10_000) / 10_000:.4f}"
+
+
 class FewestCutEdges(Objective):
     name, title = "cut-edges", "Cut edges"
 
@@ -119,16 +172,23 @@ class FewestCutEdges(Objective):
         return counted(value, "cut edge")
 
 
-OBJECTIVES = {objective.name: objective for objective in (Weight(), Count(), LeastMoved(), FewestCutEdges())}
+OBJECTIVES = {
+    objective.name: objective
+    for objective in (Weight(), Count(), LeastMoved(), FewestCutEdges(), LeastTravel(), LeastDissimilarity())
+}
+
+
+def objective_names(given: Given) -> list[str]:
+    listed = given.get("objective", ())
+    listed = listed if isinstance(listed, list | tuple) else str(listed).split(",")
+    return [str(name).strip().replace("_", "-") for name in listed]
 
 
 def objectives_in(given: Given, problem: ProblemView) -> tuple[Objective, ...]:
     """Return the objectives that the keywords ask for, in order. With none, balance has its weight."""
     if "objective" not in given:
         return (Weight(),) if problem.get(Balance) else ()
-    listed = given["objective"]
-    listed = listed if isinstance(listed, list | tuple) else str(listed).split(",")
-    names = [str(name).strip().replace("_", "-") for name in listed]
+    names = objective_names(given)
     for name in names or [""]:
         if name not in OBJECTIVES:
             raise InputError(

@@ -26,6 +26,7 @@ class Option:
     integer: bool = False
     plan: bool = False  # It names a plan, which is read before a constraint sees it.
     words: int = 0  # It may be repeated, each time with so many words.
+    switch: bool = False  # It is True or False, and its flag takes no value.
     swept: bool = False  # Set by `options_of`.
 
     @property

@@ -9,6 +9,7 @@ from evenward.model.arrays import Ints
 from evenward.model.attributes import Amounts
 from evenward.model.constraints import KINDS
 from evenward.model.constraints.also_balance import AlsoBalance, Election
+from evenward.model.constraints.also_population import AlsoPopulation, Headcount
 from evenward.model.constraints.balance import Balance
 from evenward.model.constraints.base import Constraint, Given, Kind
 from evenward.model.constraints.population import Population, Window
@@ -106,7 +107,14 @@ class Problem:
     @property
     def windows(self) -> tuple[Window, ...]:
         """The people that each district of a whole plan may have."""
-        return self.the(Population).windows(self.the(WholePlan).districts)
+        return self.the(Population).windows
+
+    @property
+    def headcounts(self) -> list[Headcount]:
+        """All the columns of people that a whole plan's districts have windows for: the population first."""
+        people, also = self.people, self.get(AlsoPopulation)
+        first = Headcount(people.name, people.values, people.scale, self.windows)
+        return [first, *(also.headcounts if also else ())]
 
     @property
     def radius(self) -> int | None:

@@ -128,6 +128,11 @@ class Region:
         return weights
 
     @cached_property
+    def first_and_rest(self) -> tuple[int, int]:
+        """The scaled count of the first group, and that of all the others together."""
+        return int(self.counts[:, :1].sum()), int(self.counts[:, 1:].sum())
+
+    @cached_property
     def index(self) -> dict[Hashable, int]:
         return {unit: place for place, unit in enumerate(self.ids)}
 

@@ -175,7 +175,7 @@ def _dots(sheet: Sheet, rows: list[DotRow], left: float, height: float) -> None:
 def _deviations(sheet: Sheet, checked: CheckedPlan) -> None:
     """Draw how far each district is from its ideal population, for a plan with neither shapes nor shares."""
     deviations, names = checked.findings.by_district["deviation"], tags(checked.plan.names)
-    tolerance, every = float(checked.problem.the(WholePlan).tolerance), 1 + len(names) // 30
+    tolerance, every = float(checked.problem.the(WholePlan).tolerance or 0), 1 + len(names) // 30
 
     def draw(axes: Axes) -> None:
         axes.axhspan(-tolerance, tolerance, fc=BAND, zorder=0)

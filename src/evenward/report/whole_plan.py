@@ -66,7 +66,7 @@ def details(facts: Mapping[str, Any]) -> list[str]:
         span = " to ".join(dict.fromkeys(f"{100 * end:.2f}" for end in (min(margins), max(margins))))
         close = f", {narrow:,} of them by less than {100 * _NARROW:g}" if narrow else ""
         lines.append(f"Margin       the balanced districts clear the minimum share by {span} points{close}")
-    tolerance = Fraction(facts["rules"]["tolerance"])
+    tolerance = Fraction(facts["rules"].get("tolerance", 1))
     if facts.get("objective") == "weight" and balanced and others:
         high, low = means.values()
         if high - low > tolerance / 2:

@@ -1,15 +1,27 @@
 """What a constraint's check is given, and what it hands back."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from evenward.model.arrays import Bools, Exact, Ints
+from evenward.model.arrays import Bools, Exact, Ints, sums_by
+from evenward.model.constraints.islands import Islands
+from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.sites import Sites
+from evenward.model.constraints.travel import Travel, other_destinations
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.problem import Problem
+
+
+class Transfer(NamedTuple):
+    """The scaled people who go from a district of the start to one of the plan, each by its name."""
+
+    source: object
+    target: object
+    people: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +44,54 @@ class Districts:
     @cached_property
     def counts(self) -> Exact:
         return self.plan.sums(self.problem.region.counts)
+
+    @property
+    def sites(self) -> Sites:
+        return self.problem.the(Sites)
+
+    @cached_property
+    def capacities(self) -> list[Fraction | None]:
+        """Each district's size, or None if it is no site's. The list is empty if the sites have no sizes."""
+        sites = self.problem.get(Sites)
+        return (
+            [sites.sizes[at] if at >= 0 else None for at in self.positions] if sites and sites.sizes else []
+        )
+
+    @cached_property
+    def homes(self) -> Ints:
+        """The district in which each unit would not have moved from the start, or −1."""
+        problem, plan = self.problem, self.plan
+        return problem.the(Moved).homes(plan.labels, problem.people.values, self.positions, plan.names)
+
+    @cached_property
+    def transfers(self) -> list[Transfer]:
+        """The people who go from each of the start's districts to each other one, the most first."""
+        start, people, plan = self.problem.the(Moved).start, self.problem.people.values, self.plan
+        going = (start.values >= 0) & (plan.labels != UNCOVERED) & (plan.labels != self.homes) & (people > 0)
+        pairs, pair = np.unique(
+            start.values[going] * len(plan.names) + plan.labels[going], return_inverse=True
+        )
+        sources, targets = (side.tolist() for side in np.divmod(pairs, max(len(plan.names), 1)))
+        found = zip(sources, targets, sums_by(pair, people[going], len(pairs)).tolist(), strict=True)
+        listed = [Transfer(start.names[source], plan.names[target], count) for source, target, count in found]
+        return sorted(listed, key=lambda transfer: -transfer.people)
+
+    @cached_property
+    def staying_islands(self) -> Bools:
+        """Whether each unit is an island that may be where it is without being connected."""
+        rule, plan = self.problem.get(Islands), self.plan
+        if not rule:
+            return np.zeros(len(plan.labels), np.bool_)
+        return rule.staying(plan.labels, self.problem.people.values, self.positions, plan.names)
+
+    @cached_property
+    def trips(self) -> Exact:
+        """Each unit's scaled cost to its district's site, or −1."""
+        costs = self.problem.the(Travel).costs
+        strays = {district: self.plan.names[district] for district, at in enumerate(self.positions) if at < 0}
+        others = other_destinations(strays, costs, len(self.sites.names))
+        destinations = [others.get(district, at) for district, at in enumerate(self.positions)]
+        return costs.of(np.array([*destinations, -1])[self.plan.labels])
 
 
 class Limit(NamedTuple):

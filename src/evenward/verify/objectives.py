@@ -8,7 +8,15 @@ import numpy as np
 from evenward.model.arrays import sums_by
 from evenward.model.certificate import Certificate
 from evenward.model.constraints.moved import Moved
-from evenward.model.objectives import Count, FewestCutEdges, LeastMoved, Objective, Weight
+from evenward.model.objectives import (
+    Count,
+    FewestCutEdges,
+    LeastDissimilarity,
+    LeastMoved,
+    LeastTravel,
+    Objective,
+    Weight,
+)
 from evenward.model.problem import Problem
 from evenward.verify.count_bound import most_balanced
 from evenward.verify.plan import Findings
@@ -46,12 +54,21 @@ _MEASURES: dict[type[Objective], _Measure] = {
     LeastMoved: _Measure(
         lambda findings: findings.amounts["moved"], lambda problem, _: fewest_moved(problem)
     ),
+    LeastTravel: _Measure(lambda findings: findings.amounts["travel"], lambda problem, _: 0),
+    LeastDissimilarity: _Measure(lambda findings: findings.amounts["dissimilarity"], lambda problem, _: 0),
     FewestCutEdges: _Measure(lambda findings: findings.measures["cut_edges"], lambda problem, _: None),
 }
 
 
 def amount_of(objective: Objective, findings: Findings) -> int:
     return _MEASURES[type(objective)].amount(findings)
+
+
+def value_of(objective: Objective, problem: Problem, findings: Findings) -> int | float | None:
+    """Return the plan's value. It is None for travel, if the plan has a trip with no cost."""
+    if isinstance(objective, LeastTravel) and objective.name not in findings.amounts:
+        return None
+    return objective.value(problem, amount_of(objective, findings))
 
 
 def bound_on(objective: Objective, problem: Problem, certificate: Certificate) -> int | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from evenward.errors import shorten
 from evenward.model.arrays import Bools, Exact, Ints
+from evenward.model.constraints.travel import Travel
 from evenward.model.plan import Plan
 from evenward.model.problem import Problem
 from evenward.verify.constraints import checker_of
@@ -29,6 +30,7 @@ class Findings:
     faults: list[tuple[int | None, str]]
     tightest: dict[str, object]
     limits: list[Limit]
+    trips: Exact | None  # each unit's scaled travel, or −1
 
     @property
     def covered(self) -> int:
@@ -51,6 +53,16 @@ def check_plan(problem: Problem, plan: Plan) -> Findings:
     columns = {name: values for finding in found for name, values in finding.by_district.items()}
     tightest = {name: value for finding in found for name, value in finding.tightest.items()}
     limits = [limit for finding in found for limit in finding.limits]
+    trips = districts.trips if problem.get(Travel) else None
     return Findings(
-        districts.sizes, districts.counts, balanced, measures, amounts, columns, faults, tightest, limits
+        districts.sizes,
+        districts.counts,
+        balanced,
+        measures,
+        amounts,
+        columns,
+        faults,
+        tightest,
+        limits,
+        trips,
     )

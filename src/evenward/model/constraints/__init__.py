@@ -3,9 +3,11 @@
 from typing import Generic
 
 from evenward.model.constraints.also_balance import AlsoBalance, AlsoBalanceKeywords
+from evenward.model.constraints.also_population import AlsoPopulation, AlsoPopulationKeywords
 from evenward.model.constraints.balance import Balance, BalanceKeywords
 from evenward.model.constraints.base import Constraint
 from evenward.model.constraints.cut_edges import CutEdges, CutEdgesKeywords
+from evenward.model.constraints.islands import Islands, IslandsKeywords
 from evenward.model.constraints.moved import Moved, MovedKeywords
 from evenward.model.constraints.places import Places, PlacesKeywords
 from evenward.model.constraints.polsby_popper import PolsbyPopper, PolsbyPopperKeywords
@@ -15,6 +17,8 @@ from evenward.model.constraints.reference import Reference, ReferenceKeywords
 from evenward.model.constraints.shape import Shape, ShapeKeywords
 from evenward.model.constraints.sites import Sites, SitesKeywords
 from evenward.model.constraints.size import Size, SizeKeywords
+from evenward.model.constraints.transfers import Transfers, TransfersKeywords
+from evenward.model.constraints.travel import Travel, TravelKeywords
 from evenward.model.constraints.whole_plan import WholePlan, WholePlanKeywords
 from evenward.model.options import Several
 
@@ -27,11 +31,15 @@ KINDS: tuple[type[Constraint], ...] = (
     AlsoBalance,
     Sites,
     Population,
+    AlsoPopulation,
     Protect,
     CutEdges,
     PolsbyPopper,
     Places,
     Moved,
+    Islands,
+    Transfers,
+    Travel,
     Reference,
 )
 
@@ -42,6 +50,7 @@ class RuleKeywords(
     ShapeKeywords[Several],
     SizeKeywords[Several],
     PopulationKeywords[Several],
+    AlsoPopulationKeywords[Several],
     WholePlanKeywords[Several],
     SitesKeywords[Several],
     ProtectKeywords[Several],
@@ -49,6 +58,9 @@ class RuleKeywords(
     PolsbyPopperKeywords[Several],
     PlacesKeywords[Several],
     MovedKeywords[Several],
+    IslandsKeywords[Several],
+    TransfersKeywords[Several],
+    TravelKeywords[Several],
     ReferenceKeywords[Several],
     Generic[Several],
     total=False,

@@ -17,6 +17,7 @@ from evenward.model.pairing import by_name, by_overlap
 
 if TYPE_CHECKING:
     from evenward.model.arrays import Bools, Exact, Ints
+    from evenward.model.plan import Plan
 
 
 class MovedKeywords(TypedDict, Generic[Several], total=False):
@@ -56,13 +57,18 @@ class Moved(Constraint):
                 raise InputError("`max_moved=` limits the change from a plan. Give that plan with `start=`.")
             return None
         problem.require_whole(given, "start")
-        plan, sites = given["start"], problem.get(Sites)
+        cap = share(given["max_moved"], "max_moved") if "max_moved" in given else None
+        return cls.from_plan(problem, given["start"], cap)
+
+    @classmethod
+    def from_plan(cls, problem: ProblemView, plan: "Plan", cap: Fraction | None = None) -> Self:
+        sites = problem.get(Sites)
         names = dict(zip(places_of(plan, problem), map(str, plan.names), strict=True))
         return cls(
             Categories(
                 "the start", labels_of(plan, problem), [names.get(at, "") for at in range(max(names) + 1)]
             ),
-            share(given["max_moved"], "max_moved") if "max_moved" in given else None,
+            cap,
             pinned=frozenset(sites.claims(plan).values() if sites else ()),
             rooted=frozenset(sites.fixed.values.tolist() if sites else ()) - {-1},
         )

@@ -5,12 +5,12 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import TYPE_CHECKING, Annotated, Generic, NamedTuple, Self, TypedDict
 
-from evenward.errors import InputError, shorten
+from evenward.errors import InputError, keyword, shorten
 from evenward.model.attributes import Amounts
 from evenward.model.constraints.base import Constraint, Given, ProblemView
 from evenward.model.constraints.sites import Sites
-from evenward.model.constraints.whole_plan import WholePlan
-from evenward.model.numbers import Number, exactly, fraction, percent, ratio, unscaled
+from evenward.model.constraints.whole_plan import LOADS, WholePlan
+from evenward.model.numbers import Number, exactly, fraction, multiple, percent, ratio, unscaled
 from evenward.model.options import Option, Several
 
 if TYPE_CHECKING:
@@ -18,10 +18,21 @@ if TYPE_CHECKING:
     from evenward.model.plan import Plan
 
 
+#: A load with no percent sign is a multiple of the size, if it is under this.
+_BARE_LOADS = 5
+
+
 class PopulationKeywords(TypedDict, Generic[Several], total=False):
     population: Annotated[str | None, Option("COL", "the population column (default: the weight)")]
     min_population: Annotated[Number | Several | None, Option("N", "at least N people in a district")]
     max_population: Annotated[Number | Several | None, Option("N", "at most N people in a district")]
+    min_load: Annotated[
+        Number | Several | None, Option("L", "each district's people are at least L of its site's Size")
+    ]
+    max_load: Annotated[
+        Number | Several | None,
+        Option("L", "each district's people are at most L of its site's Size, as 100%"),
+    ]
 
 
 class Window(NamedTuple):
@@ -51,9 +62,9 @@ class Population(Constraint):
 
     The window runs from `least` to `most`, which are scaled as `people` is.
 
-    It is what the tolerance of a whole plan and the `ends` that were given both allow. Without a column of
-    their own, the people are the weight. Where sites have sizes, each has a window of its own, and `least`
-    and `most` span them all.
+    It is what the tolerance of a whole plan, the `loads` and the `ends` that were given all allow. Without a
+    column of their own, the people are the weight. A whole plan has `windows`, one for each district, and
+    `least` and `most` span them all.
     """
 
     title = "population window"
@@ -62,13 +73,15 @@ class Population(Constraint):
     least: int
     most: int | None
     ends: dict[str, Fraction]
-    by_size: tuple[Window, ...]
+    loads: dict[str, Fraction]
+    windows: tuple[Window, ...]
 
     @classmethod
     def build(cls, problem: ProblemView, given: Given) -> Self | None:
         region, plan = problem.region, problem.get(WholePlan)
         names = [name for name in ("min_population", "max_population") if name in given]
         ends = {name: fraction(given[name], name, "20000") for name in names}
+        loads = _loads_in(problem, given)
         if "population" in given:
             people = region.columns.amounts(given["population"], "`population=`")
         elif plan and not region.groups:
@@ -82,27 +95,14 @@ class Population(Constraint):
             raise InputError(
                 "The population window is empty or below 0. Give 0 ≤ `min_population=` ≤ `max_population=`."
             )
-        sites = problem.get(Sites)
-        sizes = sites.sizes if sites and sites.sizes else (Fraction(1),)
-        people_per_size = (
-            Fraction(int(people.values.sum()), plan.districts if plan else 1) * len(sizes) / sum(sizes)
+        fewest, largest = ceil(least * people.scale), None if most is None else floor(most * people.scale)
+        windows = tuple(
+            Window(ideal, max(low, fewest), high if largest is None else min(high, largest))
+            for ideal, low, high in (whole_plan_windows(problem, people, loads) if plan else ())
         )
-
-        def window(size: Fraction) -> tuple[int, int | None]:
-            lows, highs = [least * people.scale], [] if most is None else [most * people.scale]
-            if plan:
-                lows.append(size * people_per_size * (1 - plan.tolerance))
-                highs.append(size * people_per_size * (1 + plan.tolerance))
-            return ceil(max(lows)), min(map(floor, highs), default=None)
-
-        by_size = tuple(
-            Window(size * people_per_size, window(size)[0], window(size)[1] or 0) for size in sizes if plan
-        )
-        return cls(people, "population" in given, window(min(sizes))[0], window(max(sizes))[1], ends, by_size)
-
-    def windows(self, districts: int) -> tuple[Window, ...]:
-        """Return the windows of a whole plan of so many districts, in the order of the sites' names."""
-        return self.by_size if len(self.by_size) > 1 else self.by_size * districts
+        if windows:
+            fewest, largest = min(window.least for window in windows), max(window.most for window in windows)
+        return cls(people, "population" in given, fewest, largest, ends, loads, windows)
 
     def binds(self, problem: ProblemView) -> bool:
         return self.least > 0 or self.most is not None
@@ -112,20 +112,62 @@ class Population(Constraint):
 
     def as_json(self) -> dict[str, object]:
         window: dict[str, object] = {}
-        if self.most is not None and self.most < self.least:  # Its own ends would be refused.
+        # An empty window's own ends would be refused, and those of loads are no rule of their own.
+        if self.loads or (self.most is not None and self.most < self.least):
             window = {name: ratio(end) for name, end in self.ends.items()}
         elif self.ends:
             ends = {"min_population": self.least or None, "max_population": self.most}
             window = {name: exactly(end, self.people.scale) for name, end in ends.items() if end is not None}
-        return {"population": self.people.name if self.own_column else None, **window}
+        loads = {name: ratio(load) for name, load in self.loads.items()}
+        return {"population": self.people.name if self.own_column else None, **window, **loads}
 
     def describe(self, problem: ProblemView) -> str:
         name, plan = shorten(self.people.name), problem.get(WholePlan)
-        parts = [f"{name} within {percent(plan.tolerance)}"] if plan else []
+        parts = [f"{name} within {percent(plan.tolerance)}"] if plan and plan.tolerance is not None else []
+        parts += [f"loads {load_limits(self.loads)}"] if self.loads else []
         if self.ends and self.binds(problem):
             most = "" if self.most is None else f" to {self.shown(self.most)}"
             parts.append(f"{name} from {self.shown(self.least)}{most}")
         return ", ".join(parts)
+
+
+def _loads_in(problem: ProblemView, given: Given) -> dict[str, Fraction]:
+    loads = {name: multiple(given[name], name, bare_below=_BARE_LOADS) for name in LOADS if name in given}
+    sites = problem.get(Sites)
+    if loads and not (sites and sites.sizes):
+        raise InputError(
+            f"{keyword(next(iter(loads)))} is a share of each site's capacity. Give `sites=` with a column "
+            "Size."
+        )
+    if len(loads) == 2 and loads["min_load"] > loads["max_load"]:
+        raise InputError("`min_load=` is over `max_load=`. Lower the one, or raise the other.")
+    return loads
+
+
+def load_limits(loads: dict[str, Fraction]) -> str:
+    words = dict(zip(LOADS, ("at least", "at most"), strict=True))
+    return ", ".join(f"{words[name]} {percent(load)}" for name, load in loads.items())
+
+
+def whole_plan_windows(
+    problem: ProblemView, people: Amounts, loads: dict[str, Fraction]
+) -> tuple[Window, ...]:
+    """Return what the tolerance and the loads allow each district, in the order of the sites' names."""
+    plan, sites, everyone = problem.the(WholePlan), problem.get(Sites), int(people.values.sum())
+    sizes = sites.sizes if sites and sites.sizes else (Fraction(1),)
+    repeats = plan.districts // len(sizes)
+    people_per_size = everyone / (sum(sizes) * Fraction(repeats))
+
+    def window(size: Fraction) -> Window:
+        ideal, seats = size * people_per_size, size * people.scale
+        lows = [seats * loads.get("min_load", 0)]
+        highs = [seats * loads["max_load"]] if "max_load" in loads else []
+        if plan.tolerance is not None:
+            lows.append(ideal * (1 - plan.tolerance))
+            highs.append(ideal * (1 + plan.tolerance))
+        return Window(ideal, ceil(max(lows)), floor(min(highs, default=everyone)))
+
+    return tuple(map(window, sizes)) * repeats
 
 
 def places_of(earlier: "Plan", problem: ProblemView) -> list[int]:

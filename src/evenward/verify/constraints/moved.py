@@ -1,10 +1,12 @@
 """The share of the people who changed district."""
 
 from fractions import Fraction
+from typing import Any
 
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.population import Population
-from evenward.model.numbers import percent
+from evenward.model.numbers import percent, unscaled
+from evenward.model.plan import Plan
 from evenward.verify.findings import Districts, Finding, Limit
 
 
@@ -22,9 +24,21 @@ def check(rule: Moved, districts: Districts) -> Finding:
                 f"differently, renumber one: then it moves {percent(share)}."
             )
     limit = "" if rule.cap is None else f"at most {percent(rule.cap)}"
+    scale = districts.problem.people.scale
+    transfers = [
+        {"from": source, "to": target, "people": unscaled(count, scale)}
+        for source, target, count in districts.transfers
+    ]
+    before = Plan(districts.homes, plan.names).sums(people).tolist()
+    by_district: dict[str, list[Any]] = {"population_before": [unscaled(held, scale) for held in before]}
+    if sizes := districts.capacities:
+        by_district["load_before"] = [
+            size and float(held / (size * scale)) for held, size in zip(before, sizes, strict=True)
+        ]
     return Finding(
         plan_faults=faults,
-        measures={"moved": float(moved), **rule.as_json()},
+        measures={"moved": float(moved), **rule.as_json(), "transfers": transfers},
+        by_district=by_district,
         amounts={"moved": movers},
         limits=[Limit("People moved", f"{float(moved):.2%}", limit, not faults)],
     )

@@ -1,9 +1,12 @@
 """Each district's population, against the window."""
 
+from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 from evenward.errors import shorten
-from evenward.model.constraints.population import Population
+from evenward.model.attributes import Amounts
+from evenward.model.constraints.population import Population, Window, load_limits
 from evenward.model.constraints.whole_plan import WholePlan
 from evenward.model.numbers import ratio, unscaled
 from evenward.model.problem import Problem
@@ -11,43 +14,76 @@ from evenward.verify.findings import Condition, Districts, Finding, Limit
 
 
 def check(rule: Population, districts: Districts) -> Finding:
-    people, faults = districts.plan.sums(rule.people.values).tolist(), []
-    name, plan = shorten(rule.people.name), districts.problem.get(WholePlan)
-    ends = [(rule.least, rule.most)] * len(people)
-    ideals = [Fraction(int(rule.people.values.sum()), plan.districts if plan else 1)] * len(people)
-    for district, at in enumerate(districts.positions if len(rule.by_size) > 1 else ()):
-        if at >= 0:  # Any other has a fault already, for its name.
-            ideals[district], ends[district] = rule.by_size[at].ideal, rule.by_size[at][1:]
-    for district, (population, (least, most)) in enumerate(zip(people, ends, strict=True)):
-        if population < least:
-            limit = f"under the least, {rule.shown(least)}"
-        elif most is not None and population > most:
-            limit = f"over the most, {rule.shown(most)}"
-        else:
-            continue
-        faults.append((district, f"has a population of {rule.shown(population)}, {limit}"))
-    columns = {"population": [unscaled(population, rule.people.scale) for population in people]}
-    tightest: dict[str, object] = {}
-    limits = []
-    if plan:
-        deviations = [
-            population / ideal - 1 if ideal else ideal
-            for population, ideal in zip(people, ideals, strict=True)
-        ]
-        columns["deviation"] = list(map(float, deviations))
-        furthest = max(map(abs, deviations), default=Fraction(0))
-        tightest["tolerance"] = ratio(min(furthest, Fraction(1)))
-        shown = (f"{float(share):.3%}" for share in (furthest, plan.tolerance))
-        kept = furthest <= plan.tolerance
-        limits.append(Limit(f"Largest deviation in {name}", next(shown), f"at most {next(shown)}", kept))
+    name, people = shorten(rule.people.name), districts.plan.sums(rule.people.values).tolist()
+    if rule.windows:
+        finding = check_windows(rule.people, rule.windows, districts)
+    else:
+        faults = _faults(people, [(rule.least, rule.most)] * len(people), rule.people.scale)
+        finding = Finding(
+            faults, by_district={"population": [unscaled(held, rule.people.scale) for held in people]}
+        )
     if rule.ends and people:
         low, high = (rule.ends.get(end) for end in ("min_population", "max_population"))
         window = [f"at {word} {float(end):,.10g}" for word, end in (("least", low), ("most", high)) if end]
         smallest, largest = (Fraction(extreme(people), rule.people.scale) for extreme in (min, max))
         kept = smallest >= (low or 0) and (high is None or largest <= high)
         span = f"{rule.shown(min(people))} to {rule.shown(max(people))}"
-        limits.append(Limit(f"Each district's {name.removeprefix('the ')}", span, ", ".join(window), kept))
-    return Finding(faults, by_district=columns, tightest=tightest, limits=limits)
+        finding.limits.append(
+            Limit(f"Each district's {name.removeprefix('the ')}", span, ", ".join(window), kept)
+        )
+    return finding
+
+
+def check_windows(
+    column: Amounts, windows: tuple[Window, ...], districts: Districts, of: str = ""
+) -> Finding:
+    """Check one column of people in a whole plan. `of` names it in faults, unless it is the population."""
+    problem, people = districts.problem, districts.plan.sums(column.values).tolist()
+    # A district that has no place among the sites has a fault already, for its name.
+    mean = Fraction(int(column.values.sum()), len(windows))
+    any_district = Window(
+        mean, min(window.least for window in windows), max(window.most for window in windows)
+    )
+    ours = [windows[at] if at in range(len(windows)) else any_district for at in districts.positions]
+    deviations = [
+        held / window.ideal - 1 if window.ideal else window.ideal
+        for held, window in zip(people, ours, strict=True)
+    ]
+    by_district: dict[str, list[Any]] = {
+        "population": [unscaled(held, column.scale) for held in people],
+        "deviation": list(map(float, deviations)),
+    }
+    furthest, limits = max(map(abs, deviations), default=Fraction(0)), []
+    if (tolerance := problem.the(WholePlan).tolerance) is not None:
+        value, most = (f"{float(share):.3%}" for share in (furthest, tolerance))
+        title = f"Largest deviation in {shorten(column.name)}"
+        limits.append(Limit(title, value, f"at most {most}", furthest <= tolerance))
+    if sizes := districts.capacities:
+        loads = [size and held / (size * column.scale) for held, size in zip(people, sizes, strict=True)]
+        by_district["load"] = [None if load is None else float(load) for load in loads]
+        known, caps = [load for load in loads if load is not None], problem.the(Population).loads
+        if caps and known:
+            kept = caps.get("min_load", 0) <= min(known) and max(known) <= caps.get("max_load", max(known))
+            span = f"{float(min(known)):.1%} to {float(max(known)):.1%}"
+            limits.append(Limit(f"Loads{of}", span, load_limits(caps), kept))
+    faults = _faults(people, [(window.least, window.most) for window in ours], column.scale, of)
+    tightest: dict[str, object] = {"tolerance": ratio(min(furthest, Fraction(1)))}
+    return Finding(faults, by_district=by_district, tightest=tightest, limits=limits)
+
+
+def _faults(
+    people: list[int], ends: Sequence[tuple[int, int | None]], scale: int, of: str = ""
+) -> list[tuple[int, str]]:
+    faults = []
+    for district, (held, (least, most)) in enumerate(zip(people, ends, strict=True)):
+        if held < least:
+            limit = f"under the least, {unscaled(least, scale):,}"
+        elif most is not None and held > most:
+            limit = f"over the most, {unscaled(most, scale):,}"
+        else:
+            continue
+        faults.append((district, f"has a population of {unscaled(held, scale):,}{of}, {limit}"))
+    return faults
 
 
 def conditions(rule: Population, problem: Problem) -> list[Condition]:

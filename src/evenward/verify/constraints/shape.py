@@ -12,10 +12,20 @@ from evenward.verify.findings import Districts, Finding, Limit
 
 
 def check(rule: Shape, districts: Districts) -> Finding:
-    faults = list(_faults(districts.problem.region.graph, rule.radius, districts.plan, districts.sizes))
+    faults = list(_faults(districts.problem.region.graph, rule.radius, *_without_loose_islands(districts)))
     shape = {1: "Stars", None: "Connected"}.get(rule.radius, f"Within {rule.radius} hops of a unit")
     count = len(districts.sizes)
     return Finding(faults, limits=[Limit(shape, f"{count - len(faults):,} of {count:,}", "all", not faults)])
+
+
+def _without_loose_islands(districts: Districts) -> tuple[Plan, Ints]:
+    """Return the plan, and its districts' sizes, without the pieces that hold only islands which may stay."""
+    plan, staying = districts.plan, districts.staying_islands
+    if not staying.any():
+        return plan, districts.sizes
+    piece = districts.problem.region.graph.pieces_within(plan.labels)
+    labels = np.where(np.isin(piece, piece[~staying]), plan.labels, UNCOVERED)
+    return Plan(labels, plan.names), np.bincount(labels[labels != UNCOVERED], minlength=len(plan.names))
 
 
 def _faults(graph: Graph, radius: int | None, plan: Plan, sizes: Ints) -> Iterator[tuple[int, str]]:

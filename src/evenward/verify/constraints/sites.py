@@ -23,6 +23,6 @@ def check(rule: Sites, districts: Districts) -> Finding:
     ] * bool(lacking)
     kept = len(names) - len(lacking) - len(faults)
     limit = Limit("Sites in their districts", f"{kept:,}", f"all {len(names):,}", kept == len(names))
-    sizes = [float(rule.sizes[at]) if at >= 0 else None for at in positions] if rule.sizes else []
+    sizes = [None if size is None else float(size) for size in districts.capacities]
     columns = {"size": [int(size) if size and size.is_integer() else size for size in sizes]} if sizes else {}
     return Finding(faults, plan_faults, by_district=columns, limits=[limit])

@@ -1,4 +1,4 @@
-"""Whether a plan has the right number of districts, and holds every unit."""
+"""Whether a plan has the right number of districts, and holds every unit; and its dissimilarity."""
 
 import numpy as np
 
@@ -15,4 +15,13 @@ def check(rule: WholePlan, districts: Districts) -> Finding:
     if left := [ids[unit] for unit in np.flatnonzero(plan.labels == UNCOVERED).tolist()]:
         faults.append(f"The plan leaves {counted(len(left), 'unit')} in no district: {some(left)}.")
     limit = Limit("Districts", f"{drawn:,}", f"{rule.districts:,}, with every unit", not faults)
-    return Finding(plan_faults=faults, limits=[limit])
+    first, rest = districts.problem.region.first_and_rest
+    if not (first and rest):
+        return Finding(plan_faults=faults, limits=[limit])
+    apart = sum(abs(counts[0] * rest - sum(counts[1:]) * first) for counts in districts.counts.tolist())
+    return Finding(
+        plan_faults=faults,
+        measures={"dissimilarity": apart / (2 * first * rest)},
+        amounts={"dissimilarity": apart},
+        limits=[limit],
+    )

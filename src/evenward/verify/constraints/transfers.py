@@ -1,0 +1,25 @@
+"""Whether every transfer is large enough."""
+
+from evenward.errors import counted, shorten
+from evenward.model.constraints.population import Population
+from evenward.model.constraints.transfers import Transfers
+from evenward.verify.findings import Districts, Finding, Limit
+
+_MOST_NAMED = 3
+
+
+def check(rule: Transfers, districts: Districts) -> Finding:
+    population, transfers = districts.problem.the(Population), districts.transfers
+    fewest, least = rule.fewest_people(districts.problem), f"{float(rule.least):,.10g}"
+    small = [
+        f"{population.shown(people)} from {shorten(source)} to {shorten(target)}"
+        for source, target, people in transfers
+        if people < fewest
+    ]
+    named = ", ".join(small[:_MOST_NAMED]) + ", ..." * (len(small) > _MOST_NAMED)
+    faults = [f"The plan has {counted(len(small), 'transfer')} of fewer than {least} people: {named}."]
+    smallest = population.shown(min(transfer.people for transfer in transfers)) if transfers else "none"
+    return Finding(
+        plan_faults=faults * bool(small),
+        limits=[Limit("Smallest transfer", smallest, f"at least {least}", not small)],
+    )
