@@ -15,6 +15,7 @@ from evenward.model.certificate import Certificate
 from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
 from evenward.verify.certificate import find_fault
+from evenward.verify.objectives import fault_in_bounds
 from evenward.verify.plan import check_plan
 
 
@@ -41,6 +42,8 @@ def check(
     warn_if_no_population(named)
     if isinstance(proof, Certificate) and problem.has_balance:
         proof = find_fault(problem, proof) or proof
+    if isinstance(proof, Certificate):
+        proof = fault_in_bounds(problem, proof) or proof
     if isinstance(proof, str):
         faults.append(proof)
     proven = proven_facts(checked, proof if isinstance(proof, Certificate) else None)

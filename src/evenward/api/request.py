@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from evenward.api.keywords import USUAL_EPSILON, USUAL_SECONDS, SolveKeywords
-from evenward.errors import InputError, counted, keyword, shorten, warn
+from evenward.errors import InputError, counted, keyword, shorten, some, warn
 from evenward.io.plans.assignments import read_plan
 from evenward.io.plans.sites import read_sites
 from evenward.io.plans.straight_lines import straight_lines
@@ -15,6 +17,7 @@ from evenward.methods.common.budget import Budget
 from evenward.methods.registry import choose
 from evenward.model.arrays import Bools
 from evenward.model.constraints.base import Given
+from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.population import labels_of
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.travel import TRAVEL_RULES
@@ -86,6 +89,19 @@ def make_problem(region: Region, given: Given) -> Problem:
             f"`start=` plan has {len(read['start'].names):,}. `districts=` asks for another number."
         )
     return problem
+
+
+def warn_of_sites_outside_their_zones(problem: Problem) -> None:
+    """Warn if the start has a site's unit in another district, which a new plan repairs."""
+    sites, moved = problem.get(Sites), problem.get(Moved)
+    if sites and moved:
+        fixed, start = sites.fixed.values, moved.start.values
+        strays = np.unique(fixed[(fixed >= 0) & (start >= 0) & (start != fixed)]).tolist()
+        if names := [sites.names[site] for site in strays if site in moved.pinned]:
+            warn(
+                f"The `start=` plan has {counted(len(names), 'site')} in another's district: {some(names)}. "
+                "The new plan gives each its own unit, and counts those people as moved."
+            )
 
 
 def travel_costs(region: Region, given: Given, sites: Sites) -> TravelCosts | None:

@@ -47,6 +47,7 @@ class _Judged(ABC):
     certified_bound: int | float | None
     count_bound: int | None
     objectives: list[dict[str, Any]]
+    certified: list[dict[str, Any]]
     compared: "Verdict | None" = None
     _comparison: Comparison | None = field(default=None, repr=False)
 

@@ -4,12 +4,13 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any, Never, Unpack
 
 from evenward.api.comparing import beside, problem_and_other
 from evenward.api.keywords import SolveKeywords, given_in, lists_keywords
 from evenward.api.proofs import bounded_objectives, certified_bounds, proven_facts
-from evenward.api.request import Search, make_search, warn_if_no_population
+from evenward.api.request import Search, make_search, warn_if_no_population, warn_of_sites_outside_their_zones
 from evenward.api.results import Result
 from evenward.errors import some, warn
 from evenward.io.containers.files import PathLike
@@ -24,11 +25,13 @@ from evenward.methods.registry import METHODS
 from evenward.model.certificate import Certificate
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.sites import Sites
-from evenward.model.objectives import OBJECTIVES, Count, LeastMoved, Weight
+from evenward.model.multipliers import Multipliers
+from evenward.model.objectives import OBJECTIVES, Count, LeastMoved, Objective, Weight
 from evenward.model.problem import Problem
 from evenward.model.progress import Progress
 from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
+from evenward.verify.assignment_bound import fault_in, least_amount
 from evenward.verify.certificate import make_verifiable
 from evenward.verify.objectives import amount_of
 from evenward.verify.plan import Findings, check_plan
@@ -68,6 +71,7 @@ def solve(
     search = make_search(problem, given)
     check_outputs([] if certificate is None else [certificate])
     warn_if_no_population(given)
+    warn_of_sites_outside_their_zones(problem)
     with connect(given.get("scheduler")) as cluster:
         search.budget.cluster = cluster
         result = beside(run_search(problem, search, progress), other)
@@ -106,6 +110,8 @@ def run_search(
         bounded.add(LeastMoved())
     budget.bounds = certified_bounds(problem, Certificate(1, [], count_multipliers=counting), bounded)
 
+    budget.prove = partial(_proven_by, problem)
+
     def tick(compiling: bool) -> None:
         if progress:
             seconds, standing = time.monotonic() - started, budget.best_standing()
@@ -115,11 +121,14 @@ def run_search(
 
     run = chosen.run_for_auto if search.auto else chosen.run
     outcome, ending = supervise(lambda: run(problem, budget, search.tuning), budget, tick)
-    proof = replace(_best_certificate(problem, outcome), count_multipliers=counting)
+    proof = replace(
+        _best_certificate(problem, outcome), count_multipliers=counting, bounds=outcome.multipliers
+    )
     problem, first = problem.having(*outcome.caps), problem.objectives[0]
     findings = check_plan(problem, outcome.plan)
     bounds = budget.bounds | {Weight.name: _weight_bound(region, proof, outcome, findings.covered)}
     # The gap of the count is always measured from `count_bound`, which the certificate proves.
+    certified = dict(bounds)
     if outcome.optimum is not None and first != Count():
         bounds[first.name] = outcome.optimum
     _require_right(outcome, findings, bounds)
@@ -131,7 +140,7 @@ def run_search(
     return Result(
         checked,
         **checked.facts(),
-        **proven_facts(checked, proof, bounds),
+        **proven_facts(checked, proof, certified, bounds),
         upper_bound=region.number(bounds[Weight.name]) if problem.has_balance else None,
         gap=None if gap is None else float(gap),
         status=ending if ending == "interrupted" else met or ending,
@@ -144,6 +153,13 @@ def run_search(
         objective=first.name,
         fractional=outcome.fractional,
     )
+
+
+def _proven_by(problem: Problem, objective: Objective | None, multipliers: Multipliers) -> int:
+    """Return the bound that `check` would find from these multipliers."""
+    if fault := fault_in(problem, objective, multipliers):
+        raise AssertionError(f"the search's own proof is false, which is a bug: {fault}")
+    return least_amount(problem, objective, multipliers)
 
 
 def _progress_of(problem: Problem, standing: Standing | None, count_bound: int | None) -> dict[str, Any]:

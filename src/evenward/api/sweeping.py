@@ -13,7 +13,13 @@ import numpy as np
 
 from evenward.api.keywords import SolveKeywords, given_in, lists_keywords
 from evenward.api.proofs import proven_facts
-from evenward.api.request import Search, make_problem, make_search, warn_if_no_population
+from evenward.api.request import (
+    Search,
+    make_problem,
+    make_search,
+    warn_if_no_population,
+    warn_of_sites_outside_their_zones,
+)
 from evenward.api.results import Result
 from evenward.api.solving import run_search
 from evenward.api.sweep_results import Sweep
@@ -38,6 +44,7 @@ from evenward.model.plan import Plan
 from evenward.model.problem import Problem
 from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
+from evenward.verify.objectives import fault_in_bounds
 from evenward.verify.plan import check_plan
 
 #: More runs than this are surely a slip, and their problems alone would fill the memory.
@@ -80,6 +87,7 @@ def sweep(
     proofs = [] if certificate is None else [numbered(certificate, row + 1) for row in range(len(asked))]
     check_outputs(proofs)
     warn_if_no_population(given)
+    warn_of_sites_outside_their_zones(asked[0].problem)
 
     saved, keys = None if runs is None else SavedRuns(runs), []
     finished: dict[int, Result | dict[str, Any]] = {}
@@ -206,7 +214,7 @@ def _restore(asked: Problem, saved: dict[str, Any]) -> Result | None:
         problem = asked.having(*filter(None, (kind.build(asked, rules) for kind in (CutEdges, Places))))
         plan, faults = read_plan(region, saved["assignment"])
         proof = read_certificate(region, saved["certificate"])
-        if faults or isinstance(proof, str):
+        if faults or isinstance(proof, str) or fault_in_bounds(problem, proof):
             return None
         checked = _checked_again(problem, plan, saved)
         facts, solved = checked.facts(), {key: saved[key] for key in _SOLVED}

@@ -1,8 +1,9 @@
 """Prices that bound what any plan can cover."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
+from evenward.model.multipliers import Multipliers
 from evenward.model.region import Region
 
 
@@ -12,13 +13,14 @@ class Certificate:
 
     Prices are in 1/scale of a count, one per unit. `multipliers`, one per group of each election, are a
     hint that makes a pooled certificate quick to verify. `count_multipliers` bound the balanced districts of
-    a whole plan.
+    a whole plan, and the prices in `bounds` do so for other objectives, by name.
     """
 
     scale: int
     prices: list[int]
     multipliers: tuple[Fraction, ...] = ()
     count_multipliers: tuple[Fraction, ...] = ()
+    bounds: dict[str, Multipliers] = field(default_factory=dict)
 
     def bound(self, region: Region) -> int:
         """Return the sum of the prices as a scaled count, rounded down since every cover is whole."""

@@ -14,6 +14,7 @@ from evenward.model.constraints.balance import Balance
 from evenward.model.constraints.base import Constraint, Given, Kind
 from evenward.model.constraints.population import Population, Window
 from evenward.model.constraints.shape import Shape
+from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.size import Size
 from evenward.model.constraints.whole_plan import WholePlan
 from evenward.model.objectives import Objective, Weight, objectives_in
@@ -108,6 +109,12 @@ class Problem:
     def windows(self) -> tuple[Window, ...]:
         """The people that each district of a whole plan may have."""
         return self.the(Population).windows
+
+    @property
+    def district_names(self) -> tuple[str, ...]:
+        """The names that a whole plan's districts have in a certificate: the sites', or else numbers."""
+        sites = self.get(Sites)
+        return sites.names if sites else tuple(str(at + 1) for at in range(self.districts or 0))
 
     @property
     def headcounts(self) -> list[Headcount]:

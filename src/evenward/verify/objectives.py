@@ -1,6 +1,7 @@
 """Each objective's exact amount for a plan, and the bound on it that a certificate proves."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from evenward.model.objectives import (
     Weight,
 )
 from evenward.model.problem import Problem
+from evenward.verify.assignment_bound import fault_in, least_amount
 from evenward.verify.count_bound import most_balanced
 from evenward.verify.plan import Findings
 
@@ -40,6 +42,20 @@ def fewest_moved(problem: Problem) -> int:
     return int(max(leaving, arriving - int(people[~housed].sum())))
 
 
+def _by_prices(objective: Objective, problem: Problem, certificate: Certificate) -> int:
+    prices = certificate.bounds.get(objective.name)
+    return least_amount(problem, objective, prices) if prices else 0
+
+
+def fault_in_bounds(problem: Problem, certificate: Certificate) -> str | None:
+    """Return why the certificate's prices for one of the problem's objectives prove nothing, or None."""
+    for objective in problem.objectives:
+        prices = certificate.bounds.get(objective.name)
+        if prices and (fault := fault_in(problem, objective, prices)):
+            return f"The certificate's bound on {objective.name} does not hold here: {fault}."
+    return None
+
+
 class _Measure(NamedTuple):
     amount: Callable[[Findings], int]
     bound: Callable[[Problem, Certificate], int | None]
@@ -52,10 +68,13 @@ _MEASURES: dict[type[Objective], _Measure] = {
         lambda problem, proof: most_balanced(problem, proof.count_multipliers),
     ),
     LeastMoved: _Measure(
-        lambda findings: findings.amounts["moved"], lambda problem, _: fewest_moved(problem)
+        lambda findings: findings.amounts["moved"],
+        lambda problem, proof: max(fewest_moved(problem), _by_prices(LeastMoved(), problem, proof)),
     ),
-    LeastTravel: _Measure(lambda findings: findings.amounts["travel"], lambda problem, _: 0),
-    LeastDissimilarity: _Measure(lambda findings: findings.amounts["dissimilarity"], lambda problem, _: 0),
+    LeastTravel: _Measure(lambda findings: findings.amounts["travel"], partial(_by_prices, LeastTravel())),
+    LeastDissimilarity: _Measure(
+        lambda findings: findings.amounts["dissimilarity"], partial(_by_prices, LeastDissimilarity())
+    ),
     FewestCutEdges: _Measure(lambda findings: findings.measures["cut_edges"], lambda problem, _: None),
 }
 

@@ -8,6 +8,7 @@ from typing import Any
 from evenward.errors import InputError, counted, shorten, some
 from evenward.io.containers import files
 from evenward.io.formats import FORMAT, check_format
+from evenward.io.plans.multipliers import multipliers_to_json, read_bounds
 from evenward.io.tables.ids import match
 from evenward.model.certificate import Certificate
 from evenward.model.region import Region
@@ -19,6 +20,10 @@ def to_json(region: Region, certificate: Certificate) -> dict[str, Any]:
         document["multipliers"] = [str(multiplier) for multiplier in certificate.multipliers]
     if certificate.count_multipliers:
         document["count_multipliers"] = list(map(str, certificate.count_multipliers))
+    if certificate.bounds:
+        document["bounds"] = {
+            name: multipliers_to_json(region, prices) for name, prices in certificate.bounds.items()
+        }
     prices = zip(region.ids, certificate.prices, strict=True)
     return document | {"prices": {str(unit): price for unit, price in prices if price}}
 
@@ -55,7 +60,10 @@ def read_certificate(region: Region, given: files.PathLike | Mapping[str, Any]) 
     counting = _ratios(document.get("count_multipliers"))
     if "count_multipliers" in document and not counting:
         return "The certificate's count_multipliers are not one ratio ≥ 0 for each group."
-    return Certificate(scale, prices, _ratios(document.get("multipliers")), counting)
+    bounds = read_bounds(region, document.get("bounds", {}), source)
+    if isinstance(bounds, str):
+        return bounds
+    return Certificate(scale, prices, _ratios(document.get("multipliers")), counting, bounds)
 
 
 def _ratios(given: Any) -> tuple[Fraction, ...]:

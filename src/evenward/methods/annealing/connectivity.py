@@ -70,7 +70,10 @@ def stays_connected(
 
 @inlined
 def within_reach(graph: SearchGraph, labels: Ints, centre: int, traversal: Traversal) -> int:
-    """Count the units within the radius of the centre, walking only inside its district."""
+    """Count the units within the radius of the centre, walking only inside its district.
+
+    They are left at the head of the queue.
+    """
     traversal.stamp[0] += 2
     queue, seen = traversal.queue, traversal.stamp[0]
     queue[0], traversal.marks[centre] = centre, seen
@@ -89,17 +92,27 @@ def within_reach(graph: SearchGraph, labels: Ints, centre: int, traversal: Trave
 
 @lean_kernel
 def best_centre(
-    graph: SearchGraph, labels: Ints, centre: int, district: int, size: int, traversal: Traversal
+    graph: SearchGraph,
+    labels: Ints,
+    centre: int,
+    district: int,
+    size: int,
+    traversal: Traversal,
+    homes: Ints | None,
 ) -> tuple[int, int]:
     """Choose the best of the old centre and its neighbours in the district.
 
-    Return it, and the number of units beyond its reach.
+    Return it, and the number of units beyond its reach. Islands that are in their `homes` don't count, and
+    are no part of the `size`.
     """
     best, reached = centre, 0
     for entry in range(graph.starts[centre] - 1, graph.starts[centre + 1]):
         candidate = centre if entry < graph.starts[centre] else graph.neighbours[entry]
         if reached < size and labels[candidate] == district:
             count = within_reach(graph, labels, candidate, traversal)
+            if homes is not None:
+                for node in traversal.queue[:count]:
+                    count -= homes[node] == district
             if count > reached:
                 best, reached = candidate, count
     return best, size - reached

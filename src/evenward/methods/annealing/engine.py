@@ -13,6 +13,7 @@ from evenward.methods.common.budget import Budget, Outcome, Standing
 from evenward.methods.common.conditions import balanced_weights
 from evenward.methods.common.local_bound import local_certificates
 from evenward.methods.common.pooled import pooled_certificate
+from evenward.methods.common.zoning import is_zoned
 from evenward.model.certificate import Certificate
 from evenward.model.constraints.cut_edges import CutEdges
 from evenward.model.naming import named_plan
@@ -45,9 +46,12 @@ def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
 def _whole(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) -> Outcome:
     from evenward.methods.annealing.whole.refusals import too_few_moves
     from evenward.methods.annealing.whole.search import WholeSearch
+    from evenward.methods.annealing.zones.search import ZoneSearch
+    from evenward.methods.common.assignment.bounds import Prover
 
     bound, first = pooled.bound(problem.region), problem.objectives[0]
-    search = WholeSearch(problem, budget)
+    prover = Prover(problem, budget)
+    search = (ZoneSearch if is_zoned(problem) else WholeSearch)(problem, budget, prover)
     rounds = search.rounds
     if impossible := too_few_moves(problem, budget.bounds):
         raise search.no_plan(impossible)
@@ -72,7 +76,8 @@ def _whole(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) ->
         if rounds.best is None:
             raise reason
     caps, stages, optimum = search.choose_caps(), search.stages, None
-    stages.improve(budget.bounds | {Weight.name: bound})
+    budget.bounds[Weight.name] = bound
+    search.improve()
     # A weight that has reached its bound leaves only the cut edges, which are not worth a long search.
     settled = problem.objectives == (Weight(),) and stages.has_reached(Weight.name)
     if tiny and (exact := exhaustive.solve(problem.having(*caps), budget, briefly=settled)):
@@ -80,7 +85,14 @@ def _whole(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) ->
         optimum = exact.amount
     plan = named_plan(problem, rounds.best.labels)
     return Outcome(
-        plan, bound, [pooled], caps=caps, timed=stages.timed, hurried=stages.hurried, optimum=optimum
+        plan,
+        bound,
+        [pooled],
+        caps=caps,
+        timed=stages.timed,
+        hurried=stages.hurried,
+        optimum=optimum,
+        multipliers=prover.best,
     )
 
 

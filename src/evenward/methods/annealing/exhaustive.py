@@ -1,7 +1,7 @@
 """An exact search for small regions, under every rule. Sets of units are bit masks."""
 
-from collections.abc import Iterator
-from operator import add, le
+from collections.abc import Iterator, Sequence
+from operator import add, le, mul
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -9,14 +9,25 @@ import numpy as np
 from evenward.errors import NoPlanError
 from evenward.methods.common.budget import Budget
 from evenward.methods.common.conditions import protected_slack, slacks
+from evenward.methods.common.zoning import empty_homes, leans, limits_travel
 from evenward.model.arrays import Bools, Ints
 from evenward.model.constraints.cut_edges import CutEdges
+from evenward.model.constraints.islands import Islands
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.places import Places
 from evenward.model.constraints.polsby_popper import PolsbyPopper
 from evenward.model.constraints.protect import Protect
 from evenward.model.constraints.sites import Sites
-from evenward.model.objectives import Count, FewestCutEdges, LeastMoved, Weight
+from evenward.model.constraints.transfers import Transfers
+from evenward.model.constraints.travel import Travel
+from evenward.model.objectives import (
+    Count,
+    FewestCutEdges,
+    LeastDissimilarity,
+    LeastMoved,
+    LeastTravel,
+    Weight,
+)
 from evenward.model.plan import UNCOVERED
 from evenward.model.problem import Problem
 
@@ -26,6 +37,8 @@ _PATIENCE, _MOST_PATIENCE = 100_000, 10**9
 
 #: The search also gives up when it remembers this many sets, which is about a gigabyte.
 _MOST_KNOWN = 5_000_000
+#: The amount that ranks zones after the objectives: the units with no people that have moved.
+_EMPTY_UNITS = "empty units"
 
 #: The best worth, its districts and their labels, for each outcome that a cap cares about: the number of cut
 #: edges, the set of split places, the covered units that border those already decided, and the tallies.
@@ -35,13 +48,16 @@ Options: TypeAlias = dict[tuple[int, int, int, tuple[int, ...]], tuple[int, tupl
 class _Label(NamedTuple):
     """What sets one of a whole plan's districts apart: its window, its fixed units, and those that it had.
 
-    `home` is None if it may be paired with any of the start's free districts.
+    `home` is None if it may be paired with any of the start's free districts. `windows` has the least and the
+    most of each column of people. Where travel matters, `barred` has the units that may not be in it, and
+    `travel` each unit's people times their cost.
     """
 
-    least: int
-    most: int
+    windows: tuple[tuple[int, int], ...]
     fixed: int
     home: int | None
+    barred: int
+    travel: tuple[int, ...]
 
 
 class Optimum(NamedTuple):
@@ -79,13 +95,23 @@ def solve(problem: Problem, budget: Budget, *, briefly: bool = False) -> Optimum
     return Optimum(labels, (2 * worth + rate) // (2 * rate))
 
 
-def _rates(problem: Problem) -> dict[str, int]:
-    """Return what 1 of each objective is worth, so that it outweighs all that the later ones can come to."""
-    most = max(int(problem.region.weights.sum()), int(problem.people.values.sum()), MOST_UNITS**2)
-    ranked = list(dict.fromkeys([*problem.objectives, *[FewestCutEdges()] * bool(problem.districts)]))
-    return {
-        objective.name: -objective.score((4 * most) ** at) for at, objective in enumerate(reversed(ranked))
-    }
+def _rates(problem: Problem, most_travel: int) -> dict[str, int]:
+    """Return what 1 of each amount is worth, so that it outweighs all that the later ones can come to."""
+    first, rest = problem.region.first_and_rest
+    most = max(first + rest, 2 * first * rest, int(problem.people.values.sum()), most_travel, MOST_UNITS**2)
+    signs = {objective.name: -objective.score(1) for objective in problem.objectives}
+    ties = [_EMPTY_UNITS, FewestCutEdges.name] if problem.districts else []
+    signs |= {name: -1 for name in ties if name not in signs}
+    return {name: signs[name] * (4 * most) ** at for at, name in enumerate(reversed(signs))}
+
+
+def _travel_to(problem: Problem, site: int) -> tuple[int, tuple[int, ...]]:
+    """Return the units that may not be in this site's district, and every unit's travel to it."""
+    if not (limits_travel(problem) or LeastTravel() in problem.objectives):
+        return 0, ()
+    rule = problem.the(Travel)
+    costs = rule.costs.to(site)
+    return _mask(~rule.allows(costs)), tuple(map(mul, problem.people.values.tolist(), costs.clip(0).tolist()))
 
 
 def _mask(marked: Bools) -> int:
@@ -101,7 +127,7 @@ def _units(mask: int) -> Iterator[int]:
 class _Search:
     def __init__(self, problem: Problem, budget: Budget, work: int) -> None:
         region = problem.region
-        self.budget, self.work, self.rates = budget, work, _rates(problem)
+        self.budget, self.work = budget, work
         self.whole, self.radius = bool(problem.districts), problem.radius
         self.least, self.max_units = problem.min_population, problem.max_units
         self.around = [
@@ -114,26 +140,47 @@ class _Search:
         self.compact: dict[int, bool] = {}
         self.known: dict[tuple[int, int, tuple[int, ...]], Options] = {}
 
-        places, moved = problem.get(Places), problem.get(Moved)
-        protect, sites = problem.get(Protect), problem.get(Sites)
+        places, moved, islands = problem.get(Places), problem.get(Moved), problem.get(Islands)
+        protect, sites, transfers = problem.get(Protect), problem.get(Sites), problem.get(Transfers)
         site = sites.fixed.values if sites else np.full(region.units, -1)
-        self.fixed, self.housed, self.homes = _mask(site >= 0), 0, tuple[int, ...]()
+        self.fixed, self.had, self.homes = _mask(site >= 0), list[int](), tuple[int, ...]()
         homes: dict[int, int | None] = dict.fromkeys(range(problem.districts or 0), 0)
         self.moves_capped = bool(moved and moved.cap is not None)
-        if moved and (self.moves_capped or LeastMoved.name in self.rates):
-            had = [_mask(moved.start.values == label) for label in range(len(moved.start.names))]
-            self.housed = sum(had)
+        self.islands = _mask(islands.homes.values >= 0) if islands else 0
+        self.empty = _mask(empty_homes(problem) >= 0) if self.whole else 0
+        self.least_transfer = transfers.fewest_people(problem) if transfers else 0
+        start_matters = self.moves_capped or LeastMoved() in problem.objectives or self.empty or transfers
+        if earlier := islands.earlier if islands else moved if start_matters else None:
+            self.had = had = [
+                _mask(earlier.start.values == label) for label in range(len(earlier.start.names))
+            ]
             self.homes = tuple(
-                units for label, units in enumerate(had) if units and label not in moved.pinned
+                units for label, units in enumerate(had) if units and label not in earlier.pinned
             )
-            homes = {at: had[at] if at in moved.pinned else 0 if at in moved.rooted else None for at in homes}
+            homes = {
+                at: had[at] if at in earlier.pinned else 0 if at in earlier.rooted else None for at in homes
+            }
+        headcounts, self.housed = problem.headcounts if self.whole else [], sum(self.had)
+        self.headcounts = [headcount.values.tolist() for headcount in headcounts]
         self.labels = [
-            _Label(window.least, window.most, _mask(site == at), homes[at])
-            for at, window in enumerate(problem.windows if self.whole else ())
+            _Label(
+                tuple(people.windows[at][1:] for people in headcounts),
+                _mask(site == at),
+                home,
+                *_travel_to(problem, at),
+            )
+            for at, home in homes.items()
         ]
+        self.rates = _rates(problem, sum(sum(label.travel) for label in self.labels))
+        self.leans = (
+            leans(problem).tolist() if LeastDissimilarity() in problem.objectives else [0] * region.units
+        )
 
-        # The tallies: the people moved, each protection's districts that fail it, each kind's extra pieces.
-        self.limits = [(moved.most_people(problem) or 0) if moved else 0]
+        # The tallies: the people moved, their travel, each protection's districts that fail it, and each
+        # kind's extra pieces.
+        most_travel = travel.most_total(problem) if (travel := problem.get(Travel)) else None
+        self.travel_capped = most_travel is not None
+        self.limits = [(moved.most_people(problem) or 0) if moved else 0, most_travel or 0]
         self.protections, self.kinds, self.split_caps = [], [], []
         for protection in protect.protections if protect else ():
             self.protections.append(
@@ -159,16 +206,10 @@ class _Search:
         first, options = free & -free, {}
         if not self.whole:
             options = dict(self.best(free ^ first, 0, ()))
-        elif not self._could_make(free, left.bit_count()):
+        elif not (self.islands or self._could_make(free, left.bit_count())):
             return self.known.setdefault((free, left, homes), {})
         rim = 0 if self.max_cuts is None else self._beside(~free & (1 << len(self.around)) - 1)
-        for district in (
-            [free]
-            if left.bit_count() == 1
-            else self._connected(
-                first, self._beside(first) & free, free ^ first, self._sum(self.people, first)
-            )
-        ):
+        for district in [free] if left.bit_count() == 1 else self._candidates(free):
             balanced = all(self._sum(slack, district) >= 0 for slack in self.slacks)
             cover = self._sum(self.weights, district) * balanced
             if not (cover or self.whole) or not self._allowed(district):
@@ -176,11 +217,16 @@ class _Search:
             rest = free ^ district
             edges = sum((self.around[unit] & rest).bit_count() for unit in _units(district))
             amounts = {Weight.name: cover, Count.name: int(cover > 0), FewestCutEdges.name: edges}
+            amounts[LeastDissimilarity.name] = abs(self._sum(self.leans, district))
             split, counted = self._splits_and_tallies(district, rest)
             for label, home in self._labels_for(district, left, homes):
                 amounts[LeastMoved.name] = self._sum(self.people, district & self.housed & ~home)
+                amounts[_EMPTY_UNITS] = (district & self.empty & ~home).bit_count()
+                trips = self.labels[label].travel if self.whole else ()
+                amounts[LeastTravel.name] = self._sum(trips, district) if trips else 0
                 worth = sum(rate * amounts[name] for name, rate in self.rates.items())
                 moved = amounts[LeastMoved.name] * self.moves_capped
+                travel = amounts[LeastTravel.name] * self.travel_capped
                 unpaired = tuple(units & rest for units in homes if units != home and units & rest)
                 ways = self.best(rest, left & ~(1 << label), unpaired)
                 for (cuts, splits, _, tallies), (later, others, labels) in ways.items():
@@ -188,7 +234,7 @@ class _Search:
                         # An edge to one of the later districts has been counted with that one.
                         outside = ~(district | sum(others))
                         cuts += sum((self.around[unit] & outside).bit_count() for unit in _units(district))
-                    splits, tallies = splits | split, tuple(map(add, tallies, (moved, *counted)))
+                    splits, tallies = splits | split, tuple(map(add, tallies, (moved, travel, *counted)))
                     key = (cuts, splits, (district | sum(others)) & rim, tallies)
                     within = (
                         cuts <= (self.max_cuts or 0)
@@ -203,7 +249,7 @@ class _Search:
     def _splits_and_tallies(self, district: int, rest: int) -> tuple[int, list[int]]:
         """Return the capped places that the district shares with later ones, and its tallies.
 
-        The first tally, the people moved, is left out.
+        The first two tallies, which depend on its label, are left out.
         """
         split = 0
         tallies = [
@@ -223,18 +269,65 @@ class _Search:
         """
         if not self.whole:
             yield 0, 0
-        people, sorts = self._sum(self.people, district), {self.labels[at]: at for at in _units(left)}
-        for label, at in sorts.items():
-            if label.least <= people <= label.most and district & self.fixed == label.fixed:
+        held = [self._sum(people, district) for people in self.headcounts]
+        for label, at in {self.labels[at]: at for at in _units(left)}.items():
+            fits = all(
+                least <= people <= most for people, (least, most) in zip(held, label.windows, strict=True)
+            )
+            if fits and district & self.fixed == label.fixed and not district & label.barred:
                 shared = [0, *(home for home in homes if home & district)]
-                yield from ((at, home) for home in (shared if label.home is None else [label.home]))
+                for home in shared if label.home is None else [label.home]:
+                    if self._suits(district, home):
+                        yield at, home
 
-    def _connected(self, district: int, next_to: int, free: int, people: int) -> Iterator[int]:
-        """Yield this district, and each one that grows from it with free units, once."""
+    def _suits(self, district: int, home: int) -> bool:
+        """Return whether the district keeps the rules on transfers and islands, if this is its home."""
+        transfers = (
+            self._sum(self.people, district & had & ~home) for had in self.had if self.least_transfer
+        )
+        if any(0 < people < self.least_transfer for people in transfers):
+            return False
+        return not self.islands or self._is_in_shape(district, district & ~(self.islands & home))
+
+    def _is_in_shape(self, district: int, needed: int) -> bool:
+        """Return whether some unit of the district reaches all the `needed` ones, within any radius."""
+        centres = _units(district if self.radius else needed & -needed)
+        return not needed or any(
+            not needed & ~self._reach(1 << centre, district, self.radius) for centre in centres
+        )
+
+    def _candidates(self, free: int) -> Iterator[int]:
+        """Yield the sets that might be the district of one free unit: connected, but for any islands."""
+        loose = free & self.islands
+        first = (free ^ loose or free) & -(free ^ loose or free)
+        if loose == free:
+            yield from (first | others for others in self._subsets(free ^ first))
+            return
+        for piece in self._connected(
+            first, self._beside(first) & free, free ^ first, self._sum(self.people, first)
+        ):
+            yield piece
+            for had in self.had if loose else ():
+                apart = loose & had & ~piece & ~self._beside(piece)
+                yield from (piece | islands for islands in self._subsets(apart) if islands)
+
+    def _subsets(self, mask: int) -> Iterator[int]:
+        subset = mask
+        while subset:
+            self._count_a_step()
+            yield subset
+            subset = subset - 1 & mask
+        yield 0
+
+    def _count_a_step(self) -> None:
         self.work -= 1
         if self.work < 0 or self.budget.stopped or len(self.known) > _MOST_KNOWN:
             raise _OutOfPatienceError
-        if people >= self.least:
+
+    def _connected(self, district: int, next_to: int, free: int, people: int) -> Iterator[int]:
+        """Yield this district, and each one that grows from it with free units, once."""
+        self._count_a_step()
+        if people >= self.least or self.islands:
             yield district
         for unit in _units(next_to if district.bit_count() != self.max_units else 0):
             free, next_to = free ^ 1 << unit, next_to ^ 1 << unit
@@ -246,8 +339,7 @@ class _Search:
     def _allowed(self, district: int) -> bool:
         small = district.bit_count() <= (self.max_units or MOST_UNITS)
         fits = small and self.least <= self._sum(self.people, district) <= self.most
-        centres = _units(district if self.radius else district & -district)
-        fits = fits and any(self._reach(1 << centre, district, self.radius) == district for centre in centres)
+        fits = fits and (bool(self.islands) or self._is_in_shape(district, district))
         if fits and self.shape and district not in self.compact:
             labels = (district >> np.arange(len(self.around)) & 1) - 1
             self.compact[district] = (self.shape.borders.polsby_popper(labels, 1)[0] or 0) >= self.shape.least
@@ -283,5 +375,5 @@ class _Search:
         return found
 
     @staticmethod
-    def _sum(values: list[int], mask: int) -> int:
+    def _sum(values: Sequence[int], mask: int) -> int:
         return sum(values[unit] for unit in _units(mask))

@@ -1,5 +1,6 @@
 """A problem as the annealing kernels see it. A node is a unit, or in a coarse graph several."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from math import frexp, ldexp
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from evenward.model.problem import Problem
 #: The columns of `SearchGraph.table`; each group's slack follows, election by election.
 WEIGHT, PEOPLE, UNITS, SLACK = range(4)
 #: Floats add whole numbers exactly while the sum stays under this.
-_EXACT_IN_FLOATS = 2**51
+EXACT_IN_FLOATS = 2**51
 #: A further election's slacks are multiplied by a factor of so many bits, so they must be as much shorter.
 _FACTOR_BITS = 4
 
@@ -80,11 +81,17 @@ def search_windows(problem: Problem, windows: list[tuple[int, int | None]]) -> l
     Where those had to be rounded, a whole plan's windows are widened, as its plans are judged exactly
     afterwards, and a partial plan's are narrowed.
     """
-    _, factor, rounded = shrunk(problem.people.values, up=True)
-    margin, found = problem.region.units * rounded, []
+    return shrunk_windows(problem.people.values, windows, widened=bool(problem.districts))
+
+
+def shrunk_windows(
+    people: Exact, windows: Sequence[tuple[int, int | None]], *, widened: bool
+) -> list[tuple[float, float]]:
+    _, factor, rounded = shrunk(people, up=True)
+    margin, found = len(people) * rounded, []
     for least, most in windows:
-        low = -(-least // factor) + (margin if least and not problem.districts else 0)
-        high = 2**62 if most is None else most // factor + (margin if problem.districts else 0)
+        low = -(-least // factor) + (margin if least and not widened else 0)
+        high = 2**62 if most is None else most // factor + (margin if widened else 0)
         found.append((float(min(low, 2**62)), float(min(high, 2**62))))
     return found
 
@@ -173,8 +180,8 @@ class Shrunk(NamedTuple):
 def shrunk(values: Exact, *, up: bool, spare_bits: int = 0) -> Shrunk:
     """Divide whole numbers by a factor that makes them short enough for floats to add exactly."""
     total = int(np.abs(values).sum()) << spare_bits
-    common = 1 if total < _EXACT_IN_FLOATS else int(np.gcd.reduce(values.ravel()))
-    factor = common * (1 + total // common // _EXACT_IN_FLOATS)
+    common = 1 if total < EXACT_IN_FLOATS else int(np.gcd.reduce(values.ravel()))
+    factor = common * (1 + total // common // EXACT_IN_FLOATS)
     return Shrunk(
         (-(-values // factor) if up else values // factor).astype(np.float64), factor, factor > common
     )

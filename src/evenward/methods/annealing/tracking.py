@@ -27,8 +27,10 @@ class Tracking(NamedTuple):
     pinned: Bools  # the node was found to hold its district together, and its neighbours have not moved
 
 
-def track(graph: SearchGraph, labels: Ints) -> Tracking:
+def track(graph: SearchGraph, labels: Ints, inside: Bools | None = None) -> Tracking:
+    """Begin to track a plan's cut edges: all of them, or only those between the nodes `inside`."""
     nodes, cut = len(labels), np.flatnonzero(labels[graph.ends[:, 0]] != labels[graph.ends[:, 1]])
+    cut = cut if inside is None else cut[inside[graph.ends[cut]].all(axis=1)]
     border, border_index = np.zeros(len(graph.ends) + 1, np.int64), np.zeros(len(graph.ends), np.int64)
     border[: len(cut)], border_index[cut] = cut, np.arange(len(cut))
     return Tracking(

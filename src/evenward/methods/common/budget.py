@@ -14,6 +14,8 @@ from evenward.model.arrays import Bools
 from evenward.model.certificate import Certificate
 from evenward.model.constraints.base import Constraint
 from evenward.model.fractional import Fractional
+from evenward.model.multipliers import Multipliers
+from evenward.model.objectives import Objective
 from evenward.model.plan import Plan
 
 
@@ -25,6 +27,10 @@ def side_by_side(
         return list(map(function, first, *more))
     with ThreadPoolExecutor(workers) as pool:
         return list(pool.map(function, first, *more))
+
+
+def _prove_nothing(objective: Objective | None, multipliers: Multipliers) -> int:
+    return 0
 
 
 class Standing(NamedTuple):
@@ -45,8 +51,9 @@ class Budget:
 
     The caller keeps the clock and raises `halt[0]`, which kernels can see too. A method sets `standing` to a
     function that says how it is doing. For a whole plan, the caller gives the `bounds` that it has proven on
-    the objectives, by name. `earlier` is what another method has already reached on this problem. A method
-    `may_give_up` if another would use the time that it leaves. `deadline` is by the clock of `search_time`.
+    the objectives, by name, and a function to `prove` more from a method's multipliers. `earlier` is what
+    another method has already reached on this problem. A method `may_give_up` if another would use the time
+    that it leaves. `deadline` is by the clock of `search_time`.
     """
 
     gap: Fraction = Fraction(0)
@@ -59,6 +66,7 @@ class Budget:
     cluster: Cluster | None = None
     standing: Callable[[], Standing] | None = None
     bounds: dict[str, int] = field(default_factory=dict)
+    prove: Callable[[Objective | None, Multipliers], int] = _prove_nothing
     earlier: Standing | None = None
     may_give_up: bool = False
 
@@ -105,7 +113,8 @@ class Outcome:
     `bound` is a scaled count. `guarantee` bounds optimum / covered. `caps` are constraints in which the
     method chose a limit that the user left open. `timed` says that it paced itself to the time limit, and
     `hurried` that it had no time to improve on its first plan. `optimum` is the first objective's best
-    amount, if it tried every whole plan. The registry fills in `method`.
+    amount, if it tried every whole plan. `multipliers` proved the bounds, by objective. The
+    registry fills in `method`.
     """
 
     plan: Plan
@@ -117,4 +126,5 @@ class Outcome:
     timed: bool = False
     hurried: bool = False
     optimum: int | None = None
+    multipliers: dict[str, Multipliers] = field(default_factory=dict)
     method: str = ""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from evenward.model.arrays import Ints
+from evenward.model.arrays import Bools, Ints
 from evenward.model.constraints.shape import Shape
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.region import Graph
@@ -12,23 +12,24 @@ from evenward.verify.findings import Districts, Finding, Limit
 
 
 def check(rule: Shape, districts: Districts) -> Finding:
-    faults = list(_faults(districts.problem.region.graph, rule.radius, *_without_loose_islands(districts)))
+    faults = list(
+        _faults(
+            districts.problem.region.graph,
+            rule.radius,
+            districts.plan,
+            districts.sizes,
+            districts.staying_islands,
+        )
+    )
     shape = {1: "Stars", None: "Connected"}.get(rule.radius, f"Within {rule.radius} hops of a unit")
     count = len(districts.sizes)
     return Finding(faults, limits=[Limit(shape, f"{count - len(faults):,} of {count:,}", "all", not faults)])
 
 
-def _without_loose_islands(districts: Districts) -> tuple[Plan, Ints]:
-    """Return the plan, and its districts' sizes, without the pieces that hold only islands which may stay."""
-    plan, staying = districts.plan, districts.staying_islands
-    if not staying.any():
-        return plan, districts.sizes
-    piece = districts.problem.region.graph.pieces_within(plan.labels)
-    labels = np.where(np.isin(piece, piece[~staying]), plan.labels, UNCOVERED)
-    return Plan(labels, plan.names), np.bincount(labels[labels != UNCOVERED], minlength=len(plan.names))
-
-
-def _faults(graph: Graph, radius: int | None, plan: Plan, sizes: Ints) -> Iterator[tuple[int, str]]:
+def _faults(
+    graph: Graph, radius: int | None, plan: Plan, sizes: Ints, excused: Bools
+) -> Iterator[tuple[int, str]]:
+    """Yield the districts' faults. `excused` units need not be connected or near, but may link others."""
     if graph.complete:
         return
     labels = plan.labels
@@ -42,20 +43,20 @@ def _faults(graph: Graph, radius: int | None, plan: Plan, sizes: Ints) -> Iterat
         return
     inner = graph.keeping(within)
     piece = inner.pieces()
-    leaders = (piece == np.arange(graph.units)) & (labels != UNCOVERED)
+    leaders = np.unique(piece[(labels != UNCOVERED) & ~excused])
     pieces = np.bincount(labels[leaders], minlength=len(sizes))
-    members = plan.districts() if (radius or 1) > 1 else []
+    members = plan.districts() if (radius or 1) > 1 or (radius and excused.any()) else []
     for district in doubtful.tolist():
         if pieces[district] > 1:
             yield district, f"is not connected: it falls into {pieces[district]:,} pieces"
-        elif radius == 1:
+        elif radius == 1 and not excused.any():
             yield district, "is not a star: none of its units neighbours all the others"
-        elif radius and not _has_centre(inner, members[district], radius):
+        elif radius and not _has_centre(inner, members[district], radius, excused):
             yield district, f"has no unit within {radius} hops of all its others"
 
 
-def _has_centre(inner: Graph, members: list[int], radius: int) -> bool:
-    """Return whether some member is within `radius` hops of all the others.
+def _has_centre(inner: Graph, members: list[int], radius: int, excused: Bools) -> bool:
+    """Return whether some member is within `radius` hops of all the others that are not `excused`.
 
     Each unit that fails is far from another, and the centre must be near both.
     """
@@ -68,9 +69,9 @@ def _has_centre(inner: Graph, members: list[int], radius: int) -> bool:
             seen = seen | ring
         return seen
 
-    candidates = set(members)
+    candidates, needed = set(members), {unit for unit in members if not excused[unit]}
     while candidates:
-        missed = around.keys() - near(candidates.pop())
+        missed = needed - near(candidates.pop())
         if not missed:
             return True
         candidates &= near(missed.pop())

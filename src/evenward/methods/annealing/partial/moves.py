@@ -84,12 +84,12 @@ def _keeps_radius(graph: SearchGraph, state: State, unit: int, old: int, new: in
     if old:
         size = int(state.sums[old, UNITS]) - 1
         old_centre, old_unreached = best_centre(
-            graph, state.labels, state.centre[old], old, size, state.traversal
+            graph, state.labels, state.centre[old], old, size, state.traversal, None
         )
     if new and state.sums[new, UNITS]:
         size = int(state.sums[new, UNITS]) + 1
         new_centre, new_unreached = best_centre(
-            graph, state.labels, state.centre[new], new, size, state.traversal
+            graph, state.labels, state.centre[new], new, size, state.traversal, None
         )
     if old_unreached or new_unreached:
         return False

@@ -6,10 +6,13 @@ import numpy as np
 
 from evenward.errors import InputError, NoPlanError, counted, keyword, shorten, some
 from evenward.methods.annealing.whole.placement import Placement
+from evenward.methods.annealing.whole.refusals import window_words
 from evenward.model.arrays import Bools, Ints, sums_by
+from evenward.model.constraints.islands import Islands
 from evenward.model.constraints.population import Population, Window
 from evenward.model.constraints.sites import Sites
 from evenward.model.problem import Problem
+from evenward.model.region import Graph
 
 #: The search for islands that suit districts of unequal size gives up after so many steps.
 _MOST_STEPS = 100_000
@@ -31,7 +34,7 @@ def apportion(problem: Problem, like: Ints | None, closed: Bools | None = None) 
         raise InputError(
             f"Unit {shorten(region.ids[int(np.argmax(people))])} has a population of "
             f"{rule.shown(int(people.max()))}, larger than a district may be ({rule.shown(rule.most)}). Ask "
-            "for fewer `districts=`, raise `tolerance=`, or use smaller units."
+            f"for fewer `districts=`, raise {window_words(problem)}, or use smaller units."
         )
     site = sites.fixed.values if sites else np.full(region.units, -1)
     if closed is None:
@@ -39,6 +42,8 @@ def apportion(problem: Problem, like: Ints | None, closed: Bools | None = None) 
     else:
         apart = np.where(np.append(closed, False)[site], site, -1)
         graph = graph.keeping(apart[graph.tails] == apart[graph.neighbours])
+    if (islands := problem.get(Islands)) and not graph.complete:
+        graph = _with_ferries(graph, islands.earlier.start.values, islands.homes.values >= 0)
     island = np.unique(graph.pieces(), return_inverse=True)[1]
     island_of = np.full(wanted, -1)
     island_of[site[site >= 0]] = island[site >= 0]
@@ -62,6 +67,14 @@ def apportion(problem: Problem, like: Ints | None, closed: Bools | None = None) 
             fewest[max(with_room, key=lambda at: Fraction(totals[at], 2 * fewest[at] + 1))] += 1
         island_of[island_of < 0] = np.repeat(np.arange(len(totals)), fewest - settled)
     return Placement(island, island_of, site, closed)
+
+
+def _with_ferries(graph: Graph, labels: Ints, detached: Bools) -> Graph:
+    """Link each unit that may stay detached to its district's main piece."""
+    main = np.zeros(labels.max() + 1, np.int64)
+    main[labels[~detached & (labels >= 0)]] = np.flatnonzero(~detached & (labels >= 0))
+    tails, heads = np.flatnonzero(detached), main[labels[detached]]
+    return Graph.from_pairs(graph.units, np.append(graph.tails, tails), np.append(graph.neighbours, heads))
 
 
 def _islands_in(
@@ -104,7 +117,8 @@ def _seat_ranges(
             raise InputError(
                 f"An island of {counted(size, 'unit')} ({some(names, 3)}) has a population of "
                 f"{rule.shown(total)}, which makes no whole number of districts of {window}{around}. Join it "
-                "to the rest, with `link_islands=True` or in the neighbour list, or raise `tolerance=`."
+                "to the rest, with `link_islands=True` or in the neighbour list, or raise "
+                f"{window_words(problem)}."
             )
     if any(map(int.__gt__, fewest, most_seats)) or not sum(fewest) <= wanted <= sum(most_seats):
         raise InputError(
@@ -118,7 +132,7 @@ def _seat_ranges(
 def _remedy(problem: Problem) -> str:
     ends = " and ".join(map(keyword, problem.the(Population).ends))
     change = "the sizes in `sites=`" if len(set(problem.windows)) > 1 else "`districts=`"
-    return f"Change {change}, or raise `tolerance=`{f', or widen {ends}' if ends else ''}."
+    return f"Change {change}, or raise {window_words(problem)}{f', or widen {ends}' if ends else ''}."
 
 
 def _place_by_size(

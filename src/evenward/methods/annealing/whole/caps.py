@@ -34,7 +34,7 @@ _MIXING_TOLERANCE = 0.05
 _ROOM_FOR_REPAIRS = 1.1
 
 
-def _left_open(rounds: Rounds) -> list[str]:
+def left_open(rounds: Rounds) -> list[str]:
     """Return the totals that want a cap: those with none, unless they are an objective."""
     problem, caps = rounds.problem, rounds.search.caps
     kinds = range(len(kinds_of_place(problem)))
@@ -48,7 +48,7 @@ def _left_open(rounds: Rounds) -> list[str]:
 def compile_recom_ahead(rounds: Rounds) -> None:
     """On a first run, compile what `choose_caps` will need while the first plan is being found."""
     graph, none = rounds.search.graph, np.zeros(0, np.int64)
-    if rounds.budget.workers > 1 and _left_open(rounds):
+    if rounds.budget.workers > 1 and left_open(rounds):
         stream = random_state(np.random.default_rng(0))
         compile_ahead(lambda: redraw(graph, none, np.zeros((2, 2)), 0, tree_workspace(graph), stream))
 
@@ -58,7 +58,7 @@ def choose_caps(rounds: Rounds, seek: Callable[[SearchProblem, Ints], Ints | Non
 
     `seek` looks for a valid plan of a given problem, from a given plan.
     """
-    problem, search, names = rounds.problem, rounds.search, _left_open(rounds)
+    problem, search, names = rounds.problem, rounds.search, left_open(rounds)
     assert rounds.best is not None
     if not names:
         return []
@@ -87,7 +87,7 @@ def choose_caps(rounds: Rounds, seek: Callable[[SearchProblem, Ints], Ints | Non
             rounds.offer(labels)
             if rounds.best:
                 break
-    return _as_constraints(problem, caps)
+    return as_constraints(problem, caps)
 
 
 def _mixed(rounds: Rounds, labels: Ints) -> Ints:
@@ -104,15 +104,20 @@ def _mixed(rounds: Rounds, labels: Ints) -> Ints:
 
 def _room_for_the_start(problem: Problem, search: SearchProblem, name: str) -> float:
     """Return the total of the start as it was given, with room on the cut edges for its repairs."""
+    return int(total_at_the_start(problem, search, name) * (_ROOM_FOR_REPAIRS if name == CUT_EDGES else 1))
+
+
+def total_at_the_start(problem: Problem, search: SearchProblem, name: str) -> int:
+    """Return the cut edges or the splits of the start, as it was given."""
     start, graph = problem.the(Moved).start.values, search.graph
     if name == CUT_EDGES:
-        return int(_ROOM_FOR_REPAIRS * search.term_of(CUT_EDGES).score(problem, start))
+        return search.term_of(CUT_EDGES).score(problem, start)
     place = next(column for kind, column in enumerate(graph.place.T) if splits_of(kind) == name)
     pieces = np.unique(np.column_stack([place, start])[(place >= 0) & (start >= 0)], axis=0)
     return int(np.count_nonzero(np.bincount(pieces[:, 0]) > 1))
 
 
-def _as_constraints(problem: Problem, caps: dict[str, float]) -> list[Constraint]:
+def as_constraints(problem: Problem, caps: dict[str, float]) -> list[Constraint]:
     chosen: list[Constraint] = [CutEdges(int(caps[CUT_EDGES]))] if CUT_EDGES in caps else []
     if splits_of(0) in caps:
         splits = {kind: int(caps[splits_of(at)]) for at, kind in enumerate(kinds_of_place(problem))}

@@ -8,6 +8,7 @@ import numpy as np
 
 from evenward.errors import shorten
 from evenward.methods.annealing.graph import PEOPLE
+from evenward.methods.annealing.whole.refusals import window_words
 from evenward.methods.annealing.whole.run import totals_of
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.model.arrays import Ints
@@ -41,7 +42,7 @@ def advice(
     `seek` looks for a valid plan. It is told any total to make as low as it can, and how many searches may
     still follow.
     """
-    window = "the population window" if problem.the(Population).ends else "`tolerance=`"
+    window = "the population window" if problem.the(Population).ends else window_words(problem)
     singles = list(_singles(search, window))
     wide = (np.diff(search.windows)[:, 0] >= _LOOSE * search.ideals).all()
     helping: list[_Trial] = []
@@ -108,7 +109,10 @@ def _unfixed(search: SearchProblem) -> SearchProblem:
 def _widened(search: SearchProblem, tolerance: float) -> SearchProblem:
     ideals = search.ideals
     half = np.maximum(tolerance * ideals, np.diff(search.windows)[:, 0])
-    return replace(search, windows=np.column_stack([(ideals - half).clip(0), ideals + half]))
+    least, most = search.windows.T
+    # A window of loads need not lie around its ideal.
+    lowest, highest = np.minimum(ideals - half, least), np.maximum(ideals + half, most + tolerance * ideals)
+    return replace(search, windows=np.column_stack([lowest.clip(0), highest]))
 
 
 def _reached(trial: _Trial, labels: Ints) -> str:

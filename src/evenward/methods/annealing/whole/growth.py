@@ -28,9 +28,33 @@ def grow_from_sites(problem: SearchProblem, given: Ints | None, random: np.rando
 
     Return None if no paths were found that link each district's units and don't cross.
     """
+    if (found := cores_for(problem, given, random)) is None:
+        return None
+    graph, (cores, given) = problem.graph, found
+    labels = np.where(cores >= 0, cores, given)
+    piece = Graph(graph.starts, graph.neighbours).pieces_within(labels)
+    labels[~np.isin(piece, piece[cores >= 0])] = UNCOVERED
+    # A closed district seems full from the first.
+    ideals = np.where(problem.placement.closed, 1e-30, problem.ideals.clip(1))
+    _grow(graph.starts, graph.neighbours, _people_of(problem), ideals, labels)
+    return labels
+
+
+def _people_of(problem: SearchProblem) -> Floats:
+    """Return each unit's people, with a few more so that no unit is empty."""
+    people = problem.graph.table[:, PEOPLE]
+    return np.asarray(people + 0.01 * people.mean() + 1e-6)
+
+
+def cores_for(
+    problem: SearchProblem, given: Ints | None, random: np.random.Generator
+) -> tuple[Ints, Ints] | None:
+    """Return a connected core for each district, which holds its fixed units; and the plan to fill in from.
+
+    That plan is the `given` one, or else a rough one. Return None if the cores' paths would cross.
+    """
     graph, (island, island_of, site, closed) = problem.graph, problem.placement
-    adjacency, people = Graph(graph.starts, graph.neighbours), graph.table[:, PEOPLE]
-    people = people + 0.01 * people.mean() + 1e-6
+    adjacency, people = Graph(graph.starts, graph.neighbours), _people_of(problem)
     if given is None:
         shared = random.random() < _TRANSPORTED_PART
         given = _transported(problem, adjacency, people, random) if shared else np.full(len(site), UNCOVERED)
@@ -49,13 +73,7 @@ def grow_from_sites(problem: SearchProblem, given: Ints | None, random: np.rando
         if not len(free := np.flatnonzero((cores < 0) & (island == island_of[district]))):
             return None
         cores[random.choice(free, p=people[free] / people[free].sum())] = district
-
-    labels = np.where(cores >= 0, cores, given)
-    piece = adjacency.pieces_within(labels)
-    labels[~np.isin(piece, piece[cores >= 0])] = UNCOVERED
-    # A closed district seems full from the first.
-    _grow(graph.starts, graph.neighbours, people, np.where(closed, 1e-30, problem.ideals.clip(1)), labels)
-    return labels
+    return cores, given
 
 
 def _transported(

@@ -13,7 +13,7 @@ from evenward.methods.annealing.graph import SearchGraph
 from evenward.methods.annealing.metropolis import HOPELESS
 from evenward.methods.annealing.random_state import RandomState, below, log_uniform, random_bits
 from evenward.methods.annealing.tracking import BORDER, keep_as_best, note_move, unpin_all
-from evenward.methods.annealing.whole.state import LARGEST_GROUP, State
+from evenward.methods.annealing.whole.state import LARGEST_GROUP, Move, State
 from evenward.methods.annealing.whole.terms.interface import (
     adapt,
     apply,
@@ -62,12 +62,12 @@ def _neighbours_in(graph: SearchGraph, labels: Ints, node: int, district: int) -
 
 
 @inlined
-def _pair_slot(state: State, source: int, target: int) -> int:
+def pair_slot(state: State, source: int, target: int) -> int:
     return (source * len(state.sizes) + target) & (len(state.offered) - 1)
 
 
 @lean_kernel
-def _record_if_best(state: State) -> None:
+def record_if_best(state: State) -> None:
     totals, best = state.totals, state.best_totals
     for slot in range(len(totals)):
         if totals[slot] > state.caps[slot]:
@@ -82,6 +82,21 @@ def _record_if_best(state: State) -> None:
             return
 
 
+@inlined
+def take(graph: SearchGraph, state: State, terms: tuple[Any, ...], move: Move) -> None:
+    """Take the move that was last priced, and keep the plan if it is the best."""
+    old, new, going, size = move
+    apply(terms, state, move)
+    state.sizes[old] -= 2 * going - size
+    state.sizes[new] += 2 * going - size
+    for slot in range(len(state.totals)):
+        state.totals[slot] += state.changes[slot]
+    for at in range(size):
+        state.labels[state.moving[at]] = state.proposed[state.moving[at]]
+        note_move(graph, state.proposed, state.moving[at], state.tracking)
+    record_if_best(state)
+
+
 @lean_kernel
 def anneal(
     graph: SearchGraph, state: State, terms: tuple[Any, ...], proposals: Proposals, stream: RandomState
@@ -91,7 +106,7 @@ def anneal(
     detour = _DETOUR if len(labels) > _SMALL_GRAPH else len(labels)
     for _ in range(proposals.sweeps):
         refresh(terms, state)
-        _record_if_best(state)
+        record_if_best(state)
         unpin_all(tracking)
         for _ in range(proposals.steps if tracking.lengths[BORDER] else 0):
             # Propose a move.
@@ -102,12 +117,12 @@ def anneal(
             grouped = draw < 256 * proposals.group_part
             if declines(terms, state, node, new, grouped, stream):
                 continue
-            state.offered[_pair_slot(state, old, new)] = node
+            state.offered[pair_slot(state, old, new)] = node
             if grouped:
                 size = int(gather(terms, graph, state, node, draw))
                 going = size = size if size else _gather_dependants(graph, state, node)
             elif draw > 256 * (1 - proposals.swap_part):
-                moving[1], size = state.offered[_pair_slot(state, new, old)], 2
+                moving[1], size = state.offered[pair_slot(state, new, old)], 2
                 if labels[moving[1]] != new:
                     continue
             if (size == 1 and tracking.pinned[node]) or 2 * going - size == state.sizes[old]:
@@ -137,14 +152,5 @@ def anneal(
                     proposed[moving[at]] = old if at < going else new
                 continue
 
-            # Take it.
-            apply(terms, state, move)
-            state.sizes[old] -= 2 * going - size
-            state.sizes[new] += 2 * going - size
-            for slot in range(len(state.totals)):
-                state.totals[slot] += state.changes[slot]
-            for at in range(size):
-                labels[moving[at]] = proposed[moving[at]]
-                note_move(graph, proposed, moving[at], tracking)
-            _record_if_best(state)
+            take(graph, state, terms, move)
         adapt(terms, state)

@@ -13,8 +13,16 @@ from evenward.model.constraints.places import Places
 from evenward.model.constraints.population import Population, most_districts_of
 from evenward.model.constraints.protect import Protect
 from evenward.model.constraints.sites import Sites
+from evenward.model.constraints.whole_plan import WholePlan
 from evenward.model.objectives import LeastMoved
 from evenward.model.problem import Problem
+
+
+def window_words(problem: Problem) -> str:
+    """Name the keywords that set the districts' windows, as they follow the word 'raise'."""
+    loads, tolerance = problem.the(Population).loads, problem.the(WholePlan).tolerance
+    names = ["`tolerance=`"] * (tolerance is not None) + ["`max_load=`"] * ("max_load" in loads)
+    return " or ".join(names + ["the room above `min_load=`"] * ("min_load" in loads))
 
 
 def refuse_impossible_sites(problem: Problem) -> None:
@@ -33,7 +41,7 @@ def refuse_impossible_sites(problem: Problem) -> None:
             raise InputError(
                 f"The units that `sites=` gives {name} have a population of {rule.shown(people)}, and it may "
                 f"have {rule.shown(most)} at most. Give it fewer units or a larger size, or raise "
-                "`tolerance=`."
+                f"{window_words(problem)}."
             )
         if len(fixed) > (problem.max_units or len(fixed)):
             raise InputError(

@@ -8,12 +8,16 @@ from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
+import numpy as np
+
 from evenward.methods.annealing.exhaustive import MOST_UNITS
 from evenward.methods.annealing.graph import PEOPLE
 from evenward.methods.annealing.whole.run import Run, cool
 from evenward.methods.annealing.whole.task import SearchProblem
+from evenward.methods.annealing.whole.terms.population import HeadcountTerm
 from evenward.methods.common.budget import Budget
-from evenward.model.arrays import Ints, sums_by
+from evenward.model.arrays import Ints
+from evenward.model.constraints.islands import Islands
 from evenward.model.problem import Problem
 
 #: Where the result must not depend on the number of workers, a round has this many runs.
@@ -38,7 +42,20 @@ def _suits_a_pool(search: SearchProblem) -> bool:
     graph, units = search.graph, len(search.graph.table)
     few = MOST_UNITS < units <= min(_MOST_POOLED_UNITS, _MOST_POOLED_A_DISTRICT * search.districts)
     narrow = graph.most - graph.least < graph.table[:, PEOPLE].mean()
-    return few and narrow and not search.named and all(term.pools for term in search.terms)
+    one_window = sum(isinstance(term, HeadcountTerm) for term in search.terms) == 1
+    return few and narrow and one_window and not search.named and all(term.pools for term in search.terms)
+
+
+def _islands_are_at_home(problem: Problem, labels: Ints) -> bool:
+    """Return whether each district is one piece, but for islands that have not moved.
+
+    A run makes sure of that, unless districts with no site have come to pair with others of the start's.
+    """
+    rule, districts = problem.get(Islands), range(len(problem.windows))
+    if not rule or problem.region.graph.complete or rule.earlier.rooted == set(districts):
+        return True
+    held = ~rule.staying(labels, problem.people.values, districts)
+    return len(np.unique(problem.region.graph.pieces_within(labels)[held])) == len(np.unique(labels[held]))
 
 
 class Rounds:
@@ -62,14 +79,17 @@ class Rounds:
             self._pool = Pool(problem.region.units)
 
     def attempt(
-        self, search: SearchProblem, make_run: Callable[[int], Run], seconds: float = inf
+        self, search: SearchProblem, make_run: Callable[[int], Run], seconds: float = inf, width: int = 0
     ) -> list[Ints]:
-        """Make a round of runs, each from its number, in at most so many seconds. Return the plans found."""
+        """Make a round of runs, each from its number, in at most so many seconds. Return the plans found.
+
+        The round has the usual width, unless another is given.
+        """
         budget, before = self.budget, self.budget.seconds_left()
         seconds = inf if self.fixed_width else max(min(seconds, before * (1 - _SPARE_PART)), 1e-3)
         runs = [
             replace(make_run(number), seed=(budget.seed, number), seconds=seconds, halt=budget.halt)
-            for number in range(self.runs, self.runs + self.width)
+            for number in range(self.runs, self.runs + (width or self.width))
         ]
         tasks = [(search, run) for run in runs]
         found = budget.map(cool, tasks) if self._pool is None else self._pool.cool(budget, tasks)
@@ -86,13 +106,15 @@ class Rounds:
         if self._pool and (pooled := self._pool.better_plan(search, best, self.budget.halt)) is not None:
             self.offer(pooled)
 
+    def scores_of(self, labels: Ints) -> tuple[int, ...]:
+        return tuple(self.search.term_of(name).score(self.problem, labels) for name in self.search.ranking)
+
     def offer(self, labels: Ints) -> None:
         """Keep a plan that the kernel found valid, if it is the best. Floats may have misled the kernel."""
         problem, search = self.problem, self.search
-        people = sums_by(labels, problem.people.values, search.districts).tolist()
-        if all(
-            window.least <= held <= window.most for window, held in zip(problem.windows, people, strict=True)
+        if all(term.keeps(problem, labels) for term in search.terms) and _islands_are_at_home(
+            problem, labels
         ):
-            scores = tuple(search.term_of(name).score(problem, labels) for name in search.ranking)
+            scores = self.scores_of(labels)
             if self.best is None or scores < self.best.scores:
                 self.best = Candidate(labels, scores)

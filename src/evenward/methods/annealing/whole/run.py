@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
+from evenward.jit import lean_kernel
 from evenward.jit.stopwatch import search_time
 from evenward.methods.annealing.graph import SearchGraph, a_member_of_each, contract
 from evenward.methods.annealing.random_state import RandomState, random_state
@@ -13,10 +14,10 @@ from evenward.methods.annealing.tracking import BORDER
 from evenward.methods.annealing.whole.coarsen import coarsen
 from evenward.methods.annealing.whole.initial import bisect
 from evenward.methods.annealing.whole.moves import Proposals, anneal
-from evenward.methods.annealing.whole.schedule import FINISH_FROM, REFINE_FROM, TIDYING, Schedule
-from evenward.methods.annealing.whole.state import State, make_state
+from evenward.methods.annealing.whole.schedule import FINISH_FROM, REFINE_FROM, Schedule
+from evenward.methods.annealing.whole.state import LARGEST_GROUP, State, make_state
 from evenward.methods.annealing.whole.task import SearchProblem
-from evenward.methods.annealing.whole.terms.interface import Goal, Level, Moment
+from evenward.methods.annealing.whole.terms.interface import Goal, Level, Moment, refresh
 from evenward.model.arrays import Bools, Ints
 
 #: A sweep proposes this many moves for each cut edge, and this many at least.
@@ -57,12 +58,29 @@ class Run:
     seconds: float = np.inf
     halt: Bools = field(default_factory=lambda: np.zeros(1, np.bool_))
 
+    #: Whether a run with no `labels` makes its own draft.
+    drafts: ClassVar[bool] = True
+
+    def annealer(
+        self,
+        problem: SearchProblem,
+        graph: SearchGraph,
+        merged: Ints,
+        labels: Ints,
+        earlier: "Annealer | None",
+    ) -> "Annealer":
+        return Annealer(
+            problem, graph, merged, labels, Goal(self.goals, self.incumbent, self.begin > 0), earlier
+        )
+
 
 class Annealer:
     """A plan on one level's graph, with every term's running state.
 
     The prices of an `earlier` annealer carry over.
     """
+
+    largest_group = LARGEST_GROUP
 
     def __init__(
         self,
@@ -72,13 +90,17 @@ class Annealer:
         labels: Ints,
         goal: Goal,
         earlier: "Annealer | None" = None,
+        island_homes: Ints | None = None,
     ) -> None:
+        homes = np.full(len(labels), -1) if island_homes is None else island_homes
         caps = problem.caps
         slots = {name: slot for slot, name in enumerate(caps)}
         ranking = np.array([slots[name] for name in problem.ranking], np.int64)
-        self.state = make_state(graph, labels, problem.districts, np.array([*caps.values()], float), ranking)
+        self.state = make_state(
+            graph, labels, problem.districts, np.array([*caps.values()], float), ranking, self.largest_group
+        )
         self.level = Level(
-            graph, merged, self.state, slots, problem.windows, problem.ideals, problem.placement, goal
+            graph, merged, self.state, slots, problem.windows, problem.ideals, problem.placement, goal, homes
         )
         self.terms = problem.terms
         before = earlier.running if earlier else [None] * len(self.terms)
@@ -97,6 +119,13 @@ class Annealer:
         proposals = Proposals(sweeps, steps, self._group_part, self._swap_part)
         anneal(self.level.graph, self.state, self.running, proposals, stream)
 
+    def sweeps_and_steps(self, run_steps: int) -> tuple[int, int]:
+        """Return the sweeps to make before the prices are cooled again, and the steps of each."""
+        cut_edges = int(self.state.tracking.lengths[BORDER])
+        sweeps = max(_LEAST_SWEEPS, _SWEEPS_A_DISTRICT * len(self.state.sizes))
+        steps = max(_LEAST_STEPS, min(_STEPS_AN_EDGE * cut_edges, run_steps // sweeps, _MOST_STEPS_A_CALL))
+        return max(1, min(run_steps // _CHANGES, _MOST_STEPS_A_CALL) // steps), steps
+
     @property
     def best_rank(self) -> tuple[float, ...]:
         return tuple(self.state.best_totals[self.state.ranking].tolist())
@@ -113,9 +142,11 @@ def cool(problem: SearchProblem, run: Run, observe: Callable[[Ints], None] | Non
     `observe` sees every sweep's plan.
     """
     started, graph, random = search_time(), problem.graph, np.random.default_rng(run.seed)
-    stream, goal = random_state(random), Goal(run.goals, run.incumbent, resumed=run.begin > 0)
+    stream = random_state(random)
     island, seats = problem.placement.island, np.bincount(problem.placement.island_of)
     labels, drafted = island if run.labels is None else run.labels, run.labels is not None
+    if not (drafted or run.drafts):
+        return None
     if problem.named and not drafted:
         from evenward.methods.annealing.whole.growth import grow_from_sites
 
@@ -137,9 +168,9 @@ def cool(problem: SearchProblem, run: Run, observe: Callable[[Ints], None] | Non
         by_node = labels[a_member_of_each(merged)]
         if not drafted:
             by_node, drafted = bisect(coarse, by_node, seats, random), True
-        annealer = Annealer(problem, coarse, merged, by_node, goal, annealer)
+        annealer = run.annealer(problem, coarse, merged, by_node, annealer)
         while True:
-            sweeps, steps = _sweeps_and_steps(affordable, annealer.state)
+            sweeps, steps = annealer.sweeps_and_steps(affordable)
             annealer.cool_to(Moment(run.schedule, progress))
             if observe is None:
                 annealer.sweep(sweeps, steps, stream)
@@ -178,7 +209,7 @@ def _land(
         ):
             break
         annealer.cool_to(Moment(run.schedule, 1.0, _AMBITION_KEPT**turn))
-        annealer.sweep(*_sweeps_and_steps(run_steps, state), stream)
+        annealer.sweep(*annealer.sweeps_and_steps(run_steps), stream)
 
 
 def _levels(problem: SearchProblem, labels: Ints, random: np.random.Generator) -> list[Ints]:
@@ -189,21 +220,16 @@ def _levels(problem: SearchProblem, labels: Ints, random: np.random.Generator) -
     return coarsen(problem.graph, labels, _COARSEST_NODE * problem.ideals.clip(1).min(), random)
 
 
-def _sweeps_and_steps(run_steps: int, state: State) -> tuple[int, int]:
-    """Return the sweeps to make before the prices are cooled again, and the steps of each."""
-    cut_edges, sweeps = (
-        int(state.tracking.lengths[BORDER]),
-        max(_LEAST_SWEEPS, _SWEEPS_A_DISTRICT * len(state.sizes)),
-    )
-    steps = max(_LEAST_STEPS, min(_STEPS_AN_EDGE * cut_edges, run_steps // sweeps, _MOST_STEPS_A_CALL))
-    return max(1, min(run_steps // _CHANGES, _MOST_STEPS_A_CALL) // steps), steps
+@lean_kernel
+def _refresh(terms: tuple[Any, ...], state: State) -> None:
+    refresh(terms, state)
 
 
 def totals_of(problem: SearchProblem, labels: Ints) -> dict[str, float]:
     """Return every total of a plan that is whole and connected."""
-    annealer = Annealer(problem, problem.graph, np.arange(len(labels)), labels, Goal())
-    annealer.cool_to(Moment(TIDYING, 0.0))
-    annealer.sweep(1, 0, random_state(np.random.default_rng(0)))
+    homes = problem.island_homes(labels)
+    annealer = Annealer(problem, problem.graph, np.arange(len(labels)), labels, Goal(), None, homes)
+    _refresh(annealer.running, annealer.state)
     return dict(zip(problem.caps, annealer.state.totals.tolist(), strict=True))
 
 

@@ -44,6 +44,15 @@ class Schedule:
     goal_price: Curve = (1.0, 3.0, 6.0, 20.0)
     #: The part of the proposals that are swaps. They matter once a node is large beside the spread.
     swap_part: Curve = (0.02, 0.1, 0.2, 0.3)
+    #: Each sweep's growth in the fine on a zone outside its window, or on a transfer that is too small.
+    fine_rise: Curve = (0.001, 0.003, 0.02, 0.06)
+    #: A district's lean costs by its square up to so many mean nodes' leans.
+    lean_rounding: Curve = (2.0, 0.5, 0.1, 0.01)
+
+    def with_balance_of(self, other: "Schedule") -> "Schedule":
+        """Return this schedule with the other's curves for balanced districts."""
+        names = ("reward", "credit", "credit_width", "pulls_one_more")
+        return replace(self, **{name: getattr(other, name) for name in names})
 
 
 BALANCING = Schedule()

@@ -26,6 +26,7 @@ from evenward.methods.annealing.whole.setup import earlier_plan, search_problem
 from evenward.methods.annealing.whole.stages import PATIENT_RUNS, Stages
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.methods.annealing.whole.terms.moved import MOVED
+from evenward.methods.common.assignment.bounds import Prover
 from evenward.methods.common.budget import Budget
 from evenward.methods.common.locks import locked_districts
 from evenward.model.arrays import Ints
@@ -48,6 +49,8 @@ _MOST_VALID_ROUNDS = 6
 _GROWTH_WITH_SITES = 1.2
 #: The part of the time that is kept for saying why no plan was found.
 _DIAGNOSIS_PART = 0.15
+#: The bounds take at most this part of the time.
+_BOUNDS_PART = 0.2
 #: A repair drops the start's smallest pieces, but for chance: each counts as up to this many times its size.
 _REPAIR_NOISE = 3.0
 #: With this part of the time left and no plan yet, locked districts may take more units.
@@ -57,13 +60,13 @@ _UNLOCKED_PART = 0.5
 class WholeSearch:
     """One search's steps, in the order that the engine takes them."""
 
-    def __init__(self, problem: Problem, budget: Budget) -> None:
+    def __init__(self, problem: Problem, budget: Budget, prover: Prover) -> None:
         search, units = search_problem(problem), problem.region.units
         self.problem, self.budget, self.small = problem, budget, units <= SMALL
         self.rounds = Rounds(problem, search, budget, fixed_width=self.small or budget.steps is not None)
         compile_recom_ahead(self.rounds)
         self.random = np.random.default_rng(budget.seed)
-        self.unlocked = search
+        self.unlocked, self.prover = search, prover
         if not self.small and (locked := locked_districts(problem)).any():
             with suppress(InputError, NoPlanError):  # The rest can't do without them.
                 self.rounds.search = replace(
@@ -199,3 +202,7 @@ class WholeSearch:
             return None
 
         return choose_caps(rounds, seek)
+
+    def improve(self) -> None:
+        self.prover.bound_all(_BOUNDS_PART * self.budget.seconds_left())
+        self.stages.improve(self.budget.bounds)

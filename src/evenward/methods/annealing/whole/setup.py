@@ -8,8 +8,11 @@ from evenward.methods.annealing.whole.apportionment import apportion
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.methods.annealing.whole.terms.balance import BalanceTerm
 from evenward.methods.annealing.whole.terms.cut_edges import CUT_EDGES, CutEdgesTerm
+from evenward.methods.annealing.whole.terms.dissimilarity import DissimilarityTerm
+from evenward.methods.annealing.whole.terms.empty_units import EMPTY_UNITS, EmptyUnitsTerm
 from evenward.methods.annealing.whole.terms.fixed_units import FixedUnitsTerm
 from evenward.methods.annealing.whole.terms.interface import Term
+from evenward.methods.annealing.whole.terms.loads import LoadsTerm
 from evenward.methods.annealing.whole.terms.moved import MovedTerm
 from evenward.methods.annealing.whole.terms.places import PlacesTerm
 from evenward.methods.annealing.whole.terms.polsby_popper import PolsbyPopperTerm
@@ -17,7 +20,10 @@ from evenward.methods.annealing.whole.terms.population import PopulationTerm
 from evenward.methods.annealing.whole.terms.protect import ProtectTerm
 from evenward.methods.annealing.whole.terms.radius import RadiusTerm
 from evenward.methods.annealing.whole.terms.size import SizeTerm
+from evenward.methods.annealing.whole.terms.transfers import TransfersTerm
+from evenward.methods.annealing.whole.terms.travel import ReachTerm, TravelTerm
 from evenward.model.arrays import Ints
+from evenward.model.constraints.islands import Islands
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.reference import Reference
 from evenward.model.constraints.sites import Sites
@@ -26,10 +32,16 @@ from evenward.model.problem import Problem
 #: Every kind of term. Advice after a failed search names their rules in this order.
 TERMS: tuple[type[Term], ...] = (
     PopulationTerm,
+    LoadsTerm,
     BalanceTerm,
     CutEdgesTerm,
     PlacesTerm,
     MovedTerm,
+    TravelTerm,
+    ReachTerm,
+    DissimilarityTerm,
+    TransfersTerm,
+    EmptyUnitsTerm,
     ProtectTerm,
     PolsbyPopperTerm,
     FixedUnitsTerm,
@@ -47,6 +59,8 @@ def search_problem(problem: Problem) -> SearchProblem:
     refusals.refuse_too_few_splits(problem)
     graph, windows = search_graph(problem), problem.windows
     everyone = sum(window.ideal for window in windows) or 1
+    terms = tuple(term for kind in TERMS for term in kind.build(problem, graph))
+    ties = [EMPTY_UNITS] * any(EMPTY_UNITS in term.caps for term in terms) + [CUT_EDGES]
     return SearchProblem(
         graph,
         placement,
@@ -54,8 +68,9 @@ def search_problem(problem: Problem) -> SearchProblem:
         windows=np.array(search_windows(problem, [(window.least, window.most) for window in windows])),
         ideals=np.array([float(window.ideal / everyone) for window in windows])
         * graph.table[:, PEOPLE].sum(),
-        terms=tuple(term for kind in TERMS for term in kind.build(problem, graph)),
-        ranking=tuple(dict.fromkeys([*(objective.name for objective in problem.objectives), CUT_EDGES])),
+        terms=terms,
+        ranking=tuple(dict.fromkeys([*(objective.name for objective in problem.objectives), *ties])),
+        islands=problem.get(Islands),
     )
 
 

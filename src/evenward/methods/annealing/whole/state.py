@@ -39,12 +39,14 @@ class State(NamedTuple):
     tracking: Tracking
 
 
-def make_state(graph: SearchGraph, labels: Ints, districts: int, caps: Floats, ranking: Ints) -> State:
+def make_state(
+    graph: SearchGraph, labels: Ints, districts: int, caps: Floats, ranking: Ints, largest_group: int
+) -> State:
     """Return a state whose totals are 0, for the terms to fill in."""
     return State(
         labels=labels.copy(),
         proposed=labels.copy(),
-        moving=np.zeros(LARGEST_GROUP + 1, np.int64),
+        moving=np.zeros(largest_group + 1, np.int64),
         offered=np.zeros(min(1 << 2 * districts.bit_length(), _MOST_PAIRS), np.int64),
         sizes=np.bincount(labels, minlength=districts).astype(np.int64),
         totals=np.zeros(len(caps)),

@@ -3,10 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from evenward.methods.annealing.graph import SearchGraph
+import numpy as np
+
+from evenward.methods.annealing.graph import PEOPLE, SearchGraph
 from evenward.methods.annealing.whole.placement import Placement
 from evenward.methods.annealing.whole.terms.interface import Term
-from evenward.model.arrays import Floats
+from evenward.model.arrays import Floats, Ints
+from evenward.model.constraints.islands import Islands
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +19,7 @@ class SearchProblem:
     `windows` has each district's least and most people, and `ideals` its ideal.
 
     Unless the districts are `named`, any may take another's place. `ranking` names the totals that rank
-    plans: the objectives', and then the cut edges.
+    plans: the objectives', and then those that break ties.
     """
 
     graph: SearchGraph
@@ -26,6 +29,14 @@ class SearchProblem:
     ideals: Floats
     terms: tuple[Term, ...]
     ranking: tuple[str, ...]
+    islands: Islands | None
+
+    def island_homes(self, labels: Ints) -> Ints:
+        """Return the district of this plan in which each unit need not be connected, or −1."""
+        if not self.islands:
+            return np.full(len(labels), -1)
+        homes = self.islands.earlier.homes(labels, self.graph.table[:, PEOPLE], range(self.districts))
+        return np.where(self.islands.homes.values >= 0, homes, -1)
 
     @property
     def districts(self) -> int:

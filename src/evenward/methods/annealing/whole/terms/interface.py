@@ -34,13 +34,17 @@ class Goal(NamedTuple):
     names: tuple[str, ...] = ()
     incumbent: Ints | None = None
     resumed: bool = False
+    fading: float = 1.0  # each goal's price is this part of the one before it
+
+    def weight_of(self, name: str) -> float:
+        return self.fading ** self.names.index(name)
 
 
 class Level(NamedTuple):
     """One graph of a run, with a plan on it. Unit u is part of node merged[u].
 
     `slots` gives each total's place in the state. `windows` has each district's least and most people, and
-    `ideals` its ideal.
+    `ideals` its ideal. `island_homes` has the district in which a node need not be connected, or −1.
     """
 
     graph: SearchGraph
@@ -51,6 +55,7 @@ class Level(NamedTuple):
     ideals: Floats
     placement: Placement
     goal: Goal
+    island_homes: Ints
 
     @property
     def nodes(self) -> int:
@@ -141,6 +146,17 @@ class Term(ABC):
     def total_for(self, problem: Problem, score: int) -> float:
         """Return the total that stands for this exact score."""
         return float(score)
+
+    def keeps(self, problem: Problem, labels: Ints) -> bool:
+        """Return whether a plan that the kernel found valid keeps this rule exactly.
+
+        Floats may have misled the kernel, or its districts may now pair with others of the start's.
+        """
+        return True
+
+    def step_of(self, total: str) -> float:
+        """Return about how much one move changes this total."""
+        return 1.0
 
     def loosenings(self) -> Iterator[Loosening]:
         """Yield what to tell a user who must loosen the rule."""

@@ -11,7 +11,7 @@ from evenward.methods.annealing.metropolis import as_cap
 from evenward.methods.annealing.whole.schedule import Schedule
 from evenward.methods.annealing.whole.terms.interface import Level, Loosening, Moment, Term
 from evenward.methods.annealing.whole.terms.tolls import LEAST_TOLL, cooled_toll, first_toll
-from evenward.methods.annealing.whole.terms.unit_costs import RunningUnitCosts, unit_costs
+from evenward.methods.annealing.whole.terms.unit_costs import RunningUnitCosts, savings_at_home, unit_costs
 from evenward.model.arrays import Floats, Ints
 from evenward.model.constraints.moved import Moved
 from evenward.model.objectives import LeastMoved
@@ -56,19 +56,18 @@ class MovedTerm(Term):
         A unit's people cost nothing in the district that is paired with its own at the start.
         """
         homes = self.rule.homes(level.state.labels[level.merged], self.people, range(level.districts))
-        units, full_cost = np.flatnonzero(homes >= 0), self.people[self.rule.start.values >= 0].sum()
+        full_cost = self.people[self.rule.start.values >= 0].sum()
         toll = first_toll(level, MOVED, earlier.toll if earlier else None)
         hundredth = max(float(level.ideals.mean()), 1.0) / 100  # of a district, which the toll is for
-        return unit_costs(level, toll, 1 / hundredth, full_cost, units, homes[units], self.people[units])
+        return unit_costs(level, toll, 1 / hundredth, full_cost, savings_at_home(level, homes, self.people))
 
     def cooled(self, running: RunningUnitCosts, level: Level, moment: Moment) -> RunningUnitCosts:
         cap = self.caps[MOVED]
         least = LEAST_TOLL if cap < np.inf else 0.0
         if MOVED in level.goal.names:
             people_per_node = max(float(level.ideals.sum()), 1.0) / level.nodes
-            least = (
-                moment.ambition * moment.at(moment.schedule.goal_price) / (people_per_node * running.scale)
-            )
+            price = moment.ambition * moment.at(moment.schedule.goal_price) * level.goal.weight_of(MOVED)
+            least = price / (people_per_node * running.scale)
         return running._replace(toll=cooled_toll(running.toll, cap, least, moment))
 
     def score(self, problem: Problem, labels: Ints) -> int:
@@ -77,6 +76,9 @@ class MovedTerm(Term):
 
     def total_for(self, problem: Problem, score: int) -> float:
         return float(score // int(self.people_scale))
+
+    def step_of(self, total: str) -> float:
+        return max(float(self.people.mean()), 1e-9)
 
     def loosenings(self) -> Iterator[Loosening]:
         yield Loosening(MOVED, "`max_moved=`", measured=True)

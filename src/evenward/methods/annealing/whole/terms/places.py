@@ -11,7 +11,7 @@ from evenward.jit import inlined
 from evenward.methods.annealing.graph import SearchGraph, kinds_of_place
 from evenward.methods.annealing.metropolis import as_cap
 from evenward.methods.annealing.random_state import RandomState, random_bits
-from evenward.methods.annealing.whole.state import LARGEST_GROUP, Move, State
+from evenward.methods.annealing.whole.state import Move, State
 from evenward.methods.annealing.whole.terms.clusters import Clusters, make_clusters, splits_owed
 from evenward.methods.annealing.whole.terms.interface import (
     Level,
@@ -138,7 +138,7 @@ def _declines(
     place = term.place[node]
     if term.kind or place < 0 or term.in_place[place, new]:
         return False
-    if grouped and term.in_place[place, state.labels[node]] <= LARGEST_GROUP:
+    if grouped and term.in_place[place, state.labels[node]] < len(state.moving):
         return False
     return random_bits(stream) & 255 >= 256 * _OPENING_PART
 
@@ -147,7 +147,7 @@ def _declines(
 def _gather(term: RunningPlaces, graph: SearchGraph, state: State, node: int, draw: int) -> int:
     """Gather the node's piece, as far as it is connected, unless it is large."""
     place, district = term.place[node], state.labels[node]
-    if place < 0 or draw % term.kinds != term.kind or term.in_place[place, district] > LARGEST_GROUP:
+    if place < 0 or draw % term.kinds != term.kind or term.in_place[place, district] >= len(state.moving):
         return 0
     moving, marks, size, done = state.moving, state.traversal.marks, 1, 0
     state.traversal.stamp[0] += 1

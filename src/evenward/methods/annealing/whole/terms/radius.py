@@ -30,11 +30,13 @@ _TOTAL = "beyond the radius"
 class RunningRadius(NamedTuple):
     """The running state of a `RadiusTerm`.
 
-    `centre` and `beyond` are by district, with two more entries for those of the proposed move.
+    `centre`, `beyond` and `held` are by district, with two more entries for those of the proposed move.
     """
 
     centre: Ints
     beyond: Ints
+    held: Ints  # the units that the radius applies to, which are all but the islands in their `homes`
+    homes: Ints
     prices: Floats  # by district, for each unit beyond the radius
     slot: int
     enforced: bool
@@ -52,17 +54,23 @@ class RadiusTerm(Term):
 
     def start(self, level: Level, earlier: RunningRadius | None) -> RunningRadius:
         state, enforced = level.state, self.caps[_TOTAL] == 0
-        beyond = np.append(state.sizes, [0, 0]) * enforced
-        centre, sizes = np.zeros_like(beyond), state.sizes.tolist()
+        homes = level.island_homes
+        held = np.bincount(state.labels[state.labels != homes], minlength=level.districts + 2).astype(
+            np.int64
+        )
+        beyond, centre, sizes = held * enforced, np.zeros_like(held), held.tolist()
+        centre[state.labels] = np.arange(level.nodes)
         for node, district in enumerate(state.labels.tolist()):
             if beyond[district]:
                 best, missed = best_centre(
-                    level.graph, state.labels, node, district, sizes[district], state.traversal
+                    level.graph, state.labels, node, district, sizes[district], state.traversal, homes
                 )
                 if missed < beyond[district]:
                     centre[district], beyond[district] = best, missed
         state.totals[level.slots[_TOTAL]] = beyond.sum()
-        return RunningRadius(centre, beyond, np.ones(level.districts), level.slots[_TOTAL], enforced, 0.0)
+        return RunningRadius(
+            centre, beyond, held, homes, np.ones(level.districts), level.slots[_TOTAL], enforced, 0.0
+        )
 
     def cooled(self, running: RunningRadius, level: Level, moment: Moment) -> RunningRadius:
         return running._replace(stiffening=STIFFENING * moment.finishing)
@@ -86,12 +94,17 @@ def _late_delta(term: RunningRadius, graph: SearchGraph, state: State, move: Mov
     old, new, going, size = move
     if not term.enforced:
         return 0.0
-    net, labels, centre, beyond = 2 * going - size, state.proposed, term.centre, term.beyond
+    labels, centre, beyond, held = state.proposed, term.centre, term.beyond, term.held
+    held[-2], held[-1] = held[old], held[new]
+    for at in range(size):
+        home, sign = term.homes[state.moving[at]], 1 if at < going else -1
+        held[-2] -= sign * (home != old)
+        held[-1] += sign * (home != new)
     centre[-2], beyond[-2] = best_centre(
-        graph, labels, centre[old], old, state.sizes[old] - net, state.traversal
+        graph, labels, centre[old], old, held[-2], state.traversal, term.homes
     )
     centre[-1], beyond[-1] = best_centre(
-        graph, labels, centre[new], new, state.sizes[new] + net, state.traversal
+        graph, labels, centre[new], new, held[-1], state.traversal, term.homes
     )
     state.changes[term.slot] = beyond[-2] + beyond[-1] - beyond[old] - beyond[new]
     return float(term.prices[old] * beyond[-2] + term.prices[new] * beyond[-1])
@@ -102,6 +115,7 @@ def _apply(term: RunningRadius, state: State, move: Move) -> None:
     old, new, _, _ = move
     term.centre[old], term.beyond[old] = term.centre[-2], term.beyond[-2]
     term.centre[new], term.beyond[new] = term.centre[-1], term.beyond[-1]
+    term.held[old], term.held[new] = term.held[-2], term.held[-1]
 
 
 @adapt.of(RunningRadius)

@@ -40,6 +40,14 @@ def cooled_toll(toll: Toll, aim: float, least: float, moment: Moment) -> Toll:
     return Toll(toll.price, toll.slot, float(aim), float(least), moment.at(moment.schedule.price_fall))
 
 
+def goal_toll(toll: Toll, name: str, cap: float, level: Level, moment: Moment) -> Toll:
+    """Return the toll of a total that may be a goal, or have a cap. Its price is for one typical move."""
+    least = LEAST_TOLL if cap < np.inf else 0.0
+    if name in level.goal.names:
+        least = moment.ambition * moment.at(moment.schedule.goal_price) * level.goal.weight_of(name)
+    return cooled_toll(toll, cap, least, moment)
+
+
 @lean_kernel
 def adapt_toll(toll: Toll, total: float) -> None:
     if toll.aim < np.inf:

@@ -1,13 +1,13 @@
 """A shape of term: a cost for each unit in each district, added up over the units.
 
-Most pairs cost a unit the same. So the costs are kept as savings on that, for the few pairs that have one.
+Most pairs cost a unit the same. So the costs are kept as savings on that, for the pairs that have one.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from evenward.jit import inlined
+from evenward.jit import inlined, lean_kernel
 from evenward.methods.annealing.graph import SearchGraph
 from evenward.methods.annealing.whole.state import Move, State
 from evenward.methods.annealing.whole.terms.interface import Level, adapt, delta
@@ -15,50 +15,73 @@ from evenward.methods.annealing.whole.terms.tolls import Toll, adapt_only_toll
 from evenward.model.arrays import Floats, Ints, offsets
 
 
-class RunningUnitCosts(NamedTuple):
-    """The running state of a term of unit costs.
-
-    Node n saves savings[i] in district districts[i], for each i from starts[n] up to starts[n + 1].
-    """
+class Savings(NamedTuple):
+    """Node n saves amounts[i] in districts[i], for i from starts[n] up to starts[n + 1], in their order."""
 
     starts: Ints
     districts: Ints
-    savings: Floats
+    amounts: Floats
+
+
+class RunningUnitCosts(NamedTuple):
+    savings: Savings
     toll: Toll
     scale: float  # the toll is for a cost of 1 over this
 
 
-def unit_costs(
-    level: Level, toll: Toll, scale: float, full_cost: float, units: Ints, districts: Ints, savings: Floats
-) -> RunningUnitCosts:
-    """Add up the units' savings by node, and fill in the total. `full_cost` is the total with no savings."""
-    pairs, pair = np.unique(level.merged[units] * level.districts + districts, return_inverse=True)
+def savings_at_home(level: Level, homes: Ints, amounts: Floats) -> Savings:
+    """Add up by node what each unit saves in its one home, or in none if that is −1."""
+    units = np.flatnonzero((homes >= 0) & (amounts > 0))
+    pairs, pair = np.unique(level.merged[units] * level.districts + homes[units], return_inverse=True)
     nodes, districts = np.divmod(pairs, level.districts)
-    savings = np.bincount(pair, savings, len(pairs)).astype(np.float64)
-    level.state.totals[toll.slot] = full_cost - savings[level.state.labels[nodes] == districts].sum()
-    return RunningUnitCosts(
-        offsets(np.bincount(nodes, minlength=level.nodes)), districts, savings, toll, scale
-    )
+    saved = np.bincount(pair, amounts[units], len(pairs)).astype(np.float64)
+    return Savings(offsets(np.bincount(nodes, minlength=level.nodes)), districts, saved)
+
+
+def unit_costs(
+    level: Level, toll: Toll, scale: float, full_cost: float, savings: Savings
+) -> RunningUnitCosts:
+    """Fill in the total, and return the running state. `full_cost` is the total with no savings."""
+    level.state.totals[toll.slot] = full_cost - _all_saved(savings, level.state.labels)
+    return RunningUnitCosts(savings, toll, scale)
 
 
 @inlined
-def _saving_lost(term: RunningUnitCosts, node: int, before: int, after: int) -> float:
-    lost = 0.0
-    for entry in range(term.starts[node], term.starts[node + 1]):
-        district = term.districts[entry]
-        lost += term.savings[entry] * (int(district == before) - int(district == after))
-    return lost
+def saving_of(savings: Savings, node: int, district: int) -> float:
+    first, count = savings.starts[node], savings.starts[node + 1] - savings.starts[node]
+    # A node that lists every district has this one in its place.
+    if district < count and savings.districts[first + district] == district:
+        return float(savings.amounts[first + district])
+    while count > 1:
+        half = count >> 1
+        first, count = first + half * (savings.districts[first + half] <= district), count - half
+    return float(savings.amounts[first]) if count and savings.districts[first] == district else 0.0
 
 
-@delta.of(RunningUnitCosts)
-def _delta(term: RunningUnitCosts, graph: SearchGraph, state: State, move: Move) -> float:
+@lean_kernel
+def _all_saved(savings: Savings, labels: Ints) -> float:
+    saved = 0.0
+    for node in range(len(labels)):
+        saved += saving_of(savings, node, labels[node])
+    return saved
+
+
+@inlined
+def _delta(term: Any, graph: SearchGraph, state: State, move: Move) -> float:
     _, _, _, size = move
     change = 0.0
     for at in range(size):
         node = state.moving[at]
-        change += _saving_lost(term, node, state.labels[node], state.proposed[node])
+        change += saving_of(term.savings, node, state.labels[node])
+        change -= saving_of(term.savings, node, state.proposed[node])
     state.changes[term.toll.slot] = change
     return float(term.toll.price[0] * term.scale * change)
 
 
-adapt.of(RunningUnitCosts)(adapt_only_toll)
+def costs_by_unit(running: type) -> None:
+    """Give a class of running state, with the fields of `RunningUnitCosts`, the kernels of this shape."""
+    delta.of(running)(_delta)
+    adapt.of(running)(adapt_only_toll)
+
+
+costs_by_unit(RunningUnitCosts)

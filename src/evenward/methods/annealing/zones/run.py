@@ -1,0 +1,82 @@
+"""One annealing run on zones: on all of them, or on a few while the others stay as they are."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from evenward.methods.annealing.graph import SearchGraph
+from evenward.methods.annealing.random_state import RandomState
+from evenward.methods.annealing.tracking import BORDER, track
+from evenward.methods.annealing.whole.run import Annealer, Run
+from evenward.methods.annealing.whole.task import SearchProblem
+from evenward.methods.annealing.whole.terms.interface import Goal, Moment
+from evenward.methods.annealing.zones.attachment import attachment_of
+from evenward.methods.annealing.zones.moves import Proposals, anneal_zones
+from evenward.model.arrays import Bools, Ints, offsets, owners
+
+#: A run has at least this many sweeps, as its prices adapt after each, and a sweep has this many steps.
+_LEAST_SWEEPS, _LEAST_STEPS = 2500, 20
+LEAST_RUN_STEPS = _LEAST_SWEEPS * _LEAST_STEPS
+#: This part of the proposals move a group.
+_GROUP_PART = 0.3
+#: In a long run, a sweep proposes this many moves for each cut edge.
+_STEPS_AN_EDGE = 10
+#: The prices are cooled, and the halt flag is read, this often in a run and once in so many steps at least.
+_CHANGES, _MOST_STEPS_A_CALL = 50, 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class ZoneRun(Run):
+    """A run from a plan's `labels`, in which only the zones of the `focus` change, if there is one.
+
+    Each goal's price is `fading` times that of the one before it.
+
+    With `weights`, the plan is valid and stays so, and they price the totals of their names.
+    """
+
+    focus: Bools | None = None
+    fading: float = 1.0
+    weights: dict[str, float] = field(default_factory=dict)
+
+    drafts = False
+
+    def annealer(
+        self, problem: SearchProblem, graph: SearchGraph, merged: Ints, labels: Ints, earlier: Annealer | None
+    ) -> Annealer:
+        return ZoneAnnealer(problem, labels, self)
+
+
+class ZoneAnnealer(Annealer):
+    #: A whole feeder zone can move at once, if it is to be kept together.
+    largest_group = 255
+
+    def __init__(self, problem: SearchProblem, labels: Ints, run: ZoneRun) -> None:
+        graph, goal = problem.graph, Goal(run.goals, run.incumbent, run.begin > 0, run.fading)
+        homes = problem.island_homes(labels)
+        super().__init__(problem, graph, np.arange(len(labels)), labels, goal, None, homes)
+        self.attachment, self._open_graph = attachment_of(graph, labels, homes), graph
+        weights = [run.weights.get(name, 0.0) for name in self.level.slots] if run.weights else []
+        self._weights = self._cooled_weights = np.array(weights, np.float64)
+        if run.focus is not None:
+            inside, islands = run.focus[labels], self.attachment.islands
+            kept = inside[owners(graph.starts)] & inside[graph.neighbours]
+            self._open_graph = graph._replace(
+                starts=offsets(kept)[graph.starts], neighbours=graph.neighbours[kept], edge=graph.edge[kept]
+            )
+            self.state = self.state._replace(tracking=track(graph, labels, inside))
+            islands = islands[inside[islands] & run.focus[homes[islands]]]
+            self.attachment = self.attachment._replace(islands=islands)
+
+    def cool_to(self, moment: Moment) -> None:
+        super().cool_to(moment)
+        self._cooled_weights = self._weights * moment.at(moment.schedule.goal_price)
+
+    def sweep(self, sweeps: int, steps: int, stream: RandomState) -> None:
+        proposals = Proposals(sweeps, steps, _GROUP_PART, self._swap_part, self._cooled_weights)
+        graph = self.level.graph
+        anneal_zones(graph, self._open_graph, self.state, self.attachment, self.running, proposals, stream)
+
+    def sweeps_and_steps(self, run_steps: int) -> tuple[int, int]:
+        for_the_border = _STEPS_AN_EDGE * int(self.state.tracking.lengths[BORDER])
+        steps = max(_LEAST_STEPS, min(for_the_border, run_steps // _LEAST_SWEEPS, _MOST_STEPS_A_CALL))
+        return max(1, min(run_steps // _CHANGES, _MOST_STEPS_A_CALL) // steps), steps

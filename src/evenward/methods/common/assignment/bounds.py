@@ -1,0 +1,97 @@
+"""Prove bounds on `moved`, `travel` and `dissimilarity`, or that no plan keeps the rules."""
+
+from math import inf
+
+from evenward.jit.stopwatch import search_time
+from evenward.methods.common.assignment.choices import Options
+from evenward.methods.common.assignment.programme import Programme
+from evenward.methods.common.budget import Budget
+from evenward.model.constraints.also_population import AlsoPopulation
+from evenward.model.constraints.moved import Moved
+from evenward.model.constraints.sites import Sites
+from evenward.model.multipliers import Multipliers
+from evenward.model.objectives import LeastDissimilarity, LeastMoved, LeastTravel, Objective
+from evenward.model.problem import Problem
+
+#: Cuts are added in at most so many rounds, and no longer than the last few have won this part of the gain.
+_MOST_ROUNDS, _FEW_ROUNDS, _LEAST_GAIN = 30, 4, 0.005
+#: HiGHS can't be halted, so it runs for this many seconds at a time.
+_SLICE = 1.0
+
+
+def objectives_with_programmes(problem: Problem) -> list[Objective]:
+    """Return the objectives on which the programme can prove more than is known without it."""
+    moved = problem.get(Moved)
+    wanted = {
+        LeastTravel(): True,
+        LeastMoved(): problem.get(Sites) or problem.get(AlsoPopulation),
+        LeastDissimilarity(): problem.get(Sites) or (moved and moved.cap is not None),
+    }
+    return [objective for objective in problem.objectives if wanted.get(objective)]
+
+
+class Prover:
+    """The programmes of one problem. It keeps the `best` multipliers, and their bounds in the budget."""
+
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self.problem, self.budget, self.options = problem, budget, Options(problem)
+        self.best: dict[str, Multipliers] = {}
+
+    def refutation(self, seconds: float) -> Multipliers | None:
+        """Return prices which prove that there is no plan, even of divided units; or None."""
+        programme, deadline = Programme(self.options, None), search_time() + seconds
+        while self._solve(programme, deadline) and programme.is_broken:
+            if not programme.add_pairs(programme.better_pairs()[0]):
+                prices = programme.multipliers()
+                return prices if self.budget.prove(None, prices) > 0 else None
+        return None
+
+    def bound_all(self, seconds: float) -> None:
+        """Bound each objective without connectivity, and then raise each bound by cuts, as time allows."""
+        deadline, objectives = search_time() + seconds, objectives_with_programmes(self.problem)
+        solved = [self._without_cuts(objective, deadline) for objective in objectives]
+        for at, programme in enumerate(solved):
+            if programme and not programme.is_broken:
+                left = deadline - search_time()
+                self._with_cuts(programme, search_time() + (left if at == len(solved) - 1 else left * 2 / 3))
+
+    def _without_cuts(self, objective: Objective, deadline: float) -> Programme | None:
+        if self.budget.stopped:
+            return None
+        programme, best, prices = Programme(self.options, objective), -inf, None
+        while solved := self._solve(programme, deadline):
+            pairs, saving = programme.better_pairs()
+            if programme.value - saving > best or not len(pairs):
+                best, prices = programme.value - saving, programme.multipliers()
+            if not programme.add_pairs(pairs):
+                break
+        self._offer(objective, prices)
+        return programme if solved else None
+
+    def _with_cuts(self, programme: Programme, deadline: float) -> None:
+        bounds, prices = [programme.value], None
+        while (
+            len(bounds) <= _MOST_ROUNDS and programme.add_broken_cuts() and self._solve(programme, deadline)
+        ):
+            pairs, saving = programme.better_pairs()
+            if programme.value - saving > bounds[-1] * (1 + 1e-7):
+                prices = programme.multipliers()
+            bounds.append(max(bounds[-1], programme.value - saving))
+            lately = bounds[-1] - bounds[-1 - _FEW_ROUNDS] if len(bounds) > _FEW_ROUNDS else inf
+            if lately <= _LEAST_GAIN * (bounds[-1] - bounds[0]) + 1e-7 * bounds[0]:
+                break
+            programme.add_pairs(pairs)
+        assert programme.objective
+        self._offer(programme.objective, prices)
+
+    def _solve(self, programme: Programme, deadline: float) -> bool:
+        while not self.budget.stopped and (left := deadline - search_time()) > 0:
+            if (solved := programme.solve(min(left, _SLICE))) is not None:
+                return solved
+        return False
+
+    def _offer(self, objective: Objective, prices: Multipliers | None) -> None:
+        if prices and (bound := self.budget.prove(objective, prices)) > self.budget.bounds.get(
+            objective.name, 0
+        ):
+            self.best[objective.name], self.budget.bounds[objective.name] = prices, bound
