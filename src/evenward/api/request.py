@@ -66,9 +66,12 @@ def make_problem(region: Region, given: Given) -> Problem:
             )
         if name in given and option.plan:
             read[name] = _read_named_plan(region, name, given)
+    if "travel_column" in given and "travel" not in given:
+        raise InputError("`travel_column=` names a column of a travel table. Give that with `travel=`.")
     if "sites" in given:
         read["sites"] = read_sites(region, given["sites"])
         read["travel_costs"] = travel_costs(region, given, read["sites"])
+        read["travel_needed"] = _asks_for_travel(given)
     if "rules_from" in read:
         kept = _rules_kept_by(region, read["rules_from"], read)
         if given.keys() & LOADS:
@@ -93,14 +96,17 @@ def travel_costs(region: Region, given: Given, sites: Sites) -> TravelCosts | No
     if isinstance(table := given.get("travel"), TravelCosts):  # A sweep reads it once for all its runs.
         return table
     if table is not None:
-        return read_travel(region, table, sites)
-    needed = any(name in given for name in TRAVEL_RULES) or LeastTravel.name in objective_names(given)
+        return read_travel(region, table, sites, given.get("travel_column"))
     try:
         return straight_lines(region, sites)
     except InputError:
-        if needed:
+        if _asks_for_travel(given):
             raise
     return None
+
+
+def _asks_for_travel(given: Given) -> bool:
+    return any(name in given for name in TRAVEL_RULES) or LeastTravel.name in objective_names(given)
 
 
 def _rules_kept_by(region: Region, plan: Plan, given: Given) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -25,6 +25,8 @@ from evenward.model.shapes import Shapes
 
 #: A file's content, before its role is known: a source, rows, links, or some other JSON.
 Content: TypeAlias = Source | Rows | Links | Any
+#: What turns delimited text, its source and the wanted names into content.
+Splitter: TypeAlias = Callable[[str, str, Sequence[str]], Content]
 _ESRI_KEYS = ("geometryType", "spatialReference", "fields", "fieldAliases")
 _SHAPE_NAMES = re.compile(r"(the_)?geom(etry)?|wkt|shape")
 _WKT = re.compile(r"\s*(SRID=\d+;)?(MULTI)?POLYGON", re.IGNORECASE)
@@ -42,7 +44,12 @@ Adjacency: TypeAlias = Source | Links | Rows | Lists
 
 
 def open_file(
-    name: files.PathLike, wanted: Sequence[str] = (), layer: str | None = None, *, neighbours: bool = False
+    name: files.PathLike,
+    wanted: Sequence[str] = (),
+    layer: str | None = None,
+    *,
+    neighbours: bool = False,
+    split: Splitter = delimited.split_rows,
 ) -> Content:
     """Read a file, choosing the reader by what the file holds.
 
@@ -53,7 +60,7 @@ def open_file(
         path = path.with_suffix(".shp")
     source, allowance = str(path), archives.Allowance(path, str(path))
     with archives.unpacked(path, layer, allowance) as found:
-        content = _content(found.path, source, wanted, found.layer, allowance, neighbours)
+        content = _content(found.path, source, wanted, found.layer, allowance, neighbours, split)
         if isinstance(content, Source) and content.shapes and found.neighbours:
             with suppress(InputError):  # The shapes give neighbours too.
                 listed = _content(
@@ -90,6 +97,7 @@ def _content(
     layer: str | None,
     allowance: archives.Allowance,
     neighbours: bool,
+    split: Splitter = delimited.split_rows,
 ) -> Content:
     start, suffix = files.signature(path), path.suffix.lower()
     if (
@@ -116,10 +124,12 @@ def _content(
     listed = neighbours and (
         from_long_json(text, source) or lists.from_unmarked_weights(text, suffix, source)
     )
-    return listed or _from_text(text, suffix, source, wanted, layer)
+    return listed or _from_text(text, suffix, source, wanted, layer, split)
 
 
-def _from_text(text: str, suffix: str, source: str, wanted: Sequence[str], layer: str | None) -> Content:
+def _from_text(
+    text: str, suffix: str, source: str, wanted: Sequence[str], layer: str | None, split: Splitter
+) -> Content:
     head = text[:2000].lstrip()
     if suffix in (".gal", ".gwt"):
         return (lists.from_gal if suffix == ".gal" else lists.from_gwt)(text, source)
@@ -132,7 +142,7 @@ def _from_text(text: str, suffix: str, source: str, wanted: Sequence[str], layer
 
         return read_kml(text, source)
     if not suffix.endswith("json") and not re.match(r'\{["\s}]|\[\s*[\[{]', head):
-        return delimited.split_rows(text, source, wanted)
+        return split(text, source, wanted)
     document = files.parse_json(text, source)
     kind = document.get("type") if isinstance(document, dict) else ""
     if kind in ("FeatureCollection", "Feature"):

@@ -44,6 +44,7 @@ class CostTable(TravelCosts):
 
     Destination d's units are units[starts[d]:starts[d + 1]], in order, and `costs` has theirs. `given` is
     the keyword that reads the same table again: its path, or for one in memory a mapping that JSON can hold.
+    `column` is the column of costs that was asked for, if any was.
     """
 
     unit_count: int
@@ -51,6 +52,7 @@ class CostTable(TravelCosts):
     units: NDArray[np.int32]
     costs: Exact
     given: Any
+    column: str | None = None
 
     def to(self, destination: int) -> Exact:
         listed = slice(self.starts[destination], self.starts[destination + 1])

@@ -7,19 +7,18 @@ import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some, warn
 from evenward.io.plans.outlines import in_region_coordinates
+from evenward.io.tables.coordinates import EAST, NORTH
 from evenward.io.tables.ids import UNKNOWN
 from evenward.io.tables.source import Source, as_shapes
 from evenward.io.text import blank, plain
 from evenward.model.region import Region
-
-_EAST, _NORTH = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
 
 
 def with_points(source: Source) -> Source:
     """Return a table with columns of longitude and latitude as a layer of points, and any other as it is."""
     table = source.table
     found = [
-        [at for at, name in enumerate(table.names) if plain(name) in headings] for headings in (_EAST, _NORTH)
+        [at for at, name in enumerate(table.names) if plain(name) in headings] for headings in (EAST, NORTH)
     ]
     if [len(matching) for matching in found] != [1, 1]:
         return source

@@ -95,7 +95,7 @@ def read_counts(
         return exact(np.array([list(map(int, column)) for column in cells], np.int64).T.copy()), 1
     for column_cells in cells:
         table.require_calculated(column_cells)
-    decimal = number_format.decimal or _decimal_mark(table, cells)
+    decimal = number_format.decimal or decimal_mark(table, cells)
     values = []
     for column, column_cells in zip(columns, cells, strict=True):
         known: dict[str, Fraction] = {}
@@ -146,15 +146,18 @@ def _count(cell: Any, decimal: str, number_format: NumberFormat) -> Any:
     return value
 
 
-def _decimal_mark(table: Table, cells: list[list[Any]]) -> str:
-    """Tell the decimal mark from a number that can be read one way only, or from the delimiter."""
+def decimal_mark(table: Table, cells: list[list[Any]], stated: str | None = None) -> str:
+    """Tell the decimal mark from a number that can be read one way only, or from the delimiter.
+
+    A `stated` mark settles what the numbers leave open.
+    """
     texts = {unguarded(cell): None for column in cells for cell in column if isinstance(cell, str)}
     shown = _decimal_marks_in(texts)
     if shown:
         return "point" if len(shown) == 2 and table.delimiter != ";" else min(shown)
     doubtful = [text for text in texts if _TWO_WAYS.fullmatch(text)]
-    if not doubtful:
-        return "point"
+    if stated or not doubtful:
+        return stated or "point"
     commas = any("," in text for text in doubtful)
     # Padded decimals, such as 9.000, don't stand beside bare ones, such as 950. Thousands do.
     padded = any(text.endswith("0") for text in doubtful) and any(text.isdigit() for text in texts)

@@ -64,6 +64,11 @@ def to_table(rows: Rows, wanted: Sequence[str]) -> Table:
     labels = [str(cell) for cell in rows.cells[top] if not blank(cell)]
     if top and len(set(labels)) < len(labels) and sum(map(bool, above)) > 1:
         top -= bool(two_row_names(rows.source, above, rows.cells[top:], ()))
+    return under_header(rows, top, wanted)
+
+
+def under_header(rows: Rows, top: int, wanted: Sequence[str] = ()) -> Table:
+    """Return the table whose header is the row with the index `top`."""
     header = rows.cells[top]
     names = as_names(header)
     width, body, numbers = len(names), rows.cells[top + 1 :], rows.numbers[top + 1 :]

@@ -32,6 +32,7 @@ class TravelKeywords(TypedDict, Generic[Several], total=False):
             "(default: straight lines, in metres)",
         ),
     ]
+    travel_column: Annotated[str | None, Option("COL", "its column of costs, if it has several")]
     max_travel: Annotated[Number | Several | None, Option("X", "no one travels more than X")]
     max_mean_travel: Annotated[Number | Several | None, Option("X", "people travel at most X on average")]
     max_travel_increase: Annotated[
@@ -58,7 +59,10 @@ class Travel(Constraint):
 
     @classmethod
     def build(cls, problem: ProblemView, given: Given) -> Self | None:
-        """Fit the rule to the costs under `travel_costs`, which the caller has read or worked out."""
+        """Fit the rule to the costs under `travel_costs`, which the caller has read or worked out.
+
+        Straight lines that miss a unit with people are passed over, unless `travel_needed` is set.
+        """
         sites, moved, costs = problem.get(Sites), problem.get(Moved), given.get("travel_costs")
         asked = [name for name in TRAVEL_RULES if name in given]
         if not (sites and costs) or len(sites.names) > len(sites.fixed.names):
@@ -87,21 +91,29 @@ class Travel(Constraint):
             reach = np.where(held & ((reach < 0) | (longest < reach)), longest, reach)
         peopled = problem.the(Population).people.values > 0
         rule = cls(costs, most, most_mean, increase, before, _shortened(reach), peopled)
-        rule._require_every_unit(problem)
-        return rule
+        if not (ids := rule._without_costs(problem)):
+            return rule
+        lacking = f"{counted(len(ids), 'unit')} with people: {some(ids)}"
+        if "travel" in given:
+            raise InputError(
+                f"`travel=` has no cost to any site for {lacking}. Give each a cost to one site at least."
+            )
+        if asked or given.get("travel_needed"):
+            raise InputError(
+                f"Travel is measured in straight lines, and there is no point for {lacking}. Give each a "
+                "shape, or a Longitude and a Latitude in decimal degrees."
+            )
+        return None
 
-    def _require_every_unit(self, problem: ProblemView) -> None:
+    def _without_costs(self, problem: ProblemView) -> list[object]:
+        """Return the ids of the units with people that have no cost to any site."""
         import numpy as np
 
         unlisted = self.peopled.copy()
         for site in range(problem.districts or 0):
             if unlisted.any():
                 unlisted &= self.costs.to(site) < 0
-        if ids := [problem.region.ids[unit] for unit in np.flatnonzero(unlisted).tolist()]:
-            raise InputError(
-                f"`travel=` has no cost to any site for {counted(len(ids), 'unit')} with people: "
-                f"{some(ids)}. Give each a cost to one site at least."
-            )
+        return [problem.region.ids[unit] for unit in np.flatnonzero(unlisted).tolist()]
 
     def allows(self, costs: "Exact") -> "Bools":
         """Return whether each unit may be in the district that it has this cost to."""
@@ -119,6 +131,7 @@ class Travel(Constraint):
     def as_json(self) -> dict[str, object]:
         return {
             "travel": getattr(self.costs, "given", None),
+            "travel_column": getattr(self.costs, "column", None),
             "max_travel": None if self.most is None else decimal(self.most),
             "max_mean_travel": None if self.most_mean is None else decimal(self.most_mean),
             "max_travel_increase": None if self.most_increase is None else ratio(self.most_increase),
