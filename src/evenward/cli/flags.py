@@ -19,6 +19,15 @@ INPUT: Flags = {
     "--join": {"metavar": "FILE", "action": "append", "help": "more columns, matched by id; may be repeated"},
     "--join-id": {"metavar": "COL", "help": "its id column (default: the one that matches)"},
     "--values": {"metavar": "COL", "help": "the counts, in a table with a row for each unit and group"},
+    "--people": {
+        "metavar": "FILE",
+        "help": "a row for each person, with a point or a unit; adds the column count",
+    },
+    "--count-by": {
+        "metavar": "COL",
+        "action": "append",
+        "help": "also count them by this column, as COL.value; may be repeated",
+    },
     "--adjacency": {"metavar": "FILE", "help": "neighbours, as pairs, lists, a matrix or a weights file"},
     "--adjacency-columns": {"metavar": "A,B", "help": "its columns of units and neighbours, if in doubt"},
     "--complete": {"action": "store_true", "help": "every unit neighbours every other"},

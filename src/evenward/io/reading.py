@@ -16,6 +16,7 @@ from evenward.io.linking import possible_ids, shipped_links, to_links
 from evenward.io.neighbours.lists import build_graph
 from evenward.io.neighbours.row_numbers import require_rows_in_order, with_ids_for_rows
 from evenward.io.opening import Adjacency, open_adjacency, open_units, shapes_in, without_layer_option
+from evenward.io.people.counting import with_people
 from evenward.io.tables.attributes import TableAttributes
 from evenward.io.tables.counts import NumberFormat, read_counts
 from evenward.io.tables.extra_rows import without_extra_rows, without_extra_rows_by_any_count
@@ -71,6 +72,8 @@ def read(
     join_id: str | None = None,
     values: str | None = None,
     adjacency_columns: str | Sequence[str] = (),
+    people: Any = None,
+    count_by: str | Sequence[str] = (),
 ) -> Region:
     """Read units, their counts and their neighbours.
 
@@ -78,8 +81,9 @@ def read(
     or a GeoDataFrame. A table needs `adjacency` (a path, a graph, a mapping of id to neighbours, or
     pairs of ids), `polygons` to join by id, or `complete=True`. `groups` names the count columns, if
     districts are to be balanced; `total` adds one more group, that column less the named ones. `join` is a
-    table, or a list of them, with more columns for the same ids. The other keywords are the flags of the
-    same names.
+    table, or a list of them, with more columns for the same ids. `people` has a row for each person, with a
+    point or a unit's id. It adds the column `count`, and `COL.value` for each value of each column in
+    `count_by`; nothing else of it is kept. The other keywords are the flags of the same names.
 
     Raises InputError for bad input, and warns with InputWarning of anything dropped or repaired.
 
@@ -99,6 +103,8 @@ def read(
     )
     if complete and adjacency is not None:
         raise InputError("`adjacency=` and `complete=True` both say who neighbours whom. Give one of them.")
+    if count_by and people is None:
+        raise InputError("`count_by=` names a column of a table of people. Give that with `people=`.")
     # With a second file, --layer is for that one.
     joined = polygons is not None or (
         isinstance(adjacency, str | os.PathLike) and str(adjacency).lower().endswith((".gpkg", ".zip"))
@@ -116,8 +122,10 @@ def read(
             for joined_file in (join if isinstance(join, list | tuple) else [join])
             if joined_file is not None
         ]
-    if pieces and not any(
-        opened.table.has(name) for opened in (source, *others) for name in possible_names(pieces)
+    if (
+        pieces
+        and people is None
+        and not any(opened.table.has(name) for opened in (source, *others) for name in possible_names(pieces))
     ):
         source, *others = (
             _widened(opened, [piece.strip() for piece in pieces], id, values) for opened in (source, *others)
@@ -126,11 +134,13 @@ def read(
 
     count_columns = partial(_count_columns, groups=groups, total=total)
     in_memory, asked = not isinstance(units, str | os.PathLike), set(map(plain, wanted)) - {plain(id or "")}
-    columns = (
-        [at for at, name in enumerate(source.table.names) if plain(name) in asked]
-        if others
-        else count_columns(source.table)
-    )
+
+    def columns_so_far(table: Table, *, more_to_come: bool) -> list[int]:
+        if more_to_come:
+            return [at for at, name in enumerate(table.names) if plain(name) in asked]
+        return count_columns(table)
+
+    columns = columns_so_far(source.table, more_to_come=bool(others) or people is not None)
     source, id_column = with_id_column(
         source, id, columns, [] if id and source.table.has(id) else possible_ids(listed)
     )
@@ -139,7 +149,7 @@ def read(
     cells = (source.keys or []) if id_column is None else table.cells(id_column)
     if others:
         table = join_tables(table, id_column, cells, others, join_id)
-        columns = count_columns(table)
+        columns = columns_so_far(table, more_to_come=people is not None)
 
     links = None if listed is None else to_links(listed, cells, id_name, pieces_of(adjacency_columns))
     drawn_keys = key_column(drawn, cells, id_name, polygons_id) if drawn else None
@@ -156,10 +166,8 @@ def read(
         links = shipped_links(drawn or source, cells, id_name)
 
     ids = read_ids(table, cells, keep_type=in_memory)
-    counts, scale = read_counts(table, columns, ids, number_format)
-    labels = [table.names[column] for column in columns]
-    if total:
-        counts, labels[-1] = _with_remainder(table, ids, counts, scale, labels), f"rest of {labels[-1]}"
+    if people is None:  # A bad count is reported before the slow work on shapes.
+        labels, counts, scale = _groups(table, columns, ids, number_format, total)
 
     shapes, graph = source.shapes, Graph.everyone(len(ids)) if complete else None
     if drawn:
@@ -175,8 +183,22 @@ def read(
     elif source.links and not complete:
         graph = graph_between_rows(source)
     shapes, graph = _repaired_and_linked(shapes, graph, ids, (drawn or source).table.source, how)
+    if people is not None:
+        table = with_people(table, ids, id_name, shapes, people, count_by or ())
+        labels, counts, scale = _groups(table, count_columns(table), ids, number_format, total)
     attributes = TableAttributes(table, ids, number_format, id_name, from_graph=bool(source.links))
     return Region(tuple(ids), tuple(labels), counts, graph, scale, id_name, attributes, shapes)
+
+
+def _groups(
+    table: Table, columns: list[int], ids: list[Hashable], number_format: NumberFormat, total: str | None
+) -> tuple[list[str], Exact, int]:
+    """Return the groups' names, their counts, and the scale of those."""
+    counts, scale = read_counts(table, columns, ids, number_format)
+    labels = [table.names[column] for column in columns]
+    if total:
+        counts, labels[-1] = _with_remainder(table, ids, counts, scale, labels), f"rest of {labels[-1]}"
+    return labels, counts, scale
 
 
 def _open_neighbours(

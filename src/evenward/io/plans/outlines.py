@@ -91,18 +91,7 @@ def from_outlines(region: Region, layer: Source, column: str | None) -> tuple[st
 
 def in_region_coordinates(region: Region, layer: Source) -> Any:
     """Return the layer's shapes, valid, and in the region's coordinates."""
-    import pyproj
-    import shapely
+    from evenward.io.shapes.projecting import in_coordinates_of
 
     assert layer.shapes is not None and region.shapes is not None
-    polygons, theirs, ours = shapely.force_2d(layer.shapes.polygons), layer.shapes.crs, region.shapes.crs
-    if theirs is not None and ours is not None and theirs.geodetic_crs and ours.geodetic_crs:
-        move = pyproj.Transformer.from_crs(theirs, ours, always_xy=True).transform
-        polygons = shapely.transform(
-            polygons, lambda points: np.nan_to_num(np.column_stack(move(*points.T)), posinf=0, neginf=0)
-        )
-    if region.shapes.degrees and shapely.total_bounds(region.shapes.polygons)[2] > 180:
-        polygons = shapely.transform(
-            polygons, lambda points: np.column_stack([points[:, 0] % 360, points[:, 1]])
-        )
-    return shapely.make_valid(polygons)
+    return in_coordinates_of(region.shapes, layer.shapes)
