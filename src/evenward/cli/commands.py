@@ -16,6 +16,7 @@ from evenward.api.results import Result, Verdict
 from evenward.cli.flags import GENERATE, INPUT, OBJECTIVE, RULES, SEARCH, keywords, parser
 from evenward.cli.spelling import with_flags
 from evenward.cli.streams import delivery, say
+from evenward.cli.synthetic_maps import write_city, write_school_town
 from evenward.errors import InputError, counted, shorten, warn
 from evenward.io.outputs import regions
 from evenward.io.outputs.atomic import check_outputs, extension, write_json, write_text
@@ -102,31 +103,11 @@ def generate(arguments: Namespace) -> int:
     path = Path(arguments.output)
     as_table = extension(path, (".json", ".csv", ".geojson")) == ".csv"
     if path.suffix.lower() == ".geojson":
-        town, schools = (
-            polygons(arguments.kind, **keywords(arguments, GENERATE)),
-            path.with_stem(f"{path.stem}-schools"),
-        )
-        rules = ["--groups", "orange,purple", "-c", "20/9"]
+        town = polygons(arguments.kind, **keywords(arguments, GENERATE))
         if arguments.kind == "schools":
-            from evenward.synthetic.regions import school_features
-
-            check_outputs([path, schools])
-            write_json(schools, school_features(town, arguments.seed or 0))
-            rules = [
-                "--groups",
-                "orange,purple,green",
-                "-c",
-                "6",
-                "--population",
-                "pupils",
-                "--sites",
-                str(schools),
-            ]
-        write_json(path, town)
-        say(
-            f"Wrote {path}, a synthetic map. To solve it:\n\n  evenward solve "
-            f"{shlex.join([str(path), *rules])}"
-        )
+            write_school_town(path, town, arguments.seed or 0)
+        else:
+            write_city(path, town)
         return 0
     edges = path.with_name(f"{path.stem}-edges.csv")
     check_outputs([path, edges] if as_table else [path])
@@ -236,6 +217,7 @@ def _inputs(arguments: Namespace, *others: str | None) -> list[str]:
                 arguments.polygons,
                 arguments.sites,
                 arguments.travel,
+                arguments.people,
                 *(arguments.join or ()),
                 *plans,
                 *others,
