@@ -90,6 +90,12 @@ def test_rows_in_no_unit_are_told_by_number(cli):
         assert counts("people.csv") == COUNTS
 
 
+def test_a_stray_cell_names_no_column():
+    people = PEOPLE.assign(grade=["9.0", "9", "12 SECRET Road", None, "9", "9", "10.0", "10.0"])
+    with pytest.warns(evenward.InputWarning, match=r"out of place in 2 rows \(rows 3, 4\)"):
+        assert list(counts(people, count_by="grade")) == ["count", "grade.10", "grade.9"]
+
+
 def test_a_persons_own_number_is_no_unit():
     units, people = pd.DataFrame({"id": [1, 2, 3]}), pd.DataFrame({"id": [3, 1, 2], "age": [1, 1, 2]})
     with pytest.raises(evenward.InputError, match="does not say where its people live"):

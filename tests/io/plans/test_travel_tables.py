@@ -86,6 +86,8 @@ FORMS = {
         ",".join(cell or "" for cell in row) for row in [["School", *IDS], *zip(NAMES, *ROWS, strict=True)]
     ),
     "long": PLAIN,
+    "a row of units of measure": PLAIN.replace("minutes\n", "minutes\n,,min\n"),
+    "several spellings": PLAIN.replace("2,Oak Hill", "2,OAK  HILL").replace("2,Closed", "2,closed"),
     "no header": long("", "{u},{s},{c}"),
     "swapped, with no header": long("", "{s},{u},{c}"),
     "joined end to end": PLAIN + PLAIN,
@@ -279,9 +281,9 @@ def test_qneat_gives_its_total(region):
 
 
 def test_unknown_units_are_left_out_and_empty_ones_may_be_missing(cli):
-    name = saved(wide().replace("01002", "09999"))
+    name = saved(PLAIN.replace("01002", "09999") + "Total,,1243.75\n")
     rules = {"population": "people", "sites": SITES, "travel": name, "tolerance": "50%"}
-    with pytest.warns(evenward.InputWarning, match=r"left out 1 id with no unit \(09999\)"):
+    with pytest.warns(evenward.InputWarning, match=r"left out 2 ids with no unit \(09999, Total\)"):
         assert evenward.check(street(IDS, [1, 0, 1, 1]), PLAN, **rules).valid
     with warnings.catch_warnings(action="ignore"), pytest.raises(evenward.InputError, match="people: 01002"):
         evenward.check(street(IDS), PLAN, **rules)

@@ -23,6 +23,9 @@ _PERSONAL = re.compile(
     r"((first|last|given|family|sur|full|home|street|pupil|student)[_ ]?)?(name|address)"
     r"|e-?mail|(tele)?phone|dob|birth[_ ]?date|date[_ ]of[_ ]birth"
 )
+#: A value like this, which one person alone has, may be an address or a number from another column.
+_STRAY = re.compile(r"\d.*\s|\s.*\d|\d{5}|@")
+_WHOLE = re.compile(r"^(\d+)[.,]00?$")
 
 
 def with_people(
@@ -79,7 +82,9 @@ def _rows_by_value(table: Table, column: int, name: str, homes: Ints) -> dict[st
                 f"{table.where(row)}: a formula was saved with no value. Open the workbook in a spreadsheet "
                 "program, and save it again."
             )
-        (blanks if blank(cells[row]) else spelled.setdefault(as_text(cells[row]), [])).append(row)
+        (
+            blanks if blank(cells[row]) else spelled.setdefault(_WHOLE.sub(r"\1", as_text(cells[row])), [])
+        ).append(row)
     spellings: dict[str, str] = {}
     values: dict[str, list[int]] = {}
     for text in sorted(spelled, key=lambda text: (-len(spelled[text]), text)):
@@ -93,10 +98,12 @@ def _rows_by_value(table: Table, column: int, name: str, homes: Ints) -> dict[st
             f"{table.source}: {shorten(name)} could tell who its people are, and its values would become the "
             "names of columns. Give `count_by=` a column whose few values many people share, such as a grade."
         )
+    for value in [value for value, rows in values.items() if len(rows) == 1 and _STRAY.search(value)]:
+        blanks += values.pop(value)
     if blanks:
         warn(
-            f"{table.source}: {shorten(name)} is blank in {rows_by_number(table, np.array(blanks))}. Those "
-            f"people are in {_COUNT} alone."
+            f"{table.source}: {shorten(name)} is blank or out of place in "
+            f"{rows_by_number(table, np.sort(blanks))}. Those people are in {_COUNT} alone."
         )
     return dict(sorted(values.items()))
 

@@ -14,9 +14,12 @@ from evenward.io.plans.travel.names import Names
 from evenward.io.plans.travel.sources import open_travel
 from evenward.io.tables.attributes import TableAttributes
 from evenward.io.tables.costs import Costs, read_costs
+from evenward.io.tables.counts import any_number
+from evenward.io.tables.extra_rows import TOTAL
 from evenward.io.tables.ids import UNKNOWN, as_text, match
 from evenward.io.tables.table import Table
 from evenward.io.tables.text_columns import texts_of
+from evenward.io.text import plain
 from evenward.model.arrays import Bools, Ints, offsets
 from evenward.model.constraints.sites import Sites
 from evenward.model.region import Region
@@ -85,18 +88,18 @@ def read_travel(region: Region, given: Any, sites: Sites, column: str | None = N
 
 
 def _require_names(table: Table, layout: Layout) -> None:
-    """Refuse a row that has a cost, and a blank for its unit or its site."""
-    for what, labels in (("unit", layout.units), ("site", layout.sites)):
-        if layout.across != f"{what}s" and "" in labels.names:
-            rows = np.flatnonzero(labels.codes == labels.names.index(""))
-            for column in layout.columns:
-                for row, text in zip(
-                    rows.tolist(), texts_of(table, column).take(rows).to_pylist(), strict=True
-                ):
-                    if text:
-                        raise InputError(
-                            f"{table.where(row)}: the {what} is blank. Fill it in, or delete the row."
-                        )
+    """Refuse a row that has a cost, and a blank for its unit or its site, unless it is called a total."""
+    for what, labels, other in (("unit", layout.units, layout.sites), ("site", layout.sites, layout.units)):
+        if layout.across == f"{what}s" or "" not in labels.names:
+            continue
+        rows = np.flatnonzero(labels.codes == labels.names.index(""))
+        for column in layout.columns:
+            for row, text in zip(rows.tolist(), texts_of(table, column).take(rows).to_pylist(), strict=True):
+                total = not layout.across and TOTAL.fullmatch(plain(other.names[other.codes[row]]))
+                if any_number(text) is not None and not total:
+                    raise InputError(
+                        f"{table.where(row)}: the {what} is blank. Fill it in, or delete the row."
+                    )
 
 
 def _units(region: Region, table: Table, layout: Layout) -> Ints:

@@ -37,7 +37,7 @@ def _coordinate(cell: Any) -> float:
     try:
         return float(cell)
     except (ValueError, TypeError, OverflowError):
-        text = unguarded(str(unmerged(cell))).replace(",", ".").replace("−", "-").removesuffix("°")
+        text = plain(unguarded(str(unmerged(cell)))).replace(",", ".").replace("−", "-").removesuffix("°")
     try:
         return float(text)
     except ValueError:

@@ -92,13 +92,16 @@ def _parsed_by_arrow(
     try:
         parsed = csv.read_csv(
             pa.BufferReader(text.encode()),
-            csv.ReadOptions(use_threads=False, block_size=2**23, skip_rows=first - 1, column_names=fields),
+            csv.ReadOptions(use_threads=False, block_size=2**21, skip_rows=first - 1, column_names=fields),
             csv.ParseOptions(delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False),
             csv.ConvertOptions(column_types=dict.fromkeys(fields, pa.string())),
         ).columns
     except ValueError:  # Such as a row of another length
         return None
-    arrays = [pc.utf8_trim_whitespace(parsed.pop(0)).combine_chunks() for _ in fields]
+    arrays = []
+    while parsed:
+        arrays.append(pc.utf8_trim_whitespace(parsed.pop(0)).combine_chunks())
+        pa.default_memory_pool().release_unused()  # Arrow would otherwise keep each step's memory.
     empty, repeated = np.ones((2, len(arrays[0])), np.bool_)
     for array, name in zip(arrays, head.names, strict=True):
         for rows, cell in ((empty, ""), (repeated, name)):

@@ -110,7 +110,7 @@ class _Column:
         return len(set(self.site_of.values()))
 
     def unit_meaning(self) -> bytes:
-        units = [self.names.unit_keys.get(loose(name), -1) for name in self.labels.names]
+        units = list(map(self.names.unit_of, self.labels.names))
         return np.array(units)[self.labels.codes].tobytes()
 
     def site_meaning(self) -> bytes:

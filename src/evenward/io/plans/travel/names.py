@@ -14,9 +14,11 @@ from evenward.model.constraints.sites import Sites
 from evenward.model.pairing import by_name
 from evenward.model.region import Region
 
+_CURLY = "\u2019"
+
 
 def _key(name: object) -> str:
-    return loose(as_written(name))
+    return loose(as_written(name)).replace(_CURLY, "'")
 
 
 def _as_r_writes(name: str) -> str:
@@ -30,15 +32,18 @@ class Names:
 
     def __init__(self, region: Region, sites: Sites) -> None:
         self.region, self.sites, self.fixed = region, sites.fixed.names, sites.fixed.values
-        self.unit_keys = {loose(unit): at for at, unit in enumerate(region.ids)}
+        self._units = {_key(unit): at for at, unit in enumerate(region.ids)}
         homes = np.flatnonzero(self.fixed >= 0).tolist()
         self._homes = {as_text(region.ids[unit]): int(self.fixed[unit]) for unit in homes}
 
     def is_unit(self, name: object) -> bool:
-        return _key(name) in self.unit_keys
+        return _key(name) in self._units
+
+    def unit_of(self, name: object) -> int:
+        return self._units.get(_key(name), UNKNOWN)
 
     def units_among(self, names: Sequence[object]) -> int:
-        return len(self.unit_keys.keys() & map(_key, names))
+        return len(self._units.keys() & map(_key, names))
 
     def sites_among(self, names: Sequence[str]) -> dict[int, int]:
         """Return the site of each name that is a site's, or else its unit's, by the name's place."""
@@ -55,7 +60,10 @@ class Names:
             for at, name in enumerate(names)
             if name and at not in found
         }
-        order = {name: at for at, name in enumerate(sorted(set(others.values())), len(self.sites))}
+        spellings: dict[str, str] = {}
+        for at, name in sorted(others.items(), key=lambda other: other[1]):
+            others[at] = spellings.setdefault(name.casefold().replace(_CURLY, "'"), name)
+        order = {name: at for at, name in enumerate(spellings.values(), len(self.sites))}
         found |= {at: order[name] for at, name in others.items()}
         return [*self.sites, *order], np.array([found.get(at, UNKNOWN) for at in range(len(names))], np.int64)
 
