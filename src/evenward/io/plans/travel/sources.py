@@ -75,7 +75,7 @@ def _from_mapping(given: Any, source: str) -> Table:
                 "to costs."
             )
         for column, more in zip(columns, cells, strict=True):
-            column += more
+            column.extend(more)  # type: ignore[arg-type]
     if not columns[0]:
         raise _no_costs(source)
     return Table(source, _HEADER, columns.__getitem__, _Keys(columns[0], columns[1]), "entry")
