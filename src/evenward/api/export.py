@@ -14,6 +14,8 @@ from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
 from evenward.report.comparison import Comparison
 from evenward.report.districts import table_columns
+from evenward.report.zones.tables import file_columns
+from evenward.report.zones.zoning import zoning_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -100,7 +102,9 @@ def notebook_html(summary: str, figure: "Figure") -> str:
 
 def write_district_table(checked: CheckedPlan, changes: dict[str, Any] | None, path: PathLike) -> None:
     extension(path, [".csv"])
-    columns = [[column.title, *column.values] for column in table_columns(checked.rows, changes)]
+    zoning = zoning_of(checked)
+    table = file_columns(zoning, changes) if zoning else table_columns(checked.rows, changes)
+    columns = [[column.title, *column.values] for column in table]
     write_text(path, csv_text(zip(*columns, strict=True)))
 
 

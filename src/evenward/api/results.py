@@ -44,6 +44,7 @@ class _Judged(ABC):
     longest_travel: int | float | None = None
     travel_changes: dict[str, Any] | None = None
     dissimilarity: float | None = None
+    dissimilarity_before: float | None = None
     certified_bound: int | float | None
     count_bound: int | None
     objectives: list[dict[str, Any]]
@@ -76,7 +77,7 @@ class _Judged(ABC):
 
     @property
     def by_district(self) -> list[dict[str, Any]]:
-        """Each district's units, counts, shares, balance, population, compactness and faults."""
+        """Each district's units, counts, shares, balance, population, load, travel, shape and faults."""
         return self._checked.rows
 
     def to_dict(self) -> dict[str, Any]:
@@ -160,7 +161,7 @@ class Result(_Judged):
         write_json(path, self.certificate)
 
     def summary(self) -> str:
-        return solve_summary(self.to_dict(), self._checked.problem)
+        return solve_summary(self.to_dict(), self._checked)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -171,4 +172,4 @@ class Verdict(_Judged):
     faults: list[str]
 
     def summary(self) -> str:
-        return check_summary(self.to_dict())
+        return check_summary(self.to_dict(), self._checked)

@@ -9,7 +9,7 @@ from evenward.io.containers.files import PathLike
 from evenward.io.outputs.atomic import extension, write_json, write_text
 from evenward.io.outputs.spreadsheets import csv_text
 from evenward.report.summary import aligned
-from evenward.report.sweep import sweep_columns, sweep_figure
+from evenward.report.sweep import optimal_lines, sweep_columns, sweep_figure
 
 SWEEP_EXTENSIONS = (".csv", ".json", ".png", ".svg")
 
@@ -43,6 +43,7 @@ class Sweep(Sequence[Result]):
         return "\n".join(
             [
                 *aligned(sweep_columns(runs, self._swept)),
+                *optimal_lines(runs),
                 *dict.fromkeys(run["reason"] for run in runs if "reason" in run),
             ]
         )

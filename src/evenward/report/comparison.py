@@ -10,6 +10,7 @@ import numpy as np
 
 from evenward.errors import counted, shorten
 from evenward.model.arrays import Bools, Ints
+from evenward.model.constraints.sites import Sites
 from evenward.model.numbers import unscaled
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.problem import Problem
@@ -18,7 +19,30 @@ from evenward.report.words import amount, part_of
 
 
 def matches(problem: Problem, plan: Plan, other: Plan) -> Ints:
-    """Match each of the other plan's districts to one of this plan's, or −1, so that the most people stay."""
+    """Match each of the other plan's districts to one of this plan's, or −1.
+
+    A site's district matches that site's alone. The rest are matched so that the most people stay.
+    """
+    found, ours = np.full(len(other.names), -1), np.arange(len(plan.names))
+    if sites := problem.get(Sites):
+        at_site = {site: district for district, site in sites.claims(plan).items()}
+        for district, site in sites.claims(other).items():
+            found[district] = at_site.get(site, -1)
+        rooted = [at_site[site] for site in np.unique(sites.fixed.values).tolist() if site in at_site]
+        ours = np.setdiff1d(ours, [*found, *rooted])
+    theirs = np.flatnonzero(found < 0)
+    found[theirs] = np.append(ours, -1)[_by_people(problem, _only(plan, ours), _only(other, theirs))]
+    return found
+
+
+def _only(plan: Plan, districts: Ints) -> Plan:
+    """Return the plan of these districts alone."""
+    labels = np.full(len(plan.names) + 1, UNCOVERED)
+    labels[districts] = np.arange(len(districts))
+    return Plan(labels[plan.labels], [plan.names[district] for district in districts.tolist()])
+
+
+def _by_people(problem: Problem, plan: Plan, other: Plan) -> Ints:
     from scipy.sparse import coo_array, hstack, identity
     from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
@@ -117,6 +141,8 @@ def _with_scores(facts: Mapping[str, Any]) -> list[dict[str, Any]]:
         scores["Balanced districts"] = f"{facts['balanced_districts']:,}"
     if facts["covered"] is not None:
         scores["Weight in balanced districts"] = part_of(facts["covered"], facts["total"])
+    if "sites" in facts["rules"] and facts["dissimilarity"] is not None:
+        scores["Dissimilarity"] = f"{facts['dissimilarity']:.4f}"
     if shapes := [score for row in facts.get("by_district", ()) if (score := row.get("polsby_popper"))]:
         scores["Mean Polsby-Popper score"] = f"{fmean(shapes):.3f}"
     return [

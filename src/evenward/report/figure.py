@@ -26,6 +26,9 @@ from evenward.report.maps.scene import DrawnPlan, Scene
 from evenward.report.shares import BAND, DotRow, dot_rows, draw_dots, span_of
 from evenward.report.sheet import Sheet
 from evenward.report.words import LETTERS_A_LINE, tags
+from evenward.report.zones import figure as zones
+from evenward.report.zones.sentences import other_answers, trip_changes
+from evenward.report.zones.zoning import Zoning, zoning_of
 
 #: In inches: a figure of one map and of two side by side; the tallest map; the gap; the widest inset.
 _WIDTH, _PAIR_WIDTH, _TALLEST, _GAP, _WIDEST_INSET = 7.5, 11.0, 7.0, 0.15, 3.2
@@ -34,29 +37,39 @@ _STACKED_FROM = 2.2
 #: Insets in a row, and in all. The layout with the least clutter is used.
 _INSET_LAYOUTS = ((1, 1), (2, 2), (3, 3), (3, 6))
 _PAD, _LONGEST_KEY = 0.012, 300
+#: In inches: the height of a list of transfers that has no map beside it.
+_LIST_HEIGHT = 2.3
+#: In inches: the tallest map of many zones.
+_TALLEST_OF_MANY = 12.0
 
 
 def plan_figure(
     checked: CheckedPlan, comparison: Comparison | None, scene: Scene | None, facts: Mapping[str, Any]
 ) -> Figure:
     beside = bool(scene and comparison and scene.canvas.width < _STACKED_FROM * scene.canvas.height)
-    sheet, rules = Sheet(_PAIR_WIDTH if beside else _WIDTH), checked.problem.describe()
-    sheet.paragraph(summary.headline(facts), 14 if checked.problem.districts else 11, weight="bold")
-    sheet.paragraph(summary.verdict(facts) + (f" {moved_line(facts)}" if comparison else ""), 9.5)
+    zoning, rules = zoning_of(checked), checked.problem.describe()
+    wide = zoning and ((scene and zoning.has_moves) or zoning.has_many)
+    sheet = Sheet(_PAIR_WIDTH if beside or wide else _WIDTH)
+    sheet.paragraph(summary.headline(facts, zoning), 14 if checked.problem.districts else 11, weight="bold")
+    sheet.paragraph(summary.verdict(facts, zoning) + (f" {moved_line(facts)}" if comparison else ""), 9.5)
+    if zoning:
+        for sentences in filter(None, (other_answers(zoning, facts), trip_changes(zoning, facts))):
+            sheet.paragraph(" ".join(sentences), 9.5)
     sheet.top += 0.1
-    if scene:
-        for plans in [scene.plans] if beside else [[plan] for plan in scene.plans]:
-            _maps(sheet, scene, plans)
-        _map_legend(sheet, scene)
-    elif not checked.problem.has_balance:
+    charted = bool(zoning and zoning.has_capacities)
+    if zoning:
+        _zones(sheet, zoning, scene, facts, beside)
+    elif scene:
+        _all_maps(sheet, scene, beside, sheet.inner, _TALLEST)
+    if not (scene or checked.problem.has_balance or charted):
         _deviations(sheet, checked)
-    else:
+    elif not scene and checked.problem.has_balance:
         _dots(sheet, dot_rows(checked, comparison), 0.15, 1.1)
         dots = [(INK, "A balanced district"), ("white", "Not balanced")]
         handles = [Line2D([], [], marker="o", mfc=ink, mec=INK, ls="", label=label) for ink, label in dots]
         sheet.legend([*handles, Patch(fc=BAND, label="The band")])
     if checked.is_whole:
-        _keys(sheet, checked, scene)
+        _keys(sheet, checked, scene, named=charted)
     sheet.top += 0.08
     if comparison:
         top = sheet.top
@@ -73,12 +86,37 @@ def plan_figure(
     return sheet.figure()
 
 
-def _maps(sheet: Sheet, scene: Scene, plans: list[DrawnPlan]) -> None:
+def _zones(sheet: Sheet, zoning: Zoning, scene: Scene | None, facts: Mapping[str, Any], beside: bool) -> None:
+    """Draw the maps and the loads. The transfers go beside a single map of few zones, and otherwise last."""
+    listed_beside = bool(scene and facts["transfers"] and not scene.comparison and not zoning.has_many)
+    if scene:
+        top = sheet.top
+        width = _WIDTH - 2 * _GAP if listed_beside else sheet.inner
+        _all_maps(sheet, scene, beside, width, _TALLEST_OF_MANY if zoning.has_many else _TALLEST)
+        if listed_beside:
+            bottom, sheet.top = sheet.top, top
+            zones.transfer_list(sheet, zoning, facts, _WIDTH, bottom - top, 1)
+            sheet.top = max(bottom, sheet.top)
+        zones.layer_panels(sheet, scene, zoning)
+    if zoning.has_capacities:
+        zones.loads(sheet, zoning)
+    if facts["transfers"] and not listed_beside:
+        sheet.top += 0.1
+        zones.transfer_list(sheet, zoning, facts, 0, _LIST_HEIGHT, 2 if sheet.width == _WIDTH else 3)
+
+
+def _all_maps(sheet: Sheet, scene: Scene, beside: bool, width: float, tallest: float) -> None:
+    for plans in [scene.plans] if beside else [[plan] for plan in scene.plans]:
+        _maps(sheet, scene, plans, width, tallest)
+    _map_legend(sheet, scene)
+
+
+def _maps(sheet: Sheet, scene: Scene, plans: list[DrawnPlan], row_width: float, tallest: float) -> None:
     """Draw a row of maps, and under each its insets."""
-    room = (sheet.inner - 2 * _GAP * (len(plans) - 1)) / len(plans)
+    room = (row_width - 2 * _GAP * (len(plans) - 1)) / len(plans)
     whole = np.array([-_PAD, -_PAD, scene.canvas.width + _PAD, scene.canvas.height + _PAD])
     extent = whole[2:] - whole[:2]
-    inches = min(room / extent[0], _TALLEST / extent[1])
+    inches = min(room / extent[0], tallest / extent[1])
     lefts, (width, height) = [at * (room + 2 * _GAP) for at in range(len(plans))], extent * inches
     boxes, across, side = _insets(scene, 72 * inches, room)
     if scene.comparison:
@@ -141,7 +179,9 @@ def _map_legend(sheet: Sheet, scene: Scene) -> None:
             sheet.legend(handles)
         if any(scene.plans[-1].aliases):
             sheet.paragraph(
-                "Districts are matched by their people. The compared plan's own names are in brackets.", 8
+                f"Districts are matched by their {'sites' if len(scene.sites.points) else 'people'}. "
+                "The compared plan's own names are in brackets.",
+                8,
             )
         return
     groups, shares = list(map(shorten, scene.checked.region.groups)), scene.checked.problem.balance.shares
@@ -193,10 +233,11 @@ def _deviations(sheet: Sheet, checked: CheckedPlan) -> None:
     sheet.legend([Patch(fc=BAND, label="The tolerance")])
 
 
-def _keys(sheet: Sheet, checked: CheckedPlan, scene: Scene | None) -> None:
-    """Add what the labels leave out: the full names, and the districts that are not drawn."""
+def _keys(sheet: Sheet, checked: CheckedPlan, scene: Scene | None, *, named: bool) -> None:
+    """Add what the labels leave out: the full names, unless a chart has `named` them, and those not drawn."""
     names, short = list(map(shorten, checked.plan.names)), tags(checked.plan.names)
-    if len({name.removesuffix(tag) for name, tag in zip(names, short, strict=True)}) > 1:
+    named = named and len(names) <= zones.MOST_NAMED
+    if not named and len({name.removesuffix(tag) for name, tag in zip(names, short, strict=True)}) > 1:
         _key(sheet, short, names)
     if not scene:
         return
@@ -225,14 +266,15 @@ def _key(sheet: Sheet, short: list[str], names: list[str]) -> None:
 
 def _table(sheet: Sheet, facts: Mapping[str, Any]) -> None:
     rows = [{"rule": "", "value": "This plan", "other": "Compared", "limit": "Limit"}, *measures(facts)]
-    first = min(4.2, 0.85 + 0.062 * max(len(row["rule"]) for row in rows))
+    spare = max(0.0, 0.07 * max(len(row[key]) for row in rows for key in ("value", "other")) - 0.8)
+    first = min(4.2, 0.85 + 0.062 * max(len(row["rule"]) for row in rows)) + spare
     for at, row in enumerate(rows):
         weight = "normal" if at else "bold"
         sheet.text(shorten(row["rule"]), 0, 8)
-        for left, key, kept in ((first, "value", "kept"), (first + 1.1, "other", "other_kept")):
+        for left, key, kept in ((first, "value", "kept"), (first + 1.1 + spare, "other", "other_kept")):
             text, colour = (row[key], INK) if row.get(kept, True) else (f"✗ {row[key]}", SPLIT)
             sheet.text(text, left, 8, ha="right", weight=weight, color=colour)
-        sheet.text(row["limit"], first + 1.4, 8, weight=weight, color="#555555")
+        sheet.text(row["limit"], first + 1.4 + spare, 8, weight=weight, color="#555555")
         sheet.top += 0.15
-        sheet.rule(first + 2.8)
+        sheet.rule(first + 2.8 + spare)
         sheet.top += 0.04

@@ -15,9 +15,13 @@ from evenward.report import summary
 from evenward.report.checked_plan import CheckedPlan
 from evenward.report.comparison import Comparison, measures, moved_line
 from evenward.report.districts import table_columns
-from evenward.report.maps.page_data import legends, map_data
+from evenward.report.maps.page_data import layer_choices, legends, map_data
 from evenward.report.maps.scene import Scene
 from evenward.report.shares import dot_rows, span_of
+from evenward.report.zones.page import changes_section, loads_section
+from evenward.report.zones.sentences import other_answers
+from evenward.report.zones.tables import page_columns
+from evenward.report.zones.zoning import zoning_of
 
 _SCRIPTS = ("highlight.js", "painting.js", "map.js", "dots.js", "table.js")
 #: A map this many times as wide as high gets the page's whole width.
@@ -40,11 +44,13 @@ def page(
 ) -> str:
     assets = files("evenward.report") / "assets"
     script = "\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS)
-    columns = [
-        column
-        for column in table_columns(checked.rows, facts["changes"])
-        if column.title != "Faults" or any(column.values)
-    ]
+    zoning = zoning_of(checked)
+    table = (
+        page_columns(zoning, facts["changes"]) if zoning else table_columns(checked.rows, facts["changes"])
+    )
+    columns = [column for column in table if column.title != "Faults" or any(column.values)]
+    details = summary.details(facts, zoning) + ([summary.search_line(facts)] if "status" in facts else [])
+    answers = " ".join(other_answers(zoning, facts)) if zoning else ""
     rows = dot_rows(checked, comparison)
     data = {
         "map": map_data(scene) if scene else None,
@@ -67,13 +73,18 @@ def page(
     return Template((assets / "page.html").read_text("utf-8")).substitute(
         style=(assets / "page.css").read_text("utf-8"),
         layout="wide" if wide else "beside",
-        headline=escape(summary.headline(facts)),
-        verdict=escape(summary.verdict(facts)),
+        headline=escape(summary.headline(facts, zoning)),
+        verdict=escape(summary.verdict(facts, zoning)),
         moved=escape(moved_line(facts)) if comparison else "",
+        measures=f"<p>{escape(answers)}</p>" if answers else "",
         rules=_rules(facts),
-        details=escape("\n".join(summary.details(facts))),
+        details=escape("\n".join(details)),
         command=escape(command or _call(facts)),
         shares=_SHARES if rows else "",
+        transfers=changes_section(zoning, facts) if zoning else "",
+        loads=loads_section(zoning) if zoning else "",
+        listed=f"{zoning.nouns.site.capitalize()}s" if zoning else "Districts",
+        layers=layer_choices(scene) if scene else "",
         legend=legends(scene) if scene else "",
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         script=script,

@@ -93,9 +93,10 @@ class Sheet:
 
         self._steps.append(step)
 
-    def legend(self, handles: list[Any]) -> None:
+    def legend(self, handles: list[Any], left: float = 0, width: float | None = None) -> None:
+        room = width or self.inner
         widths = sorted((0.42 + _inches(handle.get_label(), 8) for handle in handles), reverse=True)
-        columns = max(at for at in range(1, len(handles) + 1) if at == 1 or sum(widths[:at]) <= self.inner)
+        columns = max(at for at in range(1, len(handles) + 1) if at == 1 or sum(widths[:at]) <= room)
         top, rows = self.top, -(-len(handles) // columns)
 
         def step() -> None:
@@ -104,7 +105,7 @@ class Sheet:
                 handles,
                 ["."] * len(handles),
                 loc="upper left",
-                bbox_to_anchor=self._place(0, top),
+                bbox_to_anchor=self._place(left, top),
                 ncols=-(-len(handles) // rows),
                 frameon=False,
                 fontsize=8,

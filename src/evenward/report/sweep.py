@@ -1,6 +1,6 @@
 """A sweep as a table, and as plots of the score and its bound against each swept rule."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
@@ -9,14 +9,30 @@ from math import nan
 from typing import Any
 
 from evenward.errors import shorten
-from evenward.model.numbers import percent
-from evenward.model.objectives import OBJECTIVES, Count, Objective, Weight
+from evenward.model.numbers import four_digits, percent
+from evenward.model.objectives import (
+    OBJECTIVES,
+    Count,
+    LeastDissimilarity,
+    LeastMoved,
+    LeastTravel,
+    Objective,
+    Weight,
+)
 from evenward.report.districts import Column
 from evenward.report.words import amount, gap_text
 
 #: Okabe and Ito's set, less its yellow.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MOST_SERIES = 14
+_SHARES = ("tolerance", "max_moved", "min_load", "max_load", "max_travel_increase")
+_ZONE_RULES = {"min_load", "max_load", "travel", "max_travel", "max_mean_travel", "max_travel_increase"}
+#: The measures of zones: each one's objective, its key in a result, and how it is printed.
+_MEASURES: dict[str, tuple[str, Callable[[Any], str]]] = {
+    LeastMoved.name: ("moved", "{:.2%}".format),
+    LeastTravel.name: ("mean_travel", four_digits),
+    LeastDissimilarity.name: ("dissimilarity", "{:.4f}".format),
+}
 
 
 def swept_columns(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> list[Column]:
@@ -26,7 +42,7 @@ def swept_columns(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> list[
             return ":".join(percent(Fraction(share)) for share in rules[name].split(","))
         if name == "c":
             return float(1 / Fraction(rules["min_share"]))
-        if name in ("tolerance", "max_moved") and name in rules:
+        if name in _SHARES and name in rules:
             return percent(Fraction(rules[name]))
         return rules.get(name, 1 if name == "radius" else None)
 
@@ -49,7 +65,12 @@ def sweep_columns(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> list[
     weight = [fact("covered"), Column("of_total", parts, "{:.1%}".format), fact("upper_bound")]
     count, gap = [fact("districts"), fact("balanced_districts")], fact("gap", gap_text)
     bound = [fact("count_bound")] if any("districts" in run["rules"] for run in runs) else []
-    rest = [fact("cut_edges"), fact("status", shorten), fact("seconds", "{:.1f}".format)]
+    rest = [
+        *_zone_columns(runs),
+        fact("cut_edges"),
+        fact("status", shorten),
+        fact("seconds", "{:.1f}".format),
+    ]
     # The gap stands beside the bound that it is measured from.
     if others := [
         at
@@ -70,13 +91,27 @@ def sweep_columns(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> list[
 def _objective_columns(runs: Sequence[dict[str, Any]], at: int) -> list[Column]:
     """Return the values of the objective in this place, and its bounds if any is proven."""
     rows = [run["objectives"][at] for run in runs]
-    title, form = (
-        rows[0]["name"].replace("-", "_"),
-        "{:.2%}".format if OBJECTIVES[rows[0]["name"]].is_share else amount,
-    )
-    bounds = [row["bound"] for row in rows]
-    proven = [Column(f"{title}_bound", bounds, form)] if any(bound is not None for bound in bounds) else []
+    name, bounds = rows[0]["name"], [row["bound"] for row in rows]
+    title, form = _MEASURES.get(name, (name.replace("-", "_"), amount))
+    rounded_down = OBJECTIVES[name].shown_bound if name in _MEASURES else amount
+    proven = [Column(f"{title}_bound", bounds, rounded_down)] * any(bound is not None for bound in bounds)
     return [Column(title, [row["value"] for row in rows], form), *proven]
+
+
+def _zone_columns(runs: Sequence[dict[str, Any]]) -> list[Column]:
+    """Return the measures that the runs have, if they are of zones, whichever is the objective."""
+    if not any(run["rules"].keys() & _ZONE_RULES or run["objective"] == LeastTravel.name for run in runs):
+        return []
+    columns = [Column(key, [run[key] for run in runs], form) for key, form in _MEASURES.values()]
+    return [column for column in columns if any(value is not None for value in column.values)]
+
+
+def optimal_lines(runs: Sequence[dict[str, Any]]) -> list[str]:
+    """Return a line that says what "optimal" means, if a run is."""
+    titles = {OBJECTIVES[run["objective"]].title.lower() for run in runs if run["status"] == "optimal"}
+    return [
+        f'"optimal" is for {title}: no plan under that row\'s rules does better in it.' for title in titles
+    ]
 
 
 def sweep_figure(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> Any:
@@ -194,15 +229,14 @@ def _plot(
     every = 1 + len(steps) // 14
     axes.set_xticks(range(0, len(steps), every), steps[::every])
     low, high = axes.get_ylim()
-    axes.set(
-        xlabel=_flag(along),
-        xlim=(-0.4, len(steps) - 0.6),
-        ylim=(max(low - 1.5, -0.4), high + 0.6) if counting else (0, 1.05 * high),
-    )
+    axes.set(xlabel=_flag(along), xlim=(-0.4, len(steps) - 0.6))
+    # No plan comes near a mean travel of 0, so an axis from there would hide what the rule costs.
+    if objective != LeastTravel():
+        axes.set_ylim((max(low - 1.5, -0.4), high + 0.6) if counting else (0, 1.05 * high))
     axes.set_ylabel(objective.title)
     if as_shares:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
-    else:
+    elif objective.name not in _MEASURES:
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.tick_params(labelsize=9)
     if any(failed := list(map(_failed, runs))):  # The crosses go under the axis.

@@ -6,11 +6,16 @@ from statistics import fmean
 from typing import Any
 
 from evenward.errors import counted
-from evenward.model.objectives import OBJECTIVES, Count, Weight
+from evenward.model.objectives import OBJECTIVES, Count, LeastDissimilarity, LeastMoved, LeastTravel, Weight
 
 #: A district that clears its line by less than this would be lost to the smallest swing.
 _NARROW = 0.005
 _OF_BALANCE = (Weight.name, Count.name)
+_BETTER_THAN = {
+    LeastMoved.name: "moves less than {} of the people",
+    LeastTravel.name: "has a mean travel under {}",
+    LeastDissimilarity.name: "has a dissimilarity under {}",
+}
 
 
 def count_line(facts: Mapping[str, Any]) -> str:
@@ -38,8 +43,20 @@ def objective_bound_line(row: Mapping[str, Any]) -> str:
     if row["bound"] is None:
         return ""
     if row["bound"] == row["value"]:
-        return "No plan under these rules does better."
+        return f"No plan under these rules does better in {OBJECTIVES[row['name']].title.lower()}."
     return f"No plan under these rules does better than {OBJECTIVES[row['name']].shown_bound(row['bound'])}."
+
+
+def certified_bounds(facts: Mapping[str, Any]) -> dict[str, float]:
+    """Return what the certificate proves of moves, travel and dissimilarity. A bound of 0 says nothing."""
+    # A search may have proven more than its certificate does.
+    rows = facts.get("certified") or ([] if "status" in facts else facts["objectives"])
+    return {row["name"]: row["bound"] for row in rows if row["name"] in _BETTER_THAN and row["bound"]}
+
+
+def better_than(name: str, bound: float) -> str:
+    """Return what no plan does, given one of the `certified_bounds`."""
+    return _BETTER_THAN[name].format(OBJECTIVES[name].shown_bound(bound))
 
 
 def ranking_lines(facts: Mapping[str, Any]) -> list[str]:
@@ -59,7 +76,7 @@ def details(facts: Mapping[str, Any]) -> list[str]:
     kinds = {"the balanced districts": balanced, "the others" if balanced else "the districts": others}
     means = {name: fmean(row["deviation"] for row in rows) for name, rows in kinds.items() if rows}
     deviations = ", ".join(f"{mean:+z.2%} on average in {name}" for name, mean in means.items())
-    lines = ranking_lines(facts) + ([f"Deviation    {deviations}"] if means else [])
+    lines = [f"Deviation    {deviations}"] if means and "tolerance" in facts["rules"] else []
     if balanced:
         margins = [row["margin"] for row in balanced]
         narrow = sum(margin < _NARROW for margin in margins)

@@ -78,8 +78,18 @@ function showMaps(map) {
     return [event.clientX - corner.left - frame.clientLeft, event.clientY - corner.top - frame.clientTop];
   }
 
+  /** Returns the unit's people, where they were and their trip, in a plan of zones. */
+  function describeZone({ origins, trips }) {
+    const { noun, people, tripsBefore, unit: measure } = map.zones, origin = origins[unit];
+    const length = (trip) => (trip == null ? "unknown" : trip.toLocaleString("en") + measure);
+    const lines = [`${noun}: ${people[unit].toLocaleString("en")}`, ...(origin ? [`Moves from ${origin}`] : [])];
+    if (trips.length) lines.push(`Trip: ${length(trips[unit])}${origin ? `, was ${length(tripsBefore[unit])}` : ""}`);
+    return lines;
+  }
+
   function describe(plan) {
-    const lines = [map.ids[unit], ...map.groups.map((group, at) => `${group}: ${map.counts[at][unit].toLocaleString("en")}`), ""];
+    const lines = [map.ids[unit], ...map.groups.map((group, at) => `${group}: ${map.counts[at][unit].toLocaleString("en")}`)];
+    lines.push(...(plan.origins ? describeZone(plan) : []), "");
     for (const shownPlan of map.plans) {
       const district = shownPlan.districtOf[unit], names = shownPlan === map.plans[0] ? data.columns[0].texts : shownPlan.names;
       const name = district < 0 ? "no district" : `district ${names[district]}`;
@@ -87,7 +97,7 @@ function showMaps(map) {
       lines.push(`In ${name}${balance}${compared ? ` (${shownPlan.title})` : ""}`);
     }
     const district = plan === map.plans[0] ? plan.districtOf[unit] : -1;
-    const wanted = data.columns.filter(({ title, texts }) => texts[district] && / share$|^(Population|Deviation|Faults)$/.test(title));
+    const wanted = data.columns.filter(({ title, texts }) => texts[district] && / share$|^(Population|Deviation|Faults|Capacity|Load( before)?)$/.test(title));
     return [...lines, ...wanted.map(({ title, texts }) => `${title}: ${texts[district]}`)];
   }
 
@@ -160,7 +170,7 @@ function showMaps(map) {
   for (const input of byId("views").querySelectorAll("input")) {
     input.checked = input.value === view;
     input.onchange = () => { choose(input.value); draw(); };
-    const shown = { district: map.whole, moved: compared }[input.value] ?? map.groups.length;
+    const shown = { district: map.whole, moved: compared }[input.value] ?? (map.plans[0].layers?.[input.value] || map.groups.length);
     if (!shown) input.parentElement.remove();
   }
   panes.forEach(listen);
@@ -173,8 +183,8 @@ function showMaps(map) {
   new ResizeObserver(() => (first.clientWidth === whole.width && first.clientHeight === whole.height) || reset()).observe(first);
 
   return (district) => {
-    const { box } = map.plans[0].outlines[district];
-    if (!Number.isFinite(box[0])) return;
+    const box = map.plans[0].outlines[district]?.box;  // A district that has closed has none.
+    if (!Number.isFinite(box?.[0])) return;
     move(framing(box, first, map.whole ? 0.85 : 0.4));
     first.scrollIntoView({ block: "nearest" });
   };

@@ -66,7 +66,9 @@ function paint(canvas, map, plan, view, camera, insets) {
   };
 
   context.lineWidth = 0.5 / scale;
-  if (view === "unit") fill(map.units, (unit) => hex(plan.unitColours[unit]));
+  const layer = plan.layers?.[view];
+  if (layer) fill(layer.byUnit ? map.units : plan.outlines, (at) => layer.colours[layer.classes[at]]);
+  else if (view === "unit") fill(map.units, (unit) => hex(plan.unitColours[unit]));
   else if (view === "moved") fill(map.units, (unit) => (map.moved[unit] ? map.movedFill : map.empty));
   else {
     fill(map.units, (unit) => plan.districtOf[unit] < 0 && map.empty);
@@ -88,11 +90,11 @@ function paint(canvas, map, plan, view, camera, insets) {
 
   const ratio = canvas.width / width;
   context.setTransform(ratio, 0, 0, ratio, 0, 0);
-  if (map.whole) annotate(context, map, plan, camera, insets);
+  if (map.whole) annotate(context, map, plan, camera, insets, !layer || shown <= 60);
 }
 
 /** Draws sites, the insets' boxes and the labels, in pixels. Small districts in an inset are labelled there. */
-function annotate(context, map, plan, { scale, left, top, width, height }, insets) {
+function annotate(context, map, plan, { scale, left, top, width, height }, insets, labelled) {
   const pixel = (x, y) => [left + scale * x, top + scale * y], taken = [];
   const outline = (path, fill, ink = map.ink) => {
     Object.assign(context, { fillStyle: fill, strokeStyle: ink });
@@ -101,9 +103,11 @@ function annotate(context, map, plan, { scale, left, top, width, height }, inset
   };
   const write = (text, x, y, colour, font) =>
     Object.assign(context, { font, fillStyle: colour, textAlign: "center", textBaseline: "middle" }).fillText(text, x, y + 0.5);
-  context.lineWidth = 1.2;
+  // Over many districts' loads or trips, labels and large marks would hide the colours.
+  const reach = labelled ? 4.5 : 2.5;
+  context.lineWidth = labelled ? 1.2 : 0.8;
   for (const [x, y] of map.sites.map((site) => pixel(...site))) {
-    outline(new Path2D(`M${x} ${y - 4.5}l4.5 4.5l-4.5 4.5l-4.5-4.5z`), "white");
+    outline(new Path2D(`M${x} ${y - reach}L${x + reach} ${y}L${x} ${y + reach}L${x - reach} ${y}z`), "white");
     taken.push([x, y, 3, 3]);
   }
   for (const { box, letter } of insets) {
@@ -113,6 +117,7 @@ function annotate(context, map, plan, { scale, left, top, width, height }, inset
     write(letter, x + 7, y + 8, map.ink, "italic 12px system-ui, sans-serif");
     taken.push([x + 7, y + 8, 7, 7]);
   }
+  if (!labelled) return;
 
   const short = plan.names.every((name) => name.length <= 3), few = plan.names.length <= 20 && width > 450;
   const size = few ? 14 : 11, font = `${short ? 700 : 500} ${size}px system-ui, sans-serif`;

@@ -5,7 +5,7 @@ function showTable(columns) {
   const collator = new Intl.Collator("en", { numeric: true }), plan = data.map?.plans[0];
 
   function markAsOnMap(cell, district) {
-    if (!cell.textContent.endsWith(plan.names[district])) cell.prepend(`${plan.names[district]} · `);
+    if (!cell.textContent.replace(/ \(new\)$/, "").endsWith(plan.names[district])) cell.prepend(`${plan.names[district]} · `);
     cell.insertBefore(document.createElement("i"), cell.firstChild).style.background = plan.fills[district];
   }
 
@@ -14,7 +14,7 @@ function showTable(columns) {
       const row = body.insertRow();
       Object.assign(row, { tabIndex: body.rows.length > 1 ? -1 : 0 }).dataset.key = district;
       columns.forEach(({ texts }) => { row.insertCell().textContent = texts[district]; });
-      if (plan?.fills) markAsOnMap(row.cells[0], district);
+      if (plan?.fills?.[district]) markAsOnMap(row.cells[0], district);
     }
     more.hidden = body.rows.length === order.length;
     more.textContent = `Show more: ${body.rows.length} of ${order.length} are here`;
@@ -62,3 +62,4 @@ function showTable(columns) {
 }
 
 showTable(data.columns);
+if (byId("loads")) linkChildren(byId("loads"));

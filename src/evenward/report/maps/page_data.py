@@ -1,6 +1,7 @@
 """A scene as the page's script takes it, and the legends of its views."""
 
 from html import escape
+from math import isnan
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,8 @@ from matplotlib.colors import to_hex
 
 from evenward.errors import shorten
 from evenward.model.arrays import Floats
+from evenward.model.constraints.moved import Moved
+from evenward.model.numbers import unscaled
 from evenward.report.colours import EMPTY, GROUPS, INK, LEAN, MUTED, PLACE, SPLIT, lean_colours, unit_colours
 from evenward.report.maps.colouring import DISTRICTS, FIRST_DARK
 from evenward.report.maps.geometry import Rings
@@ -65,10 +68,11 @@ def map_data(scene: Scene) -> dict[str, Any]:
         return common | {
             "fills": [DISTRICTS[at] for at in scene.colours[plan.keys]],
             "circles": circles.tolist(),
+            **(_zone_data(scene, scene.plans.index(plan)) if scene.zonings else {}),
         }
 
     insets = np.zeros((0, 4))
-    if scene.whole:
+    if scene.whole and not (scene.zonings and scene.zonings[0].has_many):
         scale = min(_MAP_POINTS[0] / canvas.width, _MAP_POINTS[1] / canvas.height)
         insets = inset_boxes(
             np.vstack([plan.circles for plan in scene.plans]), scale, _INSET_POINTS, _MOST_INSETS
@@ -85,6 +89,7 @@ def map_data(scene: Scene) -> dict[str, Any]:
         ],
         "plans": list(map(plan_data, scene.plans)),
         "moved": scene.comparison.moved.astype(int).tolist() if scene.comparison else None,
+        "zones": _unit_data(scene) if scene.zonings else None,
         "places": encoded(scene.place_rings),
         "sites": on_grid(scene.sites.points).tolist(),
         "fixed": encoded(scene.sites.areas),
@@ -96,6 +101,49 @@ def map_data(scene: Scene) -> dict[str, Any]:
         "movedFill": _MOVED,
         "empty": EMPTY,
     }
+
+
+def _zone_data(scene: Scene, plan: int) -> dict[str, Any]:
+    """Return a plan's layers, its units' trips, and the district that each unit which moves has left."""
+    zoning = scene.zonings[plan]
+    layers = {
+        layer.key: {
+            "byUnit": layer.by_unit,
+            "colours": [shade.colour for shade in layer.shades],
+            "classes": layer.classes[plan].tolist(),
+        }
+        for layer in scene.layers
+    }
+    origins = {}
+    if zoning.has_start:
+        start = zoning.problem.the(Moved).start
+        origins = {
+            unit: shorten(start.names[start.values[unit]]) for unit in np.flatnonzero(zoning.moved).tolist()
+        }
+    return {"layers": layers, "origins": origins, "trips": _lengths(zoning.trips) if zoning.has_trips else []}
+
+
+def _unit_data(scene: Scene) -> dict[str, Any]:
+    """Return what a tip says of a unit in any plan of zones."""
+    zoning, people = scene.zonings[0], scene.checked.problem.people
+    return {
+        "noun": zoning.nouns.people.capitalize(),
+        "people": [round(unscaled(count, people.scale), 2) for count in people.values.tolist()],
+        "tripsBefore": _lengths(zoning.trips_before) if zoning.has_trips and zoning.has_start else [],
+        "unit": zoning.travel_unit if zoning.has_trips else "",
+    }
+
+
+def _lengths(trips: Floats) -> list[float | None]:
+    return [None if isnan(trip) else round(trip, 2) for trip in trips.tolist()]
+
+
+def layer_choices(scene: Scene) -> str:
+    """Return a button for each of the scene's layers, as HTML."""
+    return "".join(
+        f'<label><input type="radio" name="view" value="{layer.key}">{escape(layer.button)}</label>'
+        for layer in scene.layers
+    )
 
 
 def _packed(colours: Floats) -> list[int]:
@@ -111,7 +159,7 @@ def legends(scene: Scene) -> str:
 
     groups, every, shares = (
         list(map(shorten, scene.checked.region.groups)),
-        "district share unit moved",
+        " ".join(["district share unit moved", *(layer.key for layer in scene.layers)]),
         "share unit",
     )
     if len(groups) == 2:
@@ -123,6 +171,12 @@ def legends(scene: Scene) -> str:
             entry(shares, "", f"Mostly {group}", GROUPS[at % len(GROUPS)]) for at, group in enumerate(groups)
         ]
     entries += [entry("moved", "", "Changes district", _MOVED), entry("moved", "", "Stays", EMPTY)]
+    entries += [f'<b data-views="{layer.key}">{escape(layer.title)}</b>' for layer in scene.layers]
+    entries += [
+        entry(layer.key, "outlined", label, colour)
+        for layer in scene.layers
+        for colour, label in layer.legend()
+    ]
     if not scene.whole:
         return "".join(
             [*entries, entry(every, "outlined", "District"), entry("unit", "", "Not covered", MUTED)]
@@ -138,7 +192,7 @@ def legends(scene: Scene) -> str:
             entry(every, "place", f"Edge of a {name}"),
             entry(every, "split", f"Border that splits a {name}"),
         ]
-    entries += [entry(every, "site", "Site")] * bool(len(scene.sites.points))
+    entries += [entry(every, "site", scene.site_word)] * bool(len(scene.sites.points))
     entries += [entry("district", "fixed", "Fixed units")] * bool(len(scene.sites.areas.points))
     if any(scene.plans[-1].aliases):
         entries.append(

@@ -10,6 +10,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
 
 from evenward.model.arrays import Bools, Floats
 from evenward.report.colours import EMPTY, INK, PLACE, SPLIT, unit_colours
@@ -18,11 +19,14 @@ from evenward.report.maps.geometry import Rings, widest_circles
 from evenward.report.maps.insets import LEAST_RADIUS
 from evenward.report.maps.labels import PADDING, label_text, placed_labels
 from evenward.report.maps.scene import DrawnPlan, Scene
+from evenward.report.zones.layers import Layer
 
 #: Above this many shapes, an SVG holds the units as one picture, so that it stays small.
 MOST_VECTORS = 5000
 #: With more districts than this, only those with room for a label get one.
 _MOST_LABELS = 250
+#: With more than this, a small map has no labels, and smaller marks.
+_MOST_SMALL_LABELS = 40
 _HATCH, _FIXED = "////", "...."
 
 
@@ -59,6 +63,30 @@ def draw_districts(axes: Axes, scene: Scene, plan: DrawnPlan) -> None:
     ):  # The casing sets it apart in grey print too.
         _add(axes, splitting, facecolors="none", edgecolors=ink, linewidths=times * width)
     axes.scatter(*points.T, 15, "white", marker="D", edgecolors=INK, linewidths=0.9, zorder=4)
+
+
+def draw_layer(axes: Axes, scene: Scene, layer: Layer, scale: float) -> None:
+    """Draw a small map of the first plan in a layer's colours, with its borders and sites."""
+    plan, colours = scene.plans[0], np.array([shade.colour for shade in layer.shades])[layer.classes[0]]
+    shapes = scene.units if layer.by_unit else plan.rings
+    fills = _add(axes, shapes, facecolors=colours, edgecolors=colours, linewidths=0.2)
+    fills.set_rasterized(len(colours) > MOST_VECTORS)
+    few, points = len(plan.keys) <= _MOST_SMALL_LABELS, scene.sites.points
+    _add(axes, plan.rings, facecolors="none", edgecolors="#444444", linewidths=0.5 if few else 0.25)
+    size, edge = (9, 0.6) if few else (3, 0.35)
+    axes.scatter(*points.T, size, "white", marker="D", edgecolors=INK, linewidths=edge, zorder=4)
+    texts = {at: label_text(plan.labels[district], "") for at, district in enumerate(plan.parts.districts)}
+    box, halo = (
+        np.array([0, 0, scene.canvas.width, scene.canvas.height]),
+        [withStroke(linewidth=1.5, foreground="white")],
+    )
+    for label in placed_labels(
+        texts if few else {}, plan.circles, plan.parts.polygons, box, scale, 6, points
+    ):
+        if not label.away:
+            axes.text(
+                label.x, label.y, label.text, size=6, color=INK, ha="center", va="center", path_effects=halo
+            )
 
 
 def draw_labels(axes: Axes, scene: Scene, plan: DrawnPlan, box: Floats, scale: float, insets: Floats) -> None:
@@ -140,7 +168,7 @@ def district_legend(scene: Scene) -> list[Any]:
     if any(len(lines.points) for lines in scene.splitting_lines):
         handles.append(Line2D([], [], color=SPLIT, lw=1.2, label=f"Border that splits a {scene.place_word}"))
     if len(scene.sites.points):
-        handles.append(Line2D([], [], marker="D", ms=4, mfc="white", mec=INK, ls="", label="Site"))
+        handles.append(Line2D([], [], marker="D", ms=4, mfc="white", mec=INK, ls="", label=scene.site_word))
     if len(scene.sites.areas.points):
         handles.append(Patch(fc="white", ec="#555555", lw=0.5, hatch=_FIXED, label="Fixed units"))
     return handles

@@ -17,6 +17,8 @@ from evenward.report.comparison import Comparison
 from evenward.report.maps.colouring import colours_for
 from evenward.report.maps.geometry import Canvas, Rings, dissolve, lines_of, rings_of, widest_circles
 from evenward.report.words import tags
+from evenward.report.zones.layers import Layer, layers_of
+from evenward.report.zones.zoning import Zoning, zoning_of
 
 #: Shapes are simplified to this part of the map, or more if they would have more than about so many points.
 FINEST, _MOST_POINTS = 1e-5, 250_000
@@ -115,6 +117,19 @@ class Scene:
     ) -> DrawnPlan:
         outlines = dissolve(self.canvas.polygons, checked.plan.labels, len(keys))
         return DrawnPlan(checked, title, keys, labels, aliases, outlines)
+
+    @cached_property
+    def zonings(self) -> list[Zoning]:
+        """Each plan as zones around sites. The list is empty for any other problem."""
+        return [zoning for plan in self.plans if (zoning := zoning_of(plan.checked))]
+
+    @cached_property
+    def layers(self) -> list[Layer]:
+        return layers_of(self.zonings) if self.zonings else []
+
+    @property
+    def site_word(self) -> str:
+        return self.zonings[0].nouns.site.capitalize() if self.zonings else "Site"
 
     @cached_property
     def units(self) -> Rings:

@@ -8,6 +8,7 @@ from evenward.model.constraints.population import Population
 from evenward.model.numbers import percent, unscaled
 from evenward.model.plan import Plan
 from evenward.verify.findings import Districts, Finding, Limit
+from evenward.verify.loads import has_capacities
 
 
 def check(rule: Moved, districts: Districts) -> Finding:
@@ -31,7 +32,8 @@ def check(rule: Moved, districts: Districts) -> Finding:
     ]
     before = Plan(districts.homes, plan.names).sums(people).tolist()
     by_district: dict[str, list[Any]] = {"population_before": [unscaled(held, scale) for held in before]}
-    if sizes := districts.capacities:
+    if has_capacities(districts.problem):
+        sizes = districts.capacities
         by_district["load_before"] = [
             size and float(held / (size * scale)) for held, size in zip(before, sizes, strict=True)
         ]

@@ -8,9 +8,10 @@ from evenward.errors import shorten
 from evenward.model.attributes import Amounts
 from evenward.model.constraints.population import Population, Window, load_limits
 from evenward.model.constraints.whole_plan import WholePlan
-from evenward.model.numbers import ratio, unscaled
+from evenward.model.numbers import percent, ratio, unscaled
 from evenward.model.problem import Problem
 from evenward.verify.findings import Condition, Districts, Finding, Limit
+from evenward.verify.loads import has_capacities, load_text
 
 
 def check(rule: Population, districts: Districts) -> Finding:
@@ -58,17 +59,30 @@ def check_windows(
         value, most = (f"{float(share):.3%}" for share in (furthest, tolerance))
         title = f"Largest deviation in {shorten(column.name)}"
         limits.append(Limit(title, value, f"at most {most}", furthest <= tolerance))
-    if sizes := districts.capacities:
+    faults = dict(_faults(people, [(window.least, window.most) for window in ours], column.scale, of))
+    if has_capacities(problem):
+        sizes = districts.capacities
         loads = [size and held / (size * column.scale) for held, size in zip(people, sizes, strict=True)]
         by_district["load"] = [None if load is None else float(load) for load in loads]
         known, caps = [load for load in loads if load is not None], problem.the(Population).loads
         if caps and known:
             kept = caps.get("min_load", 0) <= min(known) and max(known) <= caps.get("max_load", max(known))
-            span = f"{float(min(known)):.1%} to {float(max(known)):.1%}"
+            span = f"{load_text(min(known), caps.values())} to {load_text(max(known), caps.values())}"
             limits.append(Limit(f"Loads{of}", span, load_limits(caps), kept))
-    faults = _faults(people, [(window.least, window.most) for window in ours], column.scale, of)
+        for district, (held, size, load) in enumerate(zip(people, sizes, loads, strict=True)):
+            if size and load is not None and (broken := _broken_load(load, caps)):
+                faults[district] = (
+                    f"has a population of {unscaled(held, column.scale):,}{of} for a capacity of "
+                    f"{float(size):,.10g}: a load of {load_text(load, caps.values())}, {broken}"
+                )
     tightest: dict[str, object] = {"tolerance": ratio(min(furthest, Fraction(1)))}
-    return Finding(faults, by_district=by_district, tightest=tightest, limits=limits)
+    return Finding(list(faults.items()), by_district=by_district, tightest=tightest, limits=limits)
+
+
+def _broken_load(load: Fraction, caps: dict[str, Fraction]) -> str:
+    if load < caps.get("min_load", load):
+        return f"under {percent(caps['min_load'])}"
+    return f"over {percent(caps['max_load'])}" if load > caps.get("max_load", load) else ""
 
 
 def _faults(

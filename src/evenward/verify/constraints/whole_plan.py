@@ -3,8 +3,10 @@
 import numpy as np
 
 from evenward.errors import counted, some
+from evenward.model.arrays import Exact
+from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.whole_plan import WholePlan
-from evenward.model.plan import UNCOVERED
+from evenward.model.plan import UNCOVERED, Plan
 from evenward.verify.findings import Districts, Finding, Limit
 
 
@@ -18,10 +20,14 @@ def check(rule: WholePlan, districts: Districts) -> Finding:
     first, rest = districts.problem.region.first_and_rest
     if not (first and rest):
         return Finding(plan_faults=faults, limits=[limit])
-    apart = sum(abs(counts[0] * rest - sum(counts[1:]) * first) for counts in districts.counts.tolist())
-    return Finding(
-        plan_faults=faults,
-        measures={"dissimilarity": apart / (2 * first * rest)},
-        amounts={"dissimilarity": apart},
-        limits=[limit],
-    )
+
+    def apart(by_district: Exact) -> int:
+        return sum(abs(counts[0] * rest - sum(counts[1:]) * first) for counts in by_district.tolist())
+
+    amount, counts = apart(districts.counts), districts.problem.region.counts
+    measures = {"dissimilarity": amount / (2 * first * rest)}
+    moved = districts.problem.get(Moved)
+    if moved and not counts[moved.start.values == UNCOVERED].any():
+        start = Plan(moved.start.values, moved.start.names)
+        measures["dissimilarity_before"] = apart(start.sums(counts)) / (2 * first * rest)
+    return Finding(plan_faults=faults, measures=measures, amounts={"dissimilarity": amount}, limits=[limit])

@@ -1,0 +1,1 @@
+"""What a planner sees of zones around sites: loads, trips and transfers."""

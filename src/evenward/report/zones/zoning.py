@@ -1,0 +1,189 @@
+"""A plan seen as zones around sites."""
+
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evenward.model.arrays import Bools, Floats, Ints
+from evenward.model.constraints.also_balance import AlsoBalance
+from evenward.model.constraints.balance import Balance
+from evenward.model.constraints.moved import Moved
+from evenward.model.constraints.population import Population
+from evenward.model.constraints.sites import Sites
+from evenward.model.constraints.travel import Travel
+from evenward.model.constraints.whole_plan import WholePlan
+from evenward.model.numbers import four_digits, unscaled
+from evenward.model.objectives import LeastTravel
+from evenward.model.plan import Plan
+from evenward.model.problem import Problem
+from evenward.model.travel_costs import StraightLines
+from evenward.report.checked_plan import CheckedPlan
+from evenward.report.words import amount
+from evenward.verify.loads import has_capacities, load_text
+from evenward.verify.plan import check_plan
+
+_SCHOOL_COLUMN = re.compile(r"pupil|student|enrol|school|grade|k_?12", re.IGNORECASE)
+_SCHOOL_NAME = re.compile(r"\b(school|elementary|primary|secondary|academy)\b", re.IGNORECASE)
+#: The column that a file of addresses adds.
+_ADDRESSES = "count"
+_FEW_ZONES = 60
+
+
+class Nouns(NamedTuple):
+    site: str
+    person: str
+    people: str
+
+
+class LoadRange(NamedTuple):
+    """The loads that the rules allow. An end with no limit is None."""
+
+    least: float | None
+    most: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Zoning:
+    """A checked plan whose sites have capacities, or whose rules speak of travel."""
+
+    checked: CheckedPlan
+
+    @property
+    def problem(self) -> Problem:
+        return self.checked.problem
+
+    @cached_property
+    def has_capacities(self) -> bool:
+        return has_capacities(self.problem)
+
+    @property
+    def has_start(self) -> bool:
+        return self.problem.get(Moved) is not None
+
+    @property
+    def has_many(self) -> bool:
+        """Whether there are so many zones that their map needs all the room that it can get."""
+        return len(self.checked.plan.names) > _FEW_ZONES
+
+    @property
+    def has_trips(self) -> bool:
+        return self.checked.findings.trips is not None
+
+    @cached_property
+    def nouns(self) -> Nouns:
+        """The words for sites and people. They are neutral, unless the input is plainly about schools."""
+        column, names = self.problem.people.name, self.problem.the(Sites).fixed.names
+        if "student" in column.lower():
+            return Nouns("school", "student", "students")
+        if (
+            any(map(_SCHOOL_COLUMN.search, [column, *self.problem.region.groups]))
+            or 2 * sum(bool(_SCHOOL_NAME.search(name)) for name in names) > len(names)
+            or (column == _ADDRESSES and self.problem.the(Population).loads)
+        ):
+            return Nouns("school", "pupil", "pupils")
+        return Nouns("site", "person", "people")
+
+    def people(self, count: int | float) -> str:
+        return f"{amount(count)} {self.nouns.person if count == 1 else self.nouns.people}"
+
+    @property
+    def travel_unit(self) -> str:
+        """What follows a trip's length. A table's unit of measure is not known."""
+        return " m" if isinstance(self.problem.the(Travel).costs, StraightLines) else ""
+
+    def trip(self, length: int | float, *, down: bool = False) -> str:
+        text = amount(length) if isinstance(length, int) else four_digits(length, down=down)
+        return text + self.travel_unit
+
+    def load(self, load: float) -> str:
+        return load_text(load, self.problem.the(Population).loads.values())
+
+    @cached_property
+    def allowed_loads(self) -> LoadRange:
+        loads, tolerance = self.problem.the(Population).loads, self.problem.the(WholePlan).tolerance
+        lows, highs = ([loads[end]] if end in loads else [] for end in ("min_load", "max_load"))
+        if tolerance is not None:
+            people = self.problem.people
+            mean = Fraction(int(people.values.sum()), people.scale) / sum(self.problem.the(Sites).sizes)
+            lows, highs = [*lows, mean * (1 - tolerance)], [*highs, mean * (1 + tolerance)]
+        return LoadRange(float(max(lows)) if lows else None, float(min(highs)) if highs else None)
+
+    @cached_property
+    def homes(self) -> Ints:
+        """The district in which each unit would not have moved from the start, or −1."""
+        plan = self.checked.plan
+        positions = self.problem.the(Sites).positions(plan)
+        return self.problem.the(Moved).homes(plan.labels, self.problem.people.values, positions, plan.names)
+
+    @cached_property
+    def moved(self) -> Bools:
+        """Whether each unit is in another district than at the start."""
+        stays = (self.homes == self.checked.plan.labels) & (self.homes >= 0)
+        return np.asarray((self.problem.the(Moved).start.values >= 0) & ~stays)
+
+    @property
+    def has_moves(self) -> bool:
+        return self.has_start and bool(self.moved.any())
+
+    @cached_property
+    def trips(self) -> Floats:
+        """Each unit's travel, or NaN where that is unknown."""
+        return self._lengths(self.checked.findings.trips)
+
+    @cached_property
+    def trips_before(self) -> Floats:
+        return self._lengths(self.problem.the(Travel).before)
+
+    def _lengths(self, costs: Any) -> Floats:
+        return np.where(costs < 0, np.nan, (costs / self.problem.the(Travel).costs.scale).astype(np.float64))
+
+    @cached_property
+    def rows(self) -> list[dict[str, Any]]:
+        """The plan's rows, and then one for each district that has closed.
+
+        A row's `change` is "new", "closed" or None.
+        """
+        if not self.has_start:
+            return [row | {"change": None} for row in self.checked.rows]
+        kept, start = set(self.homes.tolist()), self.problem.the(Moved).start
+        rows = [
+            row | ({"change": None} if at in kept else {"change": "new", "load_before": None})
+            for at, row in enumerate(self.checked.rows)
+        ]
+        closed = np.unique(start.values[(start.values >= 0) & (self.homes < 0)]).tolist()
+        return rows + [self._closed_row(start.names[label], start.values == label) for label in closed]
+
+    def _closed_row(self, name: object, units: Bools) -> dict[str, Any]:
+        people = self.problem.people
+        units = units & (people.values > 0)
+        row: dict[str, Any] = {
+            "district": name,
+            "change": "closed",
+            "population": 0,
+            "population_before": unscaled(int(people.values[units].sum()), people.scale),
+        }
+        if self.has_trips and units.any():
+            mean = np.average(self.trips_before[units], weights=people.values[units].astype(np.float64))
+            row["mean_travel_before"] = None if np.isnan(mean) else float(mean)
+        return row
+
+    @cached_property
+    def balanced_before(self) -> int | None:
+        """The number of the start's districts that are balanced."""
+        if not (self.has_start and self.problem.has_balance):
+            return None
+        rules = tuple(rule for rule in self.problem.constraints if isinstance(rule, Balance | AlsoBalance))
+        start = self.problem.the(Moved).start
+        findings = check_plan(Problem(self.problem.region, rules, ()), Plan(start.values, start.names))
+        return int((findings.balanced & (findings.sizes > 0)).sum())
+
+
+def zoning_of(checked: CheckedPlan) -> Zoning | None:
+    """Return the plan as zones, unless its sites only name districts or give their relative sizes."""
+    problem, travel = checked.problem, checked.problem.get(Travel)
+    about_travel = travel and (travel.binds(problem) or LeastTravel() in problem.objectives)
+    return Zoning(checked) if checked.plan.names and (about_travel or has_capacities(problem)) else None
