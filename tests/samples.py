@@ -1,5 +1,6 @@
 """A six-unit map whose best plan at 45% covers 42,000 of 62,000."""
 
+import csv
 import time
 from itertools import accumulate
 from pathlib import Path
@@ -116,3 +117,53 @@ def checked(frame, plan=None, **rules):
     plan = plan or {unit: 1 + unit // 54 * 6 + unit % 18 // 3 for unit in range(324)}
     region = evenward.read(frame, id="id", groups="red,blue")
     return evenward.check(region, plan, min_share="40%", districts=len(set(plan.values())), **rules)
+
+
+SCHOOLS = {"Ash": 13, "Birch": 17, "Cedar": 22, "Elm": 73, "Fir": 77, "Oak": 82}
+
+
+def school_town():
+    """Return 8 rows of 12 blocks with 10 pupils each, and today's zones: six squares of 160 pupils."""
+    columns = {
+        "pupils": 10,
+        "later": [10 + 2 * (unit % 12 > 7) for unit in range(96)],
+        "red": [8 if unit % 12 < 4 else 4 for unit in range(96)],
+        "blue": [2 if unit % 12 < 4 else 6 for unit in range(96)],
+    }
+    today = {unit: list(SCHOOLS)[unit // 48 * 3 + unit % 12 // 4] for unit in range(96)}
+    return rectangles([1] * 12, [1] * 8, **columns), today
+
+
+def school_rules(capacities=(140, 200, 170, 180, 180, 200), names=SCHOOLS):
+    """Return the town's sites and travel, which is 60 for each block across or down.
+
+    A school with no capacity is no site. The travel table is written to the working folder.
+    """
+    blocks = SCHOOLS.values()
+    trips = (
+        [unit, *(60 * (abs(unit // 12 - at // 12) + abs(unit % 12 - at % 12)) for at in blocks)]
+        for unit in range(96)
+    )
+    with open("trips.csv", "w", newline="") as file:
+        csv.writer(file).writerows([["id", *names], *trips])
+    sites = [list(site) for site in zip(blocks, names, capacities, strict=True) if site[2]]
+    return {"population": "pupils", "sites": sites, "travel": "trips.csv"}
+
+
+#: Ash is 20 over its capacity today. This moves two blocks, of which one has a trip of 180 for its 60.
+RELIEF = {14: "Birch", 15: "Birch"}
+
+
+def checked_zones(changes=RELIEF, *, shapes=True, **rules):
+    """Check today's zones with these changes."""
+    town, today = school_town()
+    edges = (
+        None
+        if shapes
+        else [(unit, unit + step) for unit in range(96) for step in (1, 12) if unit + step < 96]
+    )
+    region = evenward.read(
+        town if shapes else town.drop(columns="geometry"), id="id", groups="red,blue", adjacency=edges
+    )
+    usual = {**({} if "sites" in rules else school_rules()), "start": today, "max_load": "100%"}
+    return evenward.check(region, today | changes, **(usual | rules))

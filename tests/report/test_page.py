@@ -6,7 +6,16 @@ from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from samples import HOSTILE, checked, crowded_town, hostile_result
+from samples import (
+    HOSTILE,
+    SCHOOLS,
+    checked,
+    checked_zones,
+    crowded_town,
+    hostile_result,
+    school_rules,
+    school_town,
+)
 
 import evenward
 
@@ -197,3 +206,28 @@ def test_without_a_share_nothing_speaks_of_balance(browser, groups):
         *result.to_frame(),
     ]
     assert all("of the people moved" in text for text in shown[:3]) and "alanc" not in " ".join(shown)
+
+
+@pytest.mark.filterwarnings("ignore::evenward.InputWarning")
+@pytest.mark.parametrize("width", [1440, 390])
+def test_zones_are_coloured_by_load_and_by_trip(browser, width):
+    names = {name: name + HOSTILE[:48] for name in SCHOOLS}
+    today = {unit: names[name] for unit, name in school_town()[1].items()}
+    plan = today | {unit: names["Oak"] for unit, name in today.items() if name == names["Fir"]}
+    rules = school_rules((200, 200, 200, 200, None, 280), names.values())
+    checked_zones(plan, **rules, start=today).write("map.html")
+    page, trouble = opened(browser, "map.html", width)
+    expect(page.locator("h1")).to_contain_text("1 of 5 schools is over capacity, by 40 pupils.")
+    views = {"Load": "Over 110%", "Who moves": "Changes school", "Change in trip": "Longer by over"}
+    for view, label in views.items():
+        page.get_by_role("radio", name=view, exact=True).check()
+        swatch = page.locator("#legend span:visible", has_text=label).locator("i")
+        expect(swatch).to_have_css("background-color", "rgb({}, {}, {})".format(*colour_at(page, 0.38, 0.3)))
+    page.locator(".frame.main").scroll_into_view_if_needed()
+    unit_at(page, 0.38, 0.3)
+    expect(page.locator("#tip")).to_contain_text(f"Moves from {names['Fir']}\nTrip: 420, was 120")
+    assert page.locator("#loads .lit.marked").inner_text().split()[-1] == "114.3%"
+    assert page.locator("#transfers td").all_inner_texts() == [names["Fir"], names["Oak"], "160"]
+    page.locator("#districts tbody tr", has_text="(closed)").dblclick()
+    assert page.evaluate("document.documentElement.scrollWidth") == width
+    assert (page.evaluate("window.hacked"), trouble) == (None, [])
