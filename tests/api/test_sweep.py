@@ -39,7 +39,8 @@ def test_the_command_writes_a_table_and_a_plot(cli):
     assert runs == json.loads(Path("all.json").read_text())
     assert imread("plot.png").std() > 0
     code, out, err = cli(*words)
-    assert (code, len(out.splitlines()), "Resuming: 6 of 6" in err) == (0, 7, True)
+    assert (code, len(out.splitlines()), "Resuming: 6 of 6" in err) == (0, 8, True)
+    assert out.splitlines()[-1].startswith('"optimal" is for weight')
 
 
 def test_a_run_with_no_plan_is_a_row_and_a_bad_value_stops_all(cli):
@@ -130,7 +131,7 @@ def test_who_may_move_is_swept_and_keys_the_saved_runs(tmp_path):
 
 def test_a_rule_that_one_run_lacks_is_blank_in_its_row():
     whole = evenward.sweep(CITY, c=3, districts=[None, 2], steps=1000).summary().splitlines()
-    assert [line[:9].strip() for line in whole] == ["districts", "", "2"]
+    assert [line[:9].strip() for line in whole[:3]] == ["districts", "", "2"]
     start = evenward.solve(CITY, **WHOLE, steps=1).assignment
     moved = evenward.sweep(CITY, **WHOLE, start=start, max_moved=[None, "30%"], steps=1000).summary()
     assert [line[:9].strip() for line in moved.splitlines()] == ["max_moved", "", "30%"]

@@ -86,7 +86,7 @@ def _excesses(zoning: Zoning, forecast: str | None) -> list[int | float]:
 
 
 def _capacity(zoning: Zoning) -> str:
-    if not zoning.has_capacities:
+    if not (zoning.has_capacities and any(row["size"] for row in zoning.checked.rows)):
         return ""
     rows, site, excess = zoning.checked.rows, zoning.nouns.site, _excesses(zoning, None)
     later = {shorten(column): _excesses(zoning, column) for column in _forecasts(zoning)}

@@ -36,13 +36,6 @@ def page_columns(zoning: Zoning, changes: dict[str, Any] | None) -> list[Column]
 def file_columns(zoning: Zoning, changes: dict[str, Any] | None) -> list[Column]:
     """Return the columns that every plan's file has, with the planner's before the faults."""
     *usual, faults = _usual_columns(zoning, changes)
-    keys = {"District": "district", "Population": "population"}
-    usual = [
-        column._replace(values=[row[keys[column.title]] for row in zoning.rows])
-        if column.title in keys
-        else column
-        for column in usual
-    ]
     added = [
         *_column(zoning, "population_before", "Population before", amount),
         *_forecast_columns(zoning, "also_population", "Population in {}", amount),
@@ -106,9 +99,11 @@ def _forecast_columns(zoning: Zoning, key: str, title: str, form: Callable[[Any]
 
 
 def _usual_columns(zoning: Zoning, changes: dict[str, Any] | None) -> list[Column]:
-    """Return the columns that every plan has, with blanks for the districts that have closed."""
-    blanks = [None] * (len(zoning.rows) - len(zoning.checked.rows))
+    """Return the columns that every plan has, with the little that is known of districts that have closed."""
+    closed = [
+        {"District": row["district"], "Population": 0} for row in zoning.rows if row["change"] == "closed"
+    ]
     return [
-        column._replace(values=column.values + blanks)
+        column._replace(values=column.values + [cells.get(column.title) for cells in closed])
         for column in table_columns(zoning.checked.rows, changes)
     ]
