@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from evenward.api.keywords import USUAL_EPSILON, USUAL_SECONDS, SolveKeywords
-from evenward.errors import InputError, counted, keyword, shorten, warn
+from evenward.errors import InputError, counted, keyword, shorten, some, warn
 from evenward.io.plans.assignments import read_plan
 from evenward.io.plans.sites import read_sites
 from evenward.io.plans.straight_lines import straight_lines
@@ -15,6 +17,7 @@ from evenward.methods.common.budget import Budget
 from evenward.methods.registry import choose
 from evenward.model.arrays import Bools
 from evenward.model.constraints.base import Given
+from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.population import labels_of
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.travel import TRAVEL_RULES
@@ -66,9 +69,12 @@ def make_problem(region: Region, given: Given) -> Problem:
             )
         if name in given and option.plan:
             read[name] = _read_named_plan(region, name, given)
+    if "travel_column" in given and "travel" not in given:
+        raise InputError("`travel_column=` names a column of a travel table. Give that with `travel=`.")
     if "sites" in given:
         read["sites"] = read_sites(region, given["sites"])
         read["travel_costs"] = travel_costs(region, given, read["sites"])
+        read["travel_needed"] = _asks_for_travel(given)
     if "rules_from" in read:
         kept = _rules_kept_by(region, read["rules_from"], read)
         if given.keys() & LOADS:
@@ -88,19 +94,35 @@ def make_problem(region: Region, given: Given) -> Problem:
     return problem
 
 
+def warn_of_sites_outside_their_zones(problem: Problem) -> None:
+    """Warn if the start has a site's unit in another district, which a new plan repairs."""
+    sites, moved = problem.get(Sites), problem.get(Moved)
+    if sites and moved:
+        fixed, start = sites.fixed.values, moved.start.values
+        strays = np.unique(fixed[(fixed >= 0) & (start >= 0) & (start != fixed)]).tolist()
+        if names := [sites.names[site] for site in strays if site in moved.pinned]:
+            warn(
+                f"The `start=` plan has {counted(len(names), 'site')} in another's district: {some(names)}. "
+                "The new plan gives each its own unit, and counts those people as moved."
+            )
+
+
 def travel_costs(region: Region, given: Given, sites: Sites) -> TravelCosts | None:
     """Return the costs in the table that `travel` names, or else the straight lines, if there are any."""
     if isinstance(table := given.get("travel"), TravelCosts):  # A sweep reads it once for all its runs.
         return table
     if table is not None:
-        return read_travel(region, table, sites)
-    needed = any(name in given for name in TRAVEL_RULES) or LeastTravel.name in objective_names(given)
+        return read_travel(region, table, sites, given.get("travel_column"))
     try:
         return straight_lines(region, sites)
     except InputError:
-        if needed:
+        if _asks_for_travel(given):
             raise
     return None
+
+
+def _asks_for_travel(given: Given) -> bool:
+    return any(name in given for name in TRAVEL_RULES) or LeastTravel.name in objective_names(given)
 
 
 def _rules_kept_by(region: Region, plan: Plan, given: Given) -> dict[str, Any]:
