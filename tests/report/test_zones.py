@@ -24,7 +24,8 @@ def words_of(text):
 
 def with_bound(verdict, bound):
     (row,) = verdict.objectives
-    return replace(verdict, objectives=[row | {"bound": row["value"] if bound == "met" else bound}])
+    rows = [row | {"bound": row["value"] if bound == "met" else bound}]
+    return replace(verdict, objectives=rows, certified=rows)
 
 
 def test_a_proposal_is_scored_against_today():

@@ -49,8 +49,7 @@ def objective_bound_line(row: Mapping[str, Any]) -> str:
 
 def certified_bounds(facts: Mapping[str, Any]) -> dict[str, float]:
     """Return what the certificate proves of moves, travel and dissimilarity. A bound of 0 says nothing."""
-    # A search may have proven more than its certificate does.
-    rows = facts.get("certified") or ([] if "status" in facts else facts["objectives"])
+    rows = facts["certified"]
     return {row["name"]: row["bound"] for row in rows if row["name"] in _BETTER_THAN and row["bound"]}
 
 
