@@ -14,6 +14,7 @@ from evenward.io.plans.sites import read_sites
 from evenward.io.plans.straight_lines import straight_lines
 from evenward.io.plans.travel_tables import read_travel
 from evenward.methods.common.budget import Budget
+from evenward.methods.common.zoning import is_zoned
 from evenward.methods.registry import choose
 from evenward.model.arrays import Bools
 from evenward.model.constraints.base import Given
@@ -85,6 +86,7 @@ def make_problem(region: Region, given: Given) -> Problem:
         "sites" in read
         and "start" in read
         and "districts" not in read
+        and not (read["sites"].sizes and is_zoned(problem))  # The report names the sites that open and close.
         and len(read["start"].names) != problem.districts
     ):
         warn(

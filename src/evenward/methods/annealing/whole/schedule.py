@@ -35,6 +35,8 @@ class Schedule:
     spread_in_nodes: Curve | None = None
     #: Prices fall ever more slowly, so that a cap which is kept stays kept.
     price_fall: Curve = (0.03, 0.02, 0.01, 0.003)
+    #: Each sweep, a broken cap's price rises by up to this part.
+    price_rise: Curve = (0.03, 0.03, 0.03, 0.03)
     #: The aims, over the caps. Districts may reach far at first, and coarse borders are too long.
     cut_aim: Curve = (1.3, 1.1, 1.0, 0.995)
     place_aim: Curve = (1.25, 1.0, 1.0, 1.0)
@@ -46,6 +48,8 @@ class Schedule:
     swap_part: Curve = (0.02, 0.1, 0.2, 0.3)
     #: Each sweep's growth in the fine on a zone outside its window, or on a transfer that is too small.
     fine_rise: Curve = (0.001, 0.003, 0.02, 0.06)
+    #: The least fine on any zone, for a mean node outside its window.
+    least_fine: Curve = (0.01, 0.01, 0.01, 0.01)
     #: A district's lean costs by its square up to so many mean nodes' leans.
     lean_rounding: Curve = (2.0, 0.5, 0.1, 0.01)
 

@@ -55,6 +55,7 @@ class ZoneAnnealer(Annealer):
         homes = problem.island_homes(labels)
         super().__init__(problem, graph, np.arange(len(labels)), labels, goal, None, homes)
         self.attachment, self._open_graph = attachment_of(graph, labels, homes), graph
+        self._price = 0.0
         weights = [run.weights.get(name, 0.0) for name in self.level.slots] if run.weights else []
         self._weights = self._cooled_weights = np.array(weights, np.float64)
         if run.focus is not None:
@@ -68,8 +69,10 @@ class ZoneAnnealer(Annealer):
             self.attachment = self.attachment._replace(islands=islands)
 
     def cool_to(self, moment: Moment) -> None:
-        super().cool_to(moment)
-        self._cooled_weights = self._weights * moment.at(moment.schedule.goal_price)
+        price = moment.ambition * moment.at(moment.schedule.goal_price)
+        super().cool_to(moment._replace(quench=price / (self._price or price)))
+        self._price = price
+        self._cooled_weights = self._weights * price
 
     def sweep(self, sweeps: int, steps: int, stream: RandomState) -> None:
         proposals = Proposals(sweeps, steps, _GROUP_PART, self._swap_part, self._cooled_weights)

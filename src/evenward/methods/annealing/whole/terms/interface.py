@@ -72,11 +72,15 @@ class Level(NamedTuple):
 
 
 class Moment(NamedTuple):
-    """A point in a run's schedule. In a landing, goals pay only `ambition` times as much."""
+    """A point in a run's schedule. In a landing, goals pay only `ambition` times as much.
+
+    If `quench` is not 1, the goals' price has changed by that factor, and adapted prices keep pace with it.
+    """
 
     schedule: Schedule
     progress: float
     ambition: float = 1.0
+    quench: float = 1.0
 
     def at(self, curve: Sequence[float]) -> float:
         return value_at(curve, self.progress)

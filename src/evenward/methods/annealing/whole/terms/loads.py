@@ -37,8 +37,8 @@ class RunningLoads(NamedTuple):
     prices: Floats  # by zone and end: the multiplier, for each person
     fines: Floats  # by zone: the further cost of each person outside the window
     steepness: float  # the slope of the penalty, for each person outside
-    coldness: float  # the goals' price, which the multipliers keep pace with
     spread: float  # the people outside the window for whom the penalty is a half
+    least_fine: float
     rise: float  # each sweep's growth in the fine of a zone outside its window
 
 
@@ -56,20 +56,21 @@ class LoadsTerm(HeadcountTerm):
         ledger = make_ledger(level, name, self.people[:, None])
         prices, fines = np.zeros((zones, 2)), np.zeros(zones)
         return RunningLoads(
-            ledger, least, most, prices, fines, steepness=1.0, coldness=1.0, spread=1.0, rise=0.0
+            ledger, least, most, prices, fines, steepness=1.0, spread=1.0, least_fine=0.0, rise=0.0
         )
 
     def cooled(self, running: RunningLoads, level: Level, moment: Moment) -> RunningLoads:
         schedule = moment.schedule
         assert schedule.spread_in_nodes
-        spread = moment.at(schedule.spread_in_nodes) * max(float(self.people.sum()), 1.0) / level.nodes
-        coldness = moment.ambition * moment.at(schedule.goal_price)
-        running.prices[:] *= coldness / running.coldness
+        people_per_node = max(float(self.people.sum()), 1.0) / level.nodes
+        spread = moment.at(schedule.spread_in_nodes) * people_per_node
+        running.prices[:] *= moment.quench
+        least_fine = moment.at(schedule.least_fine) / people_per_node
         if max(self.caps.values()) == np.inf:  # Advice has dropped this rule.
-            spread = 1e50
+            spread, least_fine = 1e50, 0.0
         return running._replace(
             steepness=spread**-2,
-            coldness=coldness,
+            least_fine=least_fine,
             spread=spread,
             rise=moment.at(schedule.fine_rise),
         )
@@ -107,4 +108,4 @@ def _adapt(term: RunningLoads, state: State) -> None:
                 max(term.fines[district], _LEAST_FINE / term.spread) * (1 + term.rise), MOST_PRICE
             )
         else:
-            term.fines[district] *= 1 - _FINE_FALL
+            term.fines[district] = max(term.fines[district] * (1 - _FINE_FALL), term.least_fine)

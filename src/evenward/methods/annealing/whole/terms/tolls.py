@@ -11,8 +11,6 @@ from evenward.methods.annealing.whole.state import State
 from evenward.methods.annealing.whole.terms.interface import Level, Moment
 from evenward.model.arrays import Floats
 
-#: Each sweep, a broken cap's price rises by up to this part.
-_PRICE_RISE = 0.03
 #: A cap's price stays over this, so that one which was idle is soon back.
 LEAST_TOLL = 0.3
 #: The first price: from scratch, and in a resumed run.
@@ -25,19 +23,21 @@ class Toll(NamedTuple):
     aim: float
     least: float
     fall: float  # the part of the price that goes each sweep, while the total is within its aim
+    rise: float  # the most that it gains each sweep, while the total is over
 
 
 def first_toll(
     level: Level, name: str, earlier: Toll | None, first: tuple[float, float] = _FIRST_TOLLS
 ) -> Toll:
     price = np.array([first[level.goal.resumed]]) if earlier is None else earlier.price
-    return Toll(price, level.slots[name], np.inf, 0.0, 0.0)
+    return Toll(price, level.slots[name], np.inf, 0.0, 0.0, 0.0)
 
 
 def cooled_toll(toll: Toll, aim: float, least: float, moment: Moment) -> Toll:
     """Return the toll with this aim and least price. Without an aim, the price is the least."""
-    toll.price[0] = max(toll.price[0], least) if aim < np.inf else least
-    return Toll(toll.price, toll.slot, float(aim), float(least), moment.at(moment.schedule.price_fall))
+    toll.price[0] = max(toll.price[0] * moment.quench, least) if aim < np.inf else least
+    fall, rise = moment.at(moment.schedule.price_fall), moment.at(moment.schedule.price_rise)
+    return Toll(toll.price, toll.slot, float(aim), float(least), fall, rise)
 
 
 def goal_toll(toll: Toll, name: str, cap: float, level: Level, moment: Moment) -> Toll:
@@ -52,7 +52,7 @@ def goal_toll(toll: Toll, name: str, cap: float, level: Level, moment: Moment) -
 def adapt_toll(toll: Toll, total: float) -> None:
     if toll.aim < np.inf:
         step = price_step(total, toll.aim)
-        price = toll.price[0] * (1 + step * (_PRICE_RISE if step > 0 else toll.fall))
+        price = toll.price[0] * (1 + step * (toll.rise if step > 0 else toll.fall))
         toll.price[0] = min(max(price, toll.least), MOST_PRICE)
 
 

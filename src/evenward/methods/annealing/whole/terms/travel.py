@@ -14,7 +14,7 @@ from evenward.methods.annealing.random_state import RandomState
 from evenward.methods.annealing.whole.schedule import MOST_PRICE
 from evenward.methods.annealing.whole.state import State
 from evenward.methods.annealing.whole.terms.interface import Level, Loosening, Moment, Term, declines
-from evenward.methods.annealing.whole.terms.tolls import Toll, first_toll, goal_toll
+from evenward.methods.annealing.whole.terms.tolls import Toll, cooled_toll, first_toll, goal_toll
 from evenward.methods.annealing.whole.terms.unit_costs import (
     RunningUnitCosts,
     Savings,
@@ -147,8 +147,7 @@ class ReachTerm(Term):
 
     def cooled(self, running: RunningReach, level: Level, moment: Moment) -> RunningReach:
         least = min(MOST_PRICE, _FIRST_PRICE * moment.at(moment.schedule.goal_price)) * running.enforced
-        running.toll.price[0] = max(running.toll.price[0], least) * running.enforced
-        return running._replace(toll=running.toll._replace(aim=float(self.caps[OUT_OF_REACH]), least=least))
+        return running._replace(toll=cooled_toll(running.toll, self.caps[OUT_OF_REACH], least, moment))
 
     def loosenings(self) -> Iterator[Loosening]:
         if self.limits:
