@@ -21,6 +21,7 @@ from evenward.model.constraints.travel import Travel
 from evenward.model.multipliers import Multipliers, Separator
 from evenward.model.objectives import LeastDissimilarity, LeastMoved, LeastTravel, Objective
 from evenward.model.problem import Problem
+from evenward.model.region import Graph
 
 
 def fault_in(problem: Problem, objective: Objective | None, prices: Multipliers) -> str | None:
@@ -88,8 +89,8 @@ def least_amount(problem: Problem, objective: Objective | None, prices: Multipli
             parts.append((1, [_separator_costs(problem, separators[name])[members]]))
         costs = _sum_of_products(parts, len(members))
         cheapest = cheapest.astype(np.result_type(cheapest, costs), copy=False)
-        cheapest[members] = np.where(seen[members], np.minimum(cheapest[members], costs), costs)
-        seen[members] = True
+        better = ~seen[members] | (costs < cheapest[members])
+        cheapest[members[better]], seen[members[better]] = costs[better], True
     # If some unit could be in no district, there is no plan, and so any bound is true.
     total = int(sum(cheapest.tolist())) + constant
     return max(0, -(-total // prices.scale))
@@ -101,13 +102,13 @@ def _sum_of_products(parts: list[tuple[int, list[Exact]]], length: int) -> Exact
     for price, columns in parts:
         size = abs(price)
         for column in columns:
-            size *= int(np.abs(column).max(initial=1))
+            size *= max(int(column.max(initial=1)), -int(column.min(initial=0)))
         largest += size
     total = np.zeros(length, np.int64 if largest < 2**62 else object)
     for price, (first, *others) in parts:
-        product = first.astype(total.dtype) * price
+        product = first.astype(total.dtype, copy=False) * price
         for column in others:
-            product *= column.astype(total.dtype)
+            product *= column.astype(total.dtype, copy=False)
         total += product
     return total
 
@@ -137,17 +138,26 @@ def _candidates(problem: Problem, *, with_trips: bool) -> Iterator[tuple[str, In
         _island_homes(problem),
         problem.get(Travel),
     )
-    queue = np.zeros(graph.units, np.int64)
+    queue, piece = np.zeros(graph.units, np.int64), graph.pieces_within(fixed)
     for district, name in enumerate(problem.district_names):
         allowed, trips = (fixed < 0) | (fixed == district), None
         if travel and (with_trips or travel.binds(problem)):
             trips = travel.costs.to(district)
             allowed &= travel.allows(trips)
         if not graph.complete and (linked := fixed == district).any():
-            _spread(graph.starts, graph.neighbours, allowed, linked, queue)
+            if (
+                allowed | (fixed >= 0)
+            ).all():  # Then the units that are not fixed fall into the same pieces as ever.
+                linked |= np.isin(piece, piece[_beside(graph, np.flatnonzero(linked))], kind="table")
+            else:
+                _spread(graph.starts, graph.neighbours, allowed, linked, queue)
             allowed &= linked | (homes == district)
         members = np.flatnonzero(allowed)
         yield name, members, trips[members] if with_trips and trips is not None else None
+
+
+def _beside(graph: Graph, units: Ints) -> Ints:
+    return graph.neighbours[spans(graph.starts[units], graph.starts[units + 1])[1]]
 
 
 @lean_kernel
@@ -191,9 +201,7 @@ def _separator_costs(problem: Problem, separators: list[Separator]) -> Exact:
     graph, fits = problem.region.graph, sum(separator.price for separator in separators) < 2**62
     costs = np.zeros(graph.units, np.int64 if fits else object)
     for _, enclosed, price in separators:
-        inside = np.array(enclosed, np.int64)
-        beside = graph.neighbours[spans(graph.starts[inside], graph.starts[inside + 1])[1]]
-        around = range(graph.units) if graph.complete else beside.tolist()
+        around = range(graph.units) if graph.complete else _beside(graph, np.array(enclosed)).tolist()
         costs[enclosed[0]] += price
         costs[list(set(around).difference(enclosed))] -= price
     return costs

@@ -27,7 +27,7 @@ _CHANGES, _MOST_STEPS_A_CALL = 50, 200_000
 
 @dataclass(frozen=True, eq=False)
 class ZoneRun(Run):
-    """A run from a plan's `labels`, in which only the zones of the `focus` change, if there is one.
+    """A run from a plan's `labels`, whose moves start only from the units of the `focus`, if it has one.
 
     Each goal's price is `fading` times that of the one before it.
 
@@ -59,14 +59,13 @@ class ZoneAnnealer(Annealer):
         weights = [run.weights.get(name, 0.0) for name in self.level.slots] if run.weights else []
         self._weights = self._cooled_weights = np.array(weights, np.float64)
         if run.focus is not None:
-            inside, islands = run.focus[labels], self.attachment.islands
+            inside, islands = run.focus, self.attachment.islands
             kept = inside[owners(graph.starts)] & inside[graph.neighbours]
             self._open_graph = graph._replace(
                 starts=offsets(kept)[graph.starts], neighbours=graph.neighbours[kept], edge=graph.edge[kept]
             )
             self.state = self.state._replace(tracking=track(graph, labels, inside))
-            islands = islands[inside[islands] & run.focus[homes[islands]]]
-            self.attachment = self.attachment._replace(islands=islands)
+            self.attachment = self.attachment._replace(islands=islands[inside[islands]])
 
     def cool_to(self, moment: Moment) -> None:
         price = moment.ambition * moment.at(moment.schedule.goal_price)

@@ -7,6 +7,7 @@ from math import ceil, inf, isfinite
 
 import numpy as np
 
+from evenward.jit.stopwatch import search_time
 from evenward.methods.annealing.whole.rounds import Rounds
 from evenward.methods.annealing.whole.run import Run, cool, keeps_the_rules, totals_of
 from evenward.methods.annealing.whole.task import SearchProblem
@@ -15,6 +16,7 @@ from evenward.methods.annealing.whole.terms.empty_units import EMPTY_UNITS
 from evenward.methods.annealing.zones.crossover import neighbouring_zones, separate_changes
 from evenward.methods.annealing.zones.run import LEAST_RUN_STEPS, ZoneRun
 from evenward.methods.annealing.zones.schedules import FROZEN, SCHEDULES, SMOOTHING
+from evenward.methods.common.zoning import empty_homes
 from evenward.model.arrays import Ints
 from evenward.model.objectives import OBJECTIVES, Count, Weight
 
@@ -35,11 +37,14 @@ _REHEATING = (0.0, 0.6)
 #: A later objective has this part of the price of the one before it, in turn.
 _FADINGS = (0.1, 0.02, 0.4)
 #: A stage has stalled after so many usual runs' steps with no gain; or fewer, once it is within the gap.
-_PATIENT_RUNS, _CONTENT_RUNS = 24, 6
+_PATIENT_RUNS, _CONTENT_RUNS = 16, 6
 #: In a plan that stays valid, an empty unit at home is worth so many cut edges: at first, and at last.
 _EMPTY_WORTH, _LAST_EMPTY_WORTH = 3.0, 1000.0
-#: The last runs propose this many moves for each cut edge, so that none that would gain is missed.
+#: The last runs propose this many moves for each edge of an empty unit that is away, so that they miss
+#: none that would gain.
 _STEPS_AN_EDGE = 100
+#: They are repeated while they gain, but none starts more than this many seconds after the time limit.
+_OVERTIME = 1.0
 
 
 class ZoneStages:
@@ -169,7 +174,7 @@ class ZoneStages:
             first = int(self.random.choice(np.flatnonzero(free)))
             focus = neighbouring_zones(search.graph.ends, best, first, size, free, self.random)
             free[focus] = False
-            return replace(self._run(goals, number, steps), focus=focus)
+            return replace(self._run(goals, number, steps), focus=focus[best])
 
         self._make(self._holding(goals[:-1]), make_run, steps, self.seconds_before(kept))
 
@@ -217,15 +222,24 @@ class ZoneStages:
 
     def send_empty_units_home(self) -> None:
         rounds, ranking = self.rounds, self.rounds.search.ranking
+        homes = empty_homes(rounds.problem)
+        deadline = search_time() + (0.0 if self.budget.stopped else self.budget.seconds_left()) + _OVERTIME
         while EMPTY_UNITS in ranking:
             (best, scores), ranked = self._best(), ranking.index(EMPTY_UNITS) + 1
-            steps = max(_STEPS_AN_EDGE * scores[ranking.index(CUT_EDGES)], LEAST_RUN_STEPS)
+            away, ends = (homes >= 0) & (homes != best), rounds.search.graph.ends
+            if not away.any():
+                return
+            focus, edges = away.copy(), ends[away[ends].any(axis=1)]
+            focus[edges] = True
+            steps = max(_STEPS_AN_EDGE * len(edges), LEAST_RUN_STEPS)
             weights, seed = (
                 {EMPTY_UNITS: _LAST_EMPTY_WORTH, CUT_EDGES: 1.0},
                 (self.budget.seed, scores[ranked - 1]),
             )
-            run = ZoneRun(FROZEN, steps, best, goals=ranking[:ranked], seed=seed, weights=weights)
+            run = ZoneRun(
+                FROZEN, steps, best, goals=ranking[:ranked], seed=seed, focus=focus, weights=weights
+            )
             if (labels := cool(self._holding(ranking[: ranked - 1]), run)) is not None:
                 rounds.offer(labels)
-            if self._best()[1][:ranked] == scores[:ranked]:
+            if self._best()[1][:ranked] == scores[:ranked] or search_time() > deadline:
                 return

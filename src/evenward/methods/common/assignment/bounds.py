@@ -1,10 +1,11 @@
 """Prove bounds on `moved`, `travel` and `dissimilarity`, or that no plan keeps the rules."""
 
+from functools import cached_property
 from math import inf
+from typing import TYPE_CHECKING
 
 from evenward.jit.stopwatch import search_time
 from evenward.methods.common.assignment.choices import Options
-from evenward.methods.common.assignment.programme import Programme
 from evenward.methods.common.budget import Budget
 from evenward.model.constraints.also_population import AlsoPopulation
 from evenward.model.constraints.moved import Moved
@@ -12,6 +13,9 @@ from evenward.model.constraints.sites import Sites
 from evenward.model.multipliers import Multipliers
 from evenward.model.objectives import LeastDissimilarity, LeastMoved, LeastTravel, Objective
 from evenward.model.problem import Problem
+
+if TYPE_CHECKING:  # Most whole plans need no programme, and should not wait for HiGHS to load.
+    from evenward.methods.common.assignment.programme import Programme
 
 #: Cuts are added in at most so many rounds, and no longer than the last few have won this part of the gain.
 _MOST_ROUNDS, _FEW_ROUNDS, _LEAST_GAIN = 30, 4, 0.005
@@ -34,12 +38,23 @@ class Prover:
     """The programmes of one problem. It keeps the `best` multipliers, and their bounds in the budget."""
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
-        self.problem, self.budget, self.options = problem, budget, Options(problem)
+        self.problem, self.budget = problem, budget
         self.best: dict[str, Multipliers] = {}
+
+    @cached_property
+    def options(self) -> Options:
+        return Options(self.problem)
+
+    def _programme(self, objective: Objective | None) -> "Programme":
+        from evenward.methods.common.assignment.programme import Programme
+
+        return Programme(self.options, objective)
 
     def refutation(self, seconds: float) -> Multipliers | None:
         """Return prices which prove that there is no plan, even of divided units; or None."""
-        programme, deadline = Programme(self.options, None), search_time() + seconds
+        if seconds <= 0:
+            return None
+        programme, deadline = self._programme(None), search_time() + seconds
         while self._solve(programme, deadline) and programme.is_broken:
             if not programme.add_pairs(programme.better_pairs()[0]):
                 prices = programme.multipliers()
@@ -55,20 +70,22 @@ class Prover:
                 left = deadline - search_time()
                 self._with_cuts(programme, search_time() + (left if at == len(solved) - 1 else left * 2 / 3))
 
-    def _without_cuts(self, objective: Objective, deadline: float) -> Programme | None:
-        if self.budget.stopped:
+    def _without_cuts(self, objective: Objective, deadline: float) -> "Programme | None":
+        if self.budget.stopped or search_time() >= deadline:
             return None
-        programme, best, prices = Programme(self.options, objective), -inf, None
+        programme, best, prices = self._programme(objective), -inf, None
         while solved := self._solve(programme, deadline):
             pairs, saving = programme.better_pairs()
             if programme.value - saving > best or not len(pairs):
                 best, prices = programme.value - saving, programme.multipliers()
             if not programme.add_pairs(pairs):
                 break
+        if not (solved or self.budget.stopped):
+            self._offer(objective, programme.multipliers())
         self._offer(objective, prices)
         return programme if solved else None
 
-    def _with_cuts(self, programme: Programme, deadline: float) -> None:
+    def _with_cuts(self, programme: "Programme", deadline: float) -> None:
         bounds, prices = [programme.value], None
         while (
             len(bounds) <= _MOST_ROUNDS and programme.add_broken_cuts() and self._solve(programme, deadline)
@@ -84,7 +101,7 @@ class Prover:
         assert programme.objective
         self._offer(programme.objective, prices)
 
-    def _solve(self, programme: Programme, deadline: float) -> bool:
+    def _solve(self, programme: "Programme", deadline: float) -> bool:
         while not self.budget.stopped and (left := deadline - search_time()) > 0:
             if (solved := programme.solve(min(left, _SLICE))) is not None:
                 return solved

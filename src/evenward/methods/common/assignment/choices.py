@@ -1,5 +1,6 @@
 """The districts that each unit could be in, and what it would add to each sum there."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -71,10 +72,20 @@ class Options:
             self.of(district)
         return np.unpackbits(self._reached[district], count=len(self.people)).view(np.bool_)
 
+    @cached_property
+    def _pieces(self) -> Ints:
+        """The pieces that the fixed units cut the region into, which often is all that is in the way."""
+        return self.problem.region.graph.pieces_within(self.fixed)
+
     def _linked(self, district: int, allowed: Bools) -> Bools:
         graph, roots = self.problem.region.graph, np.flatnonzero(self.fixed == district)
         if graph.complete or not len(roots):
             return allowed
+        if (allowed | (self.fixed >= 0)).all():
+            pieces = self._pieces[np.concatenate([roots, *map(graph.around, roots.tolist())])]
+            return np.asarray(
+                allowed & (np.isin(self._pieces, pieces, kind="table") | (self.loose == district))
+            )
         unreached = allowed.copy()
         unreached[roots], self._queue[: len(roots)] = False, roots
         _flood(graph.starts, graph.neighbours, unreached, self._queue, len(roots))

@@ -81,7 +81,7 @@ class Programme:
         costs = np.where(self._breaks_a_rule & (objective is not None), _COST_OF_BREAKING, 1.0)
         self._add_columns(costs, rows, np.arange(len(rows)), np.repeat([1.0, -1.0], len(rows) // 2))
         self.add_pairs(first)
-        self.duals = self.parts = np.zeros(0)
+        self.duals, self.parts = np.zeros(self.highs.getNumRow()), np.zeros(0)
         self.value, self.is_broken = 0.0, False
 
     def _first_pairs(self) -> tuple[Ints, Floats]:
@@ -151,10 +151,12 @@ class Programme:
         highs = self.highs
         highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 1e-3))
         run_highs(highs)
-        if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
+        status, solution, breaking = highs.getModelStatus(), highs.getSolution(), len(self._breaks_a_rule)
+        # Any prices give a bound, and those of an unfinished search are often good ones.
+        self.duals = np.array(solution.row_dual) if solution.dual_valid else np.zeros(highs.getNumRow())
+        if status != highspy.HighsModelStatus.kOptimal:
             return None if status == highspy.HighsModelStatus.kTimeLimit else False
-        solution, breaking = highs.getSolution(), len(self._breaks_a_rule)
-        values, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
+        values = np.array(solution.col_value)
         self.parts, self.value = values[breaking:], highs.getInfo().objective_function_value
         self.is_broken = bool(values[:breaking][self._breaks_a_rule].sum() > _TOLERANCE)
         return True

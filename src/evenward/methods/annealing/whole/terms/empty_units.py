@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from evenward.methods.annealing.graph import SearchGraph
+from evenward.methods.annealing.whole.schedule import Curve
 from evenward.methods.annealing.whole.terms.interface import Level, Moment, Term
 from evenward.methods.annealing.whole.terms.tolls import cooled_toll, first_toll
 from evenward.methods.annealing.whole.terms.unit_costs import RunningUnitCosts, savings_at_home, unit_costs
@@ -14,8 +15,8 @@ from evenward.model.arrays import Ints
 from evenward.model.problem import Problem
 
 EMPTY_UNITS = "empty units moved"
-#: Until they are the goal, an empty unit that has moved costs this part of a cut edge's least price.
-_PART_OF_A_CUT = 0.3
+#: The price of an empty unit that has moved. It ends above a cut edge's, and far below a person's.
+_PRICE: Curve = (0.05, 0.05, 0.2, 3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +35,7 @@ class EmptyUnitsTerm(Term):
         return unit_costs(level, first_toll(level, EMPTY_UNITS, None), 1.0, savings.amounts.sum(), savings)
 
     def cooled(self, running: RunningUnitCosts, level: Level, moment: Moment) -> RunningUnitCosts:
-        price = _PART_OF_A_CUT * moment.at(moment.schedule.cut_price)
-        return running._replace(toll=cooled_toll(running.toll, np.inf, price, moment))
+        return running._replace(toll=cooled_toll(running.toll, np.inf, moment.at(_PRICE), moment))
 
     def score(self, problem: Problem, labels: Ints) -> int:
         return int(np.count_nonzero((self.homes >= 0) & (self.homes != labels)))
