@@ -9,7 +9,7 @@ from evenward.errors import counted, some
 from evenward.model.arrays import Bools, Exact, Ints, sums_by
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.travel import Travel
-from evenward.model.numbers import percent, unscaled
+from evenward.model.numbers import four_digits, percent, unscaled
 from evenward.model.plan import UNCOVERED
 from evenward.verify.findings import Districts, Finding, Limit
 
@@ -35,7 +35,7 @@ def check(rule: Travel, districts: Districts) -> Finding:
         ("Mean", mean, rule.most_mean),
         ("Longest", Fraction(longest, scale), rule.most),
     ):
-        shown = f"{float(value):,.1f}" if complete else "unknown"
+        shown = four_digits(float(value)) if complete else "unknown"
         limit = "" if cap is None else f"at most {float(cap):,.10g}"
         limits.append(Limit(f"{title} travel", shown, limit, cap is None or value <= cap))
     if not limits[0].kept:

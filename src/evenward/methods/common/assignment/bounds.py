@@ -21,6 +21,8 @@ if TYPE_CHECKING:  # Most whole plans need no programme, and should not wait for
 _MOST_ROUNDS, _FEW_ROUNDS, _LEAST_GAIN = 30, 4, 0.005
 #: HiGHS can't be halted, so it runs for this many seconds at a time.
 _SLICE = 1.0
+#: Estimates are made with a minimum that is this soft, in turn.
+_SOFTNESS = (0.3, 0.1, 0.1, 0.03, 0.03, 0.01, 0.01, 0.003, 0.003, 0.001, 0.001)
 
 
 def objectives_with_programmes(problem: Problem) -> list[Objective]:
@@ -74,14 +76,23 @@ class Prover:
         if self.budget.stopped or search_time() >= deadline:
             return None
         programme, best, prices = self._programme(objective), -inf, None
-        while solved := self._solve(programme, deadline):
+        halfway, softness = (search_time() + deadline) / 2, list(_SOFTNESS)
+
+        def is_late() -> bool:
+            return self.budget.stopped or search_time() >= deadline
+
+        # If the simplex method has not finished in half of the time, estimates take over.
+        solved = True
+        while softness:
+            if not (solved := solved and self._solve(programme, halfway)):
+                if self.budget.stopped or (prices and is_late()):
+                    break
+                programme.estimate(softness.pop(0), is_late)
             pairs, saving = programme.better_pairs()
-            if programme.value - saving > best or not len(pairs):
+            if programme.value - saving > best or (solved and not len(pairs)):
                 best, prices = programme.value - saving, programme.multipliers()
-            if not programme.add_pairs(pairs):
+            if not programme.add_pairs(pairs) and solved:
                 break
-        if not (solved or self.budget.stopped):
-            self._offer(objective, programme.multipliers())
         self._offer(objective, prices)
         return programme if solved else None
 

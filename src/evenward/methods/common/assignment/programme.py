@@ -4,16 +4,18 @@ It begins with a few pairs of a unit and a district, and takes in those that its
 Every row may be broken at a high cost, so that there is always an answer, and always prices.
 """
 
+from collections.abc import Callable
 from math import ceil, log2
 from typing import NamedTuple
 
 import highspy
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, csr_array
 
 from evenward.highs import new_highs, run_highs
 from evenward.methods.common.assignment.choices import Choices, Options
 from evenward.methods.common.assignment.separators import Ring, broken_rings
+from evenward.methods.common.assignment.smoothing import Table, better_prices, bound_at, least_costs
 from evenward.methods.common.zoning import leans
 from evenward.model.arrays import Floats, Ints, offsets
 from evenward.model.constraints.travel import Travel
@@ -22,6 +24,8 @@ from evenward.model.objectives import LeastDissimilarity, LeastMoved, LeastTrave
 
 #: Every sum is counted in mean units. Breaking a row by one of them costs this many of the objective's.
 _COST_OF_BREAKING = 1e4
+#: An estimated price stays under this, or it would run away while the first pairs are too few.
+_MOST_ESTIMATED_PRICE = 30.0
 #: A pair is taken in if it saves this much, and a row that is broken by less is kept.
 _TOLERANCE = 1e-7
 #: Prices are rounded to whole numbers with about this many binary digits.
@@ -82,6 +86,7 @@ class Programme:
         self._add_columns(costs, rows, np.arange(len(rows)), np.repeat([1.0, -1.0], len(rows) // 2))
         self.add_pairs(first)
         self.duals, self.parts = np.zeros(self.highs.getNumRow()), np.zeros(0)
+        self._estimated = np.zeros(len(rows) // 2)
         self.value, self.is_broken = 0.0, False
 
     def _first_pairs(self) -> tuple[Ints, Floats]:
@@ -152,14 +157,30 @@ class Programme:
         highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 1e-3))
         run_highs(highs)
         status, solution, breaking = highs.getModelStatus(), highs.getSolution(), len(self._breaks_a_rule)
-        # Any prices give a bound, and those of an unfinished search are often good ones.
-        self.duals = np.array(solution.row_dual) if solution.dual_valid else np.zeros(highs.getNumRow())
         if status != highspy.HighsModelStatus.kOptimal:
             return None if status == highspy.HighsModelStatus.kTimeLimit else False
-        values = np.array(solution.col_value)
+        values, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
         self.parts, self.value = values[breaking:], highs.getInfo().objective_function_value
         self.is_broken = bool(values[:breaking][self._breaks_a_rule].sum() > _TOLERANCE)
         return True
+
+    def estimate(self, softness: float, stopped: Callable[[], bool]) -> None:
+        """Improve the prices without solving. `value` is then their bound. There must be no cuts yet."""
+        model, breaking = self.highs.getLp(), len(self._breaks_a_rule)
+        matrix, order = model.a_matrix_, np.argsort(self.pairs % self.units, kind="stable")
+        by_column = csr_array((matrix.value_, matrix.index_, matrix.start_), (model.num_col_, model.num_row_))
+        costs = np.array(model.col_cost_)
+        table = Table(
+            offsets(np.bincount(self.pairs % self.units)),
+            costs[breaking + order],
+            by_column[breaking + order][:, self.units :],
+            np.array(model.row_lower_)[self.units :],
+            np.array(model.row_upper_)[self.units :],
+            costs[: breaking // 2].clip(0, _MOST_ESTIMATED_PRICE),
+        )
+        self._estimated = better_prices(table, self._estimated, softness, stopped)
+        self.duals = np.append(least_costs(table, self._estimated), self._estimated)
+        self.value = bound_at(table, self._estimated)
 
     def better_pairs(self) -> tuple[Ints, float]:
         """Return each unit's best new pair, if it would lower the value; and the most that they all could."""
