@@ -67,12 +67,12 @@ def _read_other(problem: Problem, compare: Any, given: Given) -> Other:
 def beside(judged: Judged, other: Other | None) -> Judged:
     """Return the judged plan with the other plan set beside it.
 
-    A new plan takes its numbers from the other, unless sites or a start have given it some.
+    A new plan takes its numbers from the other, unless sites or an earlier plan have given it some.
     """
     if other is None:
         return judged
     this, problem = judged._checked, judged._checked.problem
-    if isinstance(judged, Result) and not (problem.get(Sites) or problem.get(Moved)):
+    if isinstance(judged, Result) and not (problem.get(Sites) or problem.get(Moved) or problem.get(Islands)):
         plan = numbered_like(problem, this.plan, other.plan)
         this = CheckedPlan(problem, plan, check_plan(problem, plan))
     theirs = CheckedPlan(problem, other.plan, check_plan(problem, other.plan))

@@ -16,17 +16,21 @@ from evenward.model.plan import Plan
 from evenward.model.problem import Problem
 
 
-def named_plan(problem: Problem, labels: Ints) -> Plan:
+def named_plan(problem: Problem, labels: Ints, pairs: dict[int, int] | None = None) -> Plan:
     """Name the districts of a whole plan whose sites' districts have the first labels, in the sites' order.
 
     The other districts keep the start's names. But programs count on numbers from 1 under `weight` or `count`
     alone. There they are numbered, like the start's where that fits, unless it would break the cap on moves.
+
+    `pairs` gives the start's district that each one is. Without it, they pair so that the fewest people move.
     """
-    sites, moved = problem.get(Sites), problem.get(Moved)
+    sites, islands = problem.get(Sites), problem.get(Islands)
+    moved = islands.earlier if islands else problem.get(Moved)
     if not moved:
         return Plan(labels, sites.names) if sites else Plan.from_labels(labels)
     districts, site_names = len(problem.windows), sites.fixed.names if sites else []
-    pairs = moved.pairs(labels, problem.people.values, range(districts))
+    if pairs is None:
+        pairs = moved.pairs(labels, problem.people.values, range(districts))
     free = sorted(range(len(site_names), districts), key=lambda district: pairs.get(district, np.inf))
     earlier = {district: moved.start.names[pairs[district]] for district in free if district in pairs}
 
@@ -35,7 +39,7 @@ def named_plan(problem: Problem, labels: Ints) -> Plan:
     unused = sorted(set(range(len(site_names), districts)) - set(place.values()))
     place |= zip([district for district in free if district not in place], unused, strict=True)
     numbered = Plan(_relabelled(labels, place), numbers)
-    by_start = problem.get(Islands) or problem.get(Transfers)  # These rules tell the start's districts apart.
+    by_start = islands or problem.get(Transfers)  # These rules tell the start's districts apart.
     if problem.objectives in ((Weight(),), (Count(),)) and not by_start and _keeps_the_cap(problem, numbered):
         return numbered
 

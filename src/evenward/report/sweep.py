@@ -94,7 +94,13 @@ def _objective_columns(runs: Sequence[dict[str, Any]], at: int) -> list[Column]:
     name, bounds = rows[0]["name"], [row["bound"] for row in rows]
     title, form = _MEASURES.get(name, (name.replace("-", "_"), amount))
     rounded_down = OBJECTIVES[name].shown_bound if name in _MEASURES else amount
-    proven = [Column(f"{title}_bound", bounds, rounded_down)] * any(bound is not None for bound in bounds)
+    met = {row["bound"] for row in rows if row["bound"] == row["value"]}
+
+    def shown(bound: float) -> str:
+        """Round a bound down, unless it is a plan's own value."""
+        return form(bound) if bound in met else rounded_down(bound)
+
+    proven = [Column(f"{title}_bound", bounds, shown)] * any(bound is not None for bound in bounds)
     return [Column(title, [row["value"] for row in rows], form), *proven]
 
 

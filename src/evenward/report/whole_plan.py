@@ -40,7 +40,7 @@ def objective_line(facts: Mapping[str, Any], row: Mapping[str, Any]) -> str:
 
 
 def objective_bound_line(row: Mapping[str, Any]) -> str:
-    if row["bound"] is None:
+    if row["bound"] is None or row["bound"] == 0 != row["value"]:
         return ""
     if row["bound"] == row["value"]:
         return f"No plan under these rules does better in {OBJECTIVES[row['name']].title.lower()}."

@@ -23,6 +23,9 @@ from evenward.model.objectives import LeastDissimilarity, LeastMoved, LeastTrave
 from evenward.model.problem import Problem
 from evenward.model.region import Graph
 
+#: Where there is no plan, prices can prove any bound. One that no float could hold is lowered to this.
+_MOST_BOUND = 2**900
+
 
 def fault_in(problem: Problem, objective: Objective | None, prices: Multipliers) -> str | None:
     """Return why these prices prove nothing under the problem's rules, or None if they do."""
@@ -39,9 +42,8 @@ def fault_in(problem: Problem, objective: Objective | None, prices: Multipliers)
         return "it relies on a `max_mean_travel=` that these rules lack"
     if min(prices.moved, prices.travel, *(separator.price for separator in prices.separators)) < 0:
         return "it has a price below 0"
-    if max(map(abs, prices.leans.values()), default=0) > prices.scale * isinstance(
-        objective, LeastDissimilarity
-    ):
+    most_lean = prices.scale if isinstance(objective, LeastDissimilarity) else 0
+    if any(abs(lean) > most_lean for lean in prices.leans.values()):
         return "one of its leans is too large"
     place, fixed = {name: at for at, name in enumerate(problem.district_names)}, _fixed(problem)
     rooted, homes = set(fixed.tolist()), _island_homes(problem)
@@ -59,8 +61,8 @@ def least_amount(problem: Problem, objective: Objective | None, prices: Multipli
     With no objective every plan's amount is 0, so a result over 0 proves that there is no plan.
     """
     units, moved, travel = problem.region.units, problem.get(Moved), problem.get(Travel)
-    moved_price = prices.moved + prices.scale * isinstance(objective, LeastMoved)
-    travel_price = prices.travel + prices.scale * isinstance(objective, LeastTravel)
+    moved_price = prices.moved + (prices.scale if isinstance(objective, LeastMoved) else 0)
+    travel_price = prices.travel + (prices.scale if isinstance(objective, LeastTravel) else 0)
     constant = -prices.moved * ((moved and moved.most_people(problem)) or 0)
     constant -= prices.travel * ((travel and travel.most_total(problem)) or 0)
     separators = defaultdict(list)
@@ -93,7 +95,7 @@ def least_amount(problem: Problem, objective: Objective | None, prices: Multipli
         cheapest[members[better]], seen[members[better]] = costs[better], True
     # If some unit could be in no district, there is no plan, and so any bound is true.
     total = int(sum(cheapest.tolist())) + constant
-    return max(0, -(-total // prices.scale))
+    return min(max(0, -(-total // prices.scale)), _MOST_BOUND)
 
 
 def _sum_of_products(parts: list[tuple[int, list[Exact]]], length: int) -> Exact:
@@ -121,9 +123,7 @@ def _fixed(problem: Problem) -> Ints:
 def _island_homes(problem: Problem) -> Ints:
     """Return the district in which each unit need not be connected, as far as districts have fixed units."""
     rule = problem.get(Islands)
-    if not rule:
-        return np.full(problem.region.units, -1)
-    return np.where(np.isin(rule.homes.values, list(rule.earlier.pinned)), rule.homes.values, -1)
+    return rule.at_sites() if rule else np.full(problem.region.units, -1)
 
 
 def _candidates(problem: Problem, *, with_trips: bool) -> Iterator[tuple[str, Ints, Exact | None]]:

@@ -65,7 +65,9 @@ def test_bounds_lie_between_the_plain_programme_and_the_best_plan(seed):
     problem = problem_of(town, BOUNDED)
     budget = Budget(prove=partial(least_amount, problem))
     prover = Prover(problem, budget)
-    if not all(any(prover.options.possible(at)[unit] for at in range(len(town.site))) for unit in town.graph):
+    if not all(
+        any(prover.eligibility.possible(at)[unit] for at in range(len(town.site))) for unit in town.graph
+    ):
         assert not town.valid
         return
     if prover.refutation(60):

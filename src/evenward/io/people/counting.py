@@ -25,6 +25,8 @@ _PERSONAL = re.compile(
 )
 #: A value like this, which one person alone has, may be an address or a number from another column.
 _STRAY = re.compile(r"\d.*\s|\s.*\d|\d{5}|@")
+#: Among this many people, so may any value that one alone has, such as a name.
+_MANY_PEOPLE = 200
 _WHOLE = re.compile(r"^(\d+)[.,]00?$")
 
 
@@ -98,7 +100,10 @@ def _rows_by_value(table: Table, column: int, name: str, homes: Ints) -> dict[st
             f"{table.source}: {shorten(name)} could tell who its people are, and its values would become the "
             "names of columns. Give `count_by=` a column whose few values many people share, such as a grade."
         )
-    for value in [value for value, rows in values.items() if len(rows) == 1 and _STRAY.search(value)]:
+    is_long = sum(map(len, values.values())) >= _MANY_PEOPLE
+    for value in [
+        value for value, rows in values.items() if len(rows) == 1 and (is_long or _STRAY.search(value))
+    ]:
         blanks += values.pop(value)
     if blanks:
         warn(

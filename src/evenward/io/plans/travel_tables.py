@@ -1,8 +1,10 @@
 """Tables of travel costs from units to sites."""
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import replace
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -27,6 +29,9 @@ from evenward.model.travel_costs import NO_ROUTE, CostTable
 
 #: A float prints a decimal of fewer digits as it was.
 _SHORT = 10**15
+
+#: A name that is this like a site's may be a slip for it. With many more destinations than this, none is.
+_LIKENESS, _MOST_OTHERS = 0.75, 50
 
 
 def read_travel(region: Region, given: Any, sites: Sites, column: str | None = None) -> CostTable:
@@ -82,9 +87,24 @@ def read_travel(region: Region, given: Any, sites: Sites, column: str | None = N
         None,
         None if column is None else str(column),
     )
+    _warn_of_misspelled_sites(found, len(names.sites), table.source)
     return replace(
         found, given=str(given) if isinstance(given, str | os.PathLike) else _as_mapping(found, region)
     )
+
+
+def _warn_of_misspelled_sites(costs: CostTable, sites: int, source: str) -> None:
+    """Warn of a destination that is nearly a site's name, and has only units that the site lacks."""
+    if len(costs.names) > 2 * sites + _MOST_OTHERS:  # These are all the units, or the like.
+        return
+    for other, name in enumerate(costs.names[sites:], sites):
+        for near in get_close_matches(name, costs.names[:sites], 1, _LIKENESS):
+            shared = (costs.to(other) >= 0) & (costs.to(costs.names.index(near)) >= 0)
+            if re.findall(r"\d+", name) == re.findall(r"\d+", near) and not shared.any():
+                warn(
+                    f"{source} names both '{shorten(name)}' and the site '{shorten(near)}'. If they are one, "
+                    "spell them alike: until then, the rows of the first are not used."
+                )
 
 
 def _require_names(table: Table, layout: Layout) -> None:

@@ -17,6 +17,8 @@ NO_COST = MISSING_WORDS | {"", "inf", "+inf", "infinity", "∞", "<null>", "<na>
 _MARKS = {"point": ".", "comma": ","}
 #: So many digits always fit in 64 bits.
 _DIGITS = 18
+#: Larger costs would overflow the floats in which a plan is shown.
+_MOST_COST = 10**100
 #: About so many cells are worked on at a time.
 _BATCH = 2**18
 
@@ -120,6 +122,8 @@ def _cost(text: str, decimal: str) -> tuple[int, int] | str:
         return f"is '{shorten(text)}', which is not a decimal number. {remedy}"
     if value < 0:
         return f"is {shorten(text)}, and a cost can't be negative. {remedy}"
+    if value >= _MOST_COST:
+        return f"is {shorten(text)}, which is too large for a cost. {remedy}"
     places = 0
     while 10**places % value.denominator:
         places += 1

@@ -16,6 +16,9 @@ from evenward.methods.common.pooled import pooled_certificate
 from evenward.methods.common.zoning import is_zoned
 from evenward.model.certificate import Certificate
 from evenward.model.constraints.cut_edges import CutEdges
+from evenward.model.constraints.islands import Islands
+from evenward.model.constraints.moved import Moved
+from evenward.model.constraints.sites import Sites
 from evenward.model.naming import named_plan
 from evenward.model.objectives import Weight
 from evenward.model.plan import UNCOVERED, Plan
@@ -67,25 +70,25 @@ def _whole(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) ->
     budget.standing = lambda: by_scores(rounds.best and rounds.best.scores)
     if not search.find_valid() and tiny:
         try:
-            if exact := exhaustive.solve(problem, budget):
-                rounds.offer(exact.labels)
+            exact = exhaustive.solve(problem, budget)
         except NoPlanError as error:
             raise search.no_plan(str(error)) from None
+        if exact and not rounds.offer(exact.labels) and (plan := _as_paired(problem, exact)):
+            return Outcome(plan, bound, [pooled], optimum=exact.amount)
     if rounds.best is None:
         reason = search.no_plan(None)
         if rounds.best is None:
             raise reason
     caps, stages, optimum = search.choose_caps(), search.stages, None
+    plan = None
     budget.bounds[Weight.name] = bound
     search.improve()
     # A weight that has reached its bound leaves only the cut edges, which are not worth a long search.
     settled = problem.objectives == (Weight(),) and stages.has_reached(Weight.name)
     if tiny and (exact := exhaustive.solve(problem.having(*caps), budget, briefly=settled)):
-        rounds.offer(exact.labels)
-        optimum = exact.amount
-    plan = named_plan(problem, rounds.best.labels)
+        optimum, plan = exact.amount, None if rounds.offer(exact.labels) else _as_paired(problem, exact)
     return Outcome(
-        plan,
+        plan or named_plan(problem, rounds.best.labels),
         bound,
         [pooled],
         caps=caps,
@@ -93,6 +96,22 @@ def _whole(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) ->
         hurried=stages.hurried,
         optimum=optimum,
         multipliers=prover.best,
+    )
+
+
+def _as_paired(problem: Problem, exact: exhaustive.Optimum) -> Plan | None:
+    """Name a plan whose islands or transfers need another pairing with the start than that of fewest moves.
+
+    Return None if that can't be done: a site with no unit has its own name, which pairs it with nothing.
+    """
+    sites, islands = problem.get(Sites), problem.get(Islands)
+    earlier = islands.earlier if islands else problem.the(Moved)
+    if sites and set(range(len(sites.fixed.names))) - earlier.pinned - earlier.rooted:
+        return None
+    districts = range(len(problem.windows))
+    names = [earlier.start.names[exact.pairs[at]] if at in exact.pairs else "" for at in districts]
+    return named_plan(
+        problem, exact.labels, earlier.pairs(exact.labels, problem.people.values, districts, names)
     )
 
 

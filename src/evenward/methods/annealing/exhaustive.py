@@ -40,9 +40,11 @@ _MOST_KNOWN = 5_000_000
 #: The amount that ranks zones after the objectives: the units with no people that have moved.
 _EMPTY_UNITS = "empty units"
 
-#: The best worth, its districts and their labels, for each outcome that a cap cares about: the number of cut
+#: The best worth, its districts and their labels and homes, for each outcome that a cap cares about: the cut
 #: edges, the set of split places, the covered units that border those already decided, and the tallies.
-Options: TypeAlias = dict[tuple[int, int, int, tuple[int, ...]], tuple[int, tuple[int, ...], tuple[int, ...]]]
+Options: TypeAlias = dict[
+    tuple[int, int, int, tuple[int, ...]], tuple[int, tuple[int, ...], tuple[tuple[int, int], ...]]
+]
 
 
 class _Label(NamedTuple):
@@ -61,10 +63,11 @@ class _Label(NamedTuple):
 
 
 class Optimum(NamedTuple):
-    """The best plan, and the amount of its first objective."""
+    """The best plan, the amount of its first objective, and the start's district that each is paired with."""
 
     labels: Ints
     amount: int
+    pairs: dict[int, int]
 
 
 class _OutOfPatienceError(Exception):
@@ -88,11 +91,12 @@ def solve(problem: Problem, budget: Budget, *, briefly: bool = False) -> Optimum
     worth, districts, named = max(options.values())
     labels = np.full(problem.region.units, UNCOVERED, np.int64)
     for at, district in enumerate(districts):
-        labels[list(_units(district))] = named[at] if problem.districts else at
+        labels[list(_units(district))] = named[at][0] if problem.districts else at
     first = problem.objectives[0]
     # The later objectives add up to less than half of the first's rate, so rounding takes them off.
     rate = search.rates[first.name]
-    return Optimum(labels, (2 * worth + rate) // (2 * rate))
+    pairs = {label: at for label, home in named for at, had in enumerate(search.had) if had & home}
+    return Optimum(labels, (2 * worth + rate) // (2 * rate), pairs)
 
 
 def _rates(problem: Problem, most_travel: int) -> dict[str, int]:
@@ -164,7 +168,7 @@ class _Search:
         self.headcounts = [headcount.values.tolist() for headcount in headcounts]
         self.labels = [
             _Label(
-                tuple(people.windows[at][1:] for people in headcounts),
+                tuple((people.windows[at].least, people.windows[at].most) for people in headcounts),
                 _mask(site == at),
                 home,
                 *_travel_to(problem, at),
@@ -242,7 +246,7 @@ class _Search:
                         and all(map(le, tallies, self.limits))
                     )
                     if within and (key not in options or options[key][0] < worth + later):
-                        options[key] = (worth + later, (district, *others), (label, *labels))
+                        options[key] = (worth + later, (district, *others), ((label, home), *labels))
         self.known[free, left, homes] = options
         return options
 
@@ -277,10 +281,10 @@ class _Search:
             if fits and district & self.fixed == label.fixed and not district & label.barred:
                 shared = [0, *(home for home in homes if home & district)]
                 for home in shared if label.home is None else [label.home]:
-                    if self._suits(district, home):
+                    if self._may_have_home(district, home):
                         yield at, home
 
-    def _suits(self, district: int, home: int) -> bool:
+    def _may_have_home(self, district: int, home: int) -> bool:
         """Return whether the district keeps the rules on transfers and islands, if this is its home."""
         transfers = (
             self._sum(self.people, district & had & ~home) for had in self.had if self.least_transfer

@@ -24,7 +24,7 @@ class IslandsKeywords(TypedDict, Generic[Several], total=False):
 
 @dataclass(frozen=True, eq=False)
 class Islands(Constraint):
-    """The leave for an `earlier` plan's islands to stay. `homes` has each one's label there, and else −1."""
+    """The rule that an `earlier` plan's islands may stay. `homes` has their labels there, and else −1."""
 
     title = "`keep_islands=True`"
     earlier: Moved
@@ -40,13 +40,16 @@ class Islands(Constraint):
         problem.require_whole(given, "keep_islands")
         plans = [given[name] for name in ("start", "rules_from") if name in given]
         if not plans:
-            raise InputError("`keep_islands=True` keeps the islands of a plan. Give that plan with `start=`.")
+            raise InputError(
+                "`keep_islands=True` keeps the islands of a plan. Give that plan with `start=`, "
+                "`rules_from=` or `compare=`."
+            )
         return cls.from_plan(problem, plans[0])
 
     @classmethod
     def from_plan(cls, problem: ProblemView, plan: "Plan") -> Self:
         earlier = Moved.from_plan(problem, plan)
-        return cls(earlier, UnitColumn("the islands", _island_homes(problem, earlier.start.values)))
+        return cls(earlier, UnitColumn("the islands", _without_main_pieces(problem, earlier.start.values)))
 
     def staying(
         self, labels: "Ints", people: "Exact", positions: Sequence[int], names: Sequence[object] = ()
@@ -55,6 +58,12 @@ class Islands(Constraint):
         staying: Bools = (self.homes.values >= 0) & ~self.earlier.movers(labels, people, positions, names)
         return staying
 
+    def at_sites(self) -> "Ints":
+        """Return each island's district where that is a site's, and −1 for all other units."""
+        import numpy as np
+
+        return np.where(self.homes.values >= 0, self.earlier.at_sites(), -1)
+
     def as_json(self) -> dict[str, object]:
         return {"keep_islands": True}
 
@@ -62,7 +71,7 @@ class Islands(Constraint):
         return "islands kept"
 
 
-def _island_homes(problem: ProblemView, labels: "Ints") -> "Ints":
+def _without_main_pieces(problem: ProblemView, labels: "Ints") -> "Ints":
     """Return the labels with −1 for each district's main piece: that of its site, or else the largest."""
     import numpy as np
 

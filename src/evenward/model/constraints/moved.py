@@ -73,6 +73,12 @@ class Moved(Constraint):
             rooted=frozenset(sites.fixed.values.tolist() if sites else ()) - {-1},
         )
 
+    def at_sites(self) -> "Ints":
+        """Return each unit's district at the start where that is a site's, and else −1."""
+        import numpy as np
+
+        return np.where(np.isin(self.start.values, list(self.pinned)), self.start.values, -1)
+
     def most_people(self, problem: ProblemView) -> int | None:
         return None if self.cap is None else int(self.cap * int(problem.the(Population).people.values.sum()))
 

@@ -86,7 +86,7 @@ class Travel(Constraint):
                     "`max_travel_increase=` compares trips with a plan's. Give that with `start=`."
                 )
             increase = multiple(given["max_travel_increase"], "max_travel_increase", bare_below=1)
-            held = np.isin(moved.start.values, list(moved.pinned)) & (sites.fixed.values < 0) & (before >= 0)
+            held = (moved.at_sites() >= 0) & (sites.fixed.values < 0) & (before >= 0)
             longest = before.astype(object) * (1 + increase).numerator // increase.denominator
             reach = np.where(held & ((reach < 0) | (longest < reach)), longest, reach)
         peopled = problem.the(Population).people.values > 0

@@ -115,11 +115,14 @@ def _capacity(zoning: Zoning) -> str:
 
 def _capacity_before(zoning: Zoning) -> list[str]:
     """Return a sentence if sites were over capacity at the start. One that has closed has no known size."""
-    rows = zoning.rows
-    if not (zoning.has_capacities and zoning.has_moves) or len(rows) > len(zoning.checked.rows):
+    rows = zoning.checked.rows
+    if not (zoning.has_capacities and zoning.has_moves):
         return []
     excess = [row["population_before"] - row["size"] for row in rows if (row["load_before"] or 0) > 1]
-    sites = f"{counted(len(excess), zoning.nouns.site)} {'was' if len(excess) == 1 else 'were'}"
+    staying = (
+        "" if len(rows) == len(zoning.rows) else " that stay open" if len(excess) > 1 else " that stays open"
+    )
+    sites = f"{counted(len(excess), zoning.nouns.site)}{staying} {'was' if len(excess) == 1 else 'were'}"
     return [f"Before, {sites} over capacity, by {zoning.people(sum(excess))}."] * bool(excess)
 
 

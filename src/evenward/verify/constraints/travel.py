@@ -70,7 +70,7 @@ def check(rule: Travel, districts: Districts) -> Finding:
 def _held_to_the_increase(rule: Travel, districts: Districts) -> Bools:
     """Mark the units whose site at the start is still one, but for the sites' own."""
     moved, fixed = districts.problem.the(Moved), districts.sites.fixed.values
-    return np.asarray(np.isin(moved.start.values, list(moved.pinned)) & (fixed < 0) & (rule.before >= 0))
+    return np.asarray((moved.at_sites() >= 0) & (fixed < 0) & (rule.before >= 0))
 
 
 def _growth(trip: int, before: int) -> float:

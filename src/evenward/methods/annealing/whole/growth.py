@@ -67,7 +67,7 @@ def cores_for(
         largest = np.flatnonzero(piece == piece[np.argmax(size * (given == district))])
         if (site[largest] < 0).all() and not closed[district]:
             anchors[district] = int(random.choice(largest))
-    if (cores := linked(adjacency, site, anchors, given, people, random)) is None:
+    if (cores := linked(adjacency, site, problem.fixed_islands, anchors, given, people, random)) is None:
         return None
     for district in np.setdiff1d(np.arange(problem.districts), cores).tolist():
         if not len(free := np.flatnonzero((cores < 0) & (island == island_of[district]))):

@@ -12,7 +12,7 @@ import numpy as np
 
 from evenward.methods.annealing.exhaustive import MOST_UNITS
 from evenward.methods.annealing.graph import PEOPLE
-from evenward.methods.annealing.whole.run import Run, cool
+from evenward.methods.annealing.whole.run import Run, cool, keeps_the_rules
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.methods.annealing.whole.terms.population import HeadcountTerm
 from evenward.methods.common.budget import Budget
@@ -46,8 +46,8 @@ def _suits_a_pool(search: SearchProblem) -> bool:
     return few and narrow and one_window and not search.named and all(term.pools for term in search.terms)
 
 
-def _islands_are_at_home(problem: Problem, labels: Ints) -> bool:
-    """Return whether each district is one piece, but for islands that have not moved.
+def _islands_are_at_home(problem: Problem, search: SearchProblem, labels: Ints) -> bool:
+    """Return whether each district is one piece, and within any radius, but for unmoved islands.
 
     A run makes sure of that, unless districts with no site have come to pair with others of the start's.
     """
@@ -55,7 +55,8 @@ def _islands_are_at_home(problem: Problem, labels: Ints) -> bool:
     if not rule or problem.region.graph.complete or rule.earlier.rooted == set(districts):
         return True
     held = ~rule.staying(labels, problem.people.values, districts)
-    return len(np.unique(problem.region.graph.pieces_within(labels)[held])) == len(np.unique(labels[held]))
+    pieces = np.unique(problem.region.graph.pieces_within(labels)[held])
+    return len(pieces) == len(np.unique(labels[held])) and keeps_the_rules(search, labels)
 
 
 class Rounds:
@@ -109,12 +110,14 @@ class Rounds:
     def scores_of(self, labels: Ints) -> tuple[int, ...]:
         return tuple(self.search.term_of(name).score(self.problem, labels) for name in self.search.ranking)
 
-    def offer(self, labels: Ints) -> None:
-        """Keep a plan that the kernel found valid, if it is the best. Floats may have misled the kernel."""
+    def offer(self, labels: Ints) -> bool:
+        """Keep a plan that the kernel found valid, if it is the best. Return whether it is valid in truth."""
         problem, search = self.problem, self.search
-        if all(term.keeps(problem, labels) for term in search.terms) and _islands_are_at_home(
-            problem, labels
-        ):
-            scores = self.scores_of(labels)
-            if self.best is None or scores < self.best.scores:
-                self.best = Candidate(labels, scores)
+        if not all(term.keeps(problem, labels) for term in search.terms):
+            return False
+        if not _islands_are_at_home(problem, search, labels):
+            return False
+        scores = self.scores_of(labels)
+        if self.best is None or scores < self.best.scores:
+            self.best = Candidate(labels, scores)
+        return True

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from evenward.model.arrays import Floats, Ints
+from evenward.model.arrays import Bools, Floats, Ints
 from evenward.model.region import Graph
 
 #: Paths that cross are laid again so many times at most, and a shared unit costs this much more each time.
@@ -19,6 +19,7 @@ _FIRST_OUTSIDE_COST, _OUTSIDE_COST, _FIXED_COST = 1e6, 3.0, 1e-9
 def linked(
     adjacency: Graph,
     site: Ints,
+    loose: Bools,
     anchors: dict[int, int],
     given: Ints,
     people: Floats,
@@ -26,11 +27,13 @@ def linked(
 ) -> Ints | None:
     """Link each district's fixed units, and its anchor if it can keep that, by light paths.
 
-    Return labels for those units and paths, or None if no paths were found that don't cross.
+    Return labels for those units and paths, or None if no paths were found that don't cross. The fixed
+    units that may lie `loose` need no path.
 
     This is routing by negotiated congestion: paths may share a unit at a price that rises until none does.
     """
-    leaders = np.flatnonzero((adjacency.pieces_within(site) == np.arange(len(site))) & (site >= 0))
+    needed = np.where(loose, -1, site)
+    leaders = np.flatnonzero((adjacency.pieces_within(needed) == np.arange(len(site))) & (needed >= 0))
     scattered = np.flatnonzero(np.bincount(site[leaders], minlength=1) > 1).tolist()
     paths, anchors = {district: np.zeros(0, np.int64) for district in (*scattered, *anchors)}, dict(anchors)
     users, history = np.zeros(len(site), np.int64), np.ones(len(site))

@@ -8,7 +8,7 @@ import numpy as np
 from evenward.methods.annealing.graph import PEOPLE, SearchGraph
 from evenward.methods.annealing.whole.placement import Placement
 from evenward.methods.annealing.whole.terms.interface import Term
-from evenward.model.arrays import Floats, Ints
+from evenward.model.arrays import Bools, Floats, Ints
 from evenward.model.constraints.islands import Islands
 
 
@@ -30,6 +30,12 @@ class SearchProblem:
     terms: tuple[Term, ...]
     ranking: tuple[str, ...]
     islands: Islands | None
+
+    @property
+    def fixed_islands(self) -> Bools:
+        """Whether each unit is fixed in a district in which it need not be connected."""
+        site = self.placement.site
+        return np.asarray((site >= 0) & (site == (self.islands.at_sites() if self.islands else -1)))
 
     def island_homes(self, labels: Ints) -> Ints:
         """Return the district of this plan in which each unit need not be connected, or −1."""

@@ -87,6 +87,7 @@ class _Draft:
     ) -> None:
         self.graph, self.random = Graph(search.graph.starts, search.graph.neighbours), random
         self.labels, self.cores, self.homes = labels, cores, homes
+        self.roots = cores & ~search.fixed_islands
         reaches = (
             term for term in search.terms if isinstance(term, ReachTerm) and not any(term.caps.values())
         )
@@ -101,7 +102,7 @@ class _Draft:
     def _attached(self) -> Bools:
         """Mark the main pieces. Any other unit loses its zone, unless it may lie loose there."""
         piece = self.graph.pieces_within(self.labels)
-        attached = np.isin(piece, piece[self.cores])
+        attached = np.isin(piece, piece[self.roots])
         self.labels[~attached & (self.labels != self.homes)] = UNCOVERED
         return attached
 
@@ -137,6 +138,6 @@ class _Draft:
         _grow(self.graph, self.labels, attached := self._attached(), None)
         if (self.labels == UNCOVERED).any():
             unsettled = self.graph.pieces_within(attached.astype(np.int64))
-            self.labels[np.isin(unsettled, unsettled[self.labels == UNCOVERED])] = UNCOVERED
+            self.labels[np.isin(unsettled, unsettled[self.labels == UNCOVERED]) & ~self.cores] = UNCOVERED
             _grow(self.graph, self.labels, attached, None)
         return None if (self.labels == UNCOVERED).any() else self.labels

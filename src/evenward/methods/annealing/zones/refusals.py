@@ -1,5 +1,6 @@
 """Say at once why no zones can keep the rules, where that is plain or proven."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from math import ceil, floor
 
@@ -7,14 +8,18 @@ import numpy as np
 
 from evenward.errors import InputError, counted, keyword, shorten, some
 from evenward.methods.annealing.whole.refusals import window_words
-from evenward.methods.common.assignment.choices import Options
+from evenward.methods.common.assignment.bounds import Prover
+from evenward.methods.common.assignment.eligibility import Eligibility
 from evenward.model.arrays import Ints, sums_by
 from evenward.model.attributes import Amounts
+from evenward.model.constraints.islands import Islands
+from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.population import Population
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.travel import Travel
 from evenward.model.multipliers import Multipliers
 from evenward.model.numbers import percent, unscaled
+from evenward.model.objectives import LeastMoved, LeastTravel, Objective
 from evenward.model.problem import Problem
 
 _MOST_MISFITS = 3
@@ -24,94 +29,134 @@ def _shown(scaled: int, people: Amounts) -> str:
     return f"{unscaled(scaled, people.scale):,}"
 
 
+def _total(people: Amounts) -> Fraction:
+    return Fraction(int(people.values.sum()), people.scale)
+
+
 def refuse_too_few_seats(problem: Problem) -> None:
     """Raise an error if all the sites together can't take the people, or be filled, within the loads."""
-    loads = problem.the(Population).loads
-    sizes = problem.the(Sites).sizes if loads else ()
-    # The column with the most people decides the least load that will do.
-    by_total = sorted(problem.headcounts, key=lambda people: Fraction(int(people.values.sum()), people.scale))
-    for name, load in loads.items():
-        is_most = name == "max_load"
-        people = by_total[-1 if is_most else 0]
-        everyone, seats = int(people.values.sum()), [size * people.scale for size in sizes]
+    if "max_load" in (loads := problem.the(Population).loads):
+        most = max(problem.headcounts, key=_total)
+        _require_load(problem, most, "max_load", floor, "Raise it to at least {}, or add seats")
+    if "min_load" in loads:
+        fewest = min(problem.headcounts, key=_total)
+        _require_load(problem, fewest, "min_load", ceil, "Lower it to at most {}, or close a site")
 
-        def suffices(load: Fraction) -> bool:
-            if is_most:  # noqa: B023
-                return sum(floor(load * seat) for seat in seats) >= everyone  # noqa: B023
-            return sum(ceil(load * seat) for seat in seats) <= everyone  # noqa: B023
 
-        if suffices(load):
-            continue
-        # Each site takes whole people, so the load that will do may be a little beyond the mean.
-        mean, step = 1000 * everyone / sum(seats), 1 if is_most else -1
-        thousandths = ceil(mean) if is_most else floor(mean)
-        while not suffices(Fraction(thousandths, 1000)):
-            thousandths += step
-        remedy = (
-            "Raise it to at least {}, or add seats" if is_most else "Lower it to at most {}, or close a site"
-        )
-        raise InputError(
-            f"{shorten(people.name)} adds up to {_shown(everyone, people)}, and the sites have "
-            f"{float(sum(sizes)):,.10g} seats, so {keyword(name)} can't be {percent(load)}. "
-            f"{remedy.format(percent(Fraction(thousandths, 1000)))}."
+def _require_load(
+    problem: Problem, people: Amounts, name: str, to_whole_people: Callable[[Fraction], int], remedy: str
+) -> None:
+    sizes, everyone = problem.the(Sites).sizes, int(people.values.sum())
+    load, direction = problem.the(Population).loads[name], 1 if name == "max_load" else -1
+
+    def will_do(load: Fraction) -> bool:
+        return (
+            direction * (sum(to_whole_people(load * size * people.scale) for size in sizes) - everyone) >= 0
         )
 
+    if will_do(load):
+        return
+    # Each site takes whole people, so the load that will do may be a little beyond the mean.
+    thousandths = to_whole_people(1000 * _total(people) / sum(sizes))
+    while not will_do(Fraction(thousandths, 1000)):
+        thousandths += direction
+    raise InputError(
+        f"{shorten(people.name)} adds up to {_shown(everyone, people)}, and the sites have "
+        f"{float(sum(sizes)):,.10g} seats, so {keyword(name)} can't be {percent(load)}. "
+        f"{remedy.format(percent(Fraction(thousandths, 1000)))}."
+    )
 
-def travel_limits(problem: Problem) -> str:
+
+def _travel_limits(problem: Problem) -> str:
     """Name what rules out pairs of a unit and a site, as in '`max_travel=` and `max_travel_increase=`'."""
-    rules = rule.as_json() if (rule := problem.get(Travel)) else {}
-    caps = [keyword(name) for name in ("max_travel", "max_travel_increase") if rules.get(name) is not None]
-    return " and ".join(caps) or ("`travel=`" if rules.get("travel") is not None else "")
+    if not (rule := problem.get(Travel)):
+        return ""
+    caps = {"max_travel": rule.most, "max_travel_increase": rule.most_increase}
+    if named := [keyword(name) for name, cap in caps.items() if cap is not None]:
+        return " and ".join(named)
+    has_blanks = any((rule.costs.to(site)[rule.peopled] < 0).any() for site in range(len(problem.windows)))
+    return "the blanks in `travel=`" if has_blanks else ""
 
 
-def refuse_units_out_of_reach(problem: Problem, options: Options) -> None:
-    """Raise an error if some unit can be in no district."""
-    placed = np.zeros(problem.region.units, np.bool_)
-    for district in range(options.districts):
+def refuse_units_out_of_reach(problem: Problem, eligibility: Eligibility) -> None:
+    """Raise an error if some unit can be in no district, or a site's unit can't be in its own."""
+    placed, fixed = np.zeros(problem.region.units, np.bool_), eligibility.fixed
+    for district in range(eligibility.districts):
         if not placed.all():
-            placed |= options.possible(district)
-    if placed.all() or not (limits := travel_limits(problem)):
-        return  # Without rules on travel the unit is on an island, which has a message of its own.
-    rule, lost = problem.the(Travel), np.flatnonzero(~placed)
-    near, nearest = np.zeros(len(lost), np.bool_), np.full(len(lost), np.inf)
-    for district in range(options.districts):
-        costs, open_to = rule.costs.to(district), np.isin(options.fixed[lost], (-1, district))
-        near |= rule.allows(costs)[lost] & open_to
-        nearest = np.minimum(
-            nearest, np.where((costs[lost] < 0) | ~open_to, np.inf, costs[lost].astype(float))
+            placed |= eligibility.possible(district)
+    if placed.all():
+        return
+
+    def named(units: Ints) -> str:
+        return (
+            f"{counted(len(units), 'unit')} ({some([problem.region.ids[unit] for unit in units.tolist()])})"
         )
-    units = lost if near.all() else lost[~near]
-    named = f"{counted(len(units), 'unit')} can reach no site within {limits}"
-    named += f": {some([problem.region.ids[unit] for unit in units.tolist()])}."
-    if near.all():
-        raise InputError(
-            f"{named} No path of units that may be in the same zone links them to one. Loosen {limits}, link "
-            "them to a neighbour, or give `keep_islands=True` if they are islands today."
-        )
+
+    lost, limits, piece = np.flatnonzero(~placed), _travel_limits(problem), problem.region.graph.pieces()
+    may_stay = (
+        ""
+        if problem.get(Islands) or not problem.get(Moved)
+        else " `keep_islands=True` lets today's islands stay."
+    )
     if (
-        rule.most is not None
-        and np.isfinite(needed := nearest[~near].max() / rule.costs.scale)
-        and needed > rule.most
+        len(cut_off := lost[~np.isin(piece[lost], piece[fixed >= 0]) & (eligibility.loose[lost] < 0)])
+        or not limits
     ):
         raise InputError(
-            f"{named} Raise `max_travel=` to at least {ceil(100 * needed) / 100:,.10g}, or add a site."
+            f"No neighbours link {named(cut_off if len(cut_off) else lost)} to any site. Join them to the "
+            f"rest, with `link_islands=True` or in the neighbour list.{may_stay}"
         )
-    raise InputError(f"{named} Loosen {limits}, or add a site.")
+    for unit in lost[fixed[lost] >= 0][:1].tolist():
+        unit_id, site = shorten(problem.region.ids[unit]), shorten(problem.district_names[fixed[unit]])
+        raise InputError(
+            f"Unit {unit_id} belongs to {site} in `sites=`, and that trip is ruled out by {limits}. Give it "
+            "a cost that is allowed."
+        )
+    rule, near, nearest = problem.the(Travel), np.zeros(len(lost), np.bool_), np.full(len(lost), np.inf)
+    for district in range(eligibility.districts):
+        costs = rule.costs.to(district)
+        near |= rule.allows(costs)[lost]
+        nearest = np.minimum(nearest, np.where(costs[lost] < 0, np.inf, costs[lost].astype(float)))
+    if near.all():
+        raise InputError(
+            f"{named(lost)} can reach no site: every path to one crosses a unit that may not be in its "
+            f"zone, by {limits}. Loosen that, or give them more neighbours.{may_stay}"
+        )
+    remedy, needed = "Loosen that", nearest[~near].max() / rule.costs.scale
+    if rule.most is not None and rule.most < needed < np.inf:
+        remedy = f"Raise `max_travel=` to at least {ceil(100 * needed) / 100:,.10g}"
+    raise InputError(f"{named(lost[~near])} can reach no site within {limits}. {remedy}, or add a site.")
 
 
-def refuted(problem: Problem, prices: Multipliers) -> str:
-    """Return the reason that these prices give, which prove that there is no plan."""
+def refuted(problem: Problem, prices: Multipliers, prover: Prover, seconds: float) -> str:
+    """Return the reason that these prices give, which prove that there is no plan.
+
+    If they rely on a cap, up to so many seconds go to finding the least that it could be.
+    """
+    caps: list[tuple[Objective, str, int | None, str]] = []
+    if prices.travel:
+        caps.append(
+            (LeastTravel(), "max_mean_travel", problem.the(Travel).most_total(problem), "the mean travel is")
+        )
+    if prices.moved:
+        caps.append(
+            (LeastMoved(), "max_moved", problem.the(Moved).most_people(problem), "the share moved is")
+        )
+    for objective, name, cap, measure in caps:
+        if (least := prover.least_without_cap(objective, seconds / len(caps))) > (cap or 0):
+            shown = objective.shown_bound(objective.value(problem, least))
+            reason = f"under the others, {measure} at least {shown}"
+            return f"No plan keeps these rules: {reason}. Raise {keyword(name)}."
     parts = []
-    for sign, what in ((1, "too many"), (-1, "too few")):
-        for people, seats in zip(problem.headcounts, prices.seats, strict=True):
+    for sign, what in ((1, "over"), (-1, "under")):
+        for people, seats in zip(problem.headcounts, () if caps else prices.seats, strict=False):
             names = sorted(
                 (name for name in seats if sign * seats[name] > 0), key=lambda name: -abs(seats[name])
             )
             if names and len(names) < len(problem.windows):
                 subject = some(names) if len(names) == 1 else f"one of {some(names)}"
-                parts.append(f"{subject} has {what} of {shorten(people.name)}")
-    rules = [window_words(problem), travel_limits(problem)]
-    rules += ["`max_moved=`"] * bool(prices.moved) + ["`max_mean_travel=`"] * bool(prices.travel)
+                parts.append(f"{subject} is {what} its limit for {shorten(people.name)}")
+    rules = [window_words(problem), _travel_limits(problem), *(keyword(name) for _, name, _, _ in caps)]
     why = (
         f"however units are shared out, {', or '.join(parts)}" if parts else "not even if units were divided"
     )
@@ -124,9 +169,9 @@ def misfits(problem: Problem, labels: Ints) -> str:
     for people in problem.headcounts:
         held = sums_by(labels, people.values, len(people.windows)).tolist()
         for name, count, window in zip(problem.district_names, held, people.windows, strict=True):
-            for excess, what in ((count - window.most, "many"), (window.least - count, "few")):
+            for excess, what in ((count - window.most, "over"), (window.least - count, "under")):
                 if excess > 0:
-                    words = f"{shorten(name)} had {_shown(excess, people)} too {what}"
-                    found.append((excess / people.scale, words + f" of {shorten(people.name)}"))
+                    words = f"{shorten(name)} was {_shown(excess, people)} {what} its limit"
+                    found.append((excess / people.scale, f"{words} for {shorten(people.name)}"))
     worst = [words for _, words in sorted(found, reverse=True)[:_MOST_MISFITS]]
     return f"In one attempt, {' and '.join(worst)}." if worst and problem.get(Sites) else ""

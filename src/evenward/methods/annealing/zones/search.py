@@ -53,7 +53,7 @@ class ZoneSearch:
 
     def __init__(self, problem: Problem, budget: Budget, prover: Prover) -> None:
         refusals.refuse_too_few_seats(problem)
-        refusals.refuse_units_out_of_reach(problem, prover.options)
+        refusals.refuse_units_out_of_reach(problem, prover.eligibility)
         units = problem.region.units
         self.problem, self.budget, self.prover = problem, budget, prover
         fixed_width = units <= SMALL or budget.steps is not None
@@ -77,7 +77,7 @@ class ZoneSearch:
         if labels is not None and keeps_the_rules(self.rounds.search, labels):
             self.rounds.offer(labels)
 
-    def _seeking(self, number: int, steps: float, labels: Ints | None) -> ZoneRun:
+    def _run_for_a_valid_plan(self, number: int, steps: float, labels: Ints | None) -> ZoneRun:
         """Return a run that ends at its first valid plan."""
         schedule, begin = SCHEDULES[number // len(_BEGINS) % len(SCHEDULES)], _BEGINS[number % len(_BEGINS)]
         run = ZoneRun(schedule, int(max(steps, LEAST_RUN_STEPS)), labels, begin, halt=self.budget.halt)
@@ -92,17 +92,23 @@ class ZoneSearch:
         # These come before any look at the clock, so that loose rules get a plan however short the time.
         for number in range(_FIRST_RUNS):
             if rounds.best is None:
-                run = self._seeking(number, min(steps, _MOST_FIRST_STEPS), self._draft())
+                run = self._run_for_a_valid_plan(number, min(steps, _MOST_FIRST_STEPS), self._draft())
                 run = replace(run, seed=(budget.seed, number, 1), halt=np.zeros(1, np.bool_))
                 self._offer(cool(rounds.search, run))
         if rounds.best is None and (prices := self.prover.refutation(_BOUNDS_PART * budget.seconds_left())):
-            raise NoPlanError(refusals.refuted(self.problem, prices))
+            raise NoPlanError(
+                refusals.refuted(self.problem, prices, self.prover, _BOUNDS_PART * budget.seconds_left())
+            )
         self._drafts.clear()
+
+        def make_run(number: int) -> ZoneRun:
+            return self._run_for_a_valid_plan(number, steps, self._draft())
+
         patience = budget.steps * rounds.width if budget.steps else _PATIENT_RUNS * rounds.usual_steps
         while rounds.best is None and not budget.stopped and rounds.steps < patience:
             if (seconds := self.stages.seconds_before(_DIAGNOSIS_PART)) <= 0:
                 break
-            rounds.improve(rounds.search, lambda number: self._seeking(number, steps, self._draft()), seconds)  # noqa: B023
+            rounds.improve(rounds.search, make_run, seconds)
             steps = min(2 * steps, rounds.usual_steps)
             del self._drafts[_MOST_DRAFTS - 1 :]
         return rounds.best is not None
@@ -118,7 +124,10 @@ class ZoneSearch:
             if self.budget.stopped:
                 return None
             labels = draft_zones(search, earlier_plan(self.problem), self.random)
-            run, seconds = self._seeking(2, steps, labels), self.budget.seconds_left() / (following + 1)
+            run, seconds = (
+                self._run_for_a_valid_plan(2, steps, labels),
+                self.budget.seconds_left() / (following + 1),
+            )
             if total is None:
                 return next(iter(rounds.attempt(search, lambda _: run, seconds)), None)
             # The advice names this total, so it should be as low as will do.
@@ -130,7 +139,7 @@ class ZoneSearch:
 
         hurried, last = not proof and rounds.steps < _FAIR_RUNS * rounds.usual_steps, deque[Ints](maxlen=1)
         if not self.budget.stopped:
-            run = self._seeking(0, min(steps, _MOST_FIRST_STEPS), self._draft())
+            run = self._run_for_a_valid_plan(0, min(steps, _MOST_FIRST_STEPS), self._draft())
             cool(rounds.search, run, last.append)
         parts = [advice(self.problem, rounds.search, seek, hurried=hurried)]
         parts += [refusals.misfits(self.problem, labels) for labels in last]

@@ -5,7 +5,7 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from evenward.jit.stopwatch import search_time
-from evenward.methods.common.assignment.choices import Options
+from evenward.methods.common.assignment.eligibility import Eligibility
 from evenward.methods.common.budget import Budget
 from evenward.model.constraints.also_population import AlsoPopulation
 from evenward.model.constraints.moved import Moved
@@ -44,13 +44,13 @@ class Prover:
         self.best: dict[str, Multipliers] = {}
 
     @cached_property
-    def options(self) -> Options:
-        return Options(self.problem)
+    def eligibility(self) -> Eligibility:
+        return Eligibility(self.problem)
 
-    def _programme(self, objective: Objective | None) -> "Programme":
+    def _programme(self, objective: Objective | None, *, uncapped: bool = False) -> "Programme":
         from evenward.methods.common.assignment.programme import Programme
 
-        return Programme(self.options, objective)
+        return Programme(self.eligibility, objective, uncapped=uncapped)
 
     def refutation(self, seconds: float) -> Multipliers | None:
         """Return prices which prove that there is no plan, even of divided units; or None."""
@@ -63,6 +63,11 @@ class Prover:
                 return prices if self.budget.prove(None, prices) > 0 else None
         return None
 
+    def least_without_cap(self, objective: Objective, seconds: float) -> int:
+        """Return a bound on this amount that holds without the cap on it."""
+        self._without_cuts(objective, search_time() + seconds, uncapped=True)
+        return self.budget.bounds.get(objective.name, 0)
+
     def bound_all(self, seconds: float) -> None:
         """Bound each objective without connectivity, and then raise each bound by cuts, as time allows."""
         deadline, objectives = search_time() + seconds, objectives_with_programmes(self.problem)
@@ -72,10 +77,12 @@ class Prover:
                 left = deadline - search_time()
                 self._with_cuts(programme, search_time() + (left if at == len(solved) - 1 else left * 2 / 3))
 
-    def _without_cuts(self, objective: Objective, deadline: float) -> "Programme | None":
+    def _without_cuts(
+        self, objective: Objective, deadline: float, *, uncapped: bool = False
+    ) -> "Programme | None":
         if self.budget.stopped or search_time() >= deadline:
             return None
-        programme, best, prices = self._programme(objective), -inf, None
+        programme, best, prices = self._programme(objective, uncapped=uncapped), -inf, None
         halfway, softness = (search_time() + deadline) / 2, list(_SOFTNESS)
 
         def is_late() -> bool:
@@ -93,7 +100,8 @@ class Prover:
                 best, prices = programme.value - saving, programme.multipliers()
             if not programme.add_pairs(pairs) and solved:
                 break
-        self._offer(objective, prices)
+        # If the other rules can't be kept, the bound is true but says nothing of this amount.
+        self._offer(objective, None if uncapped and programme.is_broken else prices)
         return programme if solved else None
 
     def _with_cuts(self, programme: "Programme", deadline: float) -> None:

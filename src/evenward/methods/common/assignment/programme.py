@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from evenward.highs import new_highs, run_highs
-from evenward.methods.common.assignment.choices import Choices, Options
+from evenward.methods.common.assignment.eligibility import Choices, Eligibility
 from evenward.methods.common.assignment.separators import Ring, broken_rings
 from evenward.methods.common.assignment.smoothing import Table, better_prices, bound_at, least_costs
 from evenward.methods.common.zoning import leans
@@ -44,11 +44,15 @@ class Programme:
 
     Its rows are the units, the districts for each column of people, the districts' leans, the two caps, and
     then the cuts. Its first columns break the rows, and each of the others is one of the `pairs`.
+
+    An `uncapped` programme leaves out the cap on its own objective.
     """
 
-    def __init__(self, options: Options, objective: Objective | None) -> None:
-        problem, districts = options.problem, options.districts
-        self.options, self.objective, self.units = options, objective, problem.region.units
+    def __init__(
+        self, eligibility: Eligibility, objective: Objective | None, *, uncapped: bool = False
+    ) -> None:
+        problem, districts = eligibility.problem, eligibility.districts
+        self.eligibility, self.objective, self.units = eligibility, objective, problem.region.units
         sums = [headcount.values for headcount in problem.headcounts]
         sums += [leans(problem)] if isinstance(objective, LeastDissimilarity) else []
         by_unit = np.array(sums, np.float64)
@@ -63,9 +67,11 @@ class Programme:
         self.moved_step, self.travel_step = float(self.steps[0]), max(float(nearest.mean()), 1e-9)
         travel = problem.get(Travel)
         caps = [
-            options.start.most_people(problem) if options.start else None,
+            eligibility.start.most_people(problem) if eligibility.start else None,
             travel.most_total(problem) if travel else None,
         ]
+        if uncapped:
+            caps[0 if isinstance(objective, LeastMoved) else 1] = None
         ends = [np.ones((self.units, 2))]
         for headcount, step in zip(problem.headcounts, self.steps, strict=False):
             ends.append(np.array([(window.least, window.most) for window in headcount.windows], float) / step)
@@ -91,12 +97,12 @@ class Programme:
 
     def _first_pairs(self) -> tuple[Ints, Floats]:
         """Return the pairs to begin with, and each unit's least travel."""
-        options, units = self.options, self.units
+        eligibility, units = self.eligibility, self.units
         nearest, sites = np.full((_FIRST_SITES, units), np.inf), np.full((_FIRST_SITES, units), -1)
         found = []
-        for district in range(options.districts):
-            members, _, travel = options.of(district)
-            found.append(district * units + members[options.homes[members] == district])
+        for district in range(eligibility.districts):
+            members, _, travel = eligibility.of(district)
+            found.append(district * units + members[eligibility.homes[members] == district])
             # Without travel, a little noise spreads the units over the districts.
             travel, site = travel + 1e-6 * self._random.random(len(members)), np.full(len(members), district)
             for rank in range(_FIRST_SITES):
@@ -104,7 +110,7 @@ class Programme:
                 at = members[nearer]
                 nearest[rank, at], travel[nearer] = travel[nearer], nearest[rank, at]
                 sites[rank, at], site[nearer] = site[nearer], sites[rank, at]
-        wanted = (sites >= 0) & ((options.people > 0) | (np.arange(_FIRST_SITES) == 0)[:, None])
+        wanted = (sites >= 0) & ((eligibility.people > 0) | (np.arange(_FIRST_SITES) == 0)[:, None])
         found.append((sites * units + np.arange(units))[wanted])
         return np.concatenate(found), nearest[0][sites[0] >= 0]
 
@@ -133,12 +139,12 @@ class Programme:
         for district, at, count in zip(
             *np.unique(districts, return_index=True, return_counts=True), strict=True
         ):
-            choices, these = self.options.of(int(district)), slice(at, at + count)
+            choices, these = self.eligibility.of(int(district)), slice(at, at + count)
             places = np.searchsorted(choices.units, units[these])
             added.moved[these], added.travel[these] = choices.moved[places], choices.travel[places]
         rows = [
             units,
-            *(self.units + at * self.options.districts + districts for at in range(len(self.table))),
+            *(self.units + at * self.eligibility.districts + districts for at in range(len(self.table))),
         ]
         rows += [np.full(len(pairs), self._first_cap + at) for at in range(2)]
         values = [np.ones(len(pairs)), *self.table[:, units]]
@@ -184,14 +190,14 @@ class Programme:
 
     def better_pairs(self) -> tuple[Ints, float]:
         """Return each unit's best new pair, if it would lower the value; and the most that they all could."""
-        options, duals = self.options, self.duals
-        by_district = duals[self.units : self._first_cap].reshape(len(self.table), options.districts)
+        eligibility, duals = self.eligibility, self.duals
+        by_district = duals[self.units : self._first_cap].reshape(len(self.table), eligibility.districts)
         moved_dual, travel_dual = duals[self._first_cap : self._first_cap + 2]
         savings, best = np.full(self.units, _TOLERANCE), np.full(self.units, -1)
         listed = np.sort(self.pairs)
-        starts = np.searchsorted(listed, np.arange(options.districts + 1) * self.units)
-        for district in range(options.districts):
-            choices = options.of(district)
+        starts = np.searchsorted(listed, np.arange(eligibility.districts + 1) * self.units)
+        for district in range(eligibility.districts):
+            choices = eligibility.of(district)
             saved = duals[choices.units] + by_district[:, district] @ self.table[:, choices.units]
             saved += (
                 moved_dual / self.moved_step * choices.moved + travel_dual / self.travel_step * choices.travel
@@ -212,16 +218,20 @@ class Programme:
 
     def add_broken_cuts(self) -> int:
         """Drop the cuts that have no price, add those that the answer breaks, and return how many."""
-        options, graph, first_cut = self.options, self.options.problem.region.graph, self._first_cap + 2
+        eligibility, graph, first_cut = (
+            self.eligibility,
+            self.eligibility.problem.region.graph,
+            self._first_cap + 2,
+        )
         districts, units = np.divmod(self.pairs[: len(self.parts)], self.units)
         counts, cuts = np.abs(self.table).any(axis=0), []
-        for district in np.unique(options.fixed[options.fixed >= 0]).tolist():
+        for district in np.unique(eligibility.fixed[eligibility.fixed >= 0]).tolist():
             parts = np.zeros(self.units)
             parts[units[districts == district]] = self.parts[districts == district]
-            roots, needy = options.fixed == district, counts & (options.loose != district)
+            roots, needy = eligibility.fixed == district, counts & (eligibility.loose != district)
             cuts += [
                 _Cut(district, ring)
-                for ring in broken_rings(graph, parts, options.possible(district), roots, needy)
+                for ring in broken_rings(graph, parts, eligibility.possible(district), roots, needy)
             ]
         if not cuts:
             return 0
@@ -250,7 +260,7 @@ class Programme:
 
     def multipliers(self) -> Multipliers:
         """Return the last answer's prices in whole numbers. No cut may have been added since."""
-        names, districts = self.options.problem.district_names, self.options.districts
+        names, districts = self.eligibility.problem.district_names, self.eligibility.districts
         steps = [*self.steps, *np.array([self.moved_step, self.travel_step])[self._capped]]
         scale = 2 ** max(0, _PRICE_BITS + ceil(log2(max(steps) / self.objective_step)))
         prices = -self.duals * self.objective_step * float(scale)

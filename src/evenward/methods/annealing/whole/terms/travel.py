@@ -23,9 +23,8 @@ from evenward.methods.annealing.whole.terms.unit_costs import (
     unit_costs,
 )
 from evenward.methods.common.pairs import Pairs, allowed_pairs
-from evenward.methods.common.zoning import limits_travel, pinned_homes
+from evenward.methods.common.zoning import limits_travel, sites_at_the_start
 from evenward.model.arrays import Ints, exact
-from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.travel import Travel
 from evenward.model.objectives import LeastTravel
 from evenward.model.problem import Problem
@@ -57,7 +56,7 @@ class TravelTerm(Term):
         if not (limits_travel(problem) or LeastTravel() in problem.objectives):
             return
         rule = problem.the(Travel)
-        pairs = allowed_pairs(problem, pinned_homes(problem, problem.get(Moved)))
+        pairs = allowed_pairs(problem, sites_at_the_start(problem))
         if rule.most_mean is not None or LeastTravel() in problem.objectives:
             yield cls._for_pairs(problem, graph, pairs)
         if len(pairs.sites) < np.count_nonzero(rule.peopled) * pairs.site_count:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evenward.jit import lean_kernel
-from evenward.methods.common.zoning import limits_travel, pinned_homes
+from evenward.methods.common.zoning import limits_travel, sites_at_the_start
 from evenward.model.arrays import Bools, Floats, Ints
 from evenward.model.constraints.islands import Islands
 from evenward.model.constraints.moved import Moved
@@ -27,7 +27,7 @@ class Choices(NamedTuple):
     travel: Floats
 
 
-class Options:
+class Eligibility:
     """Every district's choices. `homes` has the district in which a unit has not moved, if that is sure.
 
     `fixed` and `loose` have the district that a unit must be in, and that in which it need not be connected.
@@ -38,10 +38,8 @@ class Options:
         self.problem, self.districts, self.start = problem, len(problem.windows), problem.get(Moved)
         self.people = problem.people.values.astype(np.float64)
         self.fixed = sites.fixed.values if sites else np.full(units, -1)
-        self.loose = np.full(units, -1)
-        if islands:
-            self.loose = np.where(islands.homes.values >= 0, pinned_homes(problem, islands.earlier), -1)
-        self.homes = pinned_homes(problem, self.start)
+        self.loose = islands.at_sites() if islands else np.full(units, -1)
+        self.homes = sites_at_the_start(problem)
         if self.start and not sites and len(self.start.start.names) <= self.districts:
             self.homes = self.start.start.values  # All districts are alike, so any may have any number.
         self._reached: dict[int, NDArray[np.uint8]] = {}
