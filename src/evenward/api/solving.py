@@ -52,7 +52,8 @@ def solve(
     """Cover as much of the region's weight as possible with disjoint balanced districts.
 
     With `districts` the plan is whole, and `objective` may ask instead for the highest `count` of balanced
-    districts, the fewest people `moved`, the fewest `cut-edges`, or several of these in order. Balance needs
+    districts, the fewest people `moved`, the fewest `cut-edges`, the least `travel` or `dissimilarity`, or
+    several of these in order. Balance needs
     one of `min_share` and `c`. The search stops at a proven `gap`, at the `time_limit`, or on
     Ctrl-C. Its plan is always valid; if it finds no whole plan, it raises NoPlanError.
     `certificate` is a path to write the proof to. `compare` is a plan or a result to show beside this one.

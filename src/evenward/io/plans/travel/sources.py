@@ -1,7 +1,7 @@
 """Open whatever holds travel costs as a table with a header."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -65,11 +65,10 @@ def _from_frame(frame: Any, names: Names) -> Table:
 def _from_mapping(given: Any, source: str) -> Table:
     columns: list[list[Any]] = [[], [], []]
     for key, value in given.items():
-        cells: tuple[Iterable[Any], ...]
         if isinstance(value, Mapping):
-            cells = [key] * len(value), value.keys(), value.values()
+            cells = [[key] * len(value), list(value), list(value.values())]
         elif isinstance(key, tuple) and len(key) == 2:
-            cells = [key[0]], [key[1]], [value]
+            cells = [[key[0]], [key[1]], [value]]
         else:
             raise InputError(
                 f"{source} has no costs by site under '{shorten(key)}'. Map each unit to a mapping of sites "
