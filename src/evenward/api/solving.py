@@ -53,9 +53,9 @@ def solve(
 
     With `districts` the plan is whole, and `objective` may ask instead for the highest `count` of balanced
     districts, the fewest people `moved`, the fewest `cut-edges`, the least `travel` or `dissimilarity`, or
-    several of these in order. Balance needs
-    one of `min_share` and `c`. The search stops at a proven `gap`, at the `time_limit`, or on
-    Ctrl-C. Its plan is always valid; if it finds no whole plan, it raises NoPlanError.
+    several of these in order. Balance needs one of `min_share` and `c`. The search stops at a proven `gap`,
+    at the `time_limit`, or on Ctrl-C. Its plan is always valid; if it finds no whole plan, it raises
+    NoPlanError.
     `certificate` is a path to write the proof to. `compare` is a plan or a result to show beside this one.
     `progress` is called several times a second.
 

@@ -109,8 +109,8 @@ def refuse_units_out_of_reach(problem: Problem, eligibility: Eligibility) -> Non
     for unit in lost[fixed[lost] >= 0][:1].tolist():
         unit_id, site = shorten(problem.region.ids[unit]), shorten(problem.district_names[fixed[unit]])
         raise InputError(
-            f"Unit {unit_id} belongs to {site} in `sites=`, and that trip is ruled out by {limits}. Give it "
-            "a cost that is allowed."
+            f"Unit {unit_id} belongs to {site} in `sites=`, and that trip is ruled out by {limits}. Loosen "
+            "that, or correct its cost."
         )
     rule, near, nearest = problem.the(Travel), np.zeros(len(lost), np.bool_), np.full(len(lost), np.inf)
     for district in range(eligibility.districts):
