@@ -166,3 +166,9 @@ def test_no_output_holds_a_row(cli, people):
     assert not [value for value in PLANTED for text in (out, err, *written) if value in text]
     before = Path("people.csv").read_bytes()
     assert (cli(*words, "-o", "people.csv")[0], Path("people.csv").read_bytes()) == (2, before)
+
+
+def test_among_many_people_a_value_that_one_alone_has_names_no_column():
+    people = pd.DataFrame({"unit": IDS * 50, "lunch": ["free", "paid"] * 99 + ["free", "Jo SECRET"]})
+    with pytest.warns(evenward.InputWarning, match=r"out of place in 1 row \(row 200\)"):
+        assert list(counts(people)) == ["count", "lunch.free", "lunch.paid"]

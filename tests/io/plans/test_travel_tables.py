@@ -319,3 +319,17 @@ def test_a_real_table(shared):
     )
     for at, name in enumerate(table.names):
         assert table.to(at).tolist() == frame[name].reindex(region.ids).fillna(-1).tolist()
+
+
+def test_a_site_that_some_rows_misspell_gets_a_warning(region):
+    rows = [
+        (unit, "Oak Hil" if (unit, site) == ("01002", "Oak Hill") else site, cost)
+        for unit, site, cost in PAIRS
+    ]
+    with pytest.warns(evenward.InputWarning, match="both 'Oak Hil' and the site 'Oak Hill'"):
+        assert ("01002", "Oak Hill") not in read(region, rows)
+
+
+def test_a_cost_too_large_to_show_is_refused(region):
+    with pytest.raises(evenward.InputError, match="1e400, which is too large"):
+        read(region, [(unit, site, "1e400" if cost == "1200" else cost) for unit, site, cost in PAIRS])

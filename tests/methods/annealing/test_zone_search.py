@@ -264,3 +264,14 @@ def test_real_schools_are_within_capacity_by_the_referee(shared, cli):
     assert code == 0 and verdict["valid"] and facts["gap"] < 0.01
     keys = ("mean_travel", "moved", "dissimilarity", "cut_edges")
     assert [facts[key] for key in keys] == [verdict[key] for key in keys]
+
+
+def test_a_site_gets_its_own_unit_back_however_much_longer_that_trip_is():
+    travel = {0: {"A": 1, "B": 9}, 1: {"A": 1, "B": 5}, 2: {"A": 1, "B": 5}}
+    rules = {"population": "pupils", "sites": {0: "A", 2: "B"}, "tolerance": "100%", "travel": travel}
+    rules |= {"start": dict(enumerate("AAA")), "max_travel_increase": "100%"}
+    assert evenward.check(street([1] * 3), dict(enumerate("AAB")), **rules).valid
+    assert (
+        "1 unit whose travel grows"
+        in evenward.check(street([1] * 3), dict(enumerate("ABB")), **rules).faults[0]
+    )
