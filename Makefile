@@ -26,12 +26,15 @@ plain: .venv/installed
 	$(BIN)/evenward $(SAME_PLAN) -o $(PLAIN)/fast.csv
 	cmp $(PLAIN)/plain.csv $(PLAIN)/fast.csv
 
-# The demo, on the lowest versions that pyproject.toml allows.
+# The demo and a plan of school zones, on the lowest versions that pyproject.toml allows.
 lowest:
 	$(PYTHON) -m venv .venv-lowest
 	sed -n '/^dependencies = /,/^]/s/ *"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml > .venv-lowest/pins.txt
 	.venv-lowest/bin/pip install --quiet --requirement .venv-lowest/pins.txt .
 	.venv-lowest/bin/evenward demo -o .venv-lowest/demo
+	cd .venv-lowest/demo && ../bin/evenward generate schools -o town.geojson && ../bin/evenward solve town.geojson \
+		--people town-pupils.csv --population count --sites town-schools.geojson --travel town-travel.csv --max-load 100% \
+		--start town-today.csv --compare town-today.csv --objective travel --time-limit 5 -o zones.png
 
 # make benchmark DATA=folder measures real regions instead of generated ones.
 benchmark: .venv/installed-dev

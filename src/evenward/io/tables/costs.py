@@ -95,14 +95,14 @@ def _decimals(texts: Any, decimal: str, cells: Ints, where: Callable[[int], str]
         pc.binary_length(bare).to_numpy() <= _DIGITS
     )
     digits: Exact = np.zeros(len(texts), np.int64)
-    digits[usual] = pc.ascii_lpad(bare.filter(usual), 1, "0").cast("int64").to_numpy()
+    digits[usual] = pc.ascii_lpad(pc.filter(bare, usual), 1, "0").cast("int64").to_numpy()
     at = pc.find_substring(texts, mark).to_numpy()
     places = np.where(usual & (at >= 0), pc.binary_length(texts).to_numpy() - at - 1, 0).astype(np.int16)
     while (padded := (places > 0) & (digits % 10 == 0)).any():
         digits[padded] //= 10
         places[padded] -= 1
     if not usual.all():
-        others, read = labels_of(texts.filter(~usual)), []
+        others, read = labels_of(pc.filter(texts, ~usual)), []
         for code, text in enumerate(others.names):
             if isinstance(cost := _cost(text, decimal), str):
                 raise InputError(f"{where(int(cells[~usual][np.argmax(others.codes == code)]))} {cost}")

@@ -81,4 +81,6 @@ def _shortest_paths(adjacency: Graph, costs: Floats, ends: Ints) -> Ints | None:
 def arcs_into(adjacency: Graph, costs: Floats) -> csr_array:
     """Return the directed graph in which a step costs as much as the unit that it enters."""
     usable = adjacency.keeping(np.isfinite(costs)[adjacency.neighbours])
-    return csr_array((costs[usable.neighbours], usable.neighbours, usable.starts), (len(costs),) * 2)
+    # SciPy 1.14 searches only graphs with 32-bit indices.
+    heads, starts = usable.neighbours.astype(np.int32), usable.starts.astype(np.int32)
+    return csr_array((costs[usable.neighbours], heads, starts), (len(costs),) * 2)
