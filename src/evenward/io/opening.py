@@ -170,6 +170,11 @@ def as_table(content: Content, source: str) -> Content:
     return content
 
 
+def rows_as_table(rows: Sequence[Any], source: str) -> Content:
+    """Convert rows in memory as `as_table` does those of a JSON file. A row may be a tuple."""
+    return as_table([list(row) if isinstance(row, tuple) else row for row in rows], source)
+
+
 def shapes_in(table: Table, *, anywhere: bool) -> Shapes | None:
     """Return the polygons in a column of WKT.
 

@@ -12,12 +12,14 @@ from evenward.model.constraints.also_balance import AlsoBalance, Election
 from evenward.model.constraints.also_population import AlsoPopulation, Headcount
 from evenward.model.constraints.balance import Balance
 from evenward.model.constraints.base import Constraint, Given, Kind
+from evenward.model.constraints.islands import Islands
 from evenward.model.constraints.population import Population, Window
 from evenward.model.constraints.shape import Shape
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.size import Size
+from evenward.model.constraints.travel import Travel
 from evenward.model.constraints.whole_plan import WholePlan
-from evenward.model.objectives import Objective, Weight, objectives_in
+from evenward.model.objectives import LeastTravel, Objective, Weight, objectives_in
 from evenward.model.region import Graph, Region
 
 
@@ -122,6 +124,18 @@ class Problem:
         people, also = self.people, self.get(AlsoPopulation)
         first = Headcount(people.name, people.values, people.scale, self.windows)
         return [first, *(also.headcounts if also else ())]
+
+    @property
+    def is_about_travel(self) -> bool:
+        """Whether travel is limited or is an objective. Otherwise it is only measured."""
+        travel = self.get(Travel)
+        return travel is not None and (travel.binds(self) or LeastTravel() in self.objectives)
+
+    @property
+    def island_sites(self) -> Ints:
+        """By unit, the site in whose district it need not be connected, or −1."""
+        islands = self.get(Islands)
+        return islands.at_sites() if islands else np.full(self.region.units, -1)
 
     @property
     def radius(self) -> int | None:

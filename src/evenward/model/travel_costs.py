@@ -63,7 +63,9 @@ class CostTable(TravelCosts):
     def of(self, destinations: Ints) -> Exact:
         costs = np.full(self.unit_count, NO_ROUTE, self.costs.dtype)
         for destination in np.unique(destinations[destinations >= 0]).tolist():
-            np.copyto(costs, self.to(destination), where=destinations == destination)
+            listed = slice(self.starts[destination], self.starts[destination + 1])
+            going = destinations[self.units[listed]] == destination
+            costs[self.units[listed][going]] = self.costs[listed][going]
         return costs
 
     @property

@@ -14,7 +14,6 @@ import numpy as np
 from evenward.errors import shorten, some
 from evenward.jit import lean_kernel
 from evenward.model.arrays import Bools, Exact, Ints, spans
-from evenward.model.constraints.islands import Islands
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.travel import Travel
@@ -46,7 +45,7 @@ def fault_in(problem: Problem, objective: Objective | None, prices: Multipliers)
     if any(abs(lean) > most_lean for lean in prices.leans.values()):
         return "one of its leans is too large"
     place, fixed = {name: at for at, name in enumerate(problem.district_names)}, _fixed(problem)
-    rooted, homes = set(fixed.tolist()), _island_homes(problem)
+    rooted, homes = set(fixed.tolist()), problem.island_sites
     for name, enclosed, _ in prices.separators:
         district = place[name]
         if district not in rooted or district in fixed[list(enclosed)] or homes[enclosed[0]] == district:
@@ -120,12 +119,6 @@ def _fixed(problem: Problem) -> Ints:
     return sites.fixed.values if sites else np.full(problem.region.units, -1)
 
 
-def _island_homes(problem: Problem) -> Ints:
-    """Return the district in which each unit need not be connected, as far as districts have fixed units."""
-    rule = problem.get(Islands)
-    return rule.at_sites() if rule else np.full(problem.region.units, -1)
-
-
 def _candidates(problem: Problem, *, with_trips: bool) -> Iterator[tuple[str, Ints, Exact | None]]:
     """Yield each district's name, the units that could be in it, and perhaps their trips to its site.
 
@@ -135,7 +128,7 @@ def _candidates(problem: Problem, *, with_trips: bool) -> Iterator[tuple[str, In
     graph, fixed, homes, travel = (
         problem.region.graph,
         _fixed(problem),
-        _island_homes(problem),
+        problem.island_sites,
         problem.get(Travel),
     )
     queue, piece = np.zeros(graph.units, np.int64), graph.pieces_within(fixed)

@@ -31,7 +31,7 @@ def homes_of(
 ) -> Ints:
     """Return each person's unit, or UNKNOWN. Points decide, if both they and the units' shapes are there."""
     table = people.table
-    has_points = _is_a_layer_of_points(people) or point_columns(table) is not None
+    has_points = people.is_a_layer_of_points or point_columns(table) is not None
     if has_points and shapes:
         homes = _units_under(_points(people), shapes)
         if (homes == UNKNOWN).all():
@@ -53,18 +53,10 @@ def homes_of(
     )
 
 
-def _is_a_layer_of_points(people: Source) -> bool:
-    if not people.shapes:
-        return False
-    import shapely
-
-    return bool(shapely.get_dimensions(people.shapes.polygons).max() == 0)
-
-
 def _points(people: Source) -> Shapes:
     import shapely
 
-    if people.shapes and _is_a_layer_of_points(people):
+    if people.shapes and people.is_a_layer_of_points:
         return people.shapes
     columns, degrees = point_columns(people.table), paired_columns(people.table, DEGREES) is not None
     assert columns is not None

@@ -7,7 +7,7 @@ from typing import Any
 
 from evenward.errors import InputError, LayerError, counted, some
 from evenward.io.containers.files import local_file
-from evenward.io.opening import as_table, open_file
+from evenward.io.opening import open_file, rows_as_table
 from evenward.io.tables.delimited import Rows, to_table
 from evenward.io.tables.frames import from_dataframe
 from evenward.io.tables.source import Source
@@ -28,7 +28,7 @@ def open_people(given: Any, wanted: Sequence[str]) -> Source:
         elif hasattr(given, "iloc") and hasattr(given, "columns"):
             given = from_dataframe(given, source, wanted)
         if isinstance(given, list | tuple) and not isinstance(given, Rows):
-            given = as_table([list(row) if isinstance(row, tuple) else row for row in given], source)
+            given = rows_as_table(given, source)
         if isinstance(given, Rows) and given.cells:
             given = Source(to_table(given, wanted))
     if not isinstance(given, Source) or not given.table.places:

@@ -15,7 +15,6 @@ from evenward.io.outputs.atomic import check_outputs, together, write_json
 from evenward.io.plans import first_release
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.travel import Travel
-from evenward.model.objectives import LeastTravel
 from evenward.model.problem import Problem
 from evenward.model.region import Region
 
@@ -59,8 +58,8 @@ def run_keys(region: str, problem: Problem, settings: dict[str, Any]) -> list[st
         for name, column in constraint.columns.items():
             rules += [name, column.values, getattr(column, "scale", 1)]
     # Straight lines that only measure are left out, as they decide nothing.
-    if (travel := problem.get(Travel)) and (travel.binds(problem) or LeastTravel() in problem.objectives):
-        rules += travel.costs.contents
+    if problem.is_about_travel:
+        rules += problem.the(Travel).costs.contents
     rules += [] if problem.objective_names == "weight" else [problem.objective_names]
     # The start's names decide who moved, and what the districts are called. Earlier releases left them out.
     moved = problem.get(Moved)

@@ -10,7 +10,7 @@ import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some, warn
 from evenward.io.containers import files
-from evenward.io.opening import as_table, open_file, open_units, without_layer_option
+from evenward.io.opening import open_file, open_units, rows_as_table, without_layer_option
 from evenward.io.outputs.spreadsheets import as_written
 from evenward.io.plans.assignments import district_name
 from evenward.io.plans.columns import district_like
@@ -54,7 +54,7 @@ def read_sites(region: Region, given: Any) -> Sites:
     table = source.table
     if not table.places:
         raise InputError(f"{table.source} is empty. Give it a row for each site: its unit and its District.")
-    points = _are_points(source)
+    points = source.is_a_layer_of_points
     unit = None if points else _id_column(region, source)
     others = [at for at, name in enumerate(table.names) if at != unit and name]
     others = [
@@ -127,7 +127,7 @@ def _open(region: Region, given: Any) -> Source:
                 "name and size."
             )
     if isinstance(given, list | tuple) and all(isinstance(row, list | tuple | Mapping) for row in given):
-        given = as_table([list(row) if isinstance(row, tuple) else row for row in given], source)
+        given = rows_as_table(given, source)
     if isinstance(given, Source):
         return given
     if not isinstance(given, delimited.Rows):
@@ -162,14 +162,6 @@ def _layer_of_points(name: files.PathLike) -> str | None:
     if len(layers) > 1:
         raise InputError(f"{name} has several layers of points: {some(layers)}. Export the sites' alone.")
     return layers[0] if layers else None
-
-
-def _are_points(source: Source) -> bool:
-    if not source.shapes:
-        return False
-    import shapely
-
-    return bool(shapely.get_dimensions(source.shapes.polygons).max() == 0)
 
 
 def _id_column(region: Region, source: Source) -> int | None:

@@ -41,6 +41,14 @@ class Source:
     by_hand: bool = False
     shipped: tuple[Any, str] | None = None
 
+    @property
+    def is_a_layer_of_points(self) -> bool:
+        if not self.shapes:
+            return False
+        import shapely
+
+        return bool(shapely.get_dimensions(self.shapes.polygons).max() == 0)
+
 
 def unstated_shapes(geometries: Any) -> Shapes:
     """Return the shapes of a file that names no coordinate system, in degrees if its numbers could be."""

@@ -24,6 +24,21 @@ def traversal_for(nodes: int) -> Traversal:
 
 
 @inlined
+def leader_of(leader: Ints, front: int) -> int:
+    while leader[front] != front:
+        front = leader[front]
+    return front
+
+
+@inlined
+def touches(graph: SearchGraph, labels: Ints, node: int, district: int) -> bool:
+    for entry in range(graph.starts[node], graph.starts[node + 1]):
+        if labels[graph.neighbours[entry]] == district:
+            return True
+    return False
+
+
+@inlined
 def stays_connected(
     graph: SearchGraph, labels: Ints, left: Ints, district: int, detour: int, traversal: Traversal
 ) -> bool:
@@ -45,9 +60,7 @@ def stays_connected(
     while fronts > 1 and head < last:
         at = queue[head]
         head += 1
-        front = marks[at] - base
-        while leader[front] != front:
-            front = leader[front]
+        front = leader_of(leader, marks[at] - base)
         for entry in range(graph.starts[at], graph.starts[at + 1]):
             other = graph.neighbours[entry]
             if labels[other] != district:
@@ -57,8 +70,7 @@ def stays_connected(
                 queue[tail], marks[other], tail = other, base + front, tail + 1
                 waiting[front] += 1
                 continue
-            while leader[met] != met:
-                met = leader[met]
+            met = leader_of(leader, met)
             if met != front:
                 leader[met], fronts = front, fronts - 1
                 waiting[front] += waiting[met]

@@ -49,12 +49,16 @@ def run(problem: Problem, budget: Budget, tuning: Tuning = _USUAL) -> Outcome:
 def _whole(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) -> Outcome:
     from evenward.methods.annealing.whole.refusals import too_few_moves
     from evenward.methods.annealing.whole.search import WholeSearch
-    from evenward.methods.annealing.zones.search import ZoneSearch
     from evenward.methods.common.assignment.bounds import Prover
 
     bound, first = pooled.bound(problem.region), problem.objectives[0]
     prover = Prover(problem, budget)
-    search = (ZoneSearch if is_zoned(problem) else WholeSearch)(problem, budget, prover)
+    if is_zoned(problem):
+        from evenward.methods.annealing.zones.search import ZoneSearch
+
+        search: WholeSearch | ZoneSearch = ZoneSearch(problem, budget, prover)
+    else:
+        search = WholeSearch(problem, budget, prover)
     rounds = search.rounds
     if impossible := too_few_moves(problem, budget.bounds):
         raise search.no_plan(impossible)

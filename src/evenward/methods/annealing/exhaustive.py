@@ -9,7 +9,7 @@ import numpy as np
 from evenward.errors import NoPlanError
 from evenward.methods.common.budget import Budget
 from evenward.methods.common.conditions import protected_slack, slacks
-from evenward.methods.common.zoning import empty_homes, leans, limits_travel
+from evenward.methods.common.zoning import empty_homes, leans
 from evenward.model.arrays import Bools, Ints
 from evenward.model.constraints.cut_edges import CutEdges
 from evenward.model.constraints.islands import Islands
@@ -111,7 +111,7 @@ def _rates(problem: Problem, most_travel: int) -> dict[str, int]:
 
 def _travel_to(problem: Problem, site: int) -> tuple[int, tuple[int, ...]]:
     """Return the units that may not be in this site's district, and every unit's travel to it."""
-    if not (limits_travel(problem) or LeastTravel() in problem.objectives):
+    if not problem.is_about_travel:
         return 0, ()
     rule = problem.the(Travel)
     costs = rule.costs.to(site)

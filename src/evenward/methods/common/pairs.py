@@ -24,7 +24,6 @@ class Pairs:
     sites: Ints
     costs: Exact
     site_count: int
-    complete: bool
 
     @cached_property
     def units(self) -> Ints:
@@ -46,19 +45,17 @@ def allowed_pairs(problem: Problem, homes: Ints, most_pairs: int = _MOST_PAIRS) 
     most_sites = max(_LEAST_SITES, most_pairs // units)
     found: list[tuple[Ints, Ints, Exact]] = []
     # A site further than this from a unit is not among its nearest.
-    horizon, complete = np.full(units, np.inf), True
+    horizon = np.full(units, np.inf)
     for site in range(districts):
         costs = rule.costs.to(site)
         near = (costs.astype(np.float64) <= horizon) | (homes == site)
         listed = np.flatnonzero(rule.peopled & rule.allows(costs) & near)
         found.append((listed, np.full(len(listed), site), costs[listed]))
         if sum(len(part) for part, _, _ in found) > (1 if site == districts - 1 else 2) * most_sites * units:
-            found, complete = [_nearest(found, most_sites, homes, horizon)], False
+            found = [_nearest(found, most_sites, homes, horizon)]
     listed, sites, costs = map(np.concatenate, zip(*found, strict=True))
     order = np.argsort(listed * districts + sites, kind="stable")
-    return Pairs(
-        offsets(np.bincount(listed, minlength=units)), sites[order], costs[order], districts, complete
-    )
+    return Pairs(offsets(np.bincount(listed, minlength=units)), sites[order], costs[order], districts)
 
 
 def _nearest(

@@ -114,7 +114,10 @@ class Moved(Constraint):
         self, labels: "Ints", people: "Exact", positions: Sequence[int], names: Sequence[object] = ()
     ) -> "Bools":
         """Return whether each unit has moved."""
-        homes = self.homes(labels, people, positions, names)
+        return self.away_from(self.homes(labels, people, positions, names), labels)
+
+    def away_from(self, homes: "Ints", labels: "Ints") -> "Bools":
+        """Return whether each unit has moved, for a plan whose `homes` are known."""
         moved: Bools = (self.start.values >= 0) & ((homes != labels) | (homes < 0))
         return moved
 

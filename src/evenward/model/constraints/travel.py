@@ -128,6 +128,12 @@ class Travel(Constraint):
     def binds(self, problem: ProblemView) -> bool:
         return any(value is not None for value in self.as_json().values())
 
+    @property
+    def trip_limits(self) -> list[str]:
+        """The keywords that were given to limit each unit's own trip, as a message names them."""
+        caps = {"max_travel": self.most, "max_travel_increase": self.most_increase}
+        return [keyword(name) for name, cap in caps.items() if cap is not None]
+
     def as_json(self) -> dict[str, object]:
         return {
             "travel": getattr(self.costs, "given", None),

@@ -17,7 +17,6 @@ from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.travel import Travel
 from evenward.model.constraints.whole_plan import WholePlan
 from evenward.model.numbers import four_digits, unscaled
-from evenward.model.objectives import LeastTravel
 from evenward.model.plan import Plan
 from evenward.model.problem import Problem
 from evenward.model.travel_costs import StraightLines
@@ -122,8 +121,7 @@ class Zoning:
     @cached_property
     def moved(self) -> Bools:
         """Whether each unit is in another district than at the start."""
-        stays = (self.homes == self.checked.plan.labels) & (self.homes >= 0)
-        return np.asarray((self.problem.the(Moved).start.values >= 0) & ~stays)
+        return self.problem.the(Moved).away_from(self.homes, self.checked.plan.labels)
 
     @property
     def has_moves(self) -> bool:
@@ -184,6 +182,9 @@ class Zoning:
 
 def zoning_of(checked: CheckedPlan) -> Zoning | None:
     """Return the plan as zones, unless its sites only name districts or give their relative sizes."""
-    problem, travel = checked.problem, checked.problem.get(Travel)
-    about_travel = travel and (travel.binds(problem) or LeastTravel() in problem.objectives)
-    return Zoning(checked) if checked.plan.names and (about_travel or has_capacities(problem)) else None
+    problem = checked.problem
+    return (
+        Zoning(checked)
+        if checked.plan.names and (problem.is_about_travel or has_capacities(problem))
+        else None
+    )

@@ -13,7 +13,7 @@ from evenward.verify.loads import has_capacities
 
 def check(rule: Moved, districts: Districts) -> Finding:
     people, plan = districts.problem.the(Population).people.values, districts.plan
-    movers = int(people[rule.movers(plan.labels, people, districts.positions, plan.names)].sum())
+    movers = int(people[rule.away_from(districts.homes, plan.labels)].sum())
     moved, faults = Fraction(movers, max(1, int(people.sum()))), []
     if rule.cap is not None and moved > rule.cap:
         amount = "just" if percent(moved) == percent(rule.cap) else f"{percent(moved)} of the people,"

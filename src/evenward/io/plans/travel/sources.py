@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from evenward.errors import InputError, shorten
-from evenward.io.opening import as_table, open_file, without_layer_option
+from evenward.io.opening import open_file, rows_as_table, without_layer_option
 from evenward.io.plans.travel.names import Names
 from evenward.io.plans.travel.osrm import from_osrm, is_osrm
 from evenward.io.tables.costs import NO_COST
@@ -38,7 +38,7 @@ def open_travel(given: Any, names: Names, column: str | None) -> tuple[Table, st
     if hasattr(given, "items"):
         return _from_mapping(given, source), None
     if isinstance(given, list | tuple) and not isinstance(given, Rows):
-        given = as_table([list(row) if isinstance(row, tuple) else row for row in given], source)
+        given = rows_as_table(given, source)
     table = headed(given) if isinstance(given, Rows) else given.table if isinstance(given, Source) else given
     if not isinstance(table, Table) or not len(table.places):
         raise _no_costs(source)

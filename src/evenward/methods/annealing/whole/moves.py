@@ -8,7 +8,7 @@ rules, and the objectives, are terms.
 from typing import Any, NamedTuple
 
 from evenward.jit import inlined, lean_kernel
-from evenward.methods.annealing.connectivity import stays_connected
+from evenward.methods.annealing.connectivity import stays_connected, touches
 from evenward.methods.annealing.graph import SearchGraph
 from evenward.methods.annealing.metropolis import HOPELESS
 from evenward.methods.annealing.random_state import RandomState, below, log_uniform, random_bits
@@ -143,8 +143,8 @@ def anneal(
                     tracking.pinned[node] = True
             if taken and going < size:
                 taken = (
-                    _neighbours_in(graph, proposed, node, new) > 0
-                    and _neighbours_in(graph, proposed, moving[1], old) > 0
+                    touches(graph, proposed, node, new)
+                    and touches(graph, proposed, moving[1], old)
                     and stays_connected(graph, proposed, moving[1:2], new, detour, state.traversal)
                 )
             if not taken or cost + late_delta(terms, graph, state, move) > 0:

@@ -8,7 +8,6 @@ from evenward.errors import InputError, NoPlanError, counted, keyword, shorten
 from evenward.methods.common.conditions import protected_slack
 from evenward.methods.common.pooled import exact_multipliers
 from evenward.model.arrays import sums_by
-from evenward.model.constraints.islands import Islands
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.places import Places
 from evenward.model.constraints.population import Population, most_districts_of
@@ -36,7 +35,7 @@ def refuse_impossible_sites(problem: Problem) -> None:
     region, rule, site = problem.region, problem.the(Population), sites.fixed.values
     graph, island = region.graph, region.graph.pieces()
     piece = graph.pieces_within(site)
-    loose = islands.at_sites() if (islands := problem.get(Islands)) else np.full(len(site), -1)
+    loose = problem.island_sites
     for district, name in enumerate(map(shorten, sites.fixed.names)):
         fixed, most = np.flatnonzero(site == district), problem.windows[district].most
         if (people := int(rule.people.values[fixed].sum())) > most:

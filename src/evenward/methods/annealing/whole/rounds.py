@@ -110,6 +110,11 @@ class Rounds:
     def scores_of(self, labels: Ints) -> tuple[int, ...]:
         return tuple(self.search.term_of(name).score(self.problem, labels) for name in self.search.ranking)
 
+    def offer_if_valid(self, labels: Ints | None) -> None:
+        """Offer a whole and connected plan, if there is one and it is within every cap."""
+        if labels is not None and keeps_the_rules(self.search, labels):
+            self.offer(labels)
+
     def offer(self, labels: Ints) -> bool:
         """Keep a plan that the kernel found valid, if it is the best. Return whether it is valid in truth."""
         problem, search = self.problem, self.search

@@ -21,12 +21,7 @@ from evenward.methods.annealing.whole.terms.interface import Goal, Level, Moment
 from evenward.model.arrays import Bools, Ints
 
 #: A sweep proposes this many moves for each cut edge, and this many at least.
-_STEPS_AN_EDGE, _LEAST_STEPS = 10, 20
-#: A short run has shorter sweeps, as its prices must still adapt: so many times, or so many for each
-#: district. Many districts are seldom all valid at once unless their prices answer quickly.
-_LEAST_SWEEPS, _SWEEPS_A_DISTRICT = 1000, 80
-#: The prices are cooled, and the halt flag is read, this often in a run and once in so many steps at least.
-_CHANGES, _MOST_STEPS_A_CALL = 120, 300_000
+_STEPS_AN_EDGE, LEAST_SWEEP_STEPS = 10, 20
 #: A node holds at most this part of a district, since a few dozen nodes still give it any shape.
 _COARSEST_NODE = 0.05
 #: Until a timed run has measured its pace, it counts on this many steps a second.
@@ -81,6 +76,12 @@ class Annealer:
     """
 
     largest_group = LARGEST_GROUP
+    #: A short run has shorter sweeps, as its prices must still adapt: so many times, or so many for each
+    #: district. Many districts are seldom all valid at once unless their prices answer quickly.
+    least_sweeps, sweeps_a_district = 1000, 80
+    #: The prices are cooled, and the halt flag is read, this often in a run and once in so many
+    #: steps at least.
+    coolings, most_steps_a_call = 120, 300_000
 
     def __init__(
         self,
@@ -122,9 +123,10 @@ class Annealer:
     def sweeps_and_steps(self, run_steps: int) -> tuple[int, int]:
         """Return the sweeps to make before the prices are cooled again, and the steps of each."""
         cut_edges = int(self.state.tracking.lengths[BORDER])
-        sweeps = max(_LEAST_SWEEPS, _SWEEPS_A_DISTRICT * len(self.state.sizes))
-        steps = max(_LEAST_STEPS, min(_STEPS_AN_EDGE * cut_edges, run_steps // sweeps, _MOST_STEPS_A_CALL))
-        return max(1, min(run_steps // _CHANGES, _MOST_STEPS_A_CALL) // steps), steps
+        sweeps = max(self.least_sweeps, self.sweeps_a_district * len(self.state.sizes))
+        steps = min(_STEPS_AN_EDGE * cut_edges, run_steps // sweeps, self.most_steps_a_call)
+        steps = max(LEAST_SWEEP_STEPS, steps)
+        return max(1, min(run_steps // self.coolings, self.most_steps_a_call) // steps), steps
 
     @property
     def best_rank(self) -> tuple[float, ...]:

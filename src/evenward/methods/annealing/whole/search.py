@@ -177,8 +177,7 @@ class WholeSearch:
             runs = cycle(replace(run, schedule=schedule, goals=(total,)) for schedule in schedules)
             found = rounds.attempt(search, lambda _: next(runs), seconds)
             for labels in found:
-                if keeps_the_rules(rounds.search, labels):
-                    rounds.offer(labels)
+                rounds.offer_if_valid(labels)
             return min(found, key=lambda labels: totals_of(search, labels)[total], default=None)
 
         hurried = not proof and rounds.runs < _FAIR_ROUNDS * rounds.width

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenward.jit import inlined
-from evenward.methods.annealing.connectivity import Traversal, stays_connected
+from evenward.methods.annealing.connectivity import Traversal, leader_of, stays_connected, touches
 from evenward.methods.annealing.graph import SearchGraph
 from evenward.model.arrays import Bools, Ints
 from evenward.model.region import Graph
@@ -41,13 +41,6 @@ def attachment_of(graph: SearchGraph, labels: Ints, home: Ints) -> Attachment:
 
 
 @inlined
-def _leader_of(leader: Ints, front: int) -> int:
-    while leader[front] != front:
-        front = leader[front]
-    return front
-
-
-@inlined
 def add_cut_off_parts(
     graph: SearchGraph, attachment: Attachment, moving: Ints, size: int, old: int, traversal: Traversal
 ) -> tuple[int, int]:
@@ -71,7 +64,7 @@ def add_cut_off_parts(
     traversal.stamp[0], fronts, head, dry = base + tail, tail, 0, 0
     while fronts > 1 and head < _MOST_SEARCHED:
         at = queue[head]
-        front, head = _leader_of(leader, marks[at] - base), head + 1
+        front, head = leader_of(leader, marks[at] - base), head + 1
         for entry in range(graph.starts[at], graph.starts[at + 1]):
             other = graph.neighbours[entry]
             if zone[other] != old:
@@ -79,7 +72,7 @@ def add_cut_off_parts(
             if marks[other] < base:
                 queue[tail], marks[other], tail = other, base + front, tail + 1
                 waiting[front] += 1
-            met = _leader_of(leader, marks[other] - base)
+            met = leader_of(leader, marks[other] - base)
             if met != front:
                 leader[met], fronts = front, fronts - 1
                 waiting[front] += waiting[met]
@@ -93,9 +86,9 @@ def add_cut_off_parts(
     stranded, searched = 0, head if dry else 0
     for node in queue[:searched]:
         if attachment.home[node] != old:
-            attachment.carried[_leader_of(leader, marks[node] - base)] = True
+            attachment.carried[leader_of(leader, marks[node] - base)] = True
     for node in queue[:searched]:
-        front = _leader_of(leader, marks[node] - base)
+        front = leader_of(leader, marks[node] - base)
         if waiting[front]:
             continue
         if not attachment.carried[front]:
@@ -105,14 +98,6 @@ def add_cut_off_parts(
         else:
             moving[size], size = node, size + 1
     return size, stranded
-
-
-@inlined
-def touches(graph: SearchGraph, zone: Ints, node: int, district: int) -> bool:
-    for entry in range(graph.starts[node], graph.starts[node + 1]):
-        if zone[graph.neighbours[entry]] == district:
-            return True
-    return False
 
 
 @inlined

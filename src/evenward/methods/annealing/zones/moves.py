@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evenward.jit import inlined, lean_kernel
+from evenward.methods.annealing.connectivity import touches
 from evenward.methods.annealing.graph import SearchGraph
 from evenward.methods.annealing.metropolis import HOPELESS
 from evenward.methods.annealing.random_state import RandomState, below, log_uniform, random_bits
@@ -29,7 +30,6 @@ from evenward.methods.annealing.zones.attachment import (
     add_cut_off_parts,
     attach_islands_around,
     swap_keeps_the_shapes,
-    touches,
 )
 from evenward.model.arrays import Floats, Ints
 

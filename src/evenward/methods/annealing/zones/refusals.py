@@ -71,9 +71,8 @@ def _travel_limits(problem: Problem) -> str:
     """Name what rules out pairs of a unit and a site, as in '`max_travel=` and `max_travel_increase=`'."""
     if not (rule := problem.get(Travel)):
         return ""
-    caps = {"max_travel": rule.most, "max_travel_increase": rule.most_increase}
-    if named := [keyword(name) for name, cap in caps.items() if cap is not None]:
-        return " and ".join(named)
+    if rule.trip_limits:
+        return " and ".join(rule.trip_limits)
     has_blanks = any((rule.costs.to(site)[rule.peopled] < 0).any() for site in range(len(problem.windows)))
     return "the blanks in `travel=`" if has_blanks else ""
 

@@ -6,23 +6,19 @@ import numpy as np
 
 from evenward.methods.annealing.graph import SearchGraph
 from evenward.methods.annealing.random_state import RandomState
-from evenward.methods.annealing.tracking import BORDER, track
-from evenward.methods.annealing.whole.run import Annealer, Run
+from evenward.methods.annealing.tracking import track
+from evenward.methods.annealing.whole.run import LEAST_SWEEP_STEPS, Annealer, Run
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.methods.annealing.whole.terms.interface import Goal, Moment
 from evenward.methods.annealing.zones.attachment import attachment_of
 from evenward.methods.annealing.zones.moves import Proposals, anneal_zones
 from evenward.model.arrays import Bools, Ints, offsets, owners
 
-#: A run has at least this many sweeps, as its prices adapt after each, and a sweep has this many steps.
-_LEAST_SWEEPS, _LEAST_STEPS = 2500, 20
-LEAST_RUN_STEPS = _LEAST_SWEEPS * _LEAST_STEPS
+#: A run has at least this many sweeps, as its prices adapt after each.
+_LEAST_SWEEPS = 2500
+LEAST_RUN_STEPS = _LEAST_SWEEPS * LEAST_SWEEP_STEPS
 #: This part of the proposals move a group.
 _GROUP_PART = 0.3
-#: In a long run, a sweep proposes this many moves for each cut edge.
-_STEPS_AN_EDGE = 10
-#: The prices are cooled, and the halt flag is read, this often in a run and once in so many steps at least.
-_CHANGES, _MOST_STEPS_A_CALL = 50, 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +43,8 @@ class ZoneRun(Run):
 
 
 class ZoneAnnealer(Annealer):
+    least_sweeps, sweeps_a_district = _LEAST_SWEEPS, 0
+    coolings, most_steps_a_call = 50, 200_000
     #: A whole feeder zone can move at once, if it is to be kept together.
     largest_group = 255
 
@@ -77,8 +75,3 @@ class ZoneAnnealer(Annealer):
         proposals = Proposals(sweeps, steps, _GROUP_PART, self._swap_part, self._cooled_weights)
         graph = self.level.graph
         anneal_zones(graph, self._open_graph, self.state, self.attachment, self.running, proposals, stream)
-
-    def sweeps_and_steps(self, run_steps: int) -> tuple[int, int]:
-        for_the_border = _STEPS_AN_EDGE * int(self.state.tracking.lengths[BORDER])
-        steps = max(_LEAST_STEPS, min(for_the_border, run_steps // _LEAST_SWEEPS, _MOST_STEPS_A_CALL))
-        return max(1, min(run_steps // _CHANGES, _MOST_STEPS_A_CALL) // steps), steps

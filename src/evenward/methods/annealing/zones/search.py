@@ -11,7 +11,7 @@ from evenward.errors import NoPlanError
 from evenward.methods.annealing.whole.caps import as_constraints, left_open, total_at_the_start
 from evenward.methods.annealing.whole.diagnosis import advice
 from evenward.methods.annealing.whole.rounds import Rounds
-from evenward.methods.annealing.whole.run import cool, keeps_the_rules, totals_of
+from evenward.methods.annealing.whole.run import cool, totals_of
 from evenward.methods.annealing.whole.search import SMALL
 from evenward.methods.annealing.whole.setup import earlier_plan, search_problem
 from evenward.methods.annealing.whole.task import SearchProblem
@@ -61,9 +61,9 @@ class ZoneSearch:
         self.rounds.usual_steps = max(_STEPS_A_UNIT * units, LEAST_RUN_STEPS)
         self.random, self._drafts = np.random.default_rng(budget.seed), list[Ints]()
         self.stages = ZoneStages(self.rounds, self.random, self._draft)
-        self._offer(self._draft())
+        self.rounds.offer_if_valid(self._draft())
         if (reference := problem.get(Reference)) and problem.get(Moved):
-            self._offer(draft_zones(self.rounds.search, reference.plan.values, self.random))
+            self.rounds.offer_if_valid(draft_zones(self.rounds.search, reference.plan.values, self.random))
 
     def _draft(self) -> Ints | None:
         """Return the start repaired, or else zones that are grown from their sites."""
@@ -72,10 +72,6 @@ class ZoneSearch:
             self._drafts += [] if labels is None else [labels]
             return labels
         return self._drafts[self.random.integers(len(self._drafts))]
-
-    def _offer(self, labels: Ints | None) -> None:
-        if labels is not None and keeps_the_rules(self.rounds.search, labels):
-            self.rounds.offer(labels)
 
     def _run_for_a_valid_plan(self, number: int, steps: float, labels: Ints | None) -> ZoneRun:
         """Return a run that ends at its first valid plan."""
@@ -94,7 +90,7 @@ class ZoneSearch:
             if rounds.best is None:
                 run = self._run_for_a_valid_plan(number, min(steps, _MOST_FIRST_STEPS), self._draft())
                 run = replace(run, seed=(budget.seed, number, 1), halt=np.zeros(1, np.bool_))
-                self._offer(cool(rounds.search, run))
+                rounds.offer_if_valid(cool(rounds.search, run))
         if rounds.best is None and (prices := self.prover.refutation(_BOUNDS_PART * budget.seconds_left())):
             raise NoPlanError(
                 refusals.refuted(self.problem, prices, self.prover, _BOUNDS_PART * budget.seconds_left())
@@ -134,7 +130,7 @@ class ZoneSearch:
             search, run = replace(search, ranking=(total,)), replace(run, goals=(total,), enough=-inf)
             found = rounds.attempt(search, lambda _: run, seconds)
             for labels in found:
-                self._offer(labels)
+                rounds.offer_if_valid(labels)
             return min(found, key=lambda labels: totals_of(search, labels)[total], default=None)
 
         hurried, last = not proof and rounds.steps < _FAIR_RUNS * rounds.usual_steps, deque[Ints](maxlen=1)

@@ -9,7 +9,8 @@ import numpy as np
 
 from evenward.jit.stopwatch import search_time
 from evenward.methods.annealing.whole.rounds import Rounds
-from evenward.methods.annealing.whole.run import Run, cool, keeps_the_rules, totals_of
+from evenward.methods.annealing.whole.run import Run, cool, totals_of
+from evenward.methods.annealing.whole.schedule import TIDYING
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.methods.annealing.whole.terms.cut_edges import CUT_EDGES
 from evenward.methods.annealing.whole.terms.empty_units import EMPTY_UNITS
@@ -135,7 +136,7 @@ class ZoneStages:
             curves = search.term_of(balance.pop()).schedules
             schedule = schedule.with_balance_of(curves[number // 2 % len(curves)])
         if goals[-1] == CUT_EDGES:
-            schedule = replace(schedule, cut_price=(0.4, 1.0, 1.2, 3.0))
+            schedule = replace(schedule, cut_price=TIDYING.cut_price)
         bound = self.budget.bounds.get(goals[-1])
         score = None if bound is None else OBJECTIVES[goals[-1]].score(bound)
         enough = -inf if score is None else search.term_of(goals[-1]).total_for(self.rounds.problem, score)
@@ -143,7 +144,7 @@ class ZoneStages:
         run = replace(run, begin=self.random.uniform(*_REHEATING))
         # Once a goal is held, a plan that leaves the rules seldom finds its way back.
         if len(goals) > 1 and number % 3 == 1:
-            weights = {CUT_EDGES: 0.02} | {goals[-1]: 1 / search.term_of(goals[-1]).step_of(goals[-1])}
+            weights = {CUT_EDGES: 0.02} | {goals[-1]: 1 / search.term_of(goals[-1]).typical_step()}
             run = replace(run, weights=weights)
         return run
 
@@ -201,12 +202,8 @@ class ZoneStages:
         changes = list(separate_changes(self._best()[0], other, rounds.search.districts))
         for change in changes if len(changes) > 1 else ():
             labels = np.where(change, other, self._best()[0])
-            if (
-                not self.budget.stopped
-                and rounds.scores_of(labels) < self._best()[1]
-                and keeps_the_rules(rounds.search, labels)
-            ):
-                rounds.offer(labels)
+            if not self.budget.stopped and rounds.scores_of(labels) < self._best()[1]:
+                rounds.offer_if_valid(labels)
 
     def _break_ties(self, held: tuple[str, ...], ties: tuple[str, ...]) -> None:
         """Send empty units home, and shorten the borders, by moves that keep the plan valid and as good.

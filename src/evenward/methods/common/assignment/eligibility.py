@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from evenward.jit import lean_kernel
 from evenward.methods.common.zoning import limits_travel, sites_at_the_start
 from evenward.model.arrays import Bools, Floats, Ints
-from evenward.model.constraints.islands import Islands
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.travel import Travel
@@ -34,11 +33,11 @@ class Eligibility:
     """
 
     def __init__(self, problem: Problem) -> None:
-        sites, islands, units = problem.get(Sites), problem.get(Islands), problem.region.units
+        sites, units = problem.get(Sites), problem.region.units
         self.problem, self.districts, self.start = problem, len(problem.windows), problem.get(Moved)
         self.people = problem.people.values.astype(np.float64)
         self.fixed = sites.fixed.values if sites else np.full(units, -1)
-        self.loose = islands.at_sites() if islands else np.full(units, -1)
+        self.loose = problem.island_sites
         self.homes = sites_at_the_start(problem)
         if self.start and not sites and len(self.start.start.names) <= self.districts:
             self.homes = self.start.start.values  # All districts are alike, so any may have any number.

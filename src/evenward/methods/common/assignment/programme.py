@@ -217,7 +217,7 @@ class Programme:
         return (best * self.units + np.arange(self.units))[best >= 0], float(savings[best >= 0].sum())
 
     def add_broken_cuts(self) -> int:
-        """Drop the cuts that have no price, add those that the answer breaks, and return how many."""
+        """Add the cuts that the answer breaks, drop those that it is far within, and count the new ones."""
         eligibility, graph, first_cut = (
             self.eligibility,
             self.eligibility.problem.region.graph,

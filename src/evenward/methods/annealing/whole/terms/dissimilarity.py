@@ -58,7 +58,7 @@ class DissimilarityTerm(Term):
     def total_for(self, problem: Problem, score: int) -> float:
         return float(score // self.factor)
 
-    def step_of(self, total: str) -> float:
+    def typical_step(self) -> float:
         return max(float(np.abs(self.table).mean()), 1e-9)
 
 

@@ -158,8 +158,8 @@ class Term(ABC):
         """
         return True
 
-    def step_of(self, total: str) -> float:
-        """Return about how much one move changes this total."""
+    def typical_step(self) -> float:
+        """Return about how much one move changes the total of this term's objective."""
         return 1.0
 
     def loosenings(self) -> Iterator[Loosening]:

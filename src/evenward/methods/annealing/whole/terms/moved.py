@@ -4,13 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import ceil
 
-import numpy as np
-
 from evenward.methods.annealing.graph import PEOPLE, SearchGraph
 from evenward.methods.annealing.metropolis import as_cap
 from evenward.methods.annealing.whole.schedule import Schedule
 from evenward.methods.annealing.whole.terms.interface import Level, Loosening, Moment, Term
-from evenward.methods.annealing.whole.terms.tolls import LEAST_TOLL, cooled_toll, first_toll
+from evenward.methods.annealing.whole.terms.tolls import first_toll, goal_toll
 from evenward.methods.annealing.whole.terms.unit_costs import RunningUnitCosts, savings_at_home, unit_costs
 from evenward.model.arrays import Floats, Ints
 from evenward.model.constraints.moved import Moved
@@ -62,13 +60,8 @@ class MovedTerm(Term):
         return unit_costs(level, toll, 1 / hundredth, full_cost, savings_at_home(level, homes, self.people))
 
     def cooled(self, running: RunningUnitCosts, level: Level, moment: Moment) -> RunningUnitCosts:
-        cap = self.caps[MOVED]
-        least = LEAST_TOLL if cap < np.inf else 0.0
-        if MOVED in level.goal.names:
-            people_per_node = max(float(level.ideals.sum()), 1.0) / level.nodes
-            price = moment.ambition * moment.at(moment.schedule.goal_price) * level.goal.weight_of(MOVED)
-            least = price / (people_per_node * running.scale)
-        return running._replace(toll=cooled_toll(running.toll, cap, least, moment))
+        a_move = max(float(level.ideals.sum()), 1.0) / level.nodes * running.scale
+        return running._replace(toll=goal_toll(running.toll, MOVED, self.caps[MOVED], level, moment, a_move))
 
     def score(self, problem: Problem, labels: Ints) -> int:
         people = problem.people.values
@@ -77,7 +70,7 @@ class MovedTerm(Term):
     def total_for(self, problem: Problem, score: int) -> float:
         return float(score // int(self.people_scale))
 
-    def step_of(self, total: str) -> float:
+    def typical_step(self) -> float:
         return max(float(self.people.mean()), 1e-9)
 
     def loosenings(self) -> Iterator[Loosening]:

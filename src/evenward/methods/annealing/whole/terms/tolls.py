@@ -40,11 +40,14 @@ def cooled_toll(toll: Toll, aim: float, least: float, moment: Moment) -> Toll:
     return Toll(toll.price, toll.slot, float(aim), float(least), fall, rise)
 
 
-def goal_toll(toll: Toll, name: str, cap: float, level: Level, moment: Moment) -> Toll:
-    """Return the toll of a total that may be a goal, or have a cap. Its price is for one typical move."""
+def goal_toll(toll: Toll, name: str, cap: float, level: Level, moment: Moment, a_move: float = 1.0) -> Toll:
+    """Return the toll of a total that may be a goal, or have a cap.
+
+    One typical move changes the total by `a_move` of the amounts that the price is for.
+    """
     least = LEAST_TOLL if cap < np.inf else 0.0
     if name in level.goal.names:
-        least = moment.ambition * moment.at(moment.schedule.goal_price) * level.goal.weight_of(name)
+        least = moment.ambition * moment.at(moment.schedule.goal_price) * level.goal.weight_of(name) / a_move
     return cooled_toll(toll, cap, least, moment)
 
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenward.errors import keyword
 from evenward.methods.annealing.graph import EXACT_IN_FLOATS, SearchGraph
 from evenward.methods.annealing.metropolis import as_cap
 from evenward.methods.annealing.random_state import RandomState
@@ -23,7 +22,7 @@ from evenward.methods.annealing.whole.terms.unit_costs import (
     unit_costs,
 )
 from evenward.methods.common.pairs import Pairs, allowed_pairs
-from evenward.methods.common.zoning import limits_travel, sites_at_the_start
+from evenward.methods.common.zoning import sites_at_the_start
 from evenward.model.arrays import Ints, exact
 from evenward.model.constraints.travel import Travel
 from evenward.model.objectives import LeastTravel
@@ -53,19 +52,17 @@ class TravelTerm(Term):
     @classmethod
     def build(cls, problem: Problem, graph: SearchGraph) -> Iterator[Term]:
         """Yield this term if the total matters, and then the term for any pairs that are not listed."""
-        if not (limits_travel(problem) or LeastTravel() in problem.objectives):
+        if not problem.is_about_travel:
             return
         rule = problem.the(Travel)
         pairs = allowed_pairs(problem, sites_at_the_start(problem))
         if rule.most_mean is not None or LeastTravel() in problem.objectives:
-            yield cls._for_pairs(problem, graph, pairs)
+            yield cls._for_pairs(problem, pairs)
         if len(pairs.sites) < np.count_nonzero(rule.peopled) * pairs.site_count:
-            given = [name for name, value in rule.as_json().items() if value is not None]
-            caps = [keyword(name) for name in ("max_travel", "max_travel_increase") if name in given]
-            yield ReachTerm({OUT_OF_REACH: 0}, pairs, " or ".join(caps))
+            yield ReachTerm({OUT_OF_REACH: 0}, pairs, " or ".join(rule.trip_limits))
 
     @classmethod
-    def _for_pairs(cls, problem: Problem, graph: SearchGraph, pairs: Pairs) -> "TravelTerm":
+    def _for_pairs(cls, problem: Problem, pairs: Pairs) -> "TravelTerm":
         rule, people, units = problem.the(Travel), problem.people.values, pairs.units
         most = max(1, int(pairs.costs.max(initial=0)))
         factor = 1 + int(people.sum()) * most // EXACT_IN_FLOATS
@@ -101,7 +98,7 @@ class TravelTerm(Term):
     def total_for(self, problem: Problem, score: int) -> float:
         return float(score // self.factor)
 
-    def step_of(self, total: str) -> float:
+    def typical_step(self) -> float:
         return self.a_step
 
     def loosenings(self) -> Iterator[Loosening]:
