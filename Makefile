@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint plain lowest benchmark
+.PHONY: demo test lint plain lowest windows benchmark
 
 demo: .venv/installed
 	$(BIN)/evenward demo
@@ -35,6 +35,19 @@ lowest:
 	cd .venv-lowest/demo && ../bin/evenward generate schools -o town.geojson && ../bin/evenward solve town.geojson \
 		--people town-pupils.csv --population count --sites town-schools.geojson --travel town-travel.csv --max-load 100% \
 		--start town-today.csv --compare town-today.csv --objective travel --time-limit 5 -o zones.png
+
+# The demo on Windows' builds of Python and the libraries, under Wine. It needs wine, wine64 and micromamba.
+# Wine lacks parts of ucrtbase and of WMI, and Python can't use its console, so the streams are pipes.
+WINDOWS := $(CURDIR)/.venv-windows
+WINE := WINEPREFIX=$(WINDOWS)/wine WINEDEBUG=-all WINEDLLOVERRIDES='ucrtbase=n,b;mscoree,mshtml=' wine
+windows: | $(BIN)/pip
+	rm -rf $(WINDOWS)
+	micromamba create --quiet --yes --prefix $(WINDOWS)/python --platform win-64 --override-channels -c conda-forge python=3.12
+	rm $(WINDOWS)/python/DLLs/_wmi.pyd
+	$(BIN)/pip install --quiet --no-compile --target $(WINDOWS)/python/Lib/site-packages --upgrade \
+		--platform win_amd64 --python-version 3.12 --only-binary :all: . tzdata
+	$(WINE) winecfg -v win10
+	cd $(WINDOWS) && bash -o pipefail -c ": | $(WINE) python/python.exe -m evenward demo 2>&1 | cat"
 
 # make benchmark DATA=folder measures real regions instead of generated ones.
 benchmark: .venv/installed-dev

@@ -4,6 +4,7 @@ A message names an option as Python does, in backticks: `max_units=`, or `missin
 command line rewrites those as its flags.
 """
 
+import inspect
 import warnings
 from collections.abc import Sequence
 
@@ -14,6 +15,13 @@ class InputError(ValueError):
 
 class LayerError(InputError):
     """The error for a file that has several layers, sheets or members, or not the one asked for."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(cause)
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"{self.cause} Pick one with `layer=`."
 
 
 class NoPlanError(RuntimeError):
@@ -34,7 +42,11 @@ def keyword(name: str) -> str:
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
+    """Give an InputWarning that points at the caller's line: the nearest that is not evenward's own."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("evenward", "contextlib"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 def some(names: Sequence[object], most: int = 5) -> str:

@@ -76,8 +76,8 @@ def test_bad_usage_gets_one_message_and_touches_nothing(cli, words, message):
     samples.write()
     Path("kept.csv").write_text("precious")
     code, out, err = cli("solve", "units.csv", *FLAGS, "-o", "kept.csv", *words)
-    assert (code, out, err.count("\n")) == (2, "", 1)
-    assert message in err
+    assert (code, out, err.count("\n")) == (2, "", 1 + (words[0] in FLAGS))  # A repeated flag warns.
+    assert message in err.splitlines()[-1]
     assert Path("kept.csv").read_text() == "precious"
     assert sorted(os.listdir()) == ["edges.csv", "kept.csv", "units.csv"]
 

@@ -2,6 +2,7 @@
 
 import csv
 import errno
+import json
 import os
 import subprocess
 import sys
@@ -161,3 +162,28 @@ def test_line_breaks_stay_in_their_cells():
     rows = [["x\r=2+2", "y\n=2+2"], ["z\r\n", "plain"]]
     assert list(csv.reader(csv_text(rows).splitlines(keepends=True))) == rows
     assert csv_text([["a", 1]]) == "a,1\n"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows ends a process without a signal")
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_being_told_to_stop_leaves_no_drafts(folder, name):
+    script = (
+        "import os, signal, evenward.cli.main, evenward.api.results as results;"
+        f"results.Result.write_certificate = lambda *_: os.kill(os.getpid(), signal.{name});"
+        f"signal.signal(signal.{name}, signal.SIG_DFL); evenward.cli.main.run()"
+    )
+    before = folder()
+    done = subprocess.run([sys.executable, "-c", script, "solve", "units.csv", *FLAGS, *OUTPUTS])
+    assert (done.returncode, folder()) == (130, before)
+
+
+def test_a_repeated_flag_warns_of_the_value_that_it_drops(cli, folder):
+    code, out, err = cli("solve", "units.csv", *FLAGS, "--min-share", "40%", "--id", "id", "--json")
+    assert (code, json.loads(out)["rules"]["min_share"]) == (0, "2/5")
+    assert err == "Warning: --min-share is given twice. '40%' is used, and '45%' is not.\n"
+
+
+def test_json_opens_in_any_encoding(cli):
+    result = evenward.solve(evenward.read(the_map(), groups="red,blue"), c=3)
+    result.write_graph("graph.json")
+    assert json.loads(Path("graph.json").read_text("ascii"))["nodes"][0]["town"] == "Côte"

@@ -8,6 +8,7 @@ import shlex
 import shutil
 import warnings
 import zipfile
+from datetime import datetime
 from pathlib import Path
 
 import geopandas
@@ -282,7 +283,7 @@ TABLES = {
             ["South Total", *SECOND],
             ["All", 37500, 24500],
         ],
-        "2 rows of totals",
+        "3 rows of totals",
     ),
     "named first": (
         [HEADER, ["North", *FIRST], *UNITS[:3], ["South", *SECOND], *UNITS[3:]],
@@ -758,3 +759,58 @@ def test_a_plan_in_one_of_several_sheets_is_not_told_to_use_layer():
             )
     with refuses("sheets A, B. Save the one that is meant"):
         evenward.check(read(), "plans.xlsx", min_share="10%")
+
+
+@pytest.mark.parametrize(
+    "start", ["<html>", "\n<!DOCTYPE html>", "<TABLE border=1>", '<?xml version="1.0"?>']
+)
+def test_a_web_page_named_as_a_workbook_is_refused_as_one(start):
+    with refuses("is HTML or XML"):
+        read(saved("units.xls", f"{start}<tr><td>id</td><td>red</td><td>blue</td></tr>"))
+
+
+def test_neighbours_in_several_pieces_get_a_warning():
+    apart = [edge for edge in EDGES if edge not in (("01002", "01003"), ("01005", "01006"))]
+    graph = nx.Graph(apart)
+    nx.set_node_attributes(graph, 1, "red")
+    for units, adjacency in [
+        ("units.csv", saved("apart.csv", text([("from", "to"), *apart]))),
+        (saved("graph.json", json.dumps(nx.adjacency_data(graph))), None),
+    ]:
+        with says(r"several pieces .* 2 units off the largest \(01003, 01006\)"):
+            read(units, adjacency=adjacency, groups=None)
+    with warnings.catch_warnings(action="error"):
+        read()
+
+
+@pytest.mark.parametrize("date", [datetime(2026, 1, 2), "2-Jan", "Jan-02", "1/2/2026"])
+def test_ids_that_became_dates_are_refused(date):
+    units, edges = [["1-2", 1, 1], ["14-1", 1, 1], ["15-1", 1, 1]], [("1-2", "14-1"), ("14-1", "15-1")]
+    with refuses("dates among its ids"):
+        read(workbook([HEADER, [date, 1, 1], *units[1:]]), adjacency=edges)
+    region = read(saved("units.csv", text([HEADER, *units])), adjacency=edges)
+    with refuses("dates among its ids"):
+        evenward.check(region, workbook([["id", "District"], [date, 1], ["14-1", 1]]), c=3)
+
+
+def test_ids_may_be_dates_in_both_files():
+    days = ["1/2/2026", "1/3/2026", "1/4/2026"]
+    table = saved("units.csv", text([HEADER, *([day, 1, 1] for day in days)]))
+    assert read(table, adjacency=[days[:2], [days[1], "1/9/2026"]]).edges == 1
+
+
+@pytest.mark.parametrize("measures", [["Latitude", "Longitude"], ["X", "Y"], ["pct_poor", "centroid_y"]])
+def test_inspect_suggests_counts_in_a_command_that_runs(cli, measures):
+    groups = ['say "x"', 'b, "c"']
+    pd.DataFrame([["u", 41.5, 3.5, 3, 4], ["v", 41.6, 3.6, 4, 4]], columns=["id", *measures, *groups]).to_csv(
+        "odd.csv", index=False
+    )
+    facts = json.loads(cli("inspect", "odd.csv", "--json")[1])
+    assert facts["groups"] == groups and cli(*shlex.split(facts["command"])[1:])[0] == 0
+
+
+def test_a_warning_points_at_the_caller():
+    with says("dropped 1 id") as caught:
+        region = read(adjacency=[*EDGES, ("01001", "elsewhere")])
+        evenward.check(region, HALVES, c=3, districts=2)
+    assert [warning.filename for warning in caught] == [__file__] * 2

@@ -16,7 +16,7 @@ from shapely import LineString, Point, box
 import evenward
 from evenward.report.maps.colouring import DISTRICTS
 from evenward.report.maps.geometry import Canvas
-from evenward.report.sweep import sweep_figure
+from evenward.report.sweep_figure import sweep_figure
 
 pytestmark = pytest.mark.usefixtures("cli")
 
@@ -171,3 +171,14 @@ def test_each_piece_of_a_broken_district_is_labelled_and_long_names_get_a_key():
     ).plot()
     assert sorted(own.get_text() for own in figure.axes[0].texts) == ["1", "1", "2"]
     assert set(names) <= {own.get_text() for own in figure.texts}
+
+
+def test_figures_ignore_the_users_style(cli):
+    from matplotlib import rc_context
+
+    region = evenward.read(samples.the_map(), groups="red,blue")
+    for result in (evenward.solve(region, c=3), evenward.sweep(region, c=[3, 4])):
+        result.write("plain.png")
+        with rc_context({"text.usetex": True, "figure.facecolor": "black", "savefig.bbox": "tight"}):
+            result.write("styled.png")
+        assert Path("plain.png").read_bytes() == Path("styled.png").read_bytes()

@@ -8,7 +8,8 @@ import pytest
 from samples import DOLLARS, RELIEF, SCHOOLS, checked_zones, school_rules, school_town
 
 from evenward.report import summary
-from evenward.report.sweep import optimal_lines, sweep_columns, sweep_figure
+from evenward.report.sweep import optimal_lines, sweep_columns
+from evenward.report.sweep_figure import sweep_figure
 from evenward.report.zones.layers import layers_of
 from evenward.report.zones.zoning import zoning_of
 

@@ -35,7 +35,7 @@ def check(
     """
     named = given_in(rules, CheckKeywords)
     problem, other = problem_and_other(region, named, compare)
-    given, faults = read_plan(region, plan, named.get("plan_column"), problem.districts)
+    given, faults, _ = read_plan(region, plan, named.get("plan_column"), problem.districts)
     proof = None if certificate is None else read_certificate(region, certificate)
     checked = CheckedPlan(problem, given, check_plan(problem, given))
     faults += [fault for _, fault in checked.findings.faults]

@@ -54,7 +54,7 @@ def _read_other(problem: Problem, compare: Any, given: Given) -> Other:
         raise InputError(
             "`compare=` takes a file, a column's name, a result, or a mapping from unit id to district."
         )
-    plan, faults = read_plan(problem.region, source, given.get("plan_column"), problem.districts)
+    plan, faults, _ = read_plan(problem.region, source, given.get("plan_column"), problem.districts)
     if not plan.names:
         raise InputError(
             "The `compare=` plan puts none of these units in a district. Give a plan with the same ids."

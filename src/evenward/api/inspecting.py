@@ -33,6 +33,8 @@ _RIVALS = (("dem", "rep"), (r"(?<=\d)d$", "r"))
 #: A column that is known by these is a code or a measure, whatever its cells look like.
 _NO_COUNT = re.compile(
     r".*(fp|ce)(\d\d)?|state|county|tract|year|(shape_)?(area|leng(th)?)|a(land|water)\d*|.*(lat|lon)\d*|label[xy]"
+    r"|(.*[\W_])?(lat(itude)?|long?(itude)?|lng|easting|northing|area|perim(eter)?|zip)([\W_\d].*)?"
+    r"|.+[\W_][xy]|[xy][\W_]?coord.*|.*%.*|(.*[\W_])?(pct|percent(age)?|share|rate|density|median|mean)([\W_].*)?"
 )
 
 
@@ -100,7 +102,9 @@ def _describe(path: str, options: dict[str, str], facts: dict[str, Any]) -> None
     if not linked and os.path.isfile(beside := Path(path).with_suffix(".json")) and beside != Path(path):
         options["adjacency"], linked = str(beside), True
     blanks = {"missing": "zero"} if any(counts[name]["blank"] for name in groups) else {}
-    listed = ",".join(f'"{name}"' if "," in name else name for name in groups)
+    listed = ",".join(
+        '"{}"'.format(name.replace('"', '""')) if {",", '"'} & {*name} else name for name in groups
+    )
 
     keywords: dict[str, Any] = options | blanks
     region = read(path, groups=groups, complete=not linked, **keywords)
@@ -150,7 +154,8 @@ def _columns(table: Table) -> list[dict[str, Any]]:
 
 def _two_groups(names: list[str]) -> list[str]:
     """Choose the groups: two parties if there are any, and otherwise the first two counts."""
-    names = sorted(names, key=lambda name: OVER in name)  # Parts of a total come last.
+    # Parts of a total come late, and last what may be a point's coordinates.
+    names = sorted(names, key=lambda name: (plain(name) in ("x", "y"), OVER in name))
     by_plain = {plain(name): name for name in names}
     for one, other in _RIVALS:
         for plain_name, name in by_plain.items():

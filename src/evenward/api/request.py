@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from evenward.api.keywords import USUAL_EPSILON, USUAL_SECONDS, SolveKeywords
+from evenward.api.reference import rules_kept_by, warn_of_rules_left_behind, with_empty_units_placed
 from evenward.errors import InputError, counted, keyword, shorten, some, warn
 from evenward.io.plans.assignments import read_plan
 from evenward.io.plans.sites import read_sites
@@ -19,7 +20,6 @@ from evenward.methods.registry import choose
 from evenward.model.arrays import Bools
 from evenward.model.constraints.base import Given
 from evenward.model.constraints.moved import Moved
-from evenward.model.constraints.population import labels_of
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.travel import TRAVEL_RULES
 from evenward.model.constraints.whole_plan import LOADS
@@ -30,7 +30,6 @@ from evenward.model.plan import Plan
 from evenward.model.problem import Problem, require_region
 from evenward.model.region import Region
 from evenward.model.travel_costs import TravelCosts
-from evenward.verify.plan import check_plan
 
 
 @dataclass(frozen=True)
@@ -72,12 +71,16 @@ def make_problem(region: Region, given: Given) -> Problem:
             read[name] = _read_named_plan(region, name, given)
     if "travel_column" in given and "travel" not in given:
         raise InputError("`travel_column=` names a column of a travel table. Give that with `travel=`.")
+    if "site_column" in given and "sites" not in given:
+        raise InputError("`site_column=` names a column of the sites' file. Give that with `sites=`.")
     if "sites" in given:
-        read["sites"] = read_sites(region, given["sites"])
+        alone = not given.keys() & {"districts", "rules_from"}
+        read["sites"] = read_sites(region, given["sites"], given.get("site_column"), alone=alone)
         read["travel_costs"] = travel_costs(region, given, read["sites"])
         read["travel_needed"] = _asks_for_travel(given)
     if "rules_from" in read:
-        kept = _rules_kept_by(region, read["rules_from"], read)
+        read["rules_from"] = with_empty_units_placed(region, read["rules_from"], read)
+        kept = rules_kept_by(region, read["rules_from"], read)
         if given.keys() & LOADS:
             del kept["tolerance"]
         read = kept | read
@@ -127,38 +130,6 @@ def _asks_for_travel(given: Given) -> bool:
     return any(name in given for name in TRAVEL_RULES) or LeastTravel.name in objective_names(given)
 
 
-def _rules_kept_by(region: Region, plan: Plan, given: Given) -> dict[str, Any]:
-    """Return the tightest rules that this plan keeps, for the columns that the keywords name."""
-    columns = {
-        name: given[name] for name in ("min_share", "c", "population", "keep_together") if name in given
-    }
-    if given.get("keep_islands"):
-        columns |= {"keep_islands": True, "rules_from": plan}
-    districts, sites = {"districts": len(plan.names)}, given.get("sites")
-    loose = Problem.build(region, columns | districts | {"tolerance": "100%"})
-    if sites and sites.sizes:
-        districts = {"districts": len(sites.sizes)}
-        sized = Problem.build(region, columns | {"sites": sites, "tolerance": "100%"})
-        labels = labels_of(plan, sized)
-        # The deviations are from the sites' own ideals. That the plan may lack their units is no matter here.
-        if len(sites.sizes) == len(plan.names) > labels.max():
-            rule = sized.the(Sites)
-            free = replace(rule, fixed=replace(rule.fixed, values=rule.fixed.values.clip(-1, -1)))
-            loose, plan = sized.having(free), Plan(labels, rule.names)
-    findings = check_plan(loose, plan)
-    if findings.faults:
-        raise InputError(
-            "The `rules_from=` plan is no valid whole plan, so it has no rules to give. "
-            f"{findings.faults[-1][1]} Mend it, or give the rules themselves."
-        )
-    if given.get("districts", districts["districts"]) != len(plan.names):
-        warn(
-            f"The `rules_from=` plan has {len(plan.names):,} districts, and its caps may not suit another "
-            "number. `max_cut_edges=` and the others override them."
-        )
-    return districts | findings.tightest
-
-
 def warn_if_no_population(given: Given) -> None:
     if "population" not in given and given.keys() & {"districts", "rules_from", "sites"}:
         warn(
@@ -185,13 +156,17 @@ def make_search(problem: Problem, given: Given) -> Search:
 
 
 def _read_named_plan(region: Region, name: str, given: Given) -> Plan:
-    plan, faults = read_plan(region, given[name], given.get("plan_column"), given.get("districts"))
+    plan, faults, rules = read_plan(
+        region, given[name], given.get("plan_column"), given.get("districts"), whole=True
+    )
     if not plan.names:
         raise InputError(
             f"The {keyword(name)} plan puts none of these units in a district. Give a plan with the same ids."
         )
     if faults:
         warn(f"{keyword(name)}: {' '.join(faults[:3])} The rest of it is used.")
+    if name == "rules_from" and isinstance(rules, dict):
+        warn_of_rules_left_behind(rules, given)
     return plan
 
 

@@ -38,6 +38,8 @@ from evenward.verify.plan import Findings, check_plan
 
 #: The search ends early by what verifying and writing take for each unit, but keeps most of its time.
 _SECONDS_A_UNIT, _LEAST_PART_FOR_SEARCH = 8e-6, 0.7
+#: A first whole plan may be sought for so many seconds past the limit, and so many more for each unit.
+_OVERTIME, _OVERTIME_A_UNIT = 1.5, 2e-5
 
 
 @lists_keywords(SolveKeywords)
@@ -103,6 +105,7 @@ def run_search(
     budget.deadline = search_time() + max(
         seconds - _SECONDS_A_UNIT * region.units, _LEAST_PART_FOR_SEARCH * seconds
     )
+    budget.overtime = _OVERTIME + _OVERTIME_A_UNIT * region.units
 
     counting = count_multipliers(problem)
     # Before the search, every bound but the weight's is known. That on moves can rule out a cap on them.

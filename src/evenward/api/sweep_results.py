@@ -9,7 +9,7 @@ from evenward.io.containers.files import PathLike
 from evenward.io.outputs.atomic import extension, write_json, write_text
 from evenward.io.outputs.spreadsheets import csv_text
 from evenward.report.summary import aligned
-from evenward.report.sweep import optimal_lines, sweep_columns, sweep_figure
+from evenward.report.sweep import optimal_lines, sweep_columns
 
 SWEEP_EXTENSIONS = (".csv", ".json", ".png", ".svg")
 
@@ -64,7 +64,12 @@ class Sweep(Sequence[Result]):
                 ),
             )
         else:
-            export.write_figure(sweep_figure(runs, self._swept), path, suffix)
+            export.write_figure(self._figure(), path, suffix)
 
     def _repr_html_(self) -> str:
-        return export.notebook_html(self.summary(), sweep_figure(self.to_list(), self._swept))
+        return export.notebook_html(self.summary(), self._figure())
+
+    def _figure(self) -> Any:
+        from evenward.report.sweep_figure import sweep_figure
+
+        return sweep_figure(self.to_list(), self._swept)

@@ -212,7 +212,7 @@ def _restore(asked: Problem, saved: dict[str, Any]) -> Result | None:
     try:
         rules = saved["rules"] | asked.as_json()
         problem = asked.having(*filter(None, (kind.build(asked, rules) for kind in (CutEdges, Places))))
-        plan, faults = read_plan(region, saved["assignment"])
+        plan, faults, _ = read_plan(region, saved["assignment"])
         proof = read_certificate(region, saved["certificate"])
         if faults or isinstance(proof, str) or fault_in_bounds(problem, proof):
             return None

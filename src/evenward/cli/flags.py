@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 import evenward
 from evenward.api.keywords import ObjectiveKeywords, SearchKeywords
 from evenward.cli.spelling import flag_for, with_flags
-from evenward.errors import InputError
+from evenward.errors import InputError, shorten, warn
 from evenward.model.constraints import RuleKeywords
 from evenward.model.options import options_of
 
@@ -94,6 +94,17 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message[0].upper()}{message[1:]}. See '{self.prog} --help'.")
 
 
+class _LastWins(argparse.Action):
+    """Store a flag's value. If the flag came before with another, say that this one replaces it."""
+
+    def __call__(
+        self, parser: object, namespace: argparse.Namespace, value: Any, flag: str | None = None
+    ) -> None:
+        if (earlier := getattr(namespace, self.dest)) is not self.default and earlier != value:
+            warn(f"{flag} is given twice. '{shorten(value)}' is used, and '{shorten(earlier)}' is not.")
+        setattr(namespace, self.dest, value)
+
+
 def _keyword(flag: str) -> str:
     return flag.lstrip("-").replace("-", "_")
 
@@ -122,6 +133,7 @@ def parser() -> argparse.ArgumentParser:
         for title, flags in kinds.items():
             group = added.add_argument_group(title)
             for flag, options in flags.items():
+                options.setdefault("action", _LastWins)
                 group.add_argument(flag, **options)
         return added
 
@@ -206,6 +218,7 @@ def parser() -> argparse.ArgumentParser:
     )
     generate.add_argument(
         "-o",
+        action=_LastWins,
         dest="output",
         metavar="FILE",
         required=True,
@@ -214,6 +227,7 @@ def parser() -> argparse.ArgumentParser:
     demo = command("demo", "solve and check a synthetic city", "[-o FOLDER]")
     demo.add_argument(
         "-o",
+        action=_LastWins,
         dest="folder",
         metavar="FOLDER",
         default="evenward-demo",

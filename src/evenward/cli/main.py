@@ -3,6 +3,7 @@
 import gc
 import io
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -20,23 +21,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     0: done. 1: a check failed, or no plan was found. 2: bad input or usage. 130: interrupted.
     """
     try:
-        top = parser()
-        try:
-            arguments = top.parse_args(argv)
-        finally:
-            say(end="")  # Any help that it printed may still be in the buffer.
-        if arguments.command is None:
-            say(top.format_help(), end="")
-            return 0
-        arguments.words = list(sys.argv[1:] if argv is None else argv)
-        from evenward.cli.commands import COMMANDS
-
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = lambda message, *_, **__: print(
                 f"Warning: {with_flags(message)}", file=sys.stderr
             )
-            return COMMANDS[arguments.command](arguments)
+            return _parse_and_run(argv)
     except InputError as error:
         print(f"Error: {with_flags(error)}", file=sys.stderr)
         return 2
@@ -46,6 +36,21 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return 130
+
+
+def _parse_and_run(argv: Sequence[str] | None) -> int:
+    top = parser()
+    try:
+        arguments = top.parse_args(argv)
+    finally:
+        say(end="")  # Any help that it printed may still be in the buffer.
+    if arguments.command is None:
+        say(top.format_help(), end="")
+        return 0
+    arguments.words = list(sys.argv[1:] if argv is None else argv)
+    from evenward.cli.commands import COMMANDS
+
+    return COMMANDS[arguments.command](arguments)
 
 
 def run() -> NoReturn:
@@ -59,6 +64,10 @@ def run() -> NoReturn:
             stream.reconfigure(errors="backslashreplace")
     if sys.stderr is not None:
         sys.stderr = BestEffort(sys.stderr)
+    # A job scheduler's stop, a closed terminal and Windows' Ctrl-Break all act as Ctrl-C does.
+    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, signal.default_int_handler)
     try:
         code = main()
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.

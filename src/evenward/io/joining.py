@@ -13,11 +13,10 @@ from evenward.io.tables.ids import (
     UNKNOWN,
     Matches,
     as_text,
-    choose_id_column,
+    column_of_ids,
     loose,
     loose_set,
     match,
-    may_match_by_chance,
     read_ids,
 )
 from evenward.io.tables.source import Links, Source
@@ -25,8 +24,6 @@ from evenward.io.tables.table import WORKBOOK, Table
 from evenward.io.text import plain
 from evenward.model.region import Graph
 from evenward.model.shapes import Shapes
-
-_SAMPLE = 300
 
 
 def key_column(
@@ -36,28 +33,16 @@ def key_column(
     table = other.table
     if given:
         return table.cells(table.find(given, flag))
-    wanted = loose_set(ids)
-
-    def hits(cells: list[Any]) -> float:
-        sample = cells[:: len(cells) // _SAMPLE + 1]
-        return len(wanted.intersection(map(loose, sample))) / max(len(sample), 1)
-
     # A column with the ids' own name wins, and in a tie a graph's keys do.
-    namesakes = [table.cells(at) for at, name in enumerate(table.names) if plain(name) == plain(id_name)]
-    if namesakes and hits(best := max(namesakes, key=hits)):
-        return best
-    if other.links and hits(other.keys or []) == 1:
-        return other.keys or []
-    found, most = [("its index", other.keys or [])], hits(other.keys or [])
-    for at, name in enumerate(table.names):
-        hit_rate = hits(cells := table.cells(at))
-        if hit_rate > most:
-            found, most = [], hit_rate
-        if hit_rate == most > 0:
-            found.append((name or f"column {at + 1}", cells))
-        if hit_rate == 1 and not may_match_by_chance(cells):
-            break  # The other columns need not be decoded.
-    return found[choose_id_column(table.source, found, f"Choose with {flag}.")][1]
+    remedy, keys = f"Choose with {flag}.", other.keys or [None] * len(table.places)
+    namesakes = [at for at, name in enumerate(table.names) if plain(name) == plain(id_name)]
+    table, index = table.with_columns(["its index"], lambda _: keys), len(table.names)
+    found = column_of_ids(table, namesakes, ids, remedy, expected=namesakes)
+    if found is None:
+        found = column_of_ids(
+            table, [index, *range(index)], ids, remedy, expected=[index] * bool(other.links)
+        )
+    return (other.keys or []) if found is None else table.cells(found)
 
 
 def join_tables(
@@ -138,11 +123,13 @@ def _join_table(
     )
 
 
-def graph_between_rows(source: Source) -> Graph:
-    """Return the graph that a source's links make between its rows."""
+def graph_between_rows(source: Source, *, doubted: bool = False) -> Graph:
+    """Return the graph that a source's links make between its rows. If `doubted`, warn of its pieces."""
     assert source.links is not None and source.keys is not None
     keys = read_ids(source.table, source.keys, keep_type=True)
-    return build_graph(keys, replace(source.links, names=source.links.names + keys), "its nodes")[0]
+    return build_graph(
+        keys, replace(source.links, names=source.links.names + keys), "its nodes", doubted=doubted
+    )[0]
 
 
 def node_links(graph: Source, names: list[Any]) -> Links:

@@ -30,6 +30,9 @@ Splitter: TypeAlias = Callable[[str, str, Sequence[str]], Content]
 _ESRI_KEYS = ("geometryType", "spatialReference", "fields", "fieldAliases")
 _SHAPE_NAMES = re.compile(r"(the_)?geom(etry)?|wkt|shape")
 _WKT = re.compile(r"\s*(SRID=\d+;)?(MULTI)?POLYGON", re.IGNORECASE)
+_MARKUP = re.compile(
+    r"<(!doctype|!--|\?xml|(html|head|body|meta|style|table|div)[\s>])|mime-version:", re.IGNORECASE
+)
 
 
 class Lists(NamedTuple):
@@ -76,8 +79,7 @@ def without_layer_option() -> Iterator[None]:
     try:
         yield
     except LayerError as error:
-        remedy = "Save the one that is meant as a file of its own."
-        raise InputError(str(error).replace("Pick one with `layer=`.", remedy)) from None
+        raise InputError(f"{error.cause} Save the one that is meant as a file of its own.") from None
 
 
 def layers_in(name: files.PathLike) -> list[str]:
@@ -141,9 +143,16 @@ def _from_text(
         from evenward.io.shapes.text_forms import read_kml
 
         return read_kml(text, source)
+    if _MARKUP.match(head):
+        raise InputError(
+            f"{source} is HTML or XML, whatever its name says. If it shows the table in a spreadsheet "
+            "program, save it from there as .xlsx or .csv. Otherwise download it again."
+        )
     if not suffix.endswith("json") and not re.match(r'\{["\s}]|\[\s*[\[{]', head):
         return split(text, source, wanted)
     document = files.parse_json(text, source)
+    if isinstance(document, list) and document and all(map(_is_a_feature, document)):
+        document = {"type": "FeatureCollection", "features": document}
     kind = document.get("type") if isinstance(document, dict) else ""
     if kind in ("FeatureCollection", "Feature"):
         from evenward.io.shapes.polygons import read_geojson
@@ -156,6 +165,10 @@ def _from_text(
 
         return read_topojson(document, source, layer) if kind else read_esri_json(document, source)
     return graphs.from_json(document, source) if graphs.is_graph_json(document) else document
+
+
+def _is_a_feature(item: object) -> bool:
+    return isinstance(item, dict) and item.get("type") == "Feature"
 
 
 def as_table(content: Content, source: str) -> Content:

@@ -181,7 +181,7 @@ def read(
             require_rows_in_order(graph, shapes, links.source, table.source)
         ids = ids if in_memory else with_zeros_restored(ids, matches)
     elif source.links and not complete:
-        graph = graph_between_rows(source)
+        graph = graph_between_rows(source, doubted=not in_memory)
     shapes, graph = _repaired_and_linked(shapes, graph, ids, (drawn or source).table.source, how)
     if people is not None:
         table = with_people(table, ids, id_name, shapes, people, count_by or ())

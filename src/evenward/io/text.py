@@ -1,7 +1,17 @@
 """Normalize cells and names, so that they compare as people mean them."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
+
+#: How programs write a missing value.
+MISSING_WORDS = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "<null>", "none", "-", "–", "—", ".", "(x)"}
+#: Codes for no district or no place. The Census writes Z's for water, and 9's, perhaps after a state's code.
+_NONE_CODES = re.compile(r"zz+|-1|-99+|(\d\d)?9{5,}|unassigned")
+TOTAL = re.compile(
+    r"\b(grand|state|county|city|sub)?(totals?|totale|summe|gesamt)\b|^sum\b|^(all|(state|county|city)wide)$",
+    re.IGNORECASE | re.MULTILINE,
+)
 
 
 def plain(name: object) -> str:
@@ -23,3 +33,16 @@ def blank(cell: object) -> bool:
         return True
     except ValueError:  # An array
         return False
+
+
+def missing(cell: object) -> bool:
+    return blank(cell) or plain(cell) in MISSING_WORDS
+
+
+def names_nothing(name: str) -> bool:
+    """Return whether a district's or a place's name means that there is none. Nan and Na are towns."""
+    return (missing(name) and name not in ("Nan", "Na")) or _NONE_CODES.fullmatch(plain(name)) is not None
+
+
+def says_total(cell: object) -> bool:
+    return TOTAL.search(plain(cell)) is not None

@@ -20,7 +20,7 @@ def with_id_column(
     table = source.table
     if not (source.links or table.has(id or "GEOID")) and (id or "geoid").lower() == "geoid":
         parts, spread = spread_id(table)
-        if spread and len(set(spread)) == len(spread):
+        if spread and all(spread) and len(set(spread)) == len(spread):
             wider = replace(source, table=table.with_columns(["GEOID"], lambda _: list(spread)))
             usual = guess_column(table, counts, known)
             cells = [] if usual is None else table.cells(usual)
@@ -32,14 +32,8 @@ def with_id_column(
             ):
                 warn(f"{table.source}: read with each id made of {some(parts)}, as the Census does.")
                 return wider, len(table.names)
-    return source, _id_column(source, id, counts, known)
-
-
-def _id_column(source: Source, id: str | None, counts: Sequence[int], known: Collection[Any]) -> int | None:
-    """Return the id column, or None where the source's keys are the ids."""
-    table = source.table
     if id and not (id == "id" and source.links and "id" not in table.names):
-        return table.find(id, "`id=`")
+        return source, table.find(id, "`id=`")
     guess = None if source.links else guess_column(table, counts, known)
     # A frame's index is the better id, unless a column is named like one or matches more neighbours.
     if source.keys and guess is not None:
@@ -48,10 +42,10 @@ def _id_column(source: Source, id: str | None, counts: Sequence[int], known: Col
             len(listed & loose_set(cells)) for cells in (source.keys, table.cells(guess))
         ]
         if key_hits > column_hits or (key_hits == column_hits and not named_like_an_id(table.names[guess])):
-            return None
+            return source, None
     if guess is None and source.keys is None:
         raise InputError(
             f"{table.source} has no one column that is clearly the id. Name one of "
             f"{some(table.names, 80)} with `id=`."
         )
-    return guess
+    return source, guess

@@ -33,7 +33,7 @@ def with_fallback(
         budget.standing = first_budget.standing
 
     budget.epsilon = budget.epsilon or _LEAST_EPSILON
-    first_budget = replace(budget, halt=budget.halt.copy(), may_give_up=True)
+    first_budget = replace(budget, halt=budget.halt.copy(), overdue=budget.overdue.copy(), may_give_up=True)
     if isfinite(left := budget.seconds_left()):
         first_budget.deadline -= (1 - part) * max(left, 0)
     tried, _ = supervise(lambda: first(first_budget), first_budget, follow)

@@ -136,7 +136,8 @@ def _stay_near(problem: Problem) -> bool:
 
 def _cuts_are_countable(problem: Problem) -> bool:
     region = problem.region
-    return problem.the(CutEdges).cap is None or not region.graph.complete or region.units <= MOST_JOINED
+    sampled = region.graph.complete and region.units > MOST_JOINED
+    return problem.the(CutEdges).cap is None or bool(problem.districts) or not sampled
 
 
 _STARS = Need("star districts", lambda problem: problem.only_stars)
@@ -148,7 +149,8 @@ _NEARBY = Need(
     "districts that stay near a centre, by `radius=`, `max_units=` or `max_population=`", _stay_near
 )
 _COUNTABLE_CUTS = Need(
-    f"no `max_cut_edges=` on a complete graph of over {MOST_JOINED} units", _cuts_are_countable
+    f"no `max_cut_edges=` for a partial plan on a complete graph of over {MOST_JOINED} units",
+    _cuts_are_countable,
 )
 _BAND = Need("a minimum share under one half", lambda problem: problem.balance.c > 2)
 _LIMITED = Need("`max_units=`", lambda problem: problem.max_units is not None)

@@ -24,7 +24,7 @@ from evenward.report.maps import panel
 from evenward.report.maps.insets import inset_boxes
 from evenward.report.maps.scene import DrawnPlan, Scene
 from evenward.report.shares import BAND, DotRow, dot_rows, draw_dots, span_of
-from evenward.report.sheet import Sheet
+from evenward.report.sheet import Sheet, own_style
 from evenward.report.words import LETTERS_A_LINE, tags
 from evenward.report.zones import figure as zones
 from evenward.report.zones.sentences import other_answers, trip_changes
@@ -43,6 +43,7 @@ _LIST_HEIGHT = 2.3
 _TALLEST_OF_MANY = 12.0
 
 
+@own_style()
 def plan_figure(
     checked: CheckedPlan, comparison: Comparison | None, scene: Scene | None, facts: Mapping[str, Any]
 ) -> Figure:

@@ -39,6 +39,7 @@ def starting_command(path: str, keywords: Mapping[str, str], *, linked: bool, sh
     ]
     flags += [] if linked else ["--complete"]
     flags += ["--min-share 45% -o plan.csv", *(["-o map.html"] if shapes else [])]
+    path = f"./{path}" if path.startswith("-") else path
     return f"evenward solve {shlex.quote(path)} {' '.join(flags)}"
 
 

@@ -2,14 +2,16 @@
 
 import io
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from textwrap import fill
 from typing import Any
 
-from matplotlib import rc_context
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.style import context as style_context
 from matplotlib.text import Text
 
 from evenward.errors import warn
@@ -34,6 +36,14 @@ class ShownFigure(Figure):  # type: ignore[misc]
         return render(self, "png", dpi=110)
 
 
+@contextmanager
+def own_style() -> Iterator[None]:
+    """Draw with the user's fonts, and none of their other settings, such as TeX or a dark theme."""
+    fonts = {name: rcParams[name] for name in ("font.family", "font.sans-serif", "font.serif")}
+    with style_context(["default", fonts, {"svg.hashsalt": "evenward", "hatch.linewidth": 0.5}]):
+        yield
+
+
 def as_plain_text(figure: Figure) -> Figure:
     """Turn off mathematical text in the figure, so that a $ in a user's name is a dollar sign."""
     for text in figure.findobj(Text):
@@ -43,7 +53,7 @@ def as_plain_text(figure: Figure) -> Figure:
 
 def render(figure: Figure, form: str, dpi: int = 200) -> bytes:
     buffer = io.BytesIO()
-    with warnings.catch_warnings(record=True) as remarks, rc_context({"svg.hashsalt": "evenward"}):
+    with warnings.catch_warnings(record=True) as remarks, own_style():
         warnings.filterwarnings("always", "Glyph .* missing")
         figure.savefig(buffer, format=form, dpi=dpi, metadata={"Date": None} if form == "svg" else None)
     if any(str(remark.message).startswith("Glyph") for remark in remarks):
@@ -124,7 +134,6 @@ class Sheet:
 
     def figure(self) -> Figure:
         self._figure.set_size_inches(self.width, self.top + MARGIN / 2)
-        with rc_context({"hatch.linewidth": 0.5}):
-            for step in self._steps:
-                step()
+        for step in self._steps:
+            step()
         return as_plain_text(self._figure)

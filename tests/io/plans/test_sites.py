@@ -110,7 +110,7 @@ def test_other_districts_are_numbered(region):
     ("content", "words"),
     [
         ("Block,School,Capacity,Notes\n7,A,2,\n8,B,1,", "No column of sites.csv holds ids"),
-        ("School,Y,X,Notes\nA,1.5,2.5,\nB,3.5,4.5,", "No column of sites.csv holds ids"),
+        ("School,Y,X,Notes\nA,1.5,2.5,\nB,3.5,4.5,", "A lies in no unit"),
         ("GEOID20,District,School\n01001,Durham,A\n01006,Durham,B", "more names in School than in District"),
         ("GEOID20,District,Size\n01001,A,2\n01006,B,1\n,Total,4", "looks like a total"),
     ],
@@ -141,3 +141,51 @@ def test_a_serial_number_is_not_taken_for_the_unit(cli):
     Path("sites.csv").write_text("id,School,Block\n1,A,4\n2,B,6")
     with pytest.raises(evenward.InputError, match="the units in id; or with the units in Block"):
         evenward.solve(region, min_share="10%", sites="sites.csv")
+
+
+NUMBERED = [[4, "A"], [6, "B"]]
+
+
+def numbered_sites(sites, id_column="PU", **keywords):
+    region = evenward.read(
+        samples.the_map().assign(**{id_column: range(1, 7)}), id=id_column, groups="red,blue"
+    )
+    return evenward.check(region, {}, min_share="10%", sites=sites, **keywords).rules["sites"]
+
+
+def schools(**columns):
+    return geopandas.GeoDataFrame(columns, geometry=list(samples.the_map().centroid[[3, 5]]), crs=26919)
+
+
+@pytest.mark.parametrize("crs", [4326, 26919])
+@pytest.mark.parametrize(
+    ("title", "numbers", "id_column"),
+    [("OBJECTID", [1, 2], "PU"), ("OBJECTID", [1, 2], "OBJECTID"), ("Rooms", [5, 3], "PU")],
+)
+def test_points_win_over_numbers_that_pass_for_ids(cli, crs, title, numbers, id_column):
+    layer = schools(**{title: numbers}, Name=["A", "B"]).to_crs(crs)
+    layer.assign(X=layer.geometry.x, Y=layer.geometry.y).drop(columns="geometry").to_csv("s.csv", index=False)
+    assert numbered_sites("s.csv", id_column) == NUMBERED
+
+
+@pytest.mark.parametrize("column", ["OBJECTID\n1,A\n2,B", "Order\n1,A\n2,B", "School ID\n5,A\n3,B"])
+def test_the_numbers_of_rows_or_of_schools_are_no_units(cli, column):
+    Path("sites.csv").write_text(column.replace("\n", ",Name\n", 1))
+    with pytest.raises(evenward.InputError, match="Name their column PU"):
+        numbered_sites("sites.csv")
+
+
+@pytest.mark.parametrize("title", ["schname", "NAME", "Facility", "LABEL"])
+def test_the_school_authority_is_not_taken_for_the_district(cli, title):
+    layer = schools(district="Shore County", **{title: ["A", "B"]})
+    for sites in (layer, layer.assign(PU=[4, 6]).drop(columns="geometry")):
+        with pytest.raises(evenward.InputError, match=f"more names in {title} .*`site_column=`"):
+            numbered_sites(sites)
+        assert numbered_sites(sites, site_column=title) == NUMBERED
+    assert numbered_sites(layer, site_column="district") == [[4, "Shore County"], [6, "Shore County"]]
+
+
+@pytest.mark.parametrize("name", ["District", "Size", "PU"])
+def test_a_site_may_be_named_like_a_heading(cli, name):
+    Path("sites.csv").write_text(f"4,{name}\n6,B\n")
+    assert numbered_sites({4: name, 6: "B"}) == numbered_sites("sites.csv") == [[4, name], [6, "B"]]

@@ -72,7 +72,9 @@ def assert_same(running, fresh, where):
 def stirred(problem, seed, depth):
     """Yield an annealer after each of several sweeps of random moves, with a fresh one for the same plan."""
     search, rng = search_problem(problem), np.random.default_rng(seed)
-    merged = coarsen(search.graph, 2 * QUARTERS + (np.arange(SIDE**2) % 11 > 0), 100, rng)[depth]
+    merged = coarsen(search.graph, 2 * QUARTERS + (np.arange(SIDE**2) % 11 > 0), 100, rng, np.zeros(1, bool))[
+        depth
+    ]
     graph, stream, moment = contract(search.graph, merged), random_state(rng), Moment(BALANCING, 0.0)
     before = QUARTERS[a_member_of_each(merged)]
     annealer = Annealer(search, graph, merged, before, Goal())

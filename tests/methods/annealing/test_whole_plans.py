@@ -225,3 +225,38 @@ def test_few_steps_give_up_on_a_start_that_no_one_may_leave():
     start = {unit: 12 - unit * 12 // 64 for unit in range(64)}
     with pytest.raises(evenward.NoPlanError):
         evenward.solve(region, c=3, districts=12, tolerance="30%", start=start, max_moved=0, steps=100)
+
+
+def grid_of(side, people):
+    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(*side))
+    nx.set_node_attributes(graph, {unit: {"a": 1, "b": 1, "people": people(unit)} for unit in graph})
+    return evenward.read(graph, groups="a,b")
+
+
+@pytest.mark.parametrize("rules", [{}, {"max_load": "100%"}])
+def test_districts_with_no_unit_are_placed_by_their_sizes(rules):
+    sites = [(unit if unit % 2 else None, f"S{unit}", 1 + unit % 4) for unit in range(64)]
+    region = grid_of((8, 8), lambda unit: 1 + unit % 4)
+    result = evenward.solve(region, c=3, population="people", sites=sites, steps=1000, **rules)
+    assert {row["deviation"] for row in result.by_district} == {0}
+
+
+def test_a_window_with_no_whole_number_says_which_tolerance_would_do():
+    region, rules = grid_of((1, 7), lambda _: 1), {"c": 3, "population": "people", "districts": 3}
+    with pytest.raises(evenward.InputError, match=r"ideal is 2\.33.* at least 28\.6%"):
+        evenward.solve(region, **rules, tolerance="1%")
+    assert evenward.solve(region, **rules, tolerance="28.6%").districts == 3
+    with pytest.raises(evenward.InputError, match="keeps `tolerance=` and `min_population=`"):
+        evenward.solve(region, **rules, tolerance="50%", min_population=4)
+
+
+@pytest.mark.parametrize("sites", [None, {0: "North"}])
+def test_far_too_many_districts_are_refused_before_any_is_built(sites):
+    with pytest.raises(evenward.InputError, match="can't be made of 2 units"):
+        evenward.solve(grid_of((1, 2), lambda _: 1), c=3, districts=10**12, sites=sites)
+
+
+def test_the_centre_of_a_large_district_is_found():
+    region, halves = grid_of((42, 21), lambda _: 1), {unit: 1 + unit // 441 for unit in range(882)}
+    rules = {"c": 3, "population": "people", "districts": 2, "radius": 20, "start": halves, "max_moved": 0}
+    assert evenward.solve(region, **rules, steps=10).assignment == halves

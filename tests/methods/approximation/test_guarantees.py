@@ -96,6 +96,16 @@ def test_matching(seed):
     held_to(1, graph, "matching", rules | {"max_units": 2}, tuning=tuning)
 
 
+@pytest.mark.parametrize("name", ["qgis", "python-gone", None])
+def test_matching_starts_no_program_that_is_not_python(name, monkeypatch, tmp_path):
+    (host := tmp_path / "qgis").write_text(f"#!/bin/sh\ntouch {tmp_path / 'started'}\n")
+    host.chmod(0o755)
+    monkeypatch.setattr("sys.executable", name and str(tmp_path / name))
+    graph, rules = oracle.random_case(25)
+    held_to(1, graph, "matching", rules | {"max_units": 2}, tuning=matching.Tuning(quick_size=0))
+    assert not (tmp_path / "started").exists()
+
+
 @pytest.mark.parametrize("seed", range(200))
 def test_greedy_rank(seed):
     graph, rules = oracle.random_case(seed, most=9)

@@ -21,9 +21,9 @@ _MOST_RATIO, _SMALL = 400, 2**26
 _SHAPES = (".shp", ".gpkg", ".geojson", ".gdb", ".fgb", ".topojson", ".kml")
 _PREFERRED = [
     _SHAPES,
-    (".parquet", ".xlsx", ".csv", ".tsv", ".json", ".graphml", ".gal", ".gwt", ".mtx"),
+    (".parquet", ".xlsx", ".csv", ".tsv", ".json", ".jsonl", ".graphml", ".gal", ".gwt", ".mtx"),
     (".zip", ".kmz", ".gz", ".bz2", ".xz"),
-    (".txt", ".dbf"),
+    (".txt", ".dbf", ".xls"),
 ]
 _SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
 #: A census download describes its columns in a second table.
@@ -200,5 +200,5 @@ def _choose(source: str, names: list[PurePosixPath], layer: str | None) -> tuple
     if len(found) == 1:
         return found[0], layer
     if found:
-        raise LayerError(f"{source} holds several data files: {some(found, 20)}. Pick one with `layer=`.")
+        raise LayerError(f"{source} holds several data files: {some(found, 20)}.")
     raise InputError(f"{source} holds no file that evenward reads. Zip a shapefile, a GeoPackage or a table.")

@@ -30,6 +30,8 @@ GDAL_SIGNATURES = {
 }
 _MOST_DEPTH = 100
 _NO_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
+#: In JSON Lines, one value follows another with no comma. That is never valid in JSON.
+_BETWEEN_LINES = re.compile(r"[}\]](?=[ \t]*[\r\n]\s*[{\[])")
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -117,7 +119,7 @@ def read_text(path: Path, source: object = None) -> str:
 
 
 def parse_json(text: str, source: object) -> Any:
-    """Parse JSON, refusing an object that has one key twice, since one of its values would be lost."""
+    """Parse JSON, or JSON Lines as a list. A key that comes twice is refused, as a value would be lost."""
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         found = dict(pairs)
@@ -132,6 +134,9 @@ def parse_json(text: str, source: object) -> Any:
     try:
         return json.loads(text, object_pairs_hook=unique)
     except json.JSONDecodeError as error:
+        first = text[: error.pos].rstrip()
+        if _BETWEEN_LINES.match(text, len(first) - 1) and "\n" not in first.lstrip():
+            return parse_json(f"[{_BETWEEN_LINES.sub(lambda found: found[0] + ',', text)}]", source)
         where = f"line {error.lineno}, column {error.colno}"
         raise InputError(
             f"{source}, {where}: not valid JSON ({error.msg}). Repair it or export it again."

@@ -106,13 +106,11 @@ def from_rows(rows: Rows, ids: Collection[Any], columns: Sequence[str] = ()) -> 
     for names in (known(), set(map(str, range(len(ids) + 1)))):
         readings = dict(readings_of(body, useful, titles, source, names))
         if fitting := fitting_readings(readings, names):
-            plainest = {
-                ALONG,
-                f"pairs in {' and '.join(title for title, name in zip(titles, header, strict=True) if name)}",
-            }
             remedy = "Name the two columns with `adjacency_columns=`."
+            only_pairs = sum(map(bool, header)) == 2 and not any(_holds_lists(body, at) for at in useful)
+            is_plain = only_pairs or ALONG in fitting
             return only_reading(
-                source, fitting, lambda candidate: candidate.edges, remedy, say=plainest.isdisjoint(fitting)
+                source, fitting, lambda reading: reading.edges, remedy, say=not is_plain
             ).links
     one, other = useful[:2] if len(useful) > 1 else (0, 1)
     return pairs_in(body, one, other, source)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some, warn
-from evenward.io.plausibility import require_plausible
+from evenward.io.plausibility import off_the_largest_piece, require_plausible
 from evenward.io.tables.ids import UNKNOWN, Matches, match
 from evenward.io.tables.source import Links
 from evenward.io.text import blank
@@ -176,6 +176,11 @@ def build_graph(
         )
         require_plausible(
             alone, ids, links.source, "Give the right file, or name the column that matches with `id=`."
+        )
+    if doubted and (apart := [ids[unit] for unit in np.flatnonzero(off_the_largest_piece(graph) & named)]):
+        notes.append(
+            f"the map is in several pieces that no district can span, with {counted(len(apart), 'unit')} off "
+            f"the largest ({some(apart)})"
         )
     if notes:
         warn(f"{links.source}: {'; '.join(notes)}.")

@@ -141,7 +141,8 @@ def write_text(name: PathLike, text: str) -> None:
 
 
 def write_json(name: PathLike, document: object) -> None:
-    write_text(name, json.dumps(document, ensure_ascii=False) + "\n")
+    """Write JSON in ASCII, since GerryChain and many scripts open a file in the system's own encoding."""
+    write_text(name, json.dumps(document) + "\n")
 
 
 def _target(name: PathLike) -> Path:

@@ -6,6 +6,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from evenward.io.containers.files import PathLike
 from evenward.io.formats import FORMAT, NEIGHBOURS_COLUMN
 from evenward.io.outputs.atomic import write_whole
@@ -55,13 +57,8 @@ def write_layer(region: Region, plan: Plan, path: PathLike) -> None:
     if region.shapes:
         from evenward.io.shapes.borders import shapes_give_graph
 
-        # GeoJSON's standard wants degrees, which needs a coordinate system that is tied to the Earth.
-        if (
-            Path(path).suffix.lower() == ".geojson"
-            and frame.crs is not None
-            and frame.crs.geodetic_crs is not None
-        ):
-            frame = frame.to_crs(4326)
+        if Path(path).suffix.lower() == ".geojson":
+            frame = _as_geojson_wants(frame)
         if not region.graph.complete and not shapes_give_graph(
             as_shapes(frame.geometry.to_numpy(), frame.crs), region.graph
         ):
@@ -70,6 +67,23 @@ def write_layer(region: Region, plan: Plan, path: PathLike) -> None:
             )
             frame[NEIGHBOURS_COLUMN] = [json.dumps(neighbours, ensure_ascii=False) for neighbours in around]
     write_whole(path, lambda draft: _write(frame, draft))
+
+
+def _as_geojson_wants(frame: Any) -> Any:
+    """Return the shapes as RFC 7946 asks: in degrees, cut at the date line, and wound anticlockwise."""
+    import shapely
+
+    on_earth = frame.crs is not None and frame.crs.geodetic_crs is not None
+    frame = frame.to_crs(4326) if on_earth else frame
+    polygons = frame.geometry.to_numpy(copy=True)
+    west, _, east, _ = shapely.bounds(polygons).T
+    for unit in np.flatnonzero(on_earth & ((east - west > 180) | (east > 180) | (west < -180))):
+        eastern = shapely.transform(polygons[unit], lambda x, y: (x % 360, y), interleaved=False)
+        if np.ptp(eastern.bounds[::2]) < 180:  # A polar cap goes all the way round.
+            near, far = (shapely.make_valid(eastern) & shapely.box(x, -90, x + 180, 90) for x in (0, 180))
+            parts = shapely.get_parts([near, shapely.transform(far, lambda points: points - (360, 0))])
+            polygons[unit] = shapely.union_all(parts[shapely.get_dimensions(parts) == 2])
+    return frame.set_geometry(shapely.orient_polygons(polygons), crs=frame.crs)
 
 
 def _write(frame: Any, draft: Path) -> None:

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from evenward.errors import InputError, counted, shorten, warn
-from evenward.io.people.homes import homes_of, point_columns
+from evenward.io.people.homes import homes_of
 from evenward.io.people.private import open_people, rows_by_number
+from evenward.io.tables.coordinates import POINTS, paired_columns
 from evenward.io.tables.ids import UNKNOWN, as_text, loose
 from evenward.io.tables.table import Table, Uncalculated, unmerged
 from evenward.io.text import blank, plain
@@ -93,7 +94,7 @@ def _rows_by_value(table: Table, column: int, name: str, homes: Ints) -> dict[st
         values.setdefault(spellings.setdefault(loose(text), text), []).extend(spelled[text])
     if (
         _PERSONAL.fullmatch(plain(name))
-        or column in (point_columns(table) or ())
+        or column in (paired_columns(table, POINTS) or ())
         or _tells_apart([len(rows) for rows in values.values()])
     ):
         raise InputError(

@@ -8,22 +8,16 @@ import numpy as np
 
 from evenward.errors import InputError, shorten, some
 from evenward.io.outputs.spreadsheets import as_written
-from evenward.io.tables.coordinates import DEGREES, coordinates, paired_columns
-from evenward.io.tables.ids import UNKNOWN, as_text, loose, may_match_by_chance, only_counts_rows
-from evenward.io.tables.source import Source, as_shapes, unstated_shapes
+from evenward.io.tables.coordinates import POINTS, paired_columns, points_in
+from evenward.io.tables.ids import UNIT_NAMES, UNKNOWN, as_text, loose, may_match_by_chance, only_counts_rows
+from evenward.io.tables.source import Source
 from evenward.io.tables.table import Table, unmerged
 from evenward.io.text import blank, plain
 from evenward.model.arrays import Ints
 from evenward.model.shapes import Shapes
 
-_PLANE = (("x", "y"), ("point_x", "point_y"), ("easting", "northing"))
-_UNIT_NAMES = re.compile(r"(unit|block|tract|precinct)([_ ]?id)?|geo_?id(\d\d)?")
 _CODE = re.compile(r"0\d{4,}")
 _SAMPLE = 2000
-
-
-def point_columns(table: Table) -> tuple[int, int] | None:
-    return paired_columns(table, (*DEGREES, *_PLANE))
 
 
 def homes_of(
@@ -31,9 +25,10 @@ def homes_of(
 ) -> Ints:
     """Return each person's unit, or UNKNOWN. Points decide, if both they and the units' shapes are there."""
     table = people.table
-    has_points = people.is_a_layer_of_points or point_columns(table) is not None
+    layer = people.shapes if people.is_a_layer_of_points else None
+    has_points = layer or paired_columns(table, POINTS)
     if has_points and shapes:
-        homes = _units_under(_points(people), shapes)
+        homes = _units_under(layer or points_in(table), shapes)
         if (homes == UNKNOWN).all():
             raise InputError(
                 f"No point of {table.source} falls in a unit. Check its coordinate system and the units', "
@@ -51,19 +46,6 @@ def homes_of(
         f"{table.source} does not say where its people live. Under a header, give it the columns Longitude "
         f"and Latitude, or a column named unit with ids such as {some(ids, 2)}."
     )
-
-
-def _points(people: Source) -> Shapes:
-    import shapely
-
-    if people.shapes and people.is_a_layer_of_points:
-        return people.shapes
-    columns, degrees = point_columns(people.table), paired_columns(people.table, DEGREES) is not None
-    assert columns is not None
-    places = coordinates(people.table, columns, degrees=degrees)
-    known, points = ~np.isnan(places[:, 0]), np.full(len(places), None, object)
-    points[known] = shapely.points(places[known])
-    return as_shapes(points, "OGC:CRS84") if degrees else unstated_shapes(points)
 
 
 def _units_under(layer: Shapes, shapes: Shapes) -> Ints:
@@ -103,7 +85,7 @@ def _by_id(table: Table, ids: Sequence[Hashable], id_name: str, counted_by: Coll
         personal = (
             small and title == "id" and (only_counts_rows(title, texts) or len({*filled}) == len(filled))
         )
-        if hits and not personal and (title == plain(id_name) or _UNIT_NAMES.fullmatch(title)):
+        if hits and not personal and (title == plain(id_name) or UNIT_NAMES.fullmatch(title)):
             named[at] = units(texts)
         elif 2 * hits > len(sample) and not small and at not in counted_by:
             others[at] = units(texts)

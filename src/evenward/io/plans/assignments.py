@@ -3,14 +3,16 @@
 import os
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from evenward.errors import InputError, counted, shorten, some, warn
 from evenward.io.formats import check_format
 from evenward.io.opening import as_table, open_file, without_layer_option
+from evenward.io.plans.areas import units_within
 from evenward.io.plans.columns import USUAL_NAMES, from_rows
 from evenward.io.plans.outlines import are_outlines, from_outlines
 from evenward.io.readings import only_reading
@@ -18,23 +20,35 @@ from evenward.io.tables import delimited
 from evenward.io.tables.attributes import TableAttributes
 from evenward.io.tables.ids import UNKNOWN, as_text, loose, loose_set, match
 from evenward.io.tables.source import Source
-from evenward.io.text import blank
+from evenward.io.text import blank, names_nothing
 from evenward.model.arrays import Ints
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.region import Region
 
-#: The Census marks water with Z's; other programs write these for a unit in no district.
-_UNASSIGNED = re.compile(r"ZZ+|-1|N/?A|NaN|nan|null|None|<NA>|[Uu]nassigned")
+_AS_IDS = "its keys as ids"
+
+
+class ReadPlan(NamedTuple):
+    """A plan, the faults that a Plan can't hold, and any rules that its file says it was drawn under."""
+
+    plan: Plan
+    faults: list[str]
+    rules: Any = None
 
 
 def read_plan(
-    region: Region, given: Any, column: str | None = None, districts: int | None = None
-) -> tuple[Plan, list[str]]:
-    """Return the plan, and the faults that a Plan can't hold: unknown units, and units listed twice.
+    region: Region,
+    given: Any,
+    column: str | None = None,
+    districts: int | None = None,
+    *,
+    whole: bool = False,
+) -> ReadPlan:
+    """Read a plan. Its faults are unknown units, and units listed twice.
 
-    `column` holds the district in a file, and `districts` is how many a whole plan should have.
+    `column` holds the district in a file. A plan that should have so many `districts` is `whole`.
     """
-    source = "the plan"
+    source, rules = "the plan", None
     if (
         isinstance(given, str)
         and not os.path.exists(given)
@@ -47,18 +61,17 @@ def read_plan(
     if isinstance(given, str | os.PathLike):
         source = str(given)
         with without_layer_option():
-            given = as_table(
-                open_file(given, [region.id_column, *([column] if column else USUAL_NAMES)]), source
-            )
+            given = open_file(given, [region.id_column, *([column] if column else USUAL_NAMES)])
+        given = as_table(_among_records(given, source), source)
         if isinstance(given, Source | delimited.Rows):
             if isinstance(given, Source) and are_outlines(region, given):
-                title, units, labels = from_outlines(region, given, column)
+                title, units, labels = from_outlines(region, given, column, whole=whole or bool(districts))
             else:
                 title, units, labels = from_rows(region, given, column)
-            plan, faults = _assign(region, units, labels, source)
-            _refuse_a_doubtful_zero(region, plan, f"{source}: 0 in {title}", districts)
-            return plan, faults
-        given = _in_document(given, source)
+            found = _assign(region, units, labels, source)
+            _refuse_a_doubtful_zero(region, found.plan, f"{source}: 0 in {title}", districts)
+            return found
+        given, rules = _in_document(given, source), given.get("rules") if "assignment" in given else None
     elif type(given).__module__.startswith("gerrychain"):
         return _from_gerrychain(region, given)
     if not hasattr(given, "items") or hasattr(given, "columns"):
@@ -74,7 +87,9 @@ def read_plan(
             for unit, assigned in given.items()
             for label in (assigned if isinstance(assigned, list) else [assigned])
         ]
-    return _assign(region, [unit for unit, _ in pairs], [label for _, label in pairs], source)
+    return _assign(region, [unit for unit, _ in pairs], [label for _, label in pairs], source)._replace(
+        rules=rules
+    )
 
 
 def _lists_members(region: Region, given: Any) -> bool:
@@ -85,6 +100,24 @@ def _lists_members(region: Region, given: Any) -> bool:
     ids, members = loose_set(region.ids), [loose(unit) for value in lists for unit in value]
     # A district comes again in unit after unit's list, but a unit is in one district's.
     return len(ids.intersection(members)) > max(len(members) / 2, len(ids & loose_set([*given.keys()])))
+
+
+def _among_records(content: Any, source: str) -> Any:
+    """Return the plan that one of the records of JSON Lines holds, or else the content as it is."""
+    records = [
+        record for record in (content if isinstance(content, list) else [content]) if isinstance(record, dict)
+    ]
+    plans = [
+        record[key]
+        for record in records
+        for key in ("plan", "assignment")
+        if isinstance(record.get(key), dict)
+    ]
+    if len(plans) > 1:
+        raise InputError(
+            f"{source} holds {len(plans):,} plans, as JSON Lines or in a list. Keep one of them."
+        )
+    return {"assignment": plans[0]} if plans and "format" not in records[0] else content
 
 
 def _in_document(document: Any, source: str) -> Any:
@@ -124,7 +157,7 @@ def _refuse_a_doubtful_zero(region: Region, plan: Plan, where: str, districts: i
             )
 
 
-def _from_gerrychain(region: Region, given: Any) -> tuple[Plan, list[str]]:
+def _from_gerrychain(region: Region, given: Any) -> ReadPlan:
     """Read a GerryChain partition, or its assignment, as a plan and its faults.
 
     A partition numbers its nodes afresh, and its `assignment` alone does not say how.
@@ -151,7 +184,7 @@ def _from_gerrychain(region: Region, given: Any) -> tuple[Plan, list[str]]:
                 "The assignment: read its node numbers as ids. Give the Partition itself to be sure of them."
             )
         return _assign(region, nodes, labels, "the assignment")
-    readings = {"its keys as ids": nodes} if from_graph and set(nodes) <= region.index.keys() else {}
+    readings = {_AS_IDS: nodes} if from_graph and set(nodes) <= region.index.keys() else {}
     if from_graph and set(nodes) == set(range(region.units)):
         readings["its keys as the units' places in order"] = [region.ids[node] for node in nodes]
     plans = {how: _assign(region, units, labels, "the assignment")[0] for how, units in readings.items()}
@@ -162,38 +195,50 @@ def _from_gerrychain(region: Region, given: Any) -> tuple[Plan, list[str]]:
             "The assignment has GerryChain's own node numbers, which don't say which units they are. "
             f"{remedy}"
         )
-    return only_reading(
-        "The assignment",
-        contiguous_plans,
-        lambda plan: plan.labels.tobytes(),
-        remedy,
-        say="its keys as ids" not in contiguous_plans,
-    ), []
+    say = _AS_IDS not in contiguous_plans
+    return ReadPlan(
+        only_reading("The assignment", contiguous_plans, lambda plan: plan.labels.tobytes(), remedy, say=say),
+        [],
+    )
 
 
 def district_name(label: object) -> str | None:
     """Return a label as it is compared, or None if it means no district."""
     name = "" if blank(label) else re.sub(r"^(\d+)\.0$", r"\1", unicodedata.normalize("NFKC", as_text(label)))
-    return None if not name or _UNASSIGNED.fullmatch(name) else name
+    return None if names_nothing(name) else name
 
 
-def _assign(
-    region: Region, names: Sequence[Any], labels: Sequence[Any], source: str
-) -> tuple[Plan, list[str]]:
+def _assign(region: Region, names: Sequence[Any], labels: Sequence[Any], source: str) -> ReadPlan:
     matches = match(region.ids, names, source)
-    known = matches.units[matches.units != UNKNOWN]
-    faults = []
-    if matches.unknown:
-        faults.append(
-            f"The plan names {counted(len(matches.unknown), 'unit')} that the region lacks: "
-            f"{some(matches.unknown)}."
+    rows = [(unit, row) for row, unit in enumerate(matches.units.tolist()) if unit != UNKNOWN]
+    within = units_within(region, matches.unknown, len(rows), source)
+    if within:
+        warn(
+            f"{source}: assigned all the units within {counted(len(within), 'area')} ({some(list(within))})."
         )
-    for unit in np.flatnonzero(np.bincount(known, minlength=region.units) > 1).tolist():
-        faults.append(f"Unit {shorten(region.ids[unit])} is listed more than once.")
+        owners: dict[int, Any] = dict.fromkeys(unit for unit, _ in rows)
+        # A unit goes by its own row, or else by that of its smallest area.
+        for _, row in sorted((len(within[name]), row) for row, name in enumerate(names) if name in within):
+            rows += [
+                (unit, row)
+                for unit in within[names[row]]
+                if owners.setdefault(unit, names[row]) == names[row]
+            ]
+    faults = []
+    if unknown := [name for name in matches.unknown if name not in within]:
+        faults.append(
+            f"The plan names {counted(len(unknown), 'unit')} that the region lacks: {some(unknown)}."
+        )
+    times = Counter(unit for unit, _ in rows)
+    faults += [
+        f"Unit {shorten(region.ids[unit])} is listed more than once."
+        for unit in sorted(times)
+        if times[unit] > 1
+    ]
     places: dict[str, int] = {}
     assigned = [UNCOVERED] * region.units
-    for unit, label in zip(matches.units.tolist(), labels, strict=True):
-        if unit != UNKNOWN and assigned[unit] == UNCOVERED and (name := district_name(label)):
+    for unit, row in rows:
+        if assigned[unit] == UNCOVERED and (name := district_name(labels[row])):
             assigned[unit] = places.setdefault(name, len(places))
     # Districts are listed as people count: 2 before 10.
     ordered = sorted(
@@ -201,4 +246,4 @@ def _assign(
     )
     rank = np.full(len(places) + 1, UNCOVERED, np.int64)
     rank[[places[name] for name in ordered]] = np.arange(len(places))
-    return Plan(rank[assigned], ordered), faults
+    return ReadPlan(Plan(rank[assigned], ordered), faults)

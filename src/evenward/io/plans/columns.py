@@ -6,12 +6,13 @@ from typing import Any
 
 from evenward.errors import InputError, shorten, some, warn
 from evenward.io.outputs.spreadsheets import as_written, guarded
+from evenward.io.plans.areas import units_or_areas
 from evenward.io.readings import only_reading
 from evenward.io.tables import delimited
-from evenward.io.tables.ids import as_text, choose_id_column, counts_rows, loose, loose_set
+from evenward.io.tables.ids import as_text, column_of_ids, counts_rows, loose, loose_set
 from evenward.io.tables.source import Source
-from evenward.io.tables.table import WORKBOOK, Uncalculated, unmerged
-from evenward.io.text import as_names, blank, plain
+from evenward.io.tables.table import WORKBOOK, Table, Uncalculated, unmerged
+from evenward.io.text import as_names, blank, plain, says_total
 from evenward.model.region import Region
 
 USUAL_NAMES = ("district", "districtid", "district_id", "assignment")
@@ -25,7 +26,7 @@ _VERSION = (
 _DISTRICT_LIKE = re.compile(
     rf"(({_VERSION}|cong[a-z]*|house|senate)[\W_]?)?"
     r"(dist(rict)?|assignment|zone|plan|cd|sld[ul]|[hs]d)(st|fp|id|no?|num|[\W_\d](?!pop).*)?|part"
-    rf"|({_VERSION})([\W_]?(\d+|[a-z]))?"
+    rf"|({_VERSION})([\W_]?(\d+|[a-z]))?|assigned.*"
 )
 
 
@@ -54,7 +55,11 @@ def from_rows(
     first = next((place for place, row in enumerate(rows.cells[: top + 1]) if _names_a_unit(row, ids)), None)
     titles = as_names(rows.cells[top])
     header = list(map(plain, titles))
-    ours = header[:2] == [plain(guarded(region.id_column)), "district"]
+    # In a layer that evenward wrote, an id column whose name was taken has gained underscores.
+    ours = [name.rstrip("_") for name in header[:2]] == [
+        plain(guarded(region.id_column)).rstrip("_"),
+        "district",
+    ]
     if not ours and (
         first is not None
         or (len(header) > 1 and header[1].isdigit() and plain(region.id_column) not in header)
@@ -74,55 +79,49 @@ def from_rows(
     )
     columns = [at for at in range(max(last, 1) + 1) if header[at : at + 1] != [""]]
     columns = columns if len(columns) > 1 else list(range(width))
-    called = {at: (titles[at:] or [""])[0] or f"column {at + 1}" for at in columns}
-    if plain(region.id_column) in header:
-        unit = header.index(plain(region.id_column))
-    else:
-        others = [
-            at for at in columns if header[at : at + 1] not in ([name] for name in _SURE_NAMES)
-        ] or columns
-        remedy = f"Name the units' column {shorten(region.id_column)}."
-        unit = 0 if ours else _id_column(rows.source, {at: called[at] for at in others}, body, ids, remedy)
+    called = {at: (titles[at:] or [""])[0] or f"column {at + 1}" for at in range(width)}
+    table = Table(rows.source, list(called.values()), lambda at: [row[at] for row in body], range(len(body)))
+    unit = 0 if ours else _unit_column(region, table, columns)
     named = {called[at]: at for at in columns if at != unit}
     if len(named) > 1:  # A row counter is no district.
         named = {
             name: at
             for name, at in named.items()
-            if name == column or district_like(name) or not counts_rows([row[at] for row in body])
+            if name == column or district_like(name) or not counts_rows(table.cells(at))
         } or named
     if ours and not column and (isinstance(content, Source) or not any(map(district_like, header[2:]))):
         title, label = titles[1], 1
     else:
-        listed = [row for row in body if loose(as_written(row[unit])) in ids]
+        listed = [row for row in body if loose(row[unit]) in ids] or body
         title = district_column(
             rows.source, {name: [row[at] for row in listed] for name, at in named.items()}, column
         )
         label = named[title]
+    units = units_or_areas(region, table, unit, [at for at in named.values() if at != label])
     # Notes and totals around the table are no units; any other stranger with a district is a fault.
-    body = [
-        row
-        for row in body
-        if loose(as_written(row[unit])) in ids or not (blank(row[label]) or plain(row[unit]) in ("", "total"))
+    kept = [
+        (name, row[label])
+        for name, row in zip(units, body, strict=True)
+        if loose(name) in ids or not (blank(row[label]) or blank(name) or says_total(name))
     ]
-    for cell in [row[at] for row in body for at in (unit, label) if isinstance(row[at], Uncalculated)][:1]:
+    for cell in [cell for pair in kept for cell in pair if isinstance(cell, Uncalculated)][:1]:
         raise cell.refusal(rows.source)
-    return shorten(title), [as_written(row[unit]) for row in body], [as_written(row[label]) for row in body]
+    return shorten(title), [as_written(name) for name, _ in kept], [as_written(cell) for _, cell in kept]
 
 
 def _names_a_unit(row: Sequence[Any], ids: set[str]) -> bool:
     return loose(row[0]) in ids or (len(row) == 2 and loose(row[1]) in ids)
 
 
-def _id_column(
-    source: str, names: dict[int, str], body: list[tuple[Any, ...]], ids: set[str], remedy: str
-) -> int:
-    """Return of the columns with these `names`, the one with the most of the loose `ids`."""
-    cells = {at: [as_written(row[at]) for row in body[:1000]] for at in names}
-    hits = {at: len(ids & loose_set(cells[at])) for at in names}
-    best = [at for at in names if hits[at] == max(hits.values())]
-    if not hits[best[0]] or len(body[0]) == 2:  # Of two columns, the unit's comes first.
-        return best[0]
-    return best[choose_id_column(source, [(names[at], cells[at]) for at in best], remedy)]
+def _unit_column(region: Region, table: Table, columns: list[int]) -> int:
+    titles, id_name = list(map(plain, table.names)), plain(region.id_column)
+    if id_name in titles and not district_like(id_name):
+        return titles.index(id_name)
+    others = [at for at in columns if titles[at] == id_name or titles[at] not in _SURE_NAMES] or columns
+    remedy = f"Name the units' column {shorten(region.id_column)}."
+    # Of two columns, the unit's comes first.
+    found = column_of_ids(table, others, region.ids, remedy, expected=others[: len(titles) == 2])
+    return others[0] if found is None else found
 
 
 def district_column(
@@ -149,14 +148,14 @@ def district_column(
 
     named = sorted(filter(district_like, columns), key=lambda title: plain(title) not in _SURE_NAMES)
     sure = [name for name in named if plain(name) in _SURE_NAMES]
-    fitting = (
-        [name for name in named if filled(name) or name in sure] or named or list(filter(filled, columns))
-    )
+    varied = list(filter(filled, columns))
+    hinted = [name for name in varied if re.search("district|zone|assign", plain(name))]
+    fitting = [name for name in named if name in varied or name in sure] or named or hinted or varied
     if sure and (former := [name for name in fitting if re.match(_EARLIER, plain(name))]):
         fitting = [name for name in fitting if name not in former]
         warn(f"{source}: passed over {some(former)}, as an earlier plan's. `plan_column=` can choose it.")
-    if not repeating and not any(map(filled, fitting)):
-        fitting = list(filter(filled, columns)) or fitting
+    if not repeating and set(varied).isdisjoint(fitting):
+        fitting = varied or fitting
     readings = {f"the districts in {shorten(name)}": name for name in fitting or columns}
     return only_reading(
         source, readings, lambda name: _parts(columns[name]), "Choose with `plan_column=`.", say=not sure

@@ -12,6 +12,8 @@ from evenward.model.region import Region
 
 #: A unit with less than this part of its area in its district is reported.
 _WHOLLY = 0.9
+#: An overlap of less than this part of a unit is only rounding.
+_SLIVER = 1e-4
 
 
 def are_outlines(region: Region, layer: Source) -> bool:
@@ -36,10 +38,13 @@ def are_outlines(region: Region, layer: Source) -> bool:
     return bool(inside.shape[1] > 1.5 * len(table.places))
 
 
-def from_outlines(region: Region, layer: Source, column: str | None) -> tuple[str, list[Any], list[Any]]:
+def from_outlines(
+    region: Region, layer: Source, column: str | None, *, whole: bool
+) -> tuple[str, list[Any], list[Any]]:
     """Return the district column's title, the units and their districts, from the districts' outlines.
 
-    Each unit goes to the district that holds most of its area, if all of them together hold half.
+    Each unit goes to the district that holds most of its area. Unless the plan is to be `whole`, all of
+    them together must hold half. Outlines that stop at the shore hold far less of some units.
     """
     import shapely
 
@@ -67,23 +72,27 @@ def from_outlines(region: Region, layer: Source, column: str | None) -> tuple[st
     for unit_index, row, amount in zip(unit.tolist(), outline.tolist(), part.tolist(), strict=True):
         label = "" if columns[title][row] is None else as_text(columns[title][row])
         held.setdefault(unit_index, {})[label] = held.get(unit_index, {}).get(label, 0.0) + amount
+    least = _SLIVER if whole else 0.5
     labels = {
-        unit_index: max(parts, key=parts.__getitem__)
-        for unit_index, parts in sorted(held.items())
-        if sum(parts.values()) > 0.5
+        at: max(parts, key=parts.__getitem__)
+        for at, parts in sorted(held.items())
+        if sum(parts.values()) > least
     }
     if not labels:
-        raise InputError(
-            f"{table.source} neither names the units nor lies over them. Give a plan of this region."
-        )
+        assert layer.shapes
+        remedy = "Give a plan of this region."
+        if layer.shapes.crs is None or region.shapes.crs is None:
+            lacking = "It names" if layer.shapes.crs is None else "The units' shapes name"
+            remedy = (
+                f"{lacking} no coordinate system. Add the .prj file, or set one in a GIS and save it again."
+            )
+        raise InputError(f"{table.source} neither names the units nor lies over them. {remedy}")
     for unit_index in [unit_index for unit_index, parts in held.items() if sum(parts.values()) > 1.5][:1]:
         raise InputError(
             f"{table.source}: the outlines overlap, as on unit {shorten(region.ids[unit_index])}. "
             "Give one plan's."
         )
-    split = [
-        region.ids[unit_index] for unit_index, label in labels.items() if held[unit_index][label] < _WHOLLY
-    ]
+    split = [region.ids[at] for at, parts in sorted(held.items()) if _SLIVER < max(parts.values()) < _WHOLLY]
     divided = f" They cut through {counted(len(split), 'unit')} ({some(split)})." if split else ""
     warn(f"{table.source}: read with each unit in the outline that holds most of its area.{divided}")
     return shorten(title), [region.ids[unit_index] for unit_index in labels], list(labels.values())

@@ -3,42 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from evenward.errors import InputError, counted, shorten, some, warn
 from evenward.io.plans.outlines import in_region_coordinates
-from evenward.io.tables.coordinates import EAST, NORTH
+from evenward.io.tables.coordinates import POINTS, paired_columns, points_in
 from evenward.io.tables.ids import UNKNOWN
-from evenward.io.tables.source import Source, as_shapes
-from evenward.io.text import blank, plain
+from evenward.io.tables.source import Source
+from evenward.io.tables.table import Table
+from evenward.io.text import blank
 from evenward.model.region import Region
 
 
-def with_points(source: Source) -> Source:
-    """Return a table with columns of longitude and latitude as a layer of points, and any other as it is."""
-    table = source.table
-    found = [
-        [at for at, name in enumerate(table.names) if plain(name) in headings] for headings in (EAST, NORTH)
-    ]
-    if [len(matching) for matching in found] != [1, 1]:
-        return source
-    import shapely
-
-    columns, points = [matching[0] for matching in found], np.full(len(table.places), None, object)
-    for row, cells in enumerate(zip(*map(table.cells, columns), strict=True)):
-        try:
-            degrees = [
-                float(str(cell).replace(",", ".").replace("−", "-")) for cell in cells if not blank(cell)
-            ]
-            if degrees and (abs(degrees[0]) > 360 or abs(degrees[-1]) > 90):
-                raise ValueError
-            points[row] = shapely.Point(*degrees) if degrees else None
-        except (ValueError, TypeError):
-            raise InputError(
-                f"{table.where(row)}: '{some(cells)}' is no longitude and latitude. Give decimal degrees."
-            ) from None
+def with_points(table: Table) -> Source:
+    """Return a table that has columns of coordinates as a layer of points."""
+    columns, shapes = paired_columns(table, POINTS) or (), points_in(table)
+    for row, (point, *cells) in enumerate(zip(shapes.polygons, *map(table.cells, columns), strict=True)):
+        if point is None and not all(map(blank, cells)):
+            raise InputError(f"{table.where(row)}: '{some(cells)}' is no point. Give decimal degrees.")
     names = ["" if at in columns else name for at, name in enumerate(table.names)]
-    return Source(replace(table, names=names), shapes=as_shapes(points, "OGC:CRS84"))
+    return Source(replace(table, names=names), shapes=shapes)
 
 
 def units_under(region: Region, layer: Source, names: Sequence[object]) -> list[int]:

@@ -18,20 +18,24 @@ from evenward.io.plans.points import units_under, with_points
 from evenward.io.readings import only_reading
 from evenward.io.tables import delimited
 from evenward.io.tables.attributes import TableAttributes
+from evenward.io.tables.coordinates import DEGREES, POINTS, paired_columns
 from evenward.io.tables.counts import NumberFormat, any_number, read_counts
-from evenward.io.tables.extra_rows import TOTAL
 from evenward.io.tables.ids import (
+    UNIT_NAMES,
     UNKNOWN,
     as_text,
+    column_of_ids,
+    counts_rows,
     loose,
     loose_set,
     match,
+    may_match_by_chance,
     named_like_an_id,
     only_counts_rows,
 )
 from evenward.io.tables.source import Source
 from evenward.io.tables.table import Table, unmerged
-from evenward.io.text import blank, plain
+from evenward.io.text import blank, plain, says_total
 from evenward.model.attributes import Categories
 from evenward.model.constraints.sites import Sites
 from evenward.model.numbers import exactly
@@ -40,32 +44,36 @@ from evenward.model.region import Region
 _HEADER = ("id", "District", "Size")
 #: From the surest to the least sure.
 _NAMES = (re.compile("district"), re.compile(r"(school|site|zone|district|incumbent)?[_ ]?(name)?"))
+_OF_A_SCHOOL = re.compile(
+    r"(sch(ool)?|site|zone|campus|facility|building)[\W_]?(nam?e?|nm|id|no|num(ber)?|code)?"
+)
 _SIZES = (re.compile("size"), re.compile(r"(.*[\W_])?(seats|capacity|members|magnitude)"))
 
 
-def read_sites(region: Region, given: Any) -> Sites:
-    source = _open(region, given)
-    if (
-        not source.shapes
-        and region.shapes
-        and (region.id_column == "id" or not source.table.has(region.id_column))
-    ):
-        source = with_points(source)  # A column called id may well number the sites.
-    table = source.table
-    if not table.places:
-        raise InputError(f"{table.source} is empty. Give it a row for each site: its unit and its District.")
-    points = source.is_a_layer_of_points
-    unit = None if points else _id_column(region, source)
-    others = [at for at, name in enumerate(table.names) if at != unit and name]
+def read_sites(region: Region, given: Any, column: str | None = None, *, alone: bool = False) -> Sites:
+    """Read the sites, with their names from any `column`. If they are `alone`, the plan has no others."""
+    source = _open(region, given, column)
+    if not source.table.places:
+        raise InputError(
+            f"{source.table.source} is empty. Give it a row for each site: its unit and its District."
+        )
+    name = None if column is None else source.table.find(column, "`site_column=`")
+    unit = None if source.is_a_layer_of_points else _unit_column(region, source.table, name)
+    if unit is None and not source.shapes and paired_columns(source.table, POINTS):
+        source = with_points(source.table)
+    table, points = source.table, source.is_a_layer_of_points
     others = [
         at
-        for at in others
-        if not all(map(blank, table.cells(at))) or _NAMES[0].fullmatch(plain(table.names[at]))
+        for at, title in enumerate(table.names)
+        if title and at != unit and (not all(map(blank, table.cells(at))) or plain(title) == "district")
     ]
-    size = _named(table, others, _SIZES, "Size")
+    size = _named(table, others, _SIZES, "Size", "Name that column Size, and no other.")
     others = [at for at in others if at != size]
-    name = _name_column(table, others)
-    _warn_of_finer_names(table, name, others)
+    if name is None:
+        name = _name_column(table, others)
+        _doubt_coarse_names(
+            table, name, others, by_any_text=points or (alone and len(loose_set(table.cells(name))) == 1)
+        )
     if not points:
         table = _without_a_total(table, unit, name, size)
     if size is None:
@@ -111,8 +119,8 @@ def read_sites(region: Region, given: Any) -> Sites:
     )
 
 
-def _open(region: Region, given: Any) -> Source:
-    source, wanted = "the list of sites", [region.id_column, *_HEADER]
+def _open(region: Region, given: Any, column: str | None) -> Source:
+    source, wanted = "the list of sites", [region.id_column, *_HEADER, *filter(None, [column])]
     if isinstance(given, str | os.PathLike):
         source = str(given)
         with without_layer_option():
@@ -135,21 +143,23 @@ def _open(region: Region, given: Any) -> Source:
             f"{source} holds no sites. Give a table with a row for each: its unit and its District."
         )
     first = given.cells[0] if given.cells else ()
-    headed = delimited.names_found(first[1:], wanted[2:]) or delimited.names_found(first, wanted[:2])
-    if 1 < len(first) <= len(_HEADER) and not headed and _is_a_site(region, first):
+    if 1 < len(first) <= len(_HEADER) and _is_a_site(region, first, wanted):
         header = (region.id_column, *_HEADER[1 : min(len(_HEADER), max(map(len, given.cells)))])
         given = given._replace(cells=[header, *given.cells], numbers=[0, *given.numbers])
+        return Source(delimited.under_header(given, 0))
     return Source(delimited.to_table(given, wanted))
 
 
-def _is_a_site(region: Region, row: Sequence[Any]) -> bool:
+def _is_a_site(region: Region, row: Sequence[Any], headings: Sequence[str]) -> bool:
     """Return whether a first row is a site and not a header.
 
     Under pandas' row numbers, a header starts with a blank too.
     """
-    if blank(row[0]):
-        return len(row) < 3 or blank(row[2]) or any_number(row[2]) is not None
-    return loose(as_written(row[0])) in loose_set(region.ids) or any(map(any_number, row))
+    if loose(row[0]) in loose_set(region.ids) or (len(row) > 2 and any_number(row[2]) is not None):
+        return True
+    if delimited.names_found(row, headings):
+        return False
+    return (len(row) < 3 or blank(row[2])) if blank(row[0]) else any(map(any_number, row))
 
 
 def _layer_of_points(name: files.PathLike) -> str | None:
@@ -164,95 +174,103 @@ def _layer_of_points(name: files.PathLike) -> str | None:
     return layers[0] if layers else None
 
 
-def _id_column(region: Region, source: Source) -> int | None:
-    """Return the column that holds the sites' units, or None if the table has only names and sizes.
+def _unit_column(region: Region, table: Table, names: int | None) -> int | None:
+    """Return the column that holds the sites' units, or None if the table has points or only names instead.
 
-    It is the one named like the region's id column; else the one that holds most of the ids, and is not named
-    as something else.
-
-    None, if the table has only names and sizes.
+    Small numbers may pass for ids. So they don't count if they number the rows or the schools, or if there
+    are points to go by.
     """
-    table = source.table
-    ids = loose_set(region.ids)
-    if table.has(region.id_column) and plain(region.id_column) not in map(plain, _HEADER[1:]):
-        namesake = table.find(region.id_column, "`sites=`")
-        rivals = [
-            at
-            for at, name in enumerate(table.names)
-            if at != namesake
-            and named_like_an_id(name)
-            and loose_set(table.cells(at)) <= ids
-            and not _NAMES[1].fullmatch(plain(name))
-        ]
-        if rivals and only_counts_rows(table.names[namesake], table.cells(namesake)):
-            return _choose_unit_column(table, [namesake, *rivals], "Delete the other column.")
-        return namesake
-    hits = {
-        at: len(ids & loose_set(list(map(as_written, table.cells(at)))))
-        for at, name in enumerate(table.names)
-        if name and not any(pattern.fullmatch(plain(name)) for pattern in (_NAMES[0], *_SIZES))
-    }
-    best = [at for at, hit_count in hits.items() if hit_count == max(hits.values()) > 0]
-    best = [at for at in best if named_like_an_id(table.names[at])] or best
-    if not best:
-        # Ids that match nothing must not pass for none at all.
-        if sum(not all(map(blank, table.cells(at))) for at in hits) <= (not table.has("District")):
-            return None
-        raise InputError(
-            f"No column of {table.source} holds ids such as {some(region.ids, 2)}. Give it the header "
-            f"{shorten(region.id_column)},District,Size; or give a layer of points."
-        )
-    return _choose_unit_column(table, best, f"Name their column {shorten(region.id_column)}.")
-
-
-def _choose_unit_column(table: Table, columns: list[int], remedy: str) -> int:
-    readings = {f"the units in {shorten(table.names[at])}": at for at in columns}
-    return only_reading(
-        table.source, readings, lambda at: tuple(map(loose, table.cells(at))), remedy, say=False
+    titles, id_name = list(map(plain, table.names)), plain(region.id_column)
+    columns = [
+        at
+        for at, title in enumerate(titles)
+        if title and at != names and not any(pattern.fullmatch(title) for pattern in (_NAMES[0], *_SIZES))
+    ]
+    namesake = (
+        table.find(region.id_column, "`sites=`") if id_name in map(titles.__getitem__, columns) else None
     )
+    is_sure = namesake is not None and not only_counts_rows(id_name, table.cells(namesake))
+    if region.shapes and paired_columns(table, DEGREES) and (id_name == "id" or not is_sure):
+        return None
+    if is_sure:
+        return namesake
+    has_points = region.shapes and paired_columns(table, POINTS)
+
+    def is_doubtful(at: int) -> bool:
+        if not may_match_by_chance(cells := table.cells(at)) or (
+            UNIT_NAMES.fullmatch(titles[at]) and at != namesake
+        ):
+            return False
+        return bool(has_points or counts_rows(cells) or _OF_A_SCHOOL.fullmatch(titles[at]))
+
+    remedy = f"Name their column {shorten(region.id_column)}, and no other."
+    found = column_of_ids(table, [at for at in columns if not is_doubtful(at)], region.ids, remedy)
+    if namesake is not None and not has_points:
+        rivals = [at for at in [found] if at is not None and named_like_an_id(titles[at])]
+        readings = {f"the units in {shorten(table.names[at])}": at for at in (namesake, *rivals)}
+        return only_reading(
+            table.source, readings, lambda at: tuple(map(loose, table.cells(at))), remedy, say=False
+        )
+    # Ids that match nothing must not pass for none at all.
+    unexplained = sum(not all(map(blank, table.cells(at))) for at in columns) - (
+        names is None and "district" not in titles
+    )
+    if found is None and unexplained > 0 and not paired_columns(table, POINTS):
+        raise InputError(
+            f"No column of {table.source} holds ids such as {some(region.ids, 2)} for sure: its columns are "
+            f"{some(table.names, 40)}. {remedy} Or give a layer of points."
+        )
+    return found
 
 
-def _named(table: Table, columns: list[int], patterns: Sequence[re.Pattern[str]], title: str) -> int | None:
+def _named(
+    table: Table, columns: list[int], patterns: Sequence[re.Pattern[str]], title: str, remedy: str
+) -> int | None:
     for pattern in patterns:
         if found := [at for at in columns if pattern.fullmatch(plain(table.names[at]))]:
             readings = {f"the {title} in {shorten(table.names[at])} (column {at + 1})": at for at in found}
-            remedy, sure = f"Name that column {title}, and no other.", pattern is patterns[0]
             return only_reading(
-                table.source, readings, lambda at: repr(table.cells(at)), remedy, say=not sure
+                table.source,
+                readings,
+                lambda at: repr(table.cells(at)),
+                remedy,
+                say=pattern is not patterns[0],
             )
     return None
 
 
 def _name_column(table: Table, columns: list[int]) -> int:
-    if (found := _named(table, columns, _NAMES, "District")) is not None:
+    if (found := _named(table, columns, _NAMES, "District", "Choose with `site_column=`.")) is not None:
         return found
-    fitting = [at for at in columns if district_like(table.names[at])] or columns
+    fitting = [
+        at
+        for at in columns
+        if district_like(table.names[at]) or _OF_A_SCHOOL.fullmatch(plain(table.names[at]))
+    ] or columns
     if len(fitting) != 1:
         raise InputError(
-            f"{table.source} has no column District. Give that name to the one with the districts' names. "
-            f"Its columns are: {some(table.names, 40)}."
+            f"{table.source} has no column District. Name the one with the districts' names with "
+            f"`site_column=`. Its columns are: {some(table.names, 40)}."
         )
     return fitting[0]
 
 
-def _warn_of_finer_names(table: Table, name: int, columns: list[int]) -> None:
-    """Warn if a column of schools, sites or zones has more names than the districts' column.
+def _doubt_coarse_names(table: Table, name: int, columns: list[int], *, by_any_text: bool) -> None:
+    """Warn if a column of schools has more names than the districts' column. Refuse if it has twice as many.
 
-    District may be the school district, beside a column with the schools. If it has only one name, InputError
-    is raised instead.
+    District may be the school authority. With `by_any_text`, any column of text may hold the schools.
     """
-    districts = len(loose_set(table.cells(name)))
+    districts, finer = len(loose_set(table.cells(name))), {}
     for at in columns:
-        if (
-            re.fullmatch(r"(school|site|zone)[_ ]?(name)?", plain(table.names[at]))
-            and len(loose_set(table.cells(at))) > districts
-        ):
-            finer, used = shorten(table.names[at]), shorten(table.names[name])
-            doubt = f"{table.source} has more names in {finer} than in {used}"
-            remedy = f"If those are the districts to draw, delete the column {used}."
-            if districts == 1:
-                raise InputError(f"{doubt}, which has one. {remedy}")
-            warn(f"{doubt}, which is used. {remedy}")
+        cells, title = table.cells(at), table.names[at]
+        may_name = _OF_A_SCHOOL.fullmatch(plain(title)) or (by_any_text and any_number(cells[0]) is None)
+        if may_name and (names := len(loose_set(cells))) > districts:
+            finer[title] = names
+    if finer:
+        doubt = f"{table.source} has more names in {some(list(finer))} than in {shorten(table.names[name])}"
+        if max(finer.values()) >= 2 * districts:
+            raise InputError(f"{doubt}. Say which names the districts to draw with `site_column=`.")
+        warn(f"{doubt}, which is used. `site_column=` names another.")
 
 
 def _without_a_total(table: Table, unit: int | None, name: int, size: int | None) -> Table:
@@ -261,7 +279,7 @@ def _without_a_total(table: Table, unit: int | None, name: int, size: int | None
     cells = [
         table.cells(at)[last] for at in (unit, name) if at is not None and not blank(table.cells(at)[last])
     ]
-    if not rows or len(cells) != 1 or not TOTAL.fullmatch(plain(cells[0])):
+    if not rows or len(cells) != 1 or not says_total(cells[0]):
         return table
     if size is not None:
         *sizes, total = (any_number(cell) or 0 for cell in table.cells(size))

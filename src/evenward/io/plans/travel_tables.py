@@ -17,18 +17,15 @@ from evenward.io.plans.travel.sources import open_travel
 from evenward.io.tables.attributes import TableAttributes
 from evenward.io.tables.costs import Costs, read_costs
 from evenward.io.tables.counts import any_number
-from evenward.io.tables.extra_rows import TOTAL
 from evenward.io.tables.ids import UNKNOWN, as_text, match
 from evenward.io.tables.table import Table
 from evenward.io.tables.text_columns import texts_of
-from evenward.io.text import plain
+from evenward.io.text import says_total
 from evenward.model.arrays import Bools, Ints, offsets
 from evenward.model.constraints.sites import Sites
+from evenward.model.numbers import exactly
 from evenward.model.region import Region
 from evenward.model.travel_costs import NO_ROUTE, CostTable
-
-#: A float prints a decimal of fewer digits as it was.
-_SHORT = 10**15
 
 #: A name that is this like a site's may be a slip for it. With many more destinations than this, none is.
 _LIKENESS, _MOST_OTHERS = 0.75, 50
@@ -115,7 +112,7 @@ def _require_names(table: Table, layout: Layout) -> None:
         rows = np.flatnonzero(labels.codes == labels.names.index(""))
         for column in layout.columns:
             for row, text in zip(rows.tolist(), texts_of(table, column).take(rows).to_pylist(), strict=True):
-                total = not layout.across and TOTAL.fullmatch(plain(other.names[other.codes[row]]))
+                total = not layout.across and says_total(other.names[other.codes[row]])
                 if any_number(text) is not None and not total:
                     raise InputError(
                         f"{table.where(row)}: the {what} is blank. Fill it in, or delete the row."
@@ -156,18 +153,10 @@ def _as_mapping(table: CostTable, region: Region) -> dict[str, dict[str, Any]]:
 
     Every unit and every site is named, if only with None.
     """
-    places = len(str(table.scale)) - 1
-
-    def written(cost: int) -> int | float | str:
-        whole, rest = divmod(cost, table.scale)
-        if not rest:
-            return whole
-        return cost / table.scale if cost < _SHORT else f"{whole}.{rest:0{places}d}".rstrip("0")
-
     rows: list[dict[str, Any]] = [{} for _ in region.ids]
     for at, name in enumerate(table.names):
         listed = slice(table.starts[at], table.starts[at + 1])
         rows[0][name] = None
         for unit, cost in zip(table.units[listed].tolist(), table.costs[listed].tolist(), strict=True):
-            rows[unit][name] = written(cost)
+            rows[unit][name] = exactly(cost, table.scale)
     return {as_text(unit): row or {table.names[0]: None} for unit, row in zip(region.ids, rows, strict=True)}

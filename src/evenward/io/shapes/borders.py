@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 
 from evenward.errors import InputError, counted, some, warn
-from evenward.io.plausibility import require_plausible
+from evenward.io.plausibility import off_the_largest_piece, require_plausible
+from evenward.io.tables.source import unstated_shapes
 from evenward.model.arrays import Bools, Ints
 from evenward.model.region import Graph
 from evenward.model.shapes import Shapes
@@ -34,6 +35,14 @@ def repair_and_link(
 
     One warning says all that was amiss.
     """
+    notes = []
+    # A drawn grid starts at 0, 0, where the Earth has only sea.
+    if (
+        shapes.crs is None
+        and np.abs(np.clip(0, *shapely.total_bounds(shapes.polygons).reshape(2, 2))).max() > 1
+    ):
+        shapes = unstated_shapes(shapes.polygons)
+        notes += ["it names no coordinate system, and is read as longitudes and latitudes"] * shapes.degrees
     polygons, repaired = _repair(_across_the_date_line(shapes))
     absent = shapely.is_missing(polygons)
     if absent.all() and how is not None:
@@ -41,7 +50,6 @@ def repair_and_link(
             f"{source} holds no polygons. Give a file of areas, or neighbours with `adjacency=`."
         )
     shapes = replace(shapes, polygons=polygons)
-    notes = []
 
     def note(text: str, which: Bools) -> None:
         if which.any():
@@ -71,8 +79,7 @@ def repair_and_link(
         elif len(ids) > 1:
             require_plausible(alone, ids, source, "Close the gaps with `snap=`, or give `adjacency=`.")
             note("no neighbours for {}, which `snap=` or `link_islands=True` can join", alone)
-            piece = graph.pieces()
-            apart = (piece != np.argmax(np.bincount(piece))) & ~alone & ~absent
+            apart = off_the_largest_piece(graph) & ~alone & ~absent
             note(
                 "the map is in several pieces, which `link_islands=True` can join, with {} off the largest",
                 apart,

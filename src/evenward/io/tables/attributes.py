@@ -12,15 +12,15 @@ from evenward.errors import InputError, shorten, some, warn
 from evenward.io.tables.counts import NumberFormat, read_counts
 from evenward.io.tables.ids import as_text
 from evenward.io.tables.table import Table, Uncalculated, unmerged
-from evenward.io.text import blank
+from evenward.io.text import blank, names_nothing, plain
 from evenward.model.attributes import Amounts, Categories
 
 #: A number with a leading zero is a code, and stays text.
 _NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?")
 #: The lengths of the census codes of a county, a tract or a precinct, and a block.
 _CENSUS_LENGTHS = (5, 11, 15)
-#: How programs write a missing value. Case matters, as Nan is a town.
-_NO_PLACE = frozenset({"NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "<Null>"})
+#: What the land outside any town is called.
+_NO_TOWN = re.compile(r"unincorporated( area)?|not in a place|no place")
 
 
 @dataclass(frozen=True)
@@ -73,9 +73,9 @@ class TableAttributes:
         Among other codes of two capitals, NA is one too, such as Namibia's.
         """
         names = {text for text in texts if text}
-        absent = names & _NO_PLACE
+        absent = {name for name in names if names_nothing(name) or _NO_TOWN.fullmatch(plain(name))}
         if len(names) > 1 and all(re.fullmatch("[A-Z]{2}", name) for name in names):
-            absent = set()
+            absent -= {"NA"}
         if absent:
             warn(f"{self.table.source}: in {shorten(title)}, read {some(sorted(absent))} as in no place.")
         return [None if text in absent else text for text in texts]

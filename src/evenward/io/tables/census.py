@@ -6,34 +6,38 @@ from typing import Any
 
 from evenward.io.tables.ids import as_text
 from evenward.io.tables.table import Table
-from evenward.io.text import plain
+from evenward.io.text import blank, plain
 
-#: The parts of a GEOID in order, with their widths. A block's code begins with its block group's.
+#: The parts of a GEOID in order, each with its width and the length of the code that it ends.
 _PARTS = [
-    (re.compile(r"state(fp|a|_?fips|_?code)?(\d\d)?"), 2),
-    (re.compile(r"county(fp|a|_?fips|_?code)?(\d\d)?"), 3),
-    (re.compile(r"tract(ce|a|_?code)?(\d\d)?"), 6),
-    (re.compile(r"block(ce|a|_?code)?(\d\d)?"), 4),
-    (re.compile(r"block[ _]?group|blkgrp(ce|a)?(\d\d)?"), 1),
+    (re.compile(r"state(fp|a|_?fips|_?code)?(\d\d)?"), 2, 2),
+    (re.compile(r"county(fp|a|_?fips|_?code)?(\d\d)?"), 3, 5),
+    (re.compile(r"tract(ce|a|_?code)?(\d\d)?"), 6, 11),
+    (re.compile(r"block[ _]?group|blkgrp(ce|a)?(\d\d)?"), 1, 12),
+    (re.compile(r"block(ce|a|_?code)?(\d\d)?"), 4, 15),
 ]
 _LEVEL = re.compile(r"(\d{3})[0-9A-Z]{2,4}US(\w*)")
-#: The lengths of the bare codes of a state, a county, a tract, a block group and a block.
-_LENGTHS = {2, 5, 11, 12, 15}
+_LENGTHS = {length for _, _, length in _PARTS}
 
 
-def spread_id(table: Table) -> tuple[list[str], list[str]]:
-    """Return the names of the columns that make up a GEOID, and the GEOIDs; or two empty lists."""
-    names, parts = list[str](), list[list[str]]()
-    for place, (pattern, width) in enumerate(_PARTS):
-        if len(parts) < min(place, 3) or len(parts) == 4:
-            break
+def spread_id(table: Table, state: str = "") -> tuple[list[str], list[str]]:
+    """Return the names of the columns that make up a GEOID, and the code of each row's smallest area.
+
+    A cell holds its own part or the whole code, and is blank in a larger area's row. A row's code is blank if
+    it lacks a part, other than a `state` that is given.
+    """
+    names, codes = [], [state] * len(table.places)
+    for pattern, width, length in _PARTS:
         for column in [at for at, name in enumerate(table.names) if pattern.fullmatch(plain(name))]:
-            texts = list(map(as_text, table.cells(column)))
-            if all(text.isdigit() and len(text) <= width for text in texts):
+            texts = ["" if blank(cell) else as_text(cell) for cell in table.cells(column)]
+            if "".join(texts).isdigit():
                 names.append(table.names[column])
-                parts.append([text.zfill(width) for text in texts])
+                for row, text in enumerate(texts):
+                    whole = text if len(text) > width else codes[row][: length - width] + text.zfill(width)
+                    if text:
+                        codes[row] = whole.zfill(length) if len(whole) >= length - 1 else ""
                 break
-    return (names, list(map("".join, zip(*parts, strict=True)))) if len(parts) > 1 else ([], [])
+    return (names, [code * (code != state) for code in codes]) if len(names) > (not state) else ([], [])
 
 
 def summary_levels(ids: Sequence[Any]) -> list[list[int]]:

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evenward.errors import InputError, shorten
-from evenward.io.tables.counts import MISSING_WORDS, decimal_mark, number, unguarded
+from evenward.io.tables.counts import decimal_mark, number, unguarded
 from evenward.io.tables.table import Table
 from evenward.io.tables.text_columns import TextTable, labels_of, texts_of
-from evenward.io.text import plain
+from evenward.io.text import MISSING_WORDS, plain
 from evenward.model.arrays import Bools, Exact, Ints
 from evenward.model.travel_costs import NO_ROUTE
 
-NO_COST = MISSING_WORDS | {"", "inf", "+inf", "infinity", "∞", "<null>", "<na>"}
+NO_COST = MISSING_WORDS | {"inf", "+inf", "infinity", "∞"}
 _MARKS = {"point": ".", "comma": ","}
 #: So many digits always fit in 64 bits.
 _DIGITS = 18

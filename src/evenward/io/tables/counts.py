@@ -12,14 +12,13 @@ import numpy as np
 
 from evenward.errors import InputError, counted, shorten, warn
 from evenward.io.tables.table import WORKBOOK, Table
-from evenward.io.text import blank
+from evenward.io.text import blank, missing
 from evenward.model.arrays import Exact, exact
 
 _LARGEST = 2**63 - 1
 _MOST_DIGITS = 400
 _GROUPERS = " '\u00a0\u202f\u2009\u2019"
 _WIDE = str.maketrans("０１２３４５６７８９．，", "0123456789.,")  # noqa: RUF001
-MISSING_WORDS = frozenset({"na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", ".", "(x)"})
 
 
 def _pattern(mark: str, grouper: str) -> re.Pattern[str]:
@@ -130,7 +129,7 @@ def _count(cell: Any, decimal: str, number_format: NumberFormat) -> Any:
     """Return the cell as a count, or the end of a sentence that says why it is none."""
     value = number(cell, decimal)
     if value is None:
-        if not (blank(cell) or str(cell).strip().casefold() in MISSING_WORDS):
+        if not missing(cell):
             return f"is '{shorten(cell)}', which is not a number. Put the count there."
         if number_format.blank_is_zero:
             return Fraction(0)

@@ -4,20 +4,16 @@ import re
 import warnings
 from collections.abc import Collection, Hashable, Sequence
 from contextlib import suppress
-from fractions import Fraction
 from functools import cache
 from typing import Any
 
 from evenward.errors import InputError, InputWarning, shorten, warn
-from evenward.io.tables.counts import MISSING_WORDS, NumberFormat, any_number, number, read_counts
+from evenward.io.tables.counts import NumberFormat, any_number, number, read_counts
 from evenward.io.tables.ids import as_text, hashable, loose, loose_set
 from evenward.io.tables.subtotals import without_subtotals
 from evenward.io.tables.table import Table
-from evenward.io.text import blank, plain
+from evenward.io.text import blank, missing, plain
 
-TOTAL = re.compile(
-    r"((grand|state|county|city|sub) ?-?)?(totals?|sum|summe|gesamt|totale)\b[^\d]*|all|(state|city)wide"
-)
 _NOTE = re.compile(r"[#*(©]|(source|note|data|generated|exported|printed|updated|page|end of)s?\b")
 _PEOPLE = re.compile(r"pop|people|person|pupil|student|resident|total", re.IGNORECASE)
 #: With no groups, columns are tried for totals until so many cells have been read.
@@ -65,43 +61,30 @@ def without_extra_rows(
             warn(f"{table.where(rows[-1])}: left out a note, '{shorten(filled[0])}'.")
         del rows[-1]
 
-    doubtful_totals = []
-    for row in dict.fromkeys([*rows[-1:], *rows[:1]] if len(rows) > 1 else []):
-        called_total = TOTAL.fullmatch(plain(ids[row])) is not None
-        if len(rows) < 2 or not (
-            called_total or blank(ids[row]) or (len(rows) > 4 and _is_largest(columns, row))
-        ):
-            continue
-        if listed(row):
-            continue
-        values, scale = read_counts(table.keep(rows), counts, [ids[kept] for kept in rows], number_format)
-        row_counts = values[rows.index(row)]
-        # Decimals that were rounded for display may add up to a little more or less than their total.
-        adds_up = abs(values.sum(axis=0) - 2 * row_counts).max() <= (0 if scale == 1 else len(rows) // 2 + 1)
-        name = "a row with no id" if blank(ids[row]) else f"the row '{shorten(ids[row])}'"
-        if adds_up and (called_total or blank(ids[row]) or known):
-            warn(f"{table.where(row)}: left out {name}, which holds the totals of the others.")
-            rows.remove(row)
-        elif adds_up and row_counts.all():
-            warn(f"{table.where(row)}: {name} equals the sum of all the others. If it is a total, delete it.")
-        elif called_total and plain(ids[row]) != "all":
-            doubtful_totals.append((row, name))
-
     def unlisted(places: Sequence[int]) -> list[int]:
         return [place for place in places if ids[rows[place]] not in known_ids and not listed(rows[place])]
 
-    table_left = table if len(rows) == len(ids) else table.keep(rows)
+    table = table if len(rows) == len(ids) else table.keep(rows)
     if rows and all(issubclass(kind, Hashable) for kind in set(map(type, ids))):
-        table_left = without_subtotals(
-            table_left, id_column, counts, unlisted if known else None, number_format
-        )
-    for row, name in doubtful_totals:
-        if table.places[row] in table_left.places:
-            raise InputError(
-                f"{table.where(row)}: {name} looks like a total, but is not the sum of the others. "
-                "Delete it or, if it is a unit, rename it."
+        table = without_subtotals(table, id_column, counts, unlisted if known else None, number_format)
+    if not known and len(table.places) > 4:
+        _warn_of_an_unnamed_total(table, id_column, counts, number_format)
+    return table
+
+
+def _warn_of_an_unnamed_total(
+    table: Table, id_column: int, counts: Sequence[int], number_format: NumberFormat
+) -> None:
+    ids = table.cells(id_column)
+    values, scale = read_counts(table, counts, ids, number_format)
+    for row in (0, len(ids) - 1):
+        # Decimals that were rounded for display may add up to a little more or less than their total.
+        error = abs(values.sum(axis=0) - 2 * values[row]).max()
+        if values[row].all() and error <= (0 if scale == 1 else len(ids) // 2 + 1):
+            warn(
+                f"{table.where(row)}: the row '{shorten(ids[row])}' equals the sum of all the others. If "
+                "it is a total, delete it."
             )
-    return table_left
 
 
 def without_extra_rows_by_any_count(
@@ -139,8 +122,7 @@ def _is_label_row(ids: list[Any], counts: list[Any]) -> bool:
     if blank(ids[0]) and not any(map(str.isdigit, "".join(map(str, counts)))):
         return True  # A row of units of measure.
     worded = all(
-        isinstance(cell, str) and re.search(r"[^\W\d]", cell) and plain(cell) not in MISSING_WORDS
-        for cell in counts
+        isinstance(cell, str) and re.search(r"[^\W\d]", cell) and not missing(cell) for cell in counts
     )
     if not worded or any(number(cell, "point") is not None for cell in counts):
         return False
@@ -150,19 +132,3 @@ def _is_label_row(ids: list[Any], counts: list[Any]) -> bool:
 
 def _is_note(cell: object, an_id: object) -> bool:
     return _NOTE.match(plain(cell)) is not None or plain(cell).count(" ") > plain(an_id).count(" ") + 2
-
-
-def _is_largest(columns: list[list[Any]], row: int) -> bool:
-    """Return whether this row's counts are larger than those of every row in a sample.
-
-    It is a quick test that a total must pass.
-    """
-
-    def size(place: int) -> Fraction:
-        return sum(
-            (any_number(c[place]) or Fraction(0) for c in columns),
-            Fraction(0),
-        )
-
-    row_size = size(row)
-    return all(size(other) < row_size for other in range(1, len(columns[0]) - 1, len(columns[0]) // 200 + 1))

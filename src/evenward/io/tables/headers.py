@@ -8,9 +8,9 @@ from typing import Any
 
 from evenward.errors import shorten, warn
 from evenward.io.readings import only_reading
-from evenward.io.tables.counts import MISSING_WORDS, any_number
+from evenward.io.tables.counts import any_number
 from evenward.io.tables.table import Table
-from evenward.io.text import as_names, plain
+from evenward.io.text import as_names, missing, plain, says_total
 
 #: What joins the two rows of a name.
 OVER = " / "
@@ -50,7 +50,7 @@ def two_row_names(
         name = pairs[span[0]][0]
         for column in span:
             names[column] = f"{name}{OVER}{pairs[column][1]}"
-        totals = [column for column in span if re.search(r"\btotal|\ball\b", plain(pairs[column][1]))]
+        totals = [column for column in span if any(map(says_total, pairs[column][1].split()))]
         counts = [column for column in span if not re.search(r"%|percent|pct|share", plain(pairs[column][1]))]
         if len(counts) == 1 and plain(names[counts[0]]) not in asked:
             names[counts[0]] = name
@@ -66,7 +66,7 @@ def two_row_names(
 
 
 def _is_label(text: str) -> bool:
-    return bool(text) and plain(text) not in MISSING_WORDS and any_number(text) is None
+    return not missing(text) and any_number(text) is None
 
 
 def _adds_up(body: list[tuple[Any, ...]], span: list[int], total: int) -> bool:

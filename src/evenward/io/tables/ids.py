@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime, time
 from decimal import Decimal
 from itertools import count, repeat
 from typing import Any
@@ -23,6 +24,14 @@ UNKNOWN = -1
 _MANY = 1_000_000
 #: A number of so many digits is a code, and no count of rows. A column is judged by so many of its cells.
 _LONG, _SAMPLE = 8, 300
+#: Columns are ranked by a sample of their cells, which could hold about so many of the ids.
+_RANKED_BY = 1000
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+#: A date or a time as a spreadsheet saves it, and the ids that it takes for one.
+_DATE = re.compile(
+    rf"\d+-\d\d-\d\d[ t][\d:]+|\d+:\d\d:\d\d|\d+/\d+/\d{{4}}|\d+[-. ]+{_MONTH}(-\d+)?|{_MONTH}[- ]\d\d"
+)
+_LIKE_A_DATE = re.compile(rf"\d{{1,4}}([-/.:]\d{{1,4}}){{1,2}}|{_MONTH}[a-z]*[- ]?\d{{1,4}}|\d\d? ?{_MONTH}")
 _SCIENTIFIC = re.compile(r"\d(?:[.,](\d+))?[eE]\+(\d\d)")
 _FLOATED = re.compile(r"(\d+)[.,]0+")
 _CENSUS_PREFIX = re.compile(r"\d{3}[0-9a-z]{2,4}us(?=\w)")
@@ -33,7 +42,7 @@ _ID_NAMES = [
     re.compile(r"(name|precinct|block|tract|county|job|school|ward)_?(\d\d)?"),
     re.compile(r"(object|f|feature )id"),
 ]
-
+UNIT_NAMES = re.compile(r"(unit|block|tract|precinct)([_ ]?id)?|geo_?id(\d\d)?")
 _COUNTER_NAMES = re.compile(
     r"(its )?index|level_0|(object|f|o|g|cat|ogc_f|feature |row_?)?id_?1?"
     r"|(row|line|record)?_?(n|no\.?|nr|num|number)?|#|x|v1|\.\.\.1|field_?1|unnamed: 0|column \d+"
@@ -90,25 +99,45 @@ def only_counts_rows(name: str, cells: Sequence[Any]) -> bool:
     return _COUNTER_NAMES.fullmatch(plain(name)) is not None and counts_rows(cells)
 
 
-def choose_id_column(source: str, tied: Sequence[tuple[str, list[Any]]], remedy: str) -> int:
-    """Return the index of the id column among these named columns, which match the ids equally well.
-
-    A column of ranks may pass for the ids.
-    """
-    left = [at for at, column in enumerate(tied) if not only_counts_rows(*column)] or list(range(len(tied)))
-    named = [at for at in left if named_like_an_id(tied[at][0])]
-    readings = {f"the ids in {shorten(tied[at][0])}": at for at in named or left}
-
-    def meaning(at: int) -> tuple[str, ...]:
-        return tuple(map(loose, tied[at][1]))
-
-    return only_reading(
-        source, readings, meaning, remedy, say=len(left) > 1 and len(set(map(meaning, left))) > 1
-    )
-
-
 def named_like_an_id(name: str) -> bool:
     return any(names.fullmatch(plain(name)) for names in _ID_NAMES)
+
+
+def column_of_ids(
+    table: Table,
+    columns: Iterable[int],
+    known: Collection[object],
+    remedy: str,
+    *,
+    expected: Collection[int] = (),
+    mostly: bool = False,
+) -> int | None:
+    """Return the one of these columns that holds the most of the `known` ids, or None if none holds any.
+
+    An `expected` column wins a tie. With `mostly`, the column must hold over half as many as it could.
+    """
+    wanted, hits = loose_set(known), dict[int, int]()
+    step = min(len(wanted), len(table.places)) // _RANKED_BY + 1
+    possible = -(-min(len(wanted), len(table.places)) // step)
+    for column in sorted(columns, key=lambda at: (at not in expected, not named_like_an_id(table.names[at]))):
+        cells = table.cells(column)
+        hits[column] = len(wanted & loose_set(cells[::step]))
+        if hits[column] >= possible and (column in expected or not may_match_by_chance(cells)):
+            break  # None can do better, so the rest need not be decoded.
+    most = max(hits.values(), default=0)
+    if 2 * most <= possible * mostly:
+        return None
+    tied: dict[int, list[Any]] = {at: table.cells(at) for at in hits if hits[at] == most}
+    if len(tied) == 1 or next(iter(tied)) in expected:
+        return next(iter(tied))
+    # A column of ranks may pass for the ids.
+    titles = {at: table.names[at] or f"column {at + 1}" for at in tied}
+    left = [at for at in tied if not only_counts_rows(titles[at], tied[at])] or list(tied)
+    meanings = {at: tuple(map(loose, tied[at])) for at in left}
+    named = [at for at in left if named_like_an_id(titles[at])]
+    readings = {f"the ids in {shorten(titles[at])}": at for at in named or left}
+    say = len(set(meanings.values())) > 1
+    return only_reading(table.source, readings, meanings.__getitem__, remedy, say=say)
 
 
 def guess_column(table: Table, counts: Collection[int], known: Collection[object] = ()) -> int | None:
@@ -121,20 +150,9 @@ def guess_column(table: Table, counts: Collection[int], known: Collection[object
         [column for column in others if names.fullmatch(plain(table.names[column]))] for names in _ID_NAMES
     ]
     if known:
-        wanted = loose_set(known)
-        # A sample is enough to rank the columns; a well-named one wins a tie.
-        hits = {}
-        for column in dict.fromkeys([*named[0], *named[1], *named[2], *others]):
-            hits[column] = len(wanted.intersection(map(loose, table.cells(column)[:2000])))
-            if hits[column] == min(len(wanted), len(table.places), 2000) and (
-                column in named[0] or not may_match_by_chance(table.cells(column))
-            ):
-                break  # None can do better, so the rest need not be decoded.
-        most = max(hits.values(), default=0)
-        if 2 * most > min(len(wanted), len(table.places), 2000):
-            best = [column for column, hit_count in hits.items() if hit_count == most]
-            tied = [(table.names[at] or f"column {at + 1}", table.cells(at)) for at in best]
-            return best[choose_id_column(table.source, tied, "Choose with `id=`.") if len(best) > 1 else 0]
+        found = column_of_ids(table, others, known, "Choose with `id=`.", expected=named[0], mostly=True)
+        if found is not None:
+            return found
     if len(named[0]) == 1:
         return named[0][0]
     for columns in [*named, others[:1]]:
@@ -149,6 +167,8 @@ def read_ids(table: Table, cells: list[Any], *, keep_type: bool) -> list[Hashabl
     """Clean the ids, and refuse blank, damaged or repeated ones."""
     table.require_calculated(cells)
     texts = list(map(as_text, cells))
+    if not keep_type and len(kinds := set(map(type, cells))) > 1 and kinds & {datetime, time}:
+        _refuse_dates(table.source, texts, None)
     if "" in texts or any(map(blank, cells)):
         row = next(row for row, cell in enumerate(cells) if blank(cell) or not texts[row])
         raise InputError(f"{table.where(row)}: the id is blank. Fill it in, or delete the row.")
@@ -227,13 +247,30 @@ def match(ids: Sequence[Hashable], names: Sequence[Any], source: str, many: int 
                     f"{shorten(ids[found[name]])}. Spell the ids alike in both files."
                 )
     units[missed] = [found.get(names[place], UNKNOWN) for place in missed]
+    unknown, matched = [name for name in strays if name not in found], set(found.values())
+    if unknown and (left := [ids[unit] for unit in unnamed if unit not in matched]):
+        _refuse_dates(source, unknown, left)
+        _refuse_dates(f"The units' file, beside {source},", left, unknown)
     if respelled:
         unit, name = next(iter(respelled.items()))
         warn(
             f"{source}: matched {counted(len(respelled), 'id')} by ignoring leading zeros, case, '.0' or a "
             f"census prefix, such as {shorten(name)} to {shorten(ids[unit])}."
         )
-    return Matches(units, [name for name in strays if name not in found], respelled)
+    return Matches(units, unknown, respelled)
+
+
+def _refuse_dates(source: str, names: Sequence[object], unmatched: Sequence[object] | None) -> None:
+    """Refuse names that are dates, unless the other file has no `unmatched` id that could become one."""
+    dates = [name for name in names if _DATE.fullmatch(plain(name))]
+    texts = map(plain, unmatched or ())
+    if dates and (
+        unmatched is None or any(_LIKE_A_DATE.fullmatch(t) and not _DATE.fullmatch(t) for t in texts)
+    ):
+        raise InputError(
+            f"{source} has dates among its ids ({some(dates, 3)}). A spreadsheet makes those of ids such as "
+            "1-2. Import the original again with that column as text."
+        )
 
 
 def _look_up(ids: Sequence[Hashable], names: Sequence[Any], many: int) -> Ints:

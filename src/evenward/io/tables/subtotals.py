@@ -13,10 +13,9 @@ from evenward.errors import InputError, counted, shorten, some, warn
 from evenward.io.tables.census import summary_levels
 from evenward.io.tables.counts import NumberFormat, number, read_counts
 from evenward.io.tables.table import Table
-from evenward.io.text import blank
+from evenward.io.text import TOTAL, blank, plain, says_total
 from evenward.model.arrays import Exact
 
-_TOTAL = re.compile(r"\b(sub-?)?(totals?|totale|summe|gesamt)\b", re.IGNORECASE)
 #: Counts this large don't match a sum by chance. A subtotal with no other sign is sought only so far.
 _NO_CHANCE, _LONGEST_RUN = 100, 5000
 _DIGIT = re.compile(r"\d")
@@ -61,7 +60,7 @@ def without_subtotals(
         strays = unlisted(kept)
     else:
         strays = sorted((_unlike_units(table, ids) | _running_totals(table, counts)).intersection(kept))
-    called = [row for row in strays if blank(ids[row]) or _TOTAL.search(str(ids[row]))]
+    called = [row for row in strays if blank(ids[row]) or says_total(ids[row])]
     # Subtotals may bear only their county's name. Most units have an id that is listed, or the id is wrong.
     for suspects in (called, strays if 2 * len(strays) < len(kept) else []):
         places = np.flatnonzero(np.isin(kept, suspects)).tolist()
@@ -69,7 +68,9 @@ def without_subtotals(
             values, scale = read_counts(table.keep(kept), counts, [ids[row] for row in kept], number_format)
             sums = _sums_among(values, places, rounded=scale > 1, least_run=1 if suspects is called else 2)
             kept = without([kept[place] for place in sums], "of totals")
-    for row in sorted({row for row in called if not blank(ids[row])}.intersection(kept))[:1]:
+    for row in sorted(
+        {row for row in called if not blank(ids[row]) and plain(ids[row]) != "all"}.intersection(kept)
+    )[:1]:
         raise InputError(
             f"{table.where(row)}: the row '{shorten(ids[row])}' looks like a total, but is not the sum of "
             "the rows beside it. Delete it or, if it is a unit, rename it."
@@ -98,8 +99,8 @@ def _unlike_units(table: Table, ids: list[Any]) -> set[int]:
             if first_cell == text
         }
     for column in (texts, first):
-        if _TOTAL.search("\n".join(column)):
-            odd |= {row for row, text in enumerate(column) if _TOTAL.search(text)}
+        if TOTAL.search("\n".join(column)):
+            odd |= {row for row, text in enumerate(column) if says_total(text)}
     return odd
 
 

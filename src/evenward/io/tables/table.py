@@ -52,6 +52,18 @@ class Table:
     row_word: str = "row"
     delimiter: str = ","
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle every column's cells, since the function that reads them can't be pickled."""
+        columns = list(map(self.cells, range(len(self.names))))
+        return Table, (
+            self.source,
+            self.names,
+            columns.__getitem__,
+            self.places,
+            self.row_word,
+            self.delimiter,
+        )
+
     def find(self, name: str, asker: str) -> int:
         """Return the column with this name or, failing that, the one that differs only in case or spaces."""
         found = [place for place, title in enumerate(self.names) if title == name]
@@ -69,10 +81,10 @@ class Table:
         by_plain = {plain(title): title for title in self.names if title}
         nearest = get_close_matches(plain(name), by_plain, 1, cutoff=0.5)
         remedy = f"Did you mean {shorten(by_plain[nearest[0]])}?" if nearest else "Name one that it has."
-        more = "" if self.source.startswith("the ") else " 'evenward inspect' describes them."
         raise InputError(
             f"{self.source} has no column '{shorten(name)}', which {asker} asks for. {remedy} "
-            f"Its columns are: {some(list(by_plain.values()), 80) or 'none'}.{more}"
+            f"Its columns are: {some(list(by_plain.values()), 80) or 'none'}. "
+            "'evenward inspect' describes a file."
         )
 
     def has(self, name: str) -> bool:

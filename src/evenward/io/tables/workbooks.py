@@ -154,7 +154,5 @@ def _choose(sheets: list[Any], source: str, wanted: Sequence[str], layer: str | 
         found = [sheet for sheet, score in zip(sheets, merit, strict=True) if score == max(merit)]
         found = found if max(merit) > 0 else found[:1]
     if len(found) != 1:
-        raise LayerError(
-            f"{source} has the sheets {some([sheet.title for sheet in sheets], 20)}. Pick one with `layer=`."
-        )
+        raise LayerError(f"{source} has the sheets {some([sheet.title for sheet in sheets], 20)}.")
     return found[0]

@@ -7,8 +7,8 @@ import subprocess
 import sys
 from contextlib import suppress
 from importlib import import_module
-from pathlib import Path
 
+from evenward.interpreter import python_executable
 from evenward.jit.fast.loader import ObjectFile
 from evenward.jit.fast.naming import entry_name
 from evenward.jit.fast.versions import require_tested_numba
@@ -28,12 +28,11 @@ class SecondProcess:
     def __init__(self, kernel: KernelSource, kinds: TupleKind) -> None:
         self._process, function = None, kernel.function
         job = function.__module__, function.__name__, kinds, entry_name(kernel, kinds)
-        # In a program that embeds Python, the executable may be that program.
-        if not Path(sys.executable or "").name.lower().startswith("python"):
+        if not (python := python_executable()):
             return
         with suppress(OSError):
             self._process = process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _PROGRAM],
+                [python, "-P", "-c", _PROGRAM],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,

@@ -29,7 +29,8 @@ class SearchGraph(NamedTuple):
     `edge[i]` numbers the edge to neighbours[i], `ends` gives each edge's nodes, and `length` the edges
     between units that it stands for. `place` has a column for each kind of place, one at least, and no number
     in two; −1 is no place. `share_scale` turns slack over weight into a share. One of the table's people
-    stands for `people_scale` of the problem's. A `radius` of 0 is no limit.
+    stands for `people_scale` of the problem's. A `radius` of 0 is no limit. If the region is `complete`, any
+    nodes are connected, though only a sample of the edges may be listed.
     """
 
     starts: Ints
@@ -45,17 +46,18 @@ class SearchGraph(NamedTuple):
     radius: int
     share_scale: float
     people_scale: float
+    complete: bool
 
 
 def search_graph(problem: Problem) -> SearchGraph:
-    region = problem.region
-    adjacency, units = searched_graph(region.graph), region.units
+    region, kinds = problem.region, kinds_of_place(problem)
+    adjacency, units = searched_graph(region.graph, (kind.values for kind in kinds)), region.units
     tails, heads = adjacency.tails, adjacency.neighbours
     keys, edge = np.unique(np.minimum(tails, heads) * units + np.maximum(tails, heads), return_inverse=True)
     weight, people = shrunk(region.weights, up=True), shrunk(problem.people.values, up=True)
     slack, slack_scale = _comparable_slacks(problem)
     [(least, most)] = search_windows(problem, [(problem.min_population, problem.max_population)])
-    nowhere, kinds = np.full(units, -1, np.int64), kinds_of_place(problem)
+    nowhere = np.full(units, -1, np.int64)
     firsts = offsets(np.array([len(kind.names) for kind in kinds], np.int64))[:-1]
     places = [np.where(kind.values < 0, -1, kind.values + at) for kind, at in zip(kinds, firsts, strict=True)]
     return SearchGraph(
@@ -72,6 +74,7 @@ def search_graph(problem: Problem) -> SearchGraph:
         0 if region.graph.is_clique else min(problem.radius or 0, units),
         float(slack_scale / weight.factor),
         float(min(people.factor, 2**1000)),
+        region.graph.complete,
     )
 
 

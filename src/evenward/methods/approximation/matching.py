@@ -1,5 +1,6 @@
 """Districts of at most two units, exactly, by maximum-weight matching."""
 
+import os
 import pickle
 import subprocess
 import sys
@@ -8,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from evenward.interpreter import python_executable
 from evenward.methods.approximation import blossom
 from evenward.methods.common.budget import Budget, Outcome
 from evenward.methods.common.conditions import conditions
@@ -67,17 +69,11 @@ def _balanced_pairs(region: Region, supply: Exact, need: Exact, worth: Exact) ->
 
 def _match(edges: list[tuple[int, int, int]], budget: Budget, tuning: Tuning) -> list[tuple[int, int]]:
     """Return a best matching or, once the budget has run out, a greedy one."""
-    if (
-        len(edges) * len({unit for edge in edges for unit in edge[:2]}) <= tuning.quick_size
-        and not budget.stopped
-    ):
-        return blossom.best_matching(edges)
     if not budget.stopped:
-        command, pipe = [sys.executable, "-P", blossom.__file__], subprocess.PIPE
-        with (
-            subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True) as child,
-            ThreadPoolExecutor(1) as pool,
-        ):
+        is_quick = len(edges) * len({unit for edge in edges for unit in edge[:2]}) <= tuning.quick_size
+        if is_quick or not (child := _child_process()):
+            return blossom.best_matching(edges)
+        with child, ThreadPoolExecutor(1) as pool:
             answer = pool.submit(child.communicate, pickle.dumps(edges))
             while wait([answer], _POLL).not_done and not budget.stopped:
                 pass
@@ -92,6 +88,22 @@ def _match(edges: list[tuple[int, int, int]], budget: Budget, tuning: Tuning) ->
             taken |= {one, other}
             pairs.append((one, other))
     return pairs
+
+
+def _child_process() -> subprocess.Popen[bytes] | None:
+    """Start a process that can be killed in the middle of a matching. Return None if there is no way to."""
+    if not (python := python_executable()):
+        return None
+    try:
+        return subprocess.Popen(
+            [python, "-P", blossom.__file__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+            start_new_session=True,
+        )
+    except OSError:
+        return None
 
 
 def _cover(worth: Exact, tails: Ints, heads: Ints) -> Exact:

@@ -49,11 +49,14 @@ class Standing(NamedTuple):
 class Budget:
     """The limits on a method: when it should stop, and what it may use.
 
-    The caller keeps the clock and raises `halt[0]`, which kernels can see too. A method sets `standing` to a
-    function that says how it is doing. For a whole plan, the caller gives the `bounds` that it has proven on
-    the objectives, by name, and a function to `prove` more from a method's multipliers. `earlier` is what
-    another method has already reached on this problem. A method `may_give_up` if another would use the time
-    that it leaves. `deadline` is by the clock of `search_time`.
+    The caller keeps the clock and raises `halt[0]`, which kernels can see too. The work on a first plan goes
+    on until `overdue[0]`, which is raised `overtime` seconds after the deadline, or as soon as the search
+    is `interrupted`.
+
+    A method sets `standing` to a function that says how it is doing. For a whole plan, the caller gives the
+    `bounds` that it has proven on the objectives, by name, and a function to `prove` more from a method's
+    multipliers. `earlier` is what another method has already reached on this problem. A method `may_give_up`
+    if another would use the time that it leaves. `deadline` is by the clock of `search_time`.
     """
 
     gap: Fraction = Fraction(0)
@@ -63,6 +66,9 @@ class Budget:
     steps: int | None = None
     deadline: float = float("inf")
     halt: Bools = field(default_factory=lambda: np.zeros(1, np.bool_))
+    overdue: Bools = field(default_factory=lambda: np.zeros(1, np.bool_))
+    overtime: float = 0.0
+    interrupted: bool = False
     cluster: Cluster | None = None
     standing: Callable[[], Standing] | None = None
     bounds: dict[str, int] = field(default_factory=dict)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from evenward.methods.common.clock import stop_if_interrupted
 from evenward.model.arrays import Bools, Exact, Floats, Ints, offsets, owners
 from evenward.model.constraints.travel import Travel
 from evenward.model.problem import Problem
@@ -47,6 +48,7 @@ def allowed_pairs(problem: Problem, homes: Ints, most_pairs: int = _MOST_PAIRS) 
     # A site further than this from a unit is not among its nearest.
     horizon = np.full(units, np.inf)
     for site in range(districts):
+        stop_if_interrupted()
         costs = rule.costs.to(site)
         near = (costs.astype(np.float64) <= horizon) | (homes == site)
         listed = np.flatnonzero(rule.peopled & rule.allows(costs) & near)

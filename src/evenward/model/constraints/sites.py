@@ -23,6 +23,9 @@ class SitesKeywords(TypedDict, Generic[Several], total=False):
         str | PathLike[str] | Mapping[Any, Any] | Sequence[Any] | None,
         Option("FILE", "named districts: rows of a unit, its District and perhaps a Size; or points"),
     ]
+    site_column: Annotated[
+        str | None, Option("COL", "its column of the districts' names, if that is in doubt")
+    ]
 
 
 @dataclass(frozen=True, eq=False)

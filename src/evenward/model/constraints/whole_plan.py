@@ -4,13 +4,17 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Annotated, Generic, Self, TypedDict
 
+from evenward.errors import InputError, counted
 from evenward.model.constraints.base import Constraint, Given, ProblemView
-from evenward.model.numbers import Number, ratio, share, whole
+from evenward.model.numbers import Number, multiple, ratio, share, whole
 from evenward.model.options import Option, Several
 
 _USUAL_TOLERANCE = "5%"
 #: With one of these keywords, a tolerance holds only if it is given.
 LOADS = ("min_load", "max_load")
+#: More districts than units is a fault in a check, or a row of a sweep. More than this is refused at once,
+#: as their windows alone would fill the memory.
+_MOST_DISTRICTS = 100_000
 
 
 class WholePlanKeywords(TypedDict, Generic[Several], total=False):
@@ -40,9 +44,10 @@ class WholePlan(Constraint):
             problem.require_whole(given, "tolerance")
             return None
         asked = given.get("tolerance", None if given.keys() & LOADS else _USUAL_TOLERANCE)
-        tolerance = None if asked is None else share(asked, "tolerance")
         districts = given["districts"] if "districts" in given else len(given["sites"].fixed.names)
-        return cls(whole(districts, "districts", least=1), tolerance)
+        if (districts := whole(districts, "districts", least=1)) > max(problem.region.units, _MOST_DISTRICTS):
+            raise too_many_districts(districts, problem.region.units)
+        return cls(districts, None if asked is None else _tolerance(asked))
 
     def as_json(self) -> dict[str, object]:
         return {
@@ -52,3 +57,13 @@ class WholePlan(Constraint):
 
     def describe(self, problem: ProblemView) -> str:
         return f"a whole plan of {self.districts:,}"
+
+
+def _tolerance(asked: Number) -> Fraction:
+    """Read a tolerance. It may be over 100%, as a district may have more than twice its ideal."""
+    is_marked = "%" in str(asked) or "/" in str(asked)
+    return multiple(asked, "tolerance", bare_below=1) if is_marked else share(asked, "tolerance")
+
+
+def too_many_districts(districts: int, units: int) -> InputError:
+    return InputError(f"{districts:,} districts can't be made of {counted(units, 'unit')}. Ask for fewer.")

@@ -75,7 +75,7 @@ def check_windows(
                     f"has a population of {unscaled(held, column.scale):,}{of} for a capacity of "
                     f"{float(size):,.10g}: a load of {load_text(load, caps.values())}, {broken}"
                 )
-    tightest: dict[str, object] = {"tolerance": ratio(min(furthest, Fraction(1)))}
+    tightest: dict[str, object] = {"tolerance": ratio(Fraction(furthest))}
     return Finding(list(faults.items()), by_district=by_district, tightest=tightest, limits=limits)
 
 

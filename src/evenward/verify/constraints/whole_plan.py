@@ -15,7 +15,8 @@ def check(rule: WholePlan, districts: Districts) -> Finding:
     if (drawn := int(np.count_nonzero(districts.sizes))) != rule.districts:
         faults.append(f"The plan has {counted(drawn, 'district')}, not {rule.districts:,}.")
     if left := [ids[unit] for unit in np.flatnonzero(plan.labels == UNCOVERED).tolist()]:
-        faults.append(f"The plan leaves {counted(len(left), 'unit')} in no district: {some(left)}.")
+        empty = "" if districts.problem.people.values[plan.labels == UNCOVERED].any() else " with no people"
+        faults.append(f"The plan leaves {counted(len(left), 'unit')}{empty} in no district: {some(left)}.")
     limit = Limit("Districts", f"{drawn:,}", f"{rule.districts:,}, with every unit", not faults)
     first, rest = districts.problem.region.first_and_rest
     if not (first and rest):

@@ -11,6 +11,7 @@ from evenward.model.arrays import Bools, Ints, sums_by
 from evenward.model.constraints.islands import Islands
 from evenward.model.constraints.population import Population, Window
 from evenward.model.constraints.sites import Sites
+from evenward.model.constraints.whole_plan import too_many_districts
 from evenward.model.problem import Problem
 from evenward.model.region import Graph
 
@@ -27,9 +28,7 @@ def apportion(problem: Problem, like: Ints | None, closed: Bools | None = None) 
     people, wanted, graph = rule.people.values, problem.districts, region.graph
     assert wanted and rule.most is not None
     if wanted > region.units:
-        raise InputError(
-            f"{wanted:,} districts can't be made of {counted(region.units, 'unit')}. Ask for fewer."
-        )
+        raise too_many_districts(wanted, region.units)
     if people.max() > rule.most:
         raise InputError(
             f"Unit {shorten(region.ids[int(np.argmax(people))])} has a population of "

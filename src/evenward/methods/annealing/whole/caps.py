@@ -10,6 +10,7 @@ from evenward.jit import compile_ahead
 from evenward.methods.annealing.graph import kinds_of_place
 from evenward.methods.annealing.random_state import random_state
 from evenward.methods.annealing.spanning_trees import redraw, tree_workspace
+from evenward.methods.annealing.whole.dealing import deal
 from evenward.methods.annealing.whole.recom import recombine
 from evenward.methods.annealing.whole.rounds import Rounds
 from evenward.methods.annealing.whole.run import keeps_the_rules, totals_of
@@ -91,6 +92,10 @@ def choose_caps(rounds: Rounds, seek: Callable[[SearchProblem, Ints], Ints | Non
 
 
 def _mixed(rounds: Rounds, labels: Ints) -> Ints:
+    """Return a typical plan, which ReCom makes from this one. In a complete region it is dealt instead."""
+    random = np.random.default_rng(rounds.budget.seed)
+    if rounds.search.graph.complete:
+        return labels if (dealt := deal(rounds.search, None, random)) is None else dealt
     least, most = rounds.search.windows.T
     loose = np.column_stack(
         [
@@ -98,7 +103,6 @@ def _mixed(rounds: Rounds, labels: Ints) -> Ints:
             np.maximum(most, least * (1 + 2 * _MIXING_TOLERANCE) ** 0.5),
         ]
     )
-    random = np.random.default_rng(rounds.budget.seed)
     return recombine(rounds.search.graph, labels, loose, _MIXING, random, rounds.budget.halt)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from evenward.methods.annealing.graph import PEOPLE, SLACK, WEIGHT, SearchGraph, a_member_of_each, contract
-from evenward.model.arrays import Ints
+from evenward.model.arrays import Bools, Ints
 
 #: In so many rounds, nodes that are each other's first choice pair up. Later rounds would add few pairs.
 _MATCHING_ROUNDS = 6
@@ -19,13 +19,15 @@ _LARGEST_PAIR = 3.5
 _NOISE = 1.5
 
 
-def coarsen(graph: SearchGraph, labels: Ints, most_people: float, random: np.random.Generator) -> list[Ints]:
+def coarsen(
+    graph: SearchGraph, labels: Ints, most_people: float, random: np.random.Generator, halt: Bools
+) -> list[Ints]:
     """Return each unit's node at every level, from the units themselves to the coarsest.
 
     A node keeps within one label and one place of each kind, and merges only up to `most_people`.
     """
     levels = [np.arange(len(labels))]
-    while len(graph.ends):
+    while len(graph.ends) and not halt[0]:
         merged = _match(graph, labels, most_people, random)
         if merged.max() + 1 > _LEAST_SHRINKING * len(merged):
             break

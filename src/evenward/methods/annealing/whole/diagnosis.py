@@ -48,7 +48,7 @@ def advice(
     helping: list[_Trial] = []
     for done, single in enumerate(singles):
         # Any search is easier in a wider window, so one that is wide already is blamed only last.
-        if single.names == window and wide and (helping or hurried):
+        if single is singles[-1] and wide and (helping or hurried):
             break
         if (labels := seek(single.search, single.total, len(singles) - done)) is not None:
             helping.append(single._replace(names=single.names + _reached(single, labels)))

@@ -10,10 +10,9 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import depth_first_order, dijkstra
 
 from evenward.jit import kernel
-from evenward.methods.annealing.graph import PEOPLE
 from evenward.methods.annealing.whole.routing import arcs_into, linked
 from evenward.methods.annealing.whole.task import SearchProblem
-from evenward.model.arrays import Floats, Ints
+from evenward.model.arrays import Bools, Floats, Ints
 from evenward.model.plan import UNCOVERED
 from evenward.model.region import Graph
 
@@ -23,41 +22,61 @@ _PEOPLE_A_DISTRICT, _MOST_PEOPLE = 16, 800
 _TRANSPORTED_PART = 0.75
 
 
-def grow_from_sites(problem: SearchProblem, given: Ints | None, random: np.random.Generator) -> Ints | None:
+def grow_from_sites(
+    problem: SearchProblem, given: Ints | None, random: np.random.Generator, halt: Bools
+) -> Ints | None:
     """Grow connected districts that hold their fixed units, and as much of a `given` plan as they can.
 
     Return None if no paths were found that link each district's units and don't cross.
     """
-    if (found := cores_for(problem, given, random)) is None:
+    if given is not None and _needs_no_repair(problem, given):
+        return given
+    if (found := cores_for(problem, given, random, halt)) is None:
         return None
-    graph, (cores, given) = problem.graph, found
-    labels = np.where(cores >= 0, cores, given)
+    graph, (cores, rough) = problem.graph, found
+    labels = np.where(cores >= 0, cores, rough)
     piece = Graph(graph.starts, graph.neighbours).pieces_within(labels)
     labels[~np.isin(piece, piece[cores >= 0])] = UNCOVERED
     # A closed district seems full from the first.
     ideals = np.where(problem.placement.closed, 1e-30, problem.ideals.clip(1))
-    _grow(graph.starts, graph.neighbours, _people_of(problem), ideals, labels)
-    return labels
+    _grow(graph.starts, graph.neighbours, problem.padded_people, ideals, labels)
+    return labels if given is not None else matched_to_sizes(problem, labels)
 
 
-def _people_of(problem: SearchProblem) -> Floats:
-    """Return each unit's people, with a few more so that no unit is empty."""
-    people = problem.graph.table[:, PEOPLE]
-    return np.asarray(people + 0.01 * people.mean() + 1e-6)
+def _needs_no_repair(problem: SearchProblem, labels: Ints) -> bool:
+    island, island_of, site, _ = problem.placement
+    if not np.array_equal(np.unique(labels), np.arange(problem.districts)):
+        return False
+    pieces = np.unique(Graph(problem.graph.starts, problem.graph.neighbours).pieces_within(labels))
+    in_place = ((site < 0) | (site == labels)) & (island == island_of[labels])
+    return len(pieces) == problem.districts and bool(in_place.all())
+
+
+def matched_to_sizes(problem: SearchProblem, labels: Ints) -> Ints:
+    """Swap the names of the districts with no fixed unit, so that the larger get more of their island."""
+    free = np.setdiff1d(np.arange(problem.districts), problem.placement.site)
+    island, held = problem.placement.island_of[free], np.bincount(labels, problem.people)[free]
+    renamed = np.arange(problem.districts)
+    renamed[free[np.lexsort((held, island))]] = free[np.lexsort((problem.ideals[free], island))]
+    return np.asarray(renamed[labels])
 
 
 def cores_for(
-    problem: SearchProblem, given: Ints | None, random: np.random.Generator
+    problem: SearchProblem, given: Ints | None, random: np.random.Generator, halt: Bools
 ) -> tuple[Ints, Ints] | None:
     """Return a connected core for each district, which holds its fixed units; and the plan to fill in from.
 
     That plan is the `given` one, or else a rough one. Return None if the cores' paths would cross.
     """
     graph, (island, island_of, site, closed) = problem.graph, problem.placement
-    adjacency, people = Graph(graph.starts, graph.neighbours), _people_of(problem)
+    adjacency, people = Graph(graph.starts, graph.neighbours), problem.padded_people
     if given is None:
         shared = random.random() < _TRANSPORTED_PART
-        given = _transported(problem, adjacency, people, random) if shared else np.full(len(site), UNCOVERED)
+        given = (
+            _transported(problem, adjacency, people, random, halt)
+            if shared
+            else np.full(len(site), UNCOVERED)
+        )
     given = np.where(site >= 0, site, np.where(given < problem.districts, given, UNCOVERED))
 
     # Each district is anchored in its largest piece, if paths from there to its fixed units can be found.
@@ -67,7 +86,9 @@ def cores_for(
         largest = np.flatnonzero(piece == piece[np.argmax(size * (given == district))])
         if (site[largest] < 0).all() and not closed[district]:
             anchors[district] = int(random.choice(largest))
-    if (cores := linked(adjacency, site, problem.fixed_islands, anchors, given, people, random)) is None:
+    if (
+        cores := linked(adjacency, site, problem.fixed_islands, anchors, given, people, random, halt)
+    ) is None:
         return None
     for district in np.setdiff1d(np.arange(problem.districts), cores).tolist():
         if not len(free := np.flatnonzero((cores < 0) & (island == island_of[district]))):
@@ -77,7 +98,7 @@ def cores_for(
 
 
 def _transported(
-    problem: SearchProblem, adjacency: Graph, people: Floats, random: np.random.Generator
+    problem: SearchProblem, adjacency: Graph, people: Floats, random: np.random.Generator, halt: Bools
 ) -> Ints:
     """Share out a sample of people at the least sum of squared hops. Each unit goes with the nearest."""
     island, island_of, site, closed = problem.placement
@@ -102,8 +123,10 @@ def _transported(
             np.flatnonzero(site == district) if district in site else random.choice(sample, 1)
             for district in districts
         ]
-        hops = np.array([dijkstra(arcs, indices=home, min_only=True)[sample] for home in homes])
-        labels[sample[linear_sum_assignment(hops[slots] ** 2)[1]]] = districts[slots]
+        hops = [dijkstra(arcs, indices=home, min_only=True)[sample] for home in homes if not halt[0]]
+        if halt[0]:
+            break
+        labels[sample[linear_sum_assignment(np.array(hops)[slots] ** 2)[1]]] = districts[slots]
     if not ((labels >= 0) & ~in_closed).any():
         return labels
     nearest = dijkstra(

@@ -11,12 +11,16 @@ from evenward.model.region import Graph
 _BISECTIONS = 4
 
 
-def bisect(graph: SearchGraph, island: Ints, shares: Ints, random: np.random.Generator) -> Ints:
-    """Halve each island again and again, until every piece is one district."""
+def bisect(
+    graph: SearchGraph, island: Ints, shares: Ints, random: np.random.Generator, halt: Bools
+) -> Ints | None:
+    """Halve each island again and again, until every piece is one district. Return None if halted."""
     labels = np.zeros(len(island), np.int64)
     waiting = [(np.flatnonzero(island == place), int(share)) for place, share in enumerate(shares)]
     done = 0
     while waiting:
+        if halt[0]:
+            return None
         members, districts = waiting.pop()
         if districts == 1:
             labels[members], done = done, done + 1
@@ -28,12 +32,18 @@ def bisect(graph: SearchGraph, island: Ints, shares: Ints, random: np.random.Gen
 
 
 def repair(
-    graph: SearchGraph, given: Ints, island: Ints, shares: Ints, random: np.random.Generator, noise: float = 1
-) -> Ints:
+    graph: SearchGraph,
+    given: Ints,
+    island: Ints,
+    shares: Ints,
+    random: np.random.Generator,
+    halt: Bools,
+    noise: float,
+) -> Ints | None:
     """Make a given plan whole and connected, with the right number of districts on each island.
 
     A district keeps its largest piece and its label. Where there are too many, the smallest go: with
-    `noise`, each piece counts as up to that many times its size.
+    `noise`, each piece counts as up to that many times its size. Return None if halted.
     """
     adjacency, people = Graph(graph.starts, graph.neighbours), graph.table[:, PEOPLE] + 1e-6
     piece = adjacency.pieces_within(given)
@@ -58,6 +68,8 @@ def repair(
     ).any():
         labels[adjacency.tails[reach]] = labels[adjacency.neighbours[reach]]
     for place in np.repeat(np.arange(len(room)), room):
+        if halt[0]:
+            return None
         here = island == place
         largest = np.argmax(np.bincount(labels[here], people[here]) * (np.bincount(labels[here]) > 1))
         members = np.flatnonzero(labels == largest)

@@ -12,7 +12,7 @@ from evenward.methods.annealing.connectivity import stays_connected, touches
 from evenward.methods.annealing.graph import SearchGraph
 from evenward.methods.annealing.metropolis import HOPELESS
 from evenward.methods.annealing.random_state import RandomState, below, log_uniform, random_bits
-from evenward.methods.annealing.tracking import BORDER, keep_as_best, note_move, unpin_all
+from evenward.methods.annealing.tracking import BORDER, Tracking, keep_as_best, note_move, unpin_all
 from evenward.methods.annealing.whole.state import LARGEST_GROUP, Move, State
 from evenward.methods.annealing.whole.terms.interface import (
     adapt,
@@ -59,6 +59,18 @@ def _neighbours_in(graph: SearchGraph, labels: Ints, node: int, district: int) -
     for entry in range(graph.starts[node], graph.starts[node + 1]):
         count += labels[graph.neighbours[entry]] == district
     return count
+
+
+@inlined
+def border_crossing(
+    graph: SearchGraph, tracking: Tracking, bits: int, stream: RandomState
+) -> tuple[int, int]:
+    """Return a node at a random cut edge, and the node across it. In a complete region that is any other."""
+    edge = tracking.border[below(bits, tracking.lengths[BORDER])]
+    node = graph.ends[edge, bits & 1]
+    if graph.complete:
+        edge = tracking.border[below(random_bits(stream), tracking.lengths[BORDER])]
+    return node, graph.ends[edge, 1 - (bits & 1)]
 
 
 @inlined
@@ -111,11 +123,11 @@ def anneal(
         for _ in range(proposals.steps if tracking.lengths[BORDER] else 0):
             # Propose a move.
             bits = random_bits(stream)
-            edge, draw = tracking.border[below(bits, tracking.lengths[BORDER])], bits >> 1 & 255
-            node, new = graph.ends[edge, bits & 1], labels[graph.ends[edge, 1 - (bits & 1)]]
+            node, across = border_crossing(graph, tracking, bits, stream)
+            new, draw = labels[across], bits >> 1 & 255
             old, moving[0], going, size = labels[node], node, 1, 1
             grouped = draw < 256 * proposals.group_part
-            if declines(terms, state, node, new, grouped, stream):
+            if old == new or declines(terms, state, node, new, grouped, stream):
                 continue
             state.offered[pair_slot(state, old, new)] = node
             if grouped:
@@ -137,11 +149,12 @@ def anneal(
             if taken:
                 cost += log_uniform(bits)
                 taken = cost <= 0
-            if taken and not stays_connected(graph, proposed, moving[:going], old, detour, state.traversal):
+            tested = taken and not graph.complete
+            if tested and not stays_connected(graph, proposed, moving[:going], old, detour, state.traversal):
                 taken = False
                 if size == 1:
                     tracking.pinned[node] = True
-            if taken and going < size:
+            elif tested and going < size:
                 taken = (
                     touches(graph, proposed, node, new)
                     and touches(graph, proposed, moving[1], old)

@@ -1,10 +1,13 @@
 """Refuse rules that plainly can't be kept, whatever the search might try."""
 
 from collections.abc import Mapping
+from decimal import ROUND_CEILING, Context
+from fractions import Fraction
 
 import numpy as np
 
 from evenward.errors import InputError, NoPlanError, counted, keyword, shorten
+from evenward.methods.common.clock import stop_if_interrupted
 from evenward.methods.common.conditions import protected_slack
 from evenward.methods.common.pooled import exact_multipliers
 from evenward.model.arrays import sums_by
@@ -14,6 +17,7 @@ from evenward.model.constraints.population import Population, most_districts_of
 from evenward.model.constraints.protect import Protect
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.whole_plan import WholePlan
+from evenward.model.numbers import percent
 from evenward.model.objectives import LeastMoved
 from evenward.model.problem import Problem
 
@@ -23,6 +27,33 @@ def window_words(problem: Problem) -> str:
     loads, tolerance = problem.the(Population).loads, problem.the(WholePlan).tolerance
     names = ["`tolerance=`"] * (tolerance is not None) + ["`max_load=`"] * ("max_load" in loads)
     return " or ".join(names + ["the room above `min_load=`"] * ("min_load" in loads))
+
+
+def refuse_empty_windows(problem: Problem) -> None:
+    """Raise an error if the rules leave some district no population that it may have."""
+    rule, tolerance = problem.the(Population), problem.the(WholePlan).tolerance
+    for people in problem.headcounts:
+        if not (empty := [window for window in people.windows if window.least > window.most]):
+            continue
+        ideal = f"{float(empty[0].ideal / people.scale):,.10g}"
+        if tolerance is None or rule.ends or rule.loads:
+            limits = ["tolerance"] * (tolerance is not None) + [*rule.loads, *rule.ends]
+            raise InputError(
+                f"No amount of {shorten(people.name)} keeps {' and '.join(map(keyword, limits))} in a "
+                f"district whose ideal is {ideal}. Loosen them."
+            )
+        # Districts of one size can't all be under their ideal, nor all over it.
+        nearest = max if len(set(people.windows)) == 1 else min
+        least = max(nearest(window.ideal % 1, -window.ideal % 1) / window.ideal for window in empty)
+        raise InputError(
+            f"A district's ideal is {ideal}, and no whole amount of {shorten(people.name)} lies within "
+            f"{percent(tolerance)} of that. Raise `tolerance=` to at least {_percent_rounded_up(least)}."
+        )
+
+
+def _percent_rounded_up(share: Fraction) -> str:
+    digits = Context(prec=3, rounding=ROUND_CEILING).divide(100 * share.numerator, share.denominator)
+    return f"{digits.normalize():f}%"
 
 
 def refuse_impossible_sites(problem: Problem) -> None:
@@ -52,6 +83,7 @@ def refuse_impossible_sites(problem: Problem) -> None:
         fixed = fixed[loose[fixed] != district]
         if graph.complete or not len(fixed) or not np.ptp(piece[fixed]):
             continue
+        stop_if_interrupted()
         usable = (site < 0) | (site == district)
         reach = graph.pieces_within(usable.astype(np.int64))
         for other in fixed[reach[fixed] != reach[fixed[0]]][:1].tolist():

@@ -24,11 +24,12 @@ def linked(
     given: Ints,
     people: Floats,
     random: np.random.Generator,
+    halt: Bools,
 ) -> Ints | None:
     """Link each district's fixed units, and its anchor if it can keep that, by light paths.
 
-    Return labels for those units and paths, or None if no paths were found that don't cross. The fixed
-    units that may lie `loose` need no path.
+    Return labels for those units and paths, or None if no paths that don't cross were found before the halt.
+    The fixed units that may lie `loose` need no path.
 
     This is routing by negotiated congestion: paths may share a unit at a price that rises until none does.
     """
@@ -42,6 +43,8 @@ def linked(
         if turn >= _ANCHORED_NEGOTIATIONS and (anchored := [label for label in crossing if label in anchors]):
             del anchors[random.choice(anchored)]
         for district in random.permutation(crossing).tolist():
+            if halt[0]:
+                return None
             users[paths[district]] -= 1
             step_costs = costs * history * (1 + users * _SHARING_GROWTH**turn)
             step_costs[given != district] *= _OUTSIDE_COST if turn else _FIRST_OUTSIDE_COST

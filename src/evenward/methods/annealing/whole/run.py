@@ -12,6 +12,7 @@ from evenward.methods.annealing.graph import SearchGraph, a_member_of_each, cont
 from evenward.methods.annealing.random_state import RandomState, random_state
 from evenward.methods.annealing.tracking import BORDER
 from evenward.methods.annealing.whole.coarsen import coarsen
+from evenward.methods.annealing.whole.drafts import draft
 from evenward.methods.annealing.whole.initial import bisect
 from evenward.methods.annealing.whole.moves import Proposals, anneal
 from evenward.methods.annealing.whole.schedule import FINISH_FROM, REFINE_FROM, Schedule
@@ -110,6 +111,7 @@ class Annealer:
         )
         self._group_part = _GROUP_PART * all(term.coarsens for term in self.terms)
         self._swap_part = 0.0
+        self.most_steps_a_call //= max(term.slowdown(self.level) for term in self.terms)
 
     def cool_to(self, moment: Moment) -> None:
         pairs = zip(self.terms, self.running, strict=True)
@@ -149,13 +151,11 @@ def cool(problem: SearchProblem, run: Run, observe: Callable[[Ints], None] | Non
     labels, drafted = island if run.labels is None else run.labels, run.labels is not None
     if not (drafted or run.drafts):
         return None
-    if problem.named and not drafted:
-        from evenward.methods.annealing.whole.growth import grow_from_sites
-
-        if (grown := grow_from_sites(problem, None, random)) is None:
+    if (problem.named or graph.complete) and not drafted:
+        if (grown := draft(problem, None, random, run.halt)) is None:
             return None
         labels, drafted = grown, True
-    levels = _levels(problem, labels, random)
+    levels = _levels(problem, labels, random, run.halt)
     # Empty units merge without limit, and could leave an island fewer nodes than districts.
     while not drafted and (np.bincount(island[a_member_of_each(levels[-1])]) < seats).any():
         levels.pop()
@@ -169,7 +169,9 @@ def cool(problem: SearchProblem, run: Run, observe: Callable[[Ints], None] | Non
         coarse = graph if merged is levels[0] else contract(graph, merged)
         by_node = labels[a_member_of_each(merged)]
         if not drafted:
-            by_node, drafted = bisect(coarse, by_node, seats, random), True
+            if (halved := bisect(coarse, by_node, seats, random, run.halt)) is None:
+                return None
+            by_node, drafted = halved, True
         annealer = run.annealer(problem, coarse, merged, by_node, annealer)
         while True:
             sweeps, steps = annealer.sweeps_and_steps(affordable)
@@ -214,12 +216,12 @@ def _land(
         annealer.sweep(*annealer.sweeps_and_steps(run_steps), stream)
 
 
-def _levels(problem: SearchProblem, labels: Ints, random: np.random.Generator) -> list[Ints]:
+def _levels(problem: SearchProblem, labels: Ints, random: np.random.Generator, halt: Bools) -> list[Ints]:
     if not all(term.coarsens for term in problem.terms):
         return [np.arange(len(labels))]
     for apart in (term.kept_apart for term in problem.terms):
         labels = labels if apart is None else labels * (apart.max() + 2) + apart + 1
-    return coarsen(problem.graph, labels, _COARSEST_NODE * problem.ideals.clip(1).min(), random)
+    return coarsen(problem.graph, labels, _COARSEST_NODE * problem.ideals.clip(1).min(), random, halt)
 
 
 @lean_kernel

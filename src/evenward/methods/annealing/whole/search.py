@@ -13,7 +13,7 @@ from evenward.errors import InputError, NoPlanError
 from evenward.methods.annealing.whole.apportionment import apportion
 from evenward.methods.annealing.whole.caps import choose_caps, compile_recom_ahead
 from evenward.methods.annealing.whole.diagnosis import advice, misfits
-from evenward.methods.annealing.whole.initial import repair
+from evenward.methods.annealing.whole.drafts import draft
 from evenward.methods.annealing.whole.rounds import Rounds
 from evenward.methods.annealing.whole.run import Run, cool, keeps_the_rules, totals_of
 from evenward.methods.annealing.whole.schedule import (
@@ -39,7 +39,7 @@ from evenward.model.problem import Problem
 SMALL = 100
 #: The first runs for a valid plan take this part of the usual steps. Under loose rules they end far sooner.
 _QUICK_PART = 1 / 8
-#: So many runs, of a fraction of a second each, are made whatever the time limit.
+#: So many runs, of a fraction of a second each, are made however short the time limit.
 _FIRST_RUNS, _MOST_FIRST_STEPS = 2, 400_000
 #: A search that made fewer rounds than this was hurried, and its failure says little of the rules.
 _FAIR_ROUNDS = 4
@@ -85,21 +85,12 @@ class WholeSearch:
         moved, search = self.problem.get(Moved), self.unlocked
         if not moved or self.start is None or search.named or (self.start == moved.start.values).all():
             return self.start
-        island, seats = search.placement.island, np.bincount(search.placement.island_of)
-        return repair(search.graph, moved.start.values, island, seats, self.random, _REPAIR_NOISE)
+        return draft(search, moved.start.values, self.random, self.budget.halt, _REPAIR_NOISE)
 
     def _offer_given(self, given: Ints) -> Ints | None:
         """Repair a given plan and return it. If it then keeps the rules, it may be the best."""
-        placement = apportion(self.problem, given)
-        search = replace(self.unlocked, placement=placement)
-        if search.named:
-            from evenward.methods.annealing.whole.growth import grow_from_sites
-
-            labels = grow_from_sites(search, given, self.random)
-        else:
-            labels = repair(
-                search.graph, given, placement.island, np.bincount(placement.island_of), self.random
-            )
+        search = replace(self.unlocked, placement=apportion(self.problem, given))
+        labels = draft(search, given, self.random, self.budget.overdue)
         if labels is not None and keeps_the_rules(search, labels):
             self.rounds.offer(labels)
         return labels
@@ -118,10 +109,10 @@ class WholeSearch:
     def _seek_valid(self, kept: float) -> bool:
         rounds, steps, turn = self.rounds, self.rounds.usual_steps * _QUICK_PART, 0
         unclocked = rounds.fixed_width or not isfinite(self.stages.seconds)
-        # These come before any look at the clock, so that loose rules get a plan however short the time.
+        # These may run into overtime, so that loose rules get a plan however short the time.
         seeking = self._seeking(int(min(steps, _MOST_FIRST_STEPS)), self.start)
         for number in range(_FIRST_RUNS):
-            run = replace(seeking(number), seed=(self.budget.seed, number, 1))
+            run = replace(seeking(number), seed=(self.budget.seed, number, 1), halt=self.budget.overdue)
             if rounds.best is None and (labels := cool(rounds.search, run)) is not None:
                 rounds.offer(labels)
         while rounds.best is None and not self.budget.stopped:

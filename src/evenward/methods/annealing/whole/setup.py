@@ -53,6 +53,7 @@ TERMS: tuple[type[Term], ...] = (
 def search_problem(problem: Problem) -> SearchProblem:
     """Build the search's view of the problem, or raise the reason why there can plainly be no plan."""
     if (problem.districts or 0) <= problem.region.units:
+        refusals.refuse_empty_windows(problem)
         refusals.refuse_impossible_sites(problem)
     placement = apportion(problem, earlier_plan(problem))
     refusals.refuse_too_few_of_a_group(problem)

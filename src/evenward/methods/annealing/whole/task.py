@@ -10,6 +10,7 @@ from evenward.methods.annealing.whole.placement import Placement
 from evenward.methods.annealing.whole.terms.interface import Term
 from evenward.model.arrays import Bools, Floats, Ints
 from evenward.model.constraints.islands import Islands
+from evenward.model.plan import UNCOVERED
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +42,35 @@ class SearchProblem:
         """Return the district of this plan in which each unit need not be connected, or −1."""
         if not self.islands:
             return np.full(len(labels), -1)
-        homes = self.islands.earlier.homes(labels, self.graph.table[:, PEOPLE], range(self.districts))
+        homes = self.islands.earlier.homes(labels, self.people, range(self.districts))
         return np.where(self.islands.homes.values >= 0, homes, -1)
 
     @property
     def districts(self) -> int:
         return len(self.windows)
+
+    @property
+    def people(self) -> Floats:
+        return self.graph.table[:, PEOPLE]
+
+    @property
+    def padded_people(self) -> Floats:
+        """Each unit's people, with a few more so that no unit is empty."""
+        return np.asarray(self.people + 0.01 * self.people.mean() + 1e-6)
+
+    def kept_districts(self, given: Ints) -> Ints:
+        """Return a plan without the districts that there is no room for.
+
+        Those are the ones that are no site's or, if districts are not named, the smallest. The others are
+        then numbered from 0 in their order.
+        """
+        if self.named:
+            return np.where(given < self.districts, given, UNCOVERED)
+        held = np.bincount(given + 1, self.people)[1:]
+        kept = np.sort(np.argsort(-held, kind="stable")[: self.districts])
+        place = np.full(len(held) + 1, UNCOVERED)
+        place[kept] = np.arange(len(kept))
+        return np.asarray(place[given])
 
     @property
     def caps(self) -> dict[str, float]:

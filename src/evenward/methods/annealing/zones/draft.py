@@ -4,7 +4,8 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from evenward.methods.annealing.graph import PEOPLE
-from evenward.methods.annealing.whole.growth import cores_for
+from evenward.methods.annealing.whole.dealing import deal
+from evenward.methods.annealing.whole.growth import cores_for, matched_to_sizes
 from evenward.methods.annealing.whole.routing import arcs_into
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.methods.annealing.whole.terms.travel import ReachTerm, TravelTerm
@@ -18,27 +19,29 @@ _MOST_ROUTINGS = 30
 _CROSSING_COST = 4.0
 
 
-def draft_zones(search: SearchProblem, given: Ints | None, random: np.random.Generator) -> Ints | None:
+def draft_zones(
+    search: SearchProblem, given: Ints | None, random: np.random.Generator, halt: Bools
+) -> Ints | None:
     """Return connected zones that hold their sites, with as much of a `given` plan as they can.
 
     With no plan, units start at their nearest sites. A unit that no zone within its reach could get to joins
     another. The result is None if no paths were found that link each zone's fixed units.
     """
-    if given is None:
-        given = _nearest_sites(search)
-    elif not search.named:
-        given = _largest_districts(search, given)
-    if (found := cores_for(search, given, random)) is None:
+    given = _nearest_sites(search) if given is None else search.kept_districts(given)
+    if search.graph.complete:
+        return deal(search, given, random)
+    if (found := cores_for(search, given, random, halt)) is None:
         return None
-    cores, given = found
-    labels = np.where(cores >= 0, cores, given)
+    cores, rough = found
+    labels = np.where(cores >= 0, cores, rough)
     draft = _Draft(search, labels, cores >= 0, search.island_homes(labels), random)
     draft.grow_within_reach()
     for _ in range(_MOST_ROUTINGS):
-        if not draft.route():
+        if not draft.route(halt):
             break
         draft.grow_within_reach()
-    return draft.completed()
+    zones = draft.completed()
+    return matched_to_sizes(search, zones) if given is None and zones is not None else zones
 
 
 def _nearest_sites(search: SearchProblem) -> Ints | None:
@@ -53,17 +56,6 @@ def _nearest_sites(search: SearchProblem) -> Ints | None:
             _grow(Graph(search.graph.starts, search.graph.neighbours), labels, labels >= 0, None)
             return labels
     return None
-
-
-def _largest_districts(search: SearchProblem, given: Ints) -> Ints:
-    """Keep as many of a plan's districts as there are to be, numbered from 0 in their order."""
-    held = np.bincount(given + 1, search.graph.table[:, PEOPLE])[1:]
-    kept, place = (
-        np.sort(np.argsort(-held, kind="stable")[: search.districts]),
-        np.full(len(held) + 1, UNCOVERED),
-    )
-    place[kept] = np.arange(len(kept))
-    return np.asarray(place[given])
 
 
 def _grow(graph: Graph, labels: Ints, growing: Bools, reach: ReachTerm | None) -> None:
@@ -110,7 +102,7 @@ class _Draft:
         _grow(self.graph, self.labels, self._attached(), self.reach)
         np.copyto(self.labels, self.homes, where=self.labels == UNCOVERED)
 
-    def route(self) -> bool:
+    def route(self, halt: Bools) -> bool:
         """Lay paths to some units that have no zone, from zones in their reach. Return whether any was."""
         left = self.labels == UNCOVERED
         if not (self.reach and left.any()):
@@ -118,6 +110,8 @@ class _Draft:
         pairs, attached, routed = self.reach.pairs, self._attached(), np.zeros(len(left), np.bool_)
         units, empty = pairs.units, np.diff(pairs.starts) == 0
         for zone in self.random.permutation(np.unique(pairs.sites[left[units]])).tolist():
+            if halt[0]:
+                break
             allowed = empty.copy()
             allowed[units[pairs.sites == zone]] = True
             inside = attached & (self.labels == zone)

@@ -14,7 +14,7 @@ from evenward.methods.annealing.graph import SearchGraph
 from evenward.methods.annealing.metropolis import HOPELESS
 from evenward.methods.annealing.random_state import RandomState, below, log_uniform, random_bits
 from evenward.methods.annealing.tracking import BORDER, unpin_all
-from evenward.methods.annealing.whole.moves import pair_slot, record_if_best, take
+from evenward.methods.annealing.whole.moves import border_crossing, pair_slot, record_if_best, take
 from evenward.methods.annealing.whole.state import State
 from evenward.methods.annealing.whole.terms.interface import (
     adapt,
@@ -108,8 +108,7 @@ def anneal_zones(
                 new, grouped = attachment.home[node], True
                 joins = touches(graph, zone, node, new)
             elif tracking.lengths[BORDER]:
-                edge = tracking.border[below(bits, tracking.lengths[BORDER])]
-                node, across = graph.ends[edge, bits & 1], graph.ends[edge, 1 - (bits & 1)]
+                node, across = border_crossing(graph, tracking, bits, stream)
                 new, grouped, joins = labels[across], draw < 256 * proposals.group_part, zone[across] != LOOSE
             else:
                 continue
@@ -130,6 +129,10 @@ def anneal_zones(
                     continue
             elif is_plain and tracking.pinned[node]:
                 continue
+            if graph.complete:
+                is_whole = True
+                if 2 * going - size == state.sizes[old]:
+                    continue
 
             # Price it and draw for it. Only then seek the parts that it cuts off, which takes longest, and
             # if there are any, price it again with them. Now and then they are sought first.
@@ -148,7 +151,7 @@ def anneal_zones(
                     cost += log_uniform(bits)
                     if cost > 0:
                         break
-                if going < size:
+                if going < size and not is_whole:
                     is_whole = swap_keeps_the_shapes(graph, zone, moving, old, new, traversal)
                 elif not is_whole:
                     whole, stranded = add_cut_off_parts(graph, attachment, moving, size, old, traversal)

@@ -10,6 +10,7 @@ from evenward.errors import InputError, counted, keyword, shorten, some
 from evenward.methods.annealing.whole.refusals import window_words
 from evenward.methods.common.assignment.bounds import Prover
 from evenward.methods.common.assignment.eligibility import Eligibility
+from evenward.methods.common.clock import stop_if_interrupted
 from evenward.model.arrays import Ints, sums_by
 from evenward.model.attributes import Amounts
 from evenward.model.constraints.islands import Islands
@@ -81,6 +82,7 @@ def refuse_units_out_of_reach(problem: Problem, eligibility: Eligibility) -> Non
     """Raise an error if some unit can be in no district, or a site's unit can't be in its own."""
     placed, fixed = np.zeros(problem.region.units, np.bool_), eligibility.fixed
     for district in range(eligibility.districts):
+        stop_if_interrupted()
         if not placed.all():
             placed |= eligibility.possible(district)
     if placed.all():

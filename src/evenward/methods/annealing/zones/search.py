@@ -34,7 +34,7 @@ from evenward.model.problem import Problem
 _STEPS_A_UNIT = 1500
 #: The first runs for a valid plan take this part of the usual steps, and then twice as many each time.
 _QUICK_PART = 1 / 16
-#: So many runs, of a fraction of a second each, are made whatever the time limit.
+#: So many runs, of a fraction of a second each, are made however short the time limit.
 _FIRST_RUNS, _MOST_FIRST_STEPS = 2, 1_000_000
 #: A run for a valid plan enters the schedule at these points in turn. The later ones disturb a draft less.
 _BEGINS = (0.7, 0.4, 0.0)
@@ -63,12 +63,15 @@ class ZoneSearch:
         self.stages = ZoneStages(self.rounds, self.random, self._draft)
         self.rounds.offer_if_valid(self._draft())
         if (reference := problem.get(Reference)) and problem.get(Moved):
-            self.rounds.offer_if_valid(draft_zones(self.rounds.search, reference.plan.values, self.random))
+            self.rounds.offer_if_valid(
+                draft_zones(self.rounds.search, reference.plan.values, self.random, budget.overdue)
+            )
 
     def _draft(self) -> Ints | None:
         """Return the start repaired, or else zones that are grown from their sites."""
         if len(self._drafts) < max(1, min(_MOST_DRAFTS, _MOST_DRAFTED_UNITS // self.problem.region.units)):
-            labels = draft_zones(self.rounds.search, earlier_plan(self.problem), self.random)
+            halt = self.budget.halt if self.rounds.runs or self.rounds.best else self.budget.overdue
+            labels = draft_zones(self.rounds.search, earlier_plan(self.problem), self.random, halt)
             self._drafts += [] if labels is None else [labels]
             return labels
         return self._drafts[self.random.integers(len(self._drafts))]
@@ -85,11 +88,11 @@ class ZoneSearch:
     def find_valid(self) -> bool:
         """Seek a first valid plan, and return whether one was found. Raise an error if there can be none."""
         rounds, budget, steps = self.rounds, self.budget, self.rounds.usual_steps * _QUICK_PART
-        # These come before any look at the clock, so that loose rules get a plan however short the time.
+        # These may run into overtime, so that loose rules get a plan however short the time.
         for number in range(_FIRST_RUNS):
-            if rounds.best is None:
+            if rounds.best is None and not budget.overdue[0]:
                 run = self._run_for_a_valid_plan(number, min(steps, _MOST_FIRST_STEPS), self._draft())
-                run = replace(run, seed=(budget.seed, number, 1), halt=np.zeros(1, np.bool_))
+                run = replace(run, seed=(budget.seed, number, 1), halt=budget.overdue)
                 rounds.offer_if_valid(cool(rounds.search, run))
         if rounds.best is None and (prices := self.prover.refutation(_BOUNDS_PART * budget.seconds_left())):
             raise NoPlanError(
@@ -119,7 +122,7 @@ class ZoneSearch:
         def seek(search: SearchProblem, total: str | None, following: int) -> Ints | None:
             if self.budget.stopped:
                 return None
-            labels = draft_zones(search, earlier_plan(self.problem), self.random)
+            labels = draft_zones(search, earlier_plan(self.problem), self.random, self.budget.halt)
             run, seconds = (
                 self._run_for_a_valid_plan(2, steps, labels),
                 self.budget.seconds_left() / (following + 1),

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from evenward.methods.annealing.graph import SearchGraph
+from evenward.methods.annealing.graph import UNITS, SearchGraph
 from evenward.methods.annealing.metropolis import as_cap
 from evenward.methods.annealing.whole.state import Move, State
+from evenward.methods.annealing.whole.terms.district_sums import Ledger, judge, judges_districts, make_ledger
 from evenward.methods.annealing.whole.terms.interface import Level, Loosening, Moment, Term, adapt, delta
 from evenward.methods.annealing.whole.terms.tolls import Toll, adapt_only_toll, cooled_toll, first_toll
 from evenward.model.arrays import Ints
@@ -35,14 +36,15 @@ class CutEdgesTerm(Term):
 
     @classmethod
     def build(cls, problem: Problem, graph: SearchGraph) -> Iterator[Term]:
-        yield cls({CUT_EDGES: as_cap(problem.the(CutEdges).cap)}, graph.ends)
+        kind = CompleteCutEdgesTerm if graph.complete else CutEdgesTerm
+        yield kind({CUT_EDGES: as_cap(problem.the(CutEdges).cap)}, graph.ends)
 
-    def start(self, level: Level, earlier: RunningCutEdges | None) -> RunningCutEdges:
+    def start(self, level: Level, earlier: Any) -> Any:
         one, other = level.state.labels[level.graph.ends].T
         level.state.totals[level.slots[CUT_EDGES]] = level.graph.length[one != other].sum()
         return RunningCutEdges(first_toll(level, CUT_EDGES, earlier.toll if earlier else None, _FIRST_TOLLS))
 
-    def cooled(self, running: RunningCutEdges, level: Level, moment: Moment) -> RunningCutEdges:
+    def cooled(self, running: Any, level: Level, moment: Moment) -> Any:
         schedule, length = moment.schedule, level.graph.length
         least = moment.at(schedule.cut_price) * max(1, len(length)) / max(1, int(length.sum()))
         aim = self.caps[CUT_EDGES] * moment.at(schedule.cut_aim)
@@ -72,3 +74,43 @@ def _delta(term: RunningCutEdges, graph: SearchGraph, state: State, move: Move) 
 
 
 adapt.of(RunningCutEdges)(adapt_only_toll)
+
+
+class RunningCompleteCutEdges(NamedTuple):
+    ledger: Ledger
+    toll: Toll
+    units: float
+    scale: float  # the toll is for 1 over this many cut edges
+
+
+@dataclass(frozen=True, eq=False)
+class CompleteCutEdgesTerm(CutEdgesTerm):
+    """The term for a complete region, where a district of n of the N units has n(N − n) cut edges."""
+
+    def start(self, level: Level, earlier: Any) -> RunningCompleteCutEdges:
+        units = len(level.merged)
+        return RunningCompleteCutEdges(
+            make_ledger(level, CUT_EDGES, level.graph.table[:, UNITS : UNITS + 1]),
+            first_toll(level, CUT_EDGES, earlier.toll if earlier else None, _FIRST_TOLLS),
+            float(units),
+            # By chance alone, two districts' numbers of units differ by about their square root.
+            scale=(level.districts / units) ** 0.5 * level.nodes / units,
+        )
+
+    def cooled(self, running: Any, level: Level, moment: Moment) -> Any:
+        least = moment.at(moment.schedule.cut_price)
+        return running._replace(toll=cooled_toll(running.toll, self.caps[CUT_EDGES], least, moment))
+
+    def score(self, problem: Problem, labels: Ints) -> int:
+        sizes = np.bincount(labels)
+        return int(sizes @ (len(labels) - sizes)) // 2
+
+
+judges_districts(RunningCompleteCutEdges)
+adapt.of(RunningCompleteCutEdges)(adapt_only_toll)
+
+
+@judge.of(RunningCompleteCutEdges)
+def _judge(term: RunningCompleteCutEdges, row: int, district: int) -> tuple[float, float]:
+    halves = term.ledger.sums[row, 0] * (term.units - term.ledger.sums[row, 0]) / 2
+    return term.toll.price[0] * term.scale * halves, halves

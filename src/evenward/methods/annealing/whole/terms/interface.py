@@ -162,6 +162,10 @@ class Term(ABC):
         """Return about how much one move changes the total of this term's objective."""
         return 1.0
 
+    def slowdown(self, level: Level) -> int:
+        """Return about how many times longer this term makes a step, so that a halt is heard as soon."""
+        return 1
+
     def loosenings(self) -> Iterator[Loosening]:
         """Yield what to tell a user who must loosen the rule."""
         return iter(())

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenward.methods.annealing.connectivity import best_centre
+from evenward.methods.annealing.connectivity import best_centre, within_reach
 from evenward.methods.annealing.graph import SearchGraph
 from evenward.methods.annealing.whole.schedule import MOST_PRICE
 from evenward.methods.annealing.whole.state import Move, State
@@ -21,10 +21,14 @@ from evenward.methods.annealing.whole.terms.interface import (
     late_delta,
 )
 from evenward.methods.annealing.whole.terms.window import RELAXATION, STIFFENING
-from evenward.model.arrays import Floats, Ints
+from evenward.model.arrays import Bools, Floats, Ints
 from evenward.model.problem import Problem
 
 _TOTAL = "beyond the radius"
+#: In a district of up to this many units, each is tried as the centre. In a larger one that takes too long.
+_MOST_TRIED = 300
+#: A search of this many units takes about as long as a usual step.
+_UNITS_A_STEP = 50
 
 
 class RunningRadius(NamedTuple):
@@ -60,13 +64,16 @@ class RadiusTerm(Term):
         )
         beyond, centre, sizes = held * enforced, np.zeros_like(held), held.tolist()
         centre[state.labels] = np.arange(level.nodes)
+        candidates = np.ones(level.nodes, np.bool_)
         for node, district in enumerate(state.labels.tolist()):
-            if beyond[district]:
+            if beyond[district] and candidates[node]:
                 best, missed = best_centre(
                     level.graph, state.labels, node, district, sizes[district], state.traversal, homes
                 )
                 if missed < beyond[district]:
                     centre[district], beyond[district] = best, missed
+                if missed and sizes[district] > _MOST_TRIED:
+                    candidates &= _could_be_centres(level, node)
         state.totals[level.slots[_TOTAL]] = beyond.sum()
         return RunningRadius(
             centre, beyond, held, homes, np.ones(level.districts), level.slots[_TOTAL], enforced, 0.0
@@ -75,8 +82,22 @@ class RadiusTerm(Term):
     def cooled(self, running: RunningRadius, level: Level, moment: Moment) -> RunningRadius:
         return running._replace(stiffening=STIFFENING * moment.finishing)
 
+    def slowdown(self, level: Level) -> int:
+        return max(1, level.nodes // level.districts // _UNITS_A_STEP)
+
     def loosenings(self) -> Iterator[Loosening]:
         yield Loosening(_TOTAL, "`radius=`")
+
+
+def _could_be_centres(level: Level, failed: int) -> Bools:
+    """Rule out the nodes of this one's district that are far from a node which it does not reach."""
+    labels, traversal = level.state.labels, level.state.traversal
+    missed = (labels == labels[failed]) & (labels != level.island_homes)
+    missed[traversal.queue[: within_reach(level.graph, labels, failed, traversal)]] = False
+    possible: Bools = labels != labels[failed]
+    far = int(np.flatnonzero(missed)[failed % missed.sum()])
+    possible[traversal.queue[: within_reach(level.graph, labels, far, traversal)]] = True
+    return possible
 
 
 @delta.of(RunningRadius)
