@@ -7,9 +7,10 @@ from collections.abc import Iterable
 #: How programs write a missing value.
 MISSING_WORDS = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "<null>", "none", "-", "–", "—", ".", "(x)"}
 #: Codes for no district or no place. The Census writes Z's for water, and 9's, perhaps after a state's code.
-_NONE_CODES = re.compile(r"zz+|-1|-99+|(\d\d)?9{5,}|unassigned")
+_NONE_CODES = re.compile(r"zz+|-1|-99+|(\d\d)?9{5,}(\.0)?|unassigned")
 TOTAL = re.compile(
-    r"\b(grand|state|county|city|sub)?(totals?|totale|summe|gesamt)\b|^sum\b|^(all|(state|county|city)wide)$",
+    r"\b(grand|state|county|city|sub)?(totals?|totale|summe|gesamt)\b"
+    r"|^(sum( of\b.*|:)?|all|(state|county|city)wide)$",
     re.IGNORECASE | re.MULTILINE,
 )
 

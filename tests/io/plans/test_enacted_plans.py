@@ -189,3 +189,28 @@ def test_a_code_for_no_place_is_no_split(cli, code):
 
     with pytest.warns(evenward.InputWarning, match="as in no place"):
         assert (splits(code), splits("99998")) == (1, 2)
+
+
+def test_a_tract_or_a_block_never_passes_for_the_area_around_it(region):
+    dotted = evenward.check(region, saved("District,County,Tract\n1,001,\n2,003,201.00\n3,005,"), **RULES)
+    assert dotted.assignment == {unit: label for unit, label in PLAN.items() if unit[6] != "3"}
+    plan = saved("District,County,Tract,Block\n1,09001,,\n2,09003,020100,1000-1001\n3,09005,,")
+    verdict = evenward.check(region, plan, **RULES)
+    assert "1000-1001" in verdict.faults[0] and "2" not in verdict.assignment.values()
+
+
+@pytest.mark.parametrize("footer", [",Total,,120", ",1,,10", ",ZZZ,Unassigned water,"])
+def test_a_footer_is_no_area(region, footer):
+    rows = "".join(f"{unit},{PLAN[unit]},,10\n" for unit in IDS[1:])
+    verdict = evenward.check(region, saved(f"GEOID,District,Note,people\n{rows}{footer}"), **RULES)
+    assert list(verdict.assignment) == IDS[1:]
+
+
+def test_counties_are_found_beside_their_names(region):
+    plan = saved("NAME,GEOID20,District\nAsh,09001,1\nBirch,09003,2\nCedar,09005,3")
+    assert evenward.check(region, plan, **RULES).assignment == PLAN
+
+
+def test_a_sliver_of_an_outline_assigns_no_unit(region):
+    outlines(top=100.5).to_file("plan.gpkg")
+    assert list(evenward.check(region, "plan.gpkg", **RULES).assignment) == IDS[:6]

@@ -109,7 +109,7 @@ def test_other_districts_are_numbered(region):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        ("Block,School,Capacity,Notes\n7,A,2,\n8,B,1,", "No column of sites.csv holds ids"),
+        ("Block,School,Capacity,Notes\n7,A,2,\n8,B,1,", "No column of sites.csv clearly holds"),
         ("School,Y,X,Notes\nA,1.5,2.5,\nB,3.5,4.5,", "A lies in no unit"),
         ("GEOID20,District,School\n01001,Durham,A\n01006,Durham,B", "more names in School than in District"),
         ("GEOID20,District,Size\n01001,A,2\n01006,B,1\n,Total,4", "looks like a total"),
@@ -168,11 +168,47 @@ def test_points_win_over_numbers_that_pass_for_ids(cli, crs, title, numbers, id_
     assert numbered_sites("s.csv", id_column) == NUMBERED
 
 
-@pytest.mark.parametrize("column", ["OBJECTID\n1,A\n2,B", "Order\n1,A\n2,B", "School ID\n5,A\n3,B"])
+@pytest.mark.parametrize(
+    "column",
+    [
+        "OBJECTID\n1,A\n2,B",
+        "OBJECTID\n5,A\n2,B",
+        "Order\n1,A\n2,B",
+        "School ID\n5,A\n3,B",
+        "FID,Rating\n1,4,A\n2,6,B",
+    ],
+)
 def test_the_numbers_of_rows_or_of_schools_are_no_units(cli, column):
     Path("sites.csv").write_text(column.replace("\n", ",Name\n", 1))
-    with pytest.raises(evenward.InputError, match="Name their column PU"):
+    with pytest.raises(evenward.InputError, match="the name PU"):
         numbered_sites("sites.csv")
+
+
+@pytest.mark.parametrize(
+    ("content", "id_column"),
+    [
+        ("Site,District\n4,A\n6,B", "PU"),
+        ("OBJECTID,Name,Planning Unit\n1,A,4\n2,B,6", "PU"),
+        ("Planning Unit,District,X,Y\n4,A,10,20\n6,B,30,20", "PU"),
+        ("id,District,Longitude,Latitude\n4,A,,\n6,B,,", "id"),
+    ],
+)
+def test_small_numbers_that_can_only_be_units(cli, content, id_column):
+    Path("sites.csv").write_text(content)
+    assert numbered_sites("sites.csv", id_column) == NUMBERED
+
+
+def test_a_total_under_the_points_is_no_site(cli):
+    layer = schools(Name=["A", "B"], Capacity=8).to_crs(4326)
+    table = layer.assign(Lon=layer.geometry.x, Lat=layer.geometry.y).drop(columns="geometry")
+    Path("sites.csv").write_text(table.to_csv(index=False) + "Total,16,,")
+    assert numbered_sites("sites.csv") == [[*site, 8] for site in NUMBERED]
+
+
+def test_more_names_than_districts_are_pointed_out(cli):
+    Path("sites.csv").write_text("PU,FACNAME,District\n1,Ash,East\n4,Elm,East\n3,Oak,West\n6,Fir,West")
+    with pytest.warns(evenward.InputWarning, match="more names in FACNAME"):
+        assert len(numbered_sites("sites.csv")) == 4
 
 
 @pytest.mark.parametrize("title", ["schname", "NAME", "Facility", "LABEL"])

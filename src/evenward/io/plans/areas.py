@@ -1,20 +1,24 @@
 """A plan's rows for whole counties, tracts or towns, which assign all the units within."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from evenward.errors import InputError, shorten
 from evenward.io.tables.census import spread_id
+from evenward.io.tables.counts import any_number
 from evenward.io.tables.ids import as_text, loose, loose_set
 from evenward.io.tables.table import Table
-from evenward.io.text import blank
+from evenward.io.text import blank, plain
 from evenward.model.region import Region
 
 #: By the length of a unit's census code, those of the areas that it lies in: county, tract and block group.
 _AREAS = {11: (5,), 12: (5, 11), 15: (5, 11, 12)}
 #: Precincts' codes may match tracts' by chance. So unless all match, they must assign this part of the map.
 _NEARLY_ALL = 0.9
+#: A number under any other name is a count, as in a row of subtotals.
+_OF_A_PLACE = re.compile(r"count(y|ies)|town|city|place|muni|ward|tract|precinct|vtd|cousub|fips|code|id\d*$")
 
 
 class Area(NamedTuple):
@@ -29,7 +33,7 @@ class Area(NamedTuple):
 
 def _census_code(unit: object) -> str:
     code = as_text(unit).rpartition("US")[2]
-    return code.zfill(15) if len(code) == 14 else code
+    return code.zfill(len(code) + 1) if len(code) in (10, 14) and code.isdigit() else code
 
 
 def units_or_areas(region: Region, table: Table, unit: int, others: Sequence[int]) -> list[Any]:
@@ -43,7 +47,10 @@ def units_or_areas(region: Region, table: Table, unit: int, others: Sequence[int
             names[row] = codes[row]
         elif blank(names[row]):
             areas = (
-                Area(title, as_text(cells[row])) for title, cells in columns.items() if not blank(cells[row])
+                Area(title, as_text(cells[row]))
+                for title, cells in columns.items()
+                if not blank(cells[row])
+                and (any_number(cells[row]) is None or _OF_A_PLACE.search(plain(title)))
             )
             names[row] = next(areas, "")
     return names
@@ -70,7 +77,8 @@ def units_within(region: Region, strangers: Sequence[Any], listed: int, source: 
         elif isinstance(name, Area):
             raise InputError(
                 f"{source} has a row with no unit, for the {shorten(name.column)} '{shorten(name.name)}', "
-                "and the units' file does not say which lie there. Give it that column, or list those units."
+                "and the units' file does not say which lie there. Add that column to the units' file, or "
+                "list those units in the plan."
             )
     covered = listed + sum(map(len, found.values()))
     return found if len(found) == len(strangers) or covered >= _NEARLY_ALL * region.units else {}

@@ -111,7 +111,7 @@ def _among_records(content: Any, source: str) -> Any:
         record[key]
         for record in records
         for key in ("plan", "assignment")
-        if isinstance(record.get(key), dict)
+        if isinstance(record.get(key), dict | list)
     ]
     if len(plans) > 1:
         raise InputError(

@@ -6,13 +6,13 @@ from typing import Any
 
 from evenward.errors import InputError, shorten, some, warn
 from evenward.io.outputs.spreadsheets import as_written, guarded
-from evenward.io.plans.areas import units_or_areas
+from evenward.io.plans.areas import Area, units_or_areas
 from evenward.io.readings import only_reading
 from evenward.io.tables import delimited
 from evenward.io.tables.ids import as_text, column_of_ids, counts_rows, loose, loose_set
 from evenward.io.tables.source import Source
 from evenward.io.tables.table import WORKBOOK, Table, Uncalculated, unmerged
-from evenward.io.text import as_names, blank, plain, says_total
+from evenward.io.text import as_names, blank, names_nothing, plain, says_total
 from evenward.model.region import Region
 
 USUAL_NAMES = ("district", "districtid", "district_id", "assignment")
@@ -26,7 +26,7 @@ _VERSION = (
 _DISTRICT_LIKE = re.compile(
     rf"(({_VERSION}|cong[a-z]*|house|senate)[\W_]?)?"
     r"(dist(rict)?|assignment|zone|plan|cd|sld[ul]|[hs]d)(st|fp|id|no?|num|[\W_\d](?!pop).*)?|part"
-    rf"|({_VERSION})([\W_]?(\d+|[a-z]))?|assigned.*"
+    rf"|({_VERSION})([\W_]?(\d+|[a-z]))?|assigned(?![\W_]?(by|on|at|date)$).*"
 )
 
 
@@ -102,11 +102,16 @@ def from_rows(
     kept = [
         (name, row[label])
         for name, row in zip(units, body, strict=True)
-        if loose(name) in ids or not (blank(row[label]) or blank(name) or says_total(name))
+        if loose(name) in ids
+        or not (blank(row[label]) or blank(name) or says_total(name) or _is_a_note(name, row[label]))
     ]
     for cell in [cell for pair in kept for cell in pair if isinstance(cell, Uncalculated)][:1]:
         raise cell.refusal(rows.source)
     return shorten(title), [as_written(name) for name, _ in kept], [as_written(cell) for _, cell in kept]
+
+
+def _is_a_note(name: object, label: object) -> bool:
+    return isinstance(name, Area) and (says_total(label) or names_nothing(as_text(label)))
 
 
 def _names_a_unit(row: Sequence[Any], ids: set[str]) -> bool:
@@ -121,7 +126,10 @@ def _unit_column(region: Region, table: Table, columns: list[int]) -> int:
     remedy = f"Name the units' column {shorten(region.id_column)}."
     # Of two columns, the unit's comes first.
     found = column_of_ids(table, others, region.ids, remedy, expected=others[: len(titles) == 2])
-    return others[0] if found is None else found
+    if found is not None:
+        return found
+    # The rows may all be for counties or tracts.
+    return next((at for at in others if re.fullmatch(r"geo_?id\d*|fips", titles[at])), others[0])
 
 
 def district_column(
@@ -149,7 +157,7 @@ def district_column(
     named = sorted(filter(district_like, columns), key=lambda title: plain(title) not in _SURE_NAMES)
     sure = [name for name in named if plain(name) in _SURE_NAMES]
     varied = list(filter(filled, columns))
-    hinted = [name for name in varied if re.search("district|zone|assign", plain(name))]
+    hinted = [name for name in varied if re.search("district|zone|assign|ward", plain(name))]
     fitting = [name for name in named if name in varied or name in sure] or named or hinted or varied
     if sure and (former := [name for name in fitting if re.match(_EARLIER, plain(name))]):
         fitting = [name for name in fitting if name not in former]

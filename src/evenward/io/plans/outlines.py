@@ -12,8 +12,8 @@ from evenward.model.region import Region
 
 #: A unit with less than this part of its area in its district is reported.
 _WHOLLY = 0.9
-#: An overlap of less than this part of a unit is only rounding.
-_SLIVER = 1e-4
+#: An overlap of less than this part of a unit may come of two maps that don't quite line up.
+_SLIVER = 0.01
 
 
 def are_outlines(region: Region, layer: Source) -> bool:
@@ -32,8 +32,10 @@ def are_outlines(region: Region, layer: Source) -> bool:
         return False
     import shapely
 
+    from evenward.io.shapes.projecting import in_coordinates_of
+
     inside = shapely.STRtree(shapely.point_on_surface(region.shapes.polygons)).query(
-        in_region_coordinates(region, layer), "contains"
+        in_coordinates_of(region.shapes, layer.shapes), "contains"
     )
     return bool(inside.shape[1] > 1.5 * len(table.places))
 
@@ -48,6 +50,9 @@ def from_outlines(
     """
     import shapely
 
+    from evenward.io.shapes.projecting import in_coordinates_of
+
+    assert layer.shapes
     table = layer.table
     if not region.shapes:
         raise InputError(
@@ -61,7 +66,7 @@ def from_outlines(
         }
         columns = apart or {"the shapes' order": list(range(1, len(table.places) + 1))}
     title = district_column(table.source, columns, column, repeating=False)
-    outlines, polygons = in_region_coordinates(region, layer), region.shapes.polygons
+    outlines, polygons = in_coordinates_of(region.shapes, layer.shapes), region.shapes.polygons
     outline, unit = shapely.STRtree(polygons).query(outlines, "intersects")
     shapely.prepare(outlines)
     part, cut = np.ones(len(unit)), ~shapely.contains(outlines[outline], polygons[unit])
@@ -79,7 +84,6 @@ def from_outlines(
         if sum(parts.values()) > least
     }
     if not labels:
-        assert layer.shapes
         remedy = "Give a plan of this region."
         if layer.shapes.crs is None or region.shapes.crs is None:
             lacking = "It names" if layer.shapes.crs is None else "The units' shapes name"
@@ -94,13 +98,7 @@ def from_outlines(
         )
     split = [region.ids[at] for at, parts in sorted(held.items()) if _SLIVER < max(parts.values()) < _WHOLLY]
     divided = f" They cut through {counted(len(split), 'unit')} ({some(split)})." if split else ""
+    if barely := [region.ids[at] for at in labels if sum(held[at].values()) < 1 - _WHOLLY]:
+        divided += f" They hold under a tenth of {counted(len(barely), 'unit')} ({some(barely)})."
     warn(f"{table.source}: read with each unit in the outline that holds most of its area.{divided}")
     return shorten(title), [region.ids[unit_index] for unit_index in labels], list(labels.values())
-
-
-def in_region_coordinates(region: Region, layer: Source) -> Any:
-    """Return the layer's shapes, valid, and in the region's coordinates."""
-    from evenward.io.shapes.projecting import in_coordinates_of
-
-    assert layer.shapes is not None and region.shapes is not None
-    return in_coordinates_of(region.shapes, layer.shapes)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from evenward.errors import InputError, counted, shorten, some, warn
-from evenward.io.plans.outlines import in_region_coordinates
 from evenward.io.tables.coordinates import POINTS, paired_columns, points_in
 from evenward.io.tables.ids import UNKNOWN
 from evenward.io.tables.source import Source
@@ -30,12 +29,15 @@ def units_under(region: Region, layer: Source, names: Sequence[object]) -> list[
     """
     import shapely
 
+    from evenward.io.shapes.projecting import in_coordinates_of
+
     table = layer.table
     if not region.shapes:
         raise InputError(
             f"{table.source} holds points. Give the units' shapes with `polygons=`, or sites by id."
         )
-    points = in_region_coordinates(region, layer)
+    assert layer.shapes
+    points = in_coordinates_of(region.shapes, layer.shapes)[: len(names)]
     under: list[list[int]] = [[] for _ in names]
     for row, unit in shapely.STRtree(region.shapes.polygons).query(points, "intersects").T.tolist():
         under[row].append(unit)

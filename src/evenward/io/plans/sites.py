@@ -30,8 +30,8 @@ from evenward.io.tables.ids import (
     loose_set,
     match,
     may_match_by_chance,
+    named_like_a_counter,
     named_like_an_id,
-    only_counts_rows,
 )
 from evenward.io.tables.source import Source
 from evenward.io.tables.table import Table, unmerged
@@ -47,6 +47,8 @@ _NAMES = (re.compile("district"), re.compile(r"(school|site|zone|district|incumb
 _OF_A_SCHOOL = re.compile(
     r"(sch(ool)?|site|zone|campus|facility|building)[\W_]?(nam?e?|nm|id|no|num(ber)?|code)?"
 )
+_OF_A_UNIT = re.compile(rf"(^|[\W_])({UNIT_NAMES.pattern})$")
+_SHORT_LABEL = 3
 _SIZES = (re.compile("size"), re.compile(r"(.*[\W_])?(seats|capacity|members|magnitude)"))
 
 
@@ -58,7 +60,7 @@ def read_sites(region: Region, given: Any, column: str | None = None, *, alone: 
             f"{source.table.source} is empty. Give it a row for each site: its unit and its District."
         )
     name = None if column is None else source.table.find(column, "`site_column=`")
-    unit = None if source.is_a_layer_of_points else _unit_column(region, source.table, name)
+    unit = None if source.is_a_layer_of_points else _column_of_units(region, source.table, name)
     if unit is None and not source.shapes and paired_columns(source.table, POINTS):
         source = with_points(source.table)
     table, points = source.table, source.is_a_layer_of_points
@@ -74,7 +76,7 @@ def read_sites(region: Region, given: Any, column: str | None = None, *, alone: 
         _doubt_coarse_names(
             table, name, others, by_any_text=points or (alone and len(loose_set(table.cells(name))) == 1)
         )
-    if not points:
+    if not points or (source.shapes and source.shapes.polygons[-1] is None):
         table = _without_a_total(table, unit, name, size)
     if size is None:
         _warn_of_numbers(table, [at for at in others if at != name])
@@ -174,11 +176,11 @@ def _layer_of_points(name: files.PathLike) -> str | None:
     return layers[0] if layers else None
 
 
-def _unit_column(region: Region, table: Table, names: int | None) -> int | None:
+def _column_of_units(region: Region, table: Table, names: int | None) -> int | None:
     """Return the column that holds the sites' units, or None if the table has points or only names instead.
 
-    Small numbers may pass for ids. So they don't count if they number the rows or the schools, or if there
-    are points to go by.
+    Small numbers may pass for ids. Unless their column is named for units, they are taken only if there are
+    no points, they don't seem to number the rows or the schools, and no other column could hold the units.
     """
     titles, id_name = list(map(plain, table.names)), plain(region.id_column)
     columns = [
@@ -189,36 +191,41 @@ def _unit_column(region: Region, table: Table, names: int | None) -> int | None:
     namesake = (
         table.find(region.id_column, "`sites=`") if id_name in map(titles.__getitem__, columns) else None
     )
-    is_sure = namesake is not None and not only_counts_rows(id_name, table.cells(namesake))
-    if region.shapes and paired_columns(table, DEGREES) and (id_name == "id" or not is_sure):
+    pair = paired_columns(table, POINTS)
+    has_points = region.shapes and pair and not all(map(blank, table.cells(pair[0])))
+    if namesake is not None:
+        cells = table.cells(namesake)
+        may_count = named_like_a_counter(id_name) and may_match_by_chance(cells)
+        if not (may_count and (has_points or counts_rows(cells))):
+            return namesake
+    if has_points and paired_columns(table, DEGREES):
         return None
-    if is_sure:
-        return namesake
-    has_points = region.shapes and paired_columns(table, POINTS)
-
-    def is_doubtful(at: int) -> bool:
-        if not may_match_by_chance(cells := table.cells(at)) or (
-            UNIT_NAMES.fullmatch(titles[at]) and at != namesake
-        ):
-            return False
-        return bool(has_points or counts_rows(cells) or _OF_A_SCHOOL.fullmatch(titles[at]))
-
-    remedy = f"Name their column {shorten(region.id_column)}, and no other."
-    found = column_of_ids(table, [at for at in columns if not is_doubtful(at)], region.ids, remedy)
+    small = [at for at in columns if may_match_by_chance(table.cells(at))]
+    unsure = [at for at in small if at == namesake or not _OF_A_UNIT.search(titles[at])]
+    if len(small) == len(unsure) == 1 and not has_points:
+        title = titles[small[0]]
+        numbers_schools = counts_rows(table.cells(small[0])) or _OF_A_SCHOOL.fullmatch(title)
+        only_choice = len(columns) == 1 and "district" in titles
+        if (title == "id" or not named_like_a_counter(title)) and (only_choice or not numbers_schools):
+            unsure = []
+    remedy = f"Give the units' column the name {shorten(region.id_column)}, and no other column."
+    found = column_of_ids(table, [at for at in columns if at not in unsure], region.ids, remedy)
     if namesake is not None and not has_points:
         rivals = [at for at in [found] if at is not None and named_like_an_id(titles[at])]
         readings = {f"the units in {shorten(table.names[at])}": at for at in (namesake, *rivals)}
         return only_reading(
             table.source, readings, lambda at: tuple(map(loose, table.cells(at))), remedy, say=False
         )
+    if found in small and titles[found] != "id" and not _OF_A_UNIT.search(titles[found]):
+        warn(f"{table.source}: read with the sites' units in {shorten(table.names[found])}.")
     # Ids that match nothing must not pass for none at all.
     unexplained = sum(not all(map(blank, table.cells(at))) for at in columns) - (
         names is None and "district" not in titles
     )
-    if found is None and unexplained > 0 and not paired_columns(table, POINTS):
+    if found is None and unexplained > 0 and not pair:
         raise InputError(
-            f"No column of {table.source} holds ids such as {some(region.ids, 2)} for sure: its columns are "
-            f"{some(table.names, 40)}. {remedy} Or give a layer of points."
+            f"No column of {table.source} clearly holds the units' ids ({some(region.ids, 2)}). Its columns "
+            f"are {some(table.names, 40)}. {remedy} Or give a layer of points."
         )
     return found
 
@@ -256,20 +263,25 @@ def _name_column(table: Table, columns: list[int]) -> int:
 
 
 def _doubt_coarse_names(table: Table, name: int, columns: list[int], *, by_any_text: bool) -> None:
-    """Warn if a column of schools has more names than the districts' column. Refuse if it has twice as many.
+    """Warn if another column has more names than the districts' column, which may be the school authority.
 
-    District may be the school authority. With `by_any_text`, any column of text may hold the schools.
+    Refuse if a column of schools has twice as many. With `by_any_text`, any column of text may hold the
+    schools, unless the districts have short labels such as 1 and 2.
     """
-    districts, finer = len(loose_set(table.cells(name))), {}
+    districts = loose_set(table.cells(name))
+    by_any_text &= len(districts) == 1 or max(map(len, districts)) > _SHORT_LABEL
+    finer, of_schools = [], False
     for at in columns:
-        cells, title = table.cells(at), table.names[at]
-        may_name = _OF_A_SCHOOL.fullmatch(plain(title)) or (by_any_text and any_number(cells[0]) is None)
-        if may_name and (names := len(loose_set(cells))) > districts:
-            finer[title] = names
+        cells, title = table.cells(at), plain(table.names[at])
+        is_text = any_number(cells[0]) is None
+        may_be_schools = bool(_OF_A_SCHOOL.fullmatch(title)) or (by_any_text and is_text)
+        if (may_be_schools or (is_text and "name" in title)) and len(loose_set(cells)) > len(districts):
+            finer.append(table.names[at])
+            of_schools |= may_be_schools and len(loose_set(cells)) >= 2 * len(districts)
+    doubt = f"{table.source} has more names in {some(finer)} than in {shorten(table.names[name])}"
+    if of_schools:
+        raise InputError(f"{doubt}. Say which names the districts to draw with `site_column=`.")
     if finer:
-        doubt = f"{table.source} has more names in {some(list(finer))} than in {shorten(table.names[name])}"
-        if max(finer.values()) >= 2 * districts:
-            raise InputError(f"{doubt}. Say which names the districts to draw with `site_column=`.")
         warn(f"{doubt}, which is used. `site_column=` names another.")
 
 
@@ -302,7 +314,9 @@ def _warn_of_numbers(table: Table, columns: list[int]) -> None:
         table.names[at]
         for at in columns
         if all(blank(cell) or any_number(cell) for cell in table.cells(at))
-        and not only_counts_rows(table.names[at], table.cells(at))
+        and not named_like_a_counter(table.names[at])
+        and not named_like_an_id(table.names[at])
+        and at not in (paired_columns(table, POINTS) or ())
     ]
     if numbers:
         warn(f"{table.source}: the districts are of equal size. To use {some(numbers)}, name it Size.")

@@ -36,14 +36,11 @@ def repair_and_link(
     One warning says all that was amiss.
     """
     notes = []
-    # A drawn grid starts at 0, 0, where the Earth has only sea.
-    if (
-        shapes.crs is None
-        and np.abs(np.clip(0, *shapely.total_bounds(shapes.polygons).reshape(2, 2))).max() > 1
-    ):
+    if shapes.crs is None and not _is_a_drawing(shapes.polygons):
         shapes = unstated_shapes(shapes.polygons)
         notes += ["it names no coordinate system, and is read as longitudes and latitudes"] * shapes.degrees
     polygons, repaired = _repair(_across_the_date_line(shapes))
+    repaired[repaired] = ~shapely.is_valid(shapes.polygons[repaired])  # Not those whose halves just met.
     absent = shapely.is_missing(polygons)
     if absent.all() and how is not None:
         raise InputError(
@@ -87,6 +84,12 @@ def repair_and_link(
     if notes:
         warn(f"{source}: {'; '.join(notes)}.")
     return shapes, graph
+
+
+def _is_a_drawing(polygons: Any) -> bool:
+    """Return whether a map is a drawn grid: it has only whole numbers, or starts at 0, 0, which is at sea."""
+    nearest = np.abs(np.clip(0, *shapely.total_bounds(polygons).reshape(2, 2))).max()
+    return not (nearest > 1 and (shapely.get_coordinates(polygons) % 1).any())
 
 
 def shapes_give_graph(shapes: Shapes, graph: Graph) -> bool:

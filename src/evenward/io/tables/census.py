@@ -18,25 +18,36 @@ _PARTS = [
 ]
 _LEVEL = re.compile(r"(\d{3})[0-9A-Z]{2,4}US(\w*)")
 _LENGTHS = {length for _, _, length in _PARTS}
+_COUNTY, _TRACT = 5, 11
+
+
+def _part(cell: object, length: int) -> str:
+    """Return a cell as part of a code. A tract is often printed as 121.05, for 012105."""
+    text = "" if blank(cell) else as_text(cell)
+    return text.replace(".", "") if length == _TRACT and re.fullmatch(r"\d{1,4}\.\d\d", text) else text
 
 
 def spread_id(table: Table, state: str = "") -> tuple[list[str], list[str]]:
     """Return the names of the columns that make up a GEOID, and the code of each row's smallest area.
 
     A cell holds its own part or the whole code, and is blank in a larger area's row. A row's code is blank if
-    it lacks a part, other than a `state` that is given.
+    it lacks a part, other than a `state` that is given. With a `state`, a tract or a block that is no number
+    goes into the code as it is, so that its row can't pass for a larger area's.
     """
     names, codes = [], [state] * len(table.places)
     for pattern, width, length in _PARTS:
-        for column in [at for at, name in enumerate(table.names) if pattern.fullmatch(plain(name))]:
-            texts = ["" if blank(cell) else as_text(cell) for cell in table.cells(column)]
-            if "".join(texts).isdigit():
-                names.append(table.names[column])
-                for row, text in enumerate(texts):
-                    whole = text if len(text) > width else codes[row][: length - width] + text.zfill(width)
-                    if text:
-                        codes[row] = whole.zfill(length) if len(whole) >= length - 1 else ""
-                break
+        columns = {
+            name: [_part(cell, length) for cell in table.cells(at)]
+            for at, name in enumerate(table.names)
+            if pattern.fullmatch(plain(name))
+        }
+        readable = [name for name, texts in columns.items() if "".join(texts).isdigit()]
+        for name in (readable or list(columns) * (bool(state) and length > _COUNTY))[:1]:
+            names.append(name)
+            for row, text in enumerate(columns[name]):
+                start = "" if len(text) > width and text.isdigit() else codes[row][: length - width]
+                if whole := text and start + text.zfill(width):
+                    codes[row] = whole.zfill(length) if len(whole) >= length - 1 else ""
     return (names, [code * (code != state) for code in codes]) if len(names) > (not state) else ([], [])
 
 

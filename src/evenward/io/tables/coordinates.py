@@ -18,7 +18,11 @@ DEGREES = (
     *((f"intptlon{year}", f"intptlat{year}") for year in ("", "20", "10")),
     ("intptlong", "intptlat"),
 )
-POINTS = (*DEGREES, ("x", "y"), ("point_x", "point_y"), ("x_coord", "y_coord"), ("easting", "northing"))
+POINTS = (
+    *DEGREES,
+    *((form.format("x"), form.format("y")) for form in ("{}", "point_{}", "{}_coord", "{}coord")),
+    ("easting", "northing"),
+)
 
 
 def paired_columns(table: Table, pairs: Sequence[tuple[str, str]]) -> tuple[int, int] | None:

@@ -29,7 +29,8 @@ _RANKED_BY = 1000
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 #: A date or a time as a spreadsheet saves it, and the ids that it takes for one.
 _DATE = re.compile(
-    rf"\d+-\d\d-\d\d[ t][\d:]+|\d+:\d\d:\d\d|\d+/\d+/\d{{4}}|\d+[-. ]+{_MONTH}(-\d+)?|{_MONTH}[- ]\d\d"
+    r"\d{4}-\d\d-\d\d([ t][\d:]+)?|\d+:\d\d:\d\d|\d+/\d+/\d\d(\d\d)?|\d+\.\d+\.\d{4}"
+    rf"|\d+[-. ]+{_MONTH}(-\d+)?|{_MONTH}[- ]\d\d"
 )
 _LIKE_A_DATE = re.compile(rf"\d{{1,4}}([-/.:]\d{{1,4}}){{1,2}}|{_MONTH}[a-z]*[- ]?\d{{1,4}}|\d\d? ?{_MONTH}")
 _SCIENTIFIC = re.compile(r"\d(?:[.,](\d+))?[eE]\+(\d\d)")
@@ -96,7 +97,11 @@ def only_counts_rows(name: str, cells: Sequence[Any]) -> bool:
 
     Under another name, 1, 2, 3 may well be ids.
     """
-    return _COUNTER_NAMES.fullmatch(plain(name)) is not None and counts_rows(cells)
+    return named_like_a_counter(name) and counts_rows(cells)
+
+
+def named_like_a_counter(name: str) -> bool:
+    return _COUNTER_NAMES.fullmatch(plain(name)) is not None
 
 
 def named_like_an_id(name: str) -> bool:
@@ -128,8 +133,9 @@ def column_of_ids(
     if 2 * most <= possible * mostly:
         return None
     tied: dict[int, list[Any]] = {at: table.cells(at) for at in hits if hits[at] == most}
-    if len(tied) == 1 or next(iter(tied)) in expected:
-        return next(iter(tied))
+    first: int = next(iter(tied))
+    if len(tied) == 1 or first in expected:
+        return first
     # A column of ranks may pass for the ids.
     titles = {at: table.names[at] or f"column {at + 1}" for at in tied}
     left = [at for at in tied if not only_counts_rows(titles[at], tied[at])] or list(tied)

@@ -42,10 +42,8 @@ def without_subtotals(
 
     def without(rows: Sequence[int], what: str) -> list[int]:
         if rows:
-            warn(
-                f"{table.source}: left out {counted(len(rows), 'row')} {what} "
-                f"({some([ids[row] for row in rows])})."
-            )
+            names = [f"{table.row_word} {table.places[row]}" if blank(ids[row]) else ids[row] for row in rows]
+            warn(f"{table.source}: left out {counted(len(rows), 'row')} {what} ({some(names)}).")
         gone = set(rows)
         return [row for row in kept if row not in gone]
 
@@ -68,9 +66,8 @@ def without_subtotals(
             values, scale = read_counts(table.keep(kept), counts, [ids[row] for row in kept], number_format)
             sums = _sums_among(values, places, rounded=scale > 1, least_run=1 if suspects is called else 2)
             kept = without([kept[place] for place in sums], "of totals")
-    for row in sorted(
-        {row for row in called if not blank(ids[row]) and plain(ids[row]) != "all"}.intersection(kept)
-    )[:1]:
+    surely = {row for row in called if not blank(ids[row]) and plain(ids[row]) != "all"}
+    for row in sorted(surely.intersection(kept))[:1]:
         raise InputError(
             f"{table.where(row)}: the row '{shorten(ids[row])}' looks like a total, but is not the sum of "
             "the rows beside it. Delete it or, if it is a unit, rename it."
