@@ -30,6 +30,7 @@ def solved(
     with tempfile.TemporaryDirectory() as folder:
         plan = Path(folder, "plan.csv")
         facts = run(*EVENWARD, "solve", case.table, *flags, *unrefereed, "-o", plan).facts
+        [plan, *_] = sorted(Path(folder).iterdir())  # Several plans are numbered.
         if require:
             require(plan)
         if referee:

@@ -34,7 +34,12 @@ def test_help_shows_every_rule_and_each_is_a_flag(name, cli, capsys):
 
 
 def test_sweep_takes_what_solve_takes():
-    assert keywords_of(evenward.sweep) == keywords_of(evenward.solve) - {"compare"} | {"runs"}
+    assert keywords_of(evenward.sweep) ^ keywords_of(evenward.solve) == {
+        "compare",
+        "plans",
+        "min_difference",
+        "runs",
+    }
     assert inspect.signature(evenward.sweep).parameters["gap"].default == "0.1%"
 
 

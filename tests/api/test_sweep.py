@@ -6,6 +6,7 @@ from pathlib import Path
 
 import networkx as nx
 import oracle
+import samples
 from matplotlib.image import imread
 from samples import comparable, wait_for
 
@@ -181,3 +182,15 @@ def test_starts_that_differ_only_in_their_names_are_different_runs(tmp_path):
     for names, moved in (("ABCCCC", 5 / 6), ("WXYYYY", 2 / 6)):
         [result] = evenward.sweep(region, **rules, start=dict(enumerate(names)), steps=300, runs=tmp_path)
         assert result.objectives == [{"name": "moved", "value": moved, "bound": moved}]
+
+
+def test_a_sweep_of_a_limit_on_elections_writes_each_plan_under_its_settings(cli):
+    samples.write()
+    rules = ["--districts", 2, "--tolerance", "40%", "--election", "red,blue", "--objective", "count,margin"]
+    limits, outputs = ["--max-efficiency-gap", "0,12.5%,1/3"], ["--save-plans", "plan.csv", "-o", "costs.svg"]
+    code, out, _ = cli("sweep", "units.csv", *samples.FLAGS, *rules, *limits, *outputs, "--steps", 5000)
+    assert code == 1 and "efficiency_gap or a mean_median over 0 favours blue" in out
+    names = sorted(path.name for path in Path().glob("plan*"))
+    assert names == ["plan-max-efficiency-gap-12.5pct.csv", "plan-max-efficiency-gap-33.3333pct.csv"]
+    assert cli("check", "units.csv", names[0], *samples.FLAGS, *rules, limits[0], "12.5%")[0] == 0
+    assert all(title in Path("costs.svg").read_text() for title in ("Balanced districts", "Least margin"))

@@ -145,7 +145,8 @@ def test_a_sweep_under_count_plots_districts_and_their_cost():
     )
     by_share, by_cuts = sweep_figure(runs.to_list(), ["min_share", "max_cut_edges"]).axes
     counts, bounds = ([getattr(own, key) for own in runs] for key in ("balanced_districts", "count_bound"))
-    lines = [list(own.get_ydata()) for own in by_share.lines]
+    bounds = [None if bound == 3 else bound for bound in bounds]  # That of all the districts says nothing.
+    lines = [[None if y != y else y for y in own.get_ydata()] for own in by_share.lines]
     assert (counts, counts in lines, bounds in lines) == ([3, 2, 2], True, True)
     assert [own.get_text() for own in by_share.texts] == ["−1", "−1"]
     assert sum(own.get_marker() == "x" for own in by_cuts.lines) == 3

@@ -209,7 +209,9 @@ def test_a_sweep_shows_the_rules_and_measures_of_zones():
         for load in ("105%", "100%")
     ]
     swept = ["max_load", "max_travel_increase"]
-    row = {column.title: column.text(column.values[0]) for column in sweep_columns(runs, swept)}
+    row = {
+        column.title: column.text(column.values[0]) for column in sweep_columns(runs, swept, for_readers=True)
+    }
     wanted = [*swept, "mean_travel", "mean_travel_bound", "moved", "dissimilarity"]
     assert [row[title] for title in wanted] == ["105%", "250%", "121.2", "119.9", "2.08%", "0.3348"]
     assert optimal_lines(runs)[0].startswith('"optimal" is for mean travel')

@@ -65,17 +65,30 @@ def _read_other(problem: Problem, compare: Any, given: Given) -> Other:
 
 
 def beside(judged: Judged, other: Other | None) -> Judged:
-    """Return the judged plan with the other plan set beside it.
+    """Return the judged plan with the other plan set beside it. A new plan takes its numbers from that."""
+    return _compared(_numbered_like(judged, other.plan), other) if other else judged
 
-    A new plan takes its numbers from the other, unless sites or an earlier plan have given it some.
-    """
-    if other is None:
-        return judged
+
+def side_by_side(results: list[Result], other: Other | None) -> Result:
+    """Return the first result with the rest as its alternatives. They take their numbers from it."""
+    best = beside(results[0], other)
+    rest = [_numbered_like(result, best._checked.plan) for result in results[1:]]
+    return replace(best, alternatives=[_compared(result, other) for result in rest] if other else rest)
+
+
+def _compared(judged: Judged, other: Other) -> Judged:
     this, problem = judged._checked, judged._checked.problem
-    if isinstance(judged, Result) and not (problem.get(Sites) or problem.get(Moved) or problem.get(Islands)):
-        plan = numbered_like(problem, this.plan, other.plan)
-        this = CheckedPlan(problem, plan, check_plan(problem, plan))
     theirs = CheckedPlan(problem, other.plan, check_plan(problem, other.plan))
     faults = other.faults + [fault for _, fault in theirs.findings.faults]
     verdict = Verdict(theirs, **theirs.facts(), **proven_facts(theirs, None), valid=not faults, faults=faults)
-    return replace(judged, _checked=this, compared=verdict, _comparison=Comparison(this, theirs, other.title))
+    return replace(judged, compared=verdict, _comparison=Comparison(this, theirs, other.title))
+
+
+def _numbered_like(result: Judged, other: Plan) -> Judged:
+    """Return a new plan with the other plan's numbers, unless sites or an earlier plan have given it some."""
+    problem = result._checked.problem
+    if isinstance(result, Verdict) or problem.get(Sites) or problem.get(Moved) or problem.get(Islands):
+        return result
+    plan = numbered_like(problem, result._checked.plan, other)
+    checked = CheckedPlan(problem, plan, check_plan(problem, plan))
+    return replace(result, _checked=checked, **checked.facts())

@@ -15,6 +15,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 #: These hold only where nothing else decides: `steps` lifts the time limit, and `auto` takes ε from the gap.
 USUAL_SECONDS, USUAL_EPSILON = 60, 0.1
+#: The difference between several plans, unless another is given. More plans than the most fit on no page.
+USUAL_DIFFERENCE, MOST_PLANS = "10%", 100
 _OBJECTIVES = f"one of {', '.join(OBJECTIVES)}"
 
 
@@ -57,7 +59,21 @@ class SearchKeywords(TypedDict, Generic[Several], total=False):
     scheduler: Annotated[str | None, Option("ADDRESS", "send the work to this Dask scheduler")]
 
 
-class SolveKeywords(RuleKeywords[Several], SearchKeywords[Several], Generic[Several], total=False):
+class SweepKeywords(RuleKeywords[Several], SearchKeywords[Several], Generic[Several], total=False):
+    pass
+
+
+class PlansKeywords(TypedDict, total=False):
+    plans: Annotated[
+        int | None, Option("N", "find N whole plans that differ, within the one time limit", integer=True)
+    ]
+    min_difference: Annotated[
+        Number | None,
+        Option("S", f"any two put this share of the people in other districts (default: {USUAL_DIFFERENCE})"),
+    ]
+
+
+class SolveKeywords(SweepKeywords[Several], PlansKeywords, Generic[Several], total=False):
     pass
 
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass, field, fields
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from evenward.model.certificate import Certificate
 from evenward.model.fractional import Fractional
 from evenward.report.checked_plan import CheckedPlan
 from evenward.report.comparison import Comparison
+from evenward.report.lineup import lineup_of
 from evenward.report.summary import check_summary, solve_summary
 
 if TYPE_CHECKING:
@@ -36,7 +37,10 @@ class _Judged(ABC):
     splits: int | None = None
     extra_pieces: int | None = None
     by_place: dict[str, dict[str, int]] | None = None
+    split_places: list[dict[str, Any]] | None = None
     protected: list[int] | None = None
+    elections: list[dict[str, Any]] | None = None
+    larger_in: dict[str, int] | None = None
     moved: float | None = None
     max_moved: str | None = None
     transfers: list[dict[str, Any]] | None = None
@@ -57,9 +61,16 @@ class _Judged(ABC):
         """The changes from the compared plan: who is in another district, and each district's match there."""
         return self._comparison.changes() if self._comparison else None
 
+    @property
+    def _several(self) -> "list[_Judged]":
+        """This plan and its alternatives, if several plans were asked for."""
+        return []
+
     @cached_property
     def _pictures(self) -> export.Pictures:
-        return export.Pictures(self._checked, self._comparison)
+        return export.Pictures(
+            lineup_of([judged._checked for judged in self._several or [self]], self._comparison)
+        )
 
     @cached_property
     def assignment(self) -> dict[Hashable, Any]:
@@ -123,10 +134,21 @@ class _Judged(ABC):
 
         An HTML page shows `command` as what made it.
         """
-        export.write_plan(self._pictures, self.to_dict(), path, command)
+        if self._several and export.holds_one_plan(path):
+            export.write_each([partial(export.write_plan, one._checked) for one in self._several], path)
+        elif export.holds_one_plan(path):
+            export.write_plan(self._checked, path)
+        else:
+            export.write_report(self._pictures, self.to_dict(), path, command)
 
     def write_district_table(self, path: PathLike) -> None:
-        export.write_district_table(self._checked, self.changes, path)
+        writers = [
+            partial(export.write_district_table, one._checked, one.changes) for one in self._several or [self]
+        ]
+        if self._several:
+            export.write_each(writers, path)
+        else:
+            writers[0](path)
 
     def write_graph(self, path: PathLike) -> None:
         """Write the region, with all its columns, as GerryChain JSON."""
@@ -139,6 +161,9 @@ class Result(_Judged):
 
     Those are None without a minimum share. `objective`, `gap` and `status` speak of the first of the
     `objectives`. A `hurried` search had no time to improve on its first plan.
+
+    If several `plans` were asked for, this is the best, and the `alternatives` follow in order. Each has its
+    `differences` from all of them. Files that hold one plan are then numbered, as plan-1.csv.
     """
 
     objective: str
@@ -152,6 +177,19 @@ class Result(_Judged):
     seconds: float
     _certificate: Certificate = field(repr=False)
     fractional: Fractional | None = field(repr=False)
+    plans: int | None = None
+    min_difference: str | None = None
+    differences: list[float] | None = None
+    alternatives: "list[Result] | None" = None
+
+    @property
+    def _several(self) -> "list[_Judged]":
+        return [] if self.alternatives is None else [self, *self.alternatives]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints."""
+        others = None if self.alternatives is None else [result.to_dict() for result in self.alternatives]
+        return super().to_dict() | {"alternatives": others}
 
     @property
     def certificate(self) -> dict[str, Any]:

@@ -1,15 +1,16 @@
 """What `sweep` returns."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, overload
 
 from evenward.api import export
 from evenward.api.results import Result
 from evenward.io.containers.files import PathLike
-from evenward.io.outputs.atomic import extension, write_json, write_text
+from evenward.io.outputs.atomic import extension, together, write_json, write_text
 from evenward.io.outputs.spreadsheets import csv_text
 from evenward.report.summary import aligned
-from evenward.report.sweep import optimal_lines, sweep_columns
+from evenward.report.sweep import optimal_lines, run_names, sign_lines, sweep_columns
 
 SWEEP_EXTENSIONS = (".csv", ".json", ".png", ".svg")
 
@@ -42,8 +43,9 @@ class Sweep(Sequence[Result]):
         runs = self.to_list()
         return "\n".join(
             [
-                *aligned(sweep_columns(runs, self._swept)),
+                *aligned(sweep_columns(runs, self._swept, for_readers=True)),
                 *optimal_lines(runs),
+                *sign_lines(runs),
                 *dict.fromkeys(run["reason"] for run in runs if "reason" in run),
             ]
         )
@@ -58,13 +60,31 @@ class Sweep(Sequence[Result]):
                 path,
                 csv_text(
                     zip(
-                        *([column.title, *column.values] for column in sweep_columns(runs, self._swept)),
+                        *(
+                            [column.title, *column.values]
+                            for column in sweep_columns(runs, self._swept, for_readers=False)
+                        ),
                         strict=True,
                     )
                 ),
             )
         else:
             export.write_figure(self._figure(), path, suffix)
+
+    def write_plans(self, path: PathLike) -> list[Path]:
+        """Write each run's plan as `Result.write` does, under a name with its settings. Return the paths.
+
+        With a list of tolerances, plan.csv makes plan-tolerance-1pct.csv and so on.
+        """
+        paths = self._plan_paths(path)
+        with together():
+            for result, its_path in zip(self._results, paths, strict=True):
+                result.write(its_path)
+        return paths
+
+    def _plan_paths(self, path: PathLike) -> list[Path]:
+        named = zip(self._runs, run_names(self.to_list(), self._swept), strict=True)
+        return [export.numbered(path, name) for run, name in named if isinstance(run, Result)]
 
     def _repr_html_(self) -> str:
         return export.notebook_html(self.summary(), self._figure())

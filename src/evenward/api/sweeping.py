@@ -6,12 +6,12 @@ from contextlib import closing
 from dataclasses import fields, replace
 from itertools import product
 from math import prod
-from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
-from evenward.api.keywords import SolveKeywords, given_in, lists_keywords
+from evenward.api.export import numbered
+from evenward.api.keywords import SweepKeywords, given_in, lists_keywords
 from evenward.api.proofs import proven_facts
 from evenward.api.request import (
     Search,
@@ -21,7 +21,7 @@ from evenward.api.request import (
     warn_of_sites_outside_their_zones,
 )
 from evenward.api.results import Result
-from evenward.api.solving import run_search
+from evenward.api.searching import run_search
 from evenward.api.sweep_results import Sweep
 from evenward.errors import InputError, NoPlanError
 from evenward.io.containers.files import PathLike
@@ -58,14 +58,14 @@ class _Run(NamedTuple):
     search: Search
 
 
-@lists_keywords(SolveKeywords)
+@lists_keywords(SweepKeywords)
 def sweep(
     region: Region,
     *,
     runs: PathLike | None = None,
     certificate: PathLike | None = None,
     progress: Callable[[int, int], None] | None = None,
-    **keywords: Unpack[SolveKeywords[str | Iterable[Any]]],
+    **keywords: Unpack[SweepKeywords[str | Iterable[Any]]],
 ) -> Sweep:
     """Solve for every combination of the keywords that are lists, or text with commas.
 
@@ -74,8 +74,8 @@ def sweep(
     `certificate="proof.json"`, the proof of row 1 goes to proof-1.json, and so on. `progress` is told
     how many runs are done, and of how many.
     """
-    given = given_in(keywords, SolveKeywords)
-    swept = [name for name, option in options_of(SolveKeywords).items() if option.swept and name in given]
+    given = given_in(keywords, SweepKeywords)
+    swept = [name for name, option in options_of(SweepKeywords).items() if option.swept and name in given]
     lists = {name: _values(given[name]) for name in swept}
     if not 0 < prod(map(len, lists.values())) <= _MOST_RUNS:
         raise InputError(f"A sweep takes from 1 to {_MOST_RUNS:,} runs. Change the lists' lengths.")
@@ -129,11 +129,6 @@ def sweep(
     return Sweep([finished[row] for row in sorted(finished)], varied, interrupted=interrupted)
 
 
-def numbered(path: PathLike, row: int) -> Path:
-    named = Path(path)
-    return named.parent / f"{named.stem}-{row}{named.suffix}"
-
-
 def _values(given: Any) -> list[Any]:
     values = (
         given.split(",") if isinstance(given, str) else list(given) if hasattr(given, "__iter__") else [given]
@@ -145,7 +140,7 @@ def _values(given: Any) -> list[Any]:
 
 
 def _prepare(region: Region, keywords: dict[str, Any]) -> _Run:
-    given = given_in(keywords, SolveKeywords)  # A list may hold None, for a run without that rule.
+    given = given_in(keywords, SweepKeywords)  # A list may hold None, for a run without that rule.
     problem = make_problem(region, given)
     return _Run(problem, make_search(problem, given))
 

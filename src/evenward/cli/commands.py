@@ -11,9 +11,10 @@ from pathlib import Path
 
 import evenward
 from evenward.api import export
+from evenward.api.keywords import MOST_PLANS
 from evenward.api.request import seconds_allowed
 from evenward.api.results import Result, Verdict
-from evenward.cli.flags import GENERATE, INPUT, OBJECTIVE, RULES, SEARCH, keywords, parser
+from evenward.cli.flags import GENERATE, INPUT, OBJECTIVE, PLANS, RULES, SEARCH, keywords, parser
 from evenward.cli.spelling import with_flags
 from evenward.cli.streams import delivery, say
 from evenward.cli.synthetic_maps import write_city, write_school_town
@@ -35,7 +36,7 @@ def solve(arguments: Namespace) -> int:
     try:
         # Reading counts against the time limit, but may not take all of it from the search.
         left = max(seconds - (time.monotonic() - started), seconds / 2)
-        options = keywords(arguments, RULES, SEARCH)
+        options = keywords(arguments, RULES, SEARCH, PLANS)
         options["time_limit"] = f"{left:.3f}"
         result = evenward.solve(region, **options, compare=arguments.compare, progress=line)
     finally:
@@ -64,12 +65,18 @@ def sweep(arguments: Namespace) -> int:
         extension(path, SWEEP_EXTENSIONS)
     inputs = _inputs(arguments)
     check_outputs([*arguments.outputs, *_numbered_proofs(arguments, [*inputs, *arguments.outputs])], inputs)
+    for path in arguments.save_plans:
+        extension(path, export.EXTENSIONS)
+    check_outputs(export.numbered(path, "settings") for path in arguments.save_plans)
     region, line = _region(arguments), ProgressLine(sys.stderr)
+    for path in arguments.save_plans:
+        export.require_shapes(region, path)
+    written = list(arguments.outputs)
     runs = arguments.runs or Path(*[Path(path).parent for path in arguments.outputs[:1]], "evenward-runs")
     if not arguments.runs and not os.access(runs.parent, os.W_OK):
         warn("This folder can't be written to, so finished runs are not saved. Name another with --runs.")
         runs = None
-    with delivery([] if arguments.json else arguments.outputs):
+    with delivery([] if arguments.json else written):
         try:
             options = keywords(arguments, RULES, SEARCH)
             results = evenward.sweep(
@@ -84,16 +91,18 @@ def sweep(arguments: Namespace) -> int:
                 run["reason"] = with_flags(run["reason"])
         for path in arguments.outputs:
             results.write(path)
+        written += [str(name) for path in arguments.save_plans for name in results._plan_paths(path)]
+        check_outputs(written, inputs)
+        for path in arguments.save_plans:
+            results.write_plans(path)
         say(json.dumps(results.to_list(), indent=2) if arguments.json else results.summary())
     return 130 if results.interrupted else 1 if len(results) < len(results.to_list()) else 0
 
 
 def _numbered_proofs(arguments: Namespace, paths: list[str]) -> list[Path]:
     """Return the files of a sweep's certificates that could be one of these paths."""
-    from evenward.api.sweeping import numbered
-
     rows = {row for path in paths if (row := Path(path).stem.rpartition("-")[2]).isdecimal()}
-    return [numbered(arguments.certificate, int(row)) for row in rows] if arguments.certificate else []
+    return [export.numbered(arguments.certificate, int(row)) for row in rows] if arguments.certificate else []
 
 
 @delivery()
@@ -199,7 +208,10 @@ def _read(arguments: Namespace, writes: list[str], reads: list[str | None]) -> R
     for path, suffix in ((arguments.district_table, ".csv"), (arguments.save_graph, ".json")):
         if path:
             extension(path, [suffix])
-    check_outputs([*_outputs(arguments), *writes], _inputs(arguments, arguments.compare, *reads))
+    check_outputs(
+        [*_outputs(arguments, getattr(arguments, "plans", None)), *writes],
+        _inputs(arguments, arguments.compare, *reads),
+    )
     region = _region(arguments)
     for path in arguments.outputs:
         export.require_shapes(region, path)
@@ -233,12 +245,21 @@ def _region(arguments: Namespace) -> Region:
     return region
 
 
-def _outputs(arguments: Namespace) -> list[str]:
-    return [*arguments.outputs, *filter(None, [arguments.district_table, arguments.save_graph])]
+def _outputs(arguments: Namespace, plans: int | None) -> list[str]:
+    """Return the files to write. If there are to be several `plans`, those that hold one are numbered."""
+    paths = [*arguments.outputs, *filter(None, [arguments.district_table, arguments.save_graph])]
+    numbers = range(1, min(plans or 0, MOST_PLANS) + 1)
+    return [
+        str(name)
+        for path in paths
+        for name in (
+            [export.numbered(path, at) for at in numbers] if plans and export.holds_one_plan(path) else [path]
+        )
+    ]
 
 
 def _deliver(result: Result | Verdict, arguments: Namespace, proofs: list[str]) -> None:
-    with delivery([] if arguments.json else [*_outputs(arguments), *proofs]):
+    with delivery([] if arguments.json else [*_outputs(arguments, len(result._several)), *proofs]):
         for path in arguments.outputs:
             result.write(path, command=f"evenward {shlex.join(arguments.words)}")
         if arguments.district_table:

@@ -4,7 +4,7 @@ import argparse
 from typing import Any, NoReturn
 
 import evenward
-from evenward.api.keywords import ObjectiveKeywords, SearchKeywords
+from evenward.api.keywords import ObjectiveKeywords, PlansKeywords, SearchKeywords
 from evenward.cli.spelling import flag_for, with_flags
 from evenward.errors import InputError, shorten, warn
 from evenward.model.constraints import RuleKeywords
@@ -67,7 +67,7 @@ def _flags_for(defined: type, *, lists: bool = False) -> Flags:
 
 
 RULES, SEARCH = _flags_for(RuleKeywords), _flags_for(SearchKeywords)
-OBJECTIVE = _flags_for(ObjectiveKeywords)
+OBJECTIVE, PLANS = _flags_for(ObjectiveKeywords), _flags_for(PlansKeywords)
 GENERATE: Flags = {
     "--size": {
         "metavar": "N",
@@ -163,7 +163,7 @@ def parser() -> argparse.ArgumentParser:
         "UNITS [--groups A,B --min-share S] [--districts K] [options]",
         input=INPUT,
         rules=RULES,
-        search=SEARCH,
+        search=SEARCH | PLANS,
         output=output("write the bound's proof, as JSON"),
     )
     solve.add_argument("units", metavar="UNITS", help=units)
@@ -183,6 +183,12 @@ def parser() -> argparse.ArgumentParser:
         "--certificate": output("write each row's proof: proof.json makes proof-1.json, ...")[
             "--certificate"
         ],
+        "--save-plans": {
+            "metavar": "FILE",
+            "help": "write each run's plan as solve would: plan.csv makes plan-seed-1.csv, ...",
+            "action": "append",
+            "default": [],
+        },
         "--runs": {
             "metavar": "FOLDER",
             "help": "where finished runs are kept, to resume from (default: evenward-runs)",

@@ -17,6 +17,8 @@ from evenward.model.constraints.also_population import AlsoPopulation
 from evenward.model.constraints.balance import Balance
 from evenward.model.constraints.base import Constraint
 from evenward.model.constraints.cut_edges import CutEdges
+from evenward.model.constraints.different import Different
+from evenward.model.constraints.fairness import Fairness
 from evenward.model.constraints.islands import Islands
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.places import Places
@@ -197,11 +199,13 @@ METHODS = {
                 WholePlan,
                 Sites,
                 Protect,
+                Fairness,
                 CutEdges,
                 PolsbyPopper,
                 Places,
                 Moved,
                 Reference,
+                Different,
                 *_ZONE_RULES,
             ),
             (_COUNTABLE_CUTS,),

@@ -19,12 +19,13 @@ class Borders(UnitColumn):
     The two units in each row of `pairs` share a border of that row's length.
 
     All are whole numbers whose sums floats hold exactly, so a district's score is the same however it was
-    added up. `factor` is 4π in those units.
+    added up. `factor` is 4π in those units. An area of 1 is `unit_of_area` in the plane of the shapes.
     """
 
     pairs: Ints
     lengths: Ints
     factor: float
+    unit_of_area: float
 
     def take(self, units: Ints) -> Self:
         place = np.full(len(self.values), -1)

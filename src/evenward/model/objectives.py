@@ -85,6 +85,23 @@ class Count(Objective):
         return counted(value, "balanced district")
 
 
+class Margin(Objective):
+    """The least margin of a balanced district, in whole `STEPS`, rounded down. With none balanced it is 0."""
+
+    name, title, maximized, is_share = "margin", "Least margin", True, True
+    STEPS: ClassVar[int] = 10**15
+
+    def require(self, problem: ProblemView) -> None:
+        super().require(problem)
+        _require_balance(self, problem)
+
+    def value(self, problem: ProblemView, amount: int) -> float:
+        return amount / self.STEPS
+
+    def shown(self, value: Any) -> str:
+        return "no balanced district" if value is None else f"a least margin of {100 * value:.2f} points"
+
+
 class LeastMoved(Objective):
     """The people who are in another district than at the start.
 
@@ -174,7 +191,15 @@ class FewestCutEdges(Objective):
 
 OBJECTIVES = {
     objective.name: objective
-    for objective in (Weight(), Count(), LeastMoved(), FewestCutEdges(), LeastTravel(), LeastDissimilarity())
+    for objective in (
+        Weight(),
+        Count(),
+        Margin(),
+        LeastMoved(),
+        FewestCutEdges(),
+        LeastTravel(),
+        LeastDissimilarity(),
+    )
 }
 
 
@@ -197,5 +222,10 @@ def objectives_in(given: Given, problem: ProblemView) -> tuple[Objective, ...]:
             )
         if names.count(name) > 1:
             raise InputError(f"`objective=` names '{name}' twice. Name each objective once.")
+        if name == Margin.name and Count.name not in names[: names.index(name)]:
+            raise InputError(
+                "The margin is greatest in a plan with few balanced districts, so it must follow their "
+                "count. Give count,margin for `objective=`."
+            )
         OBJECTIVES[name].require(problem)
     return tuple(OBJECTIVES[name] for name in names)

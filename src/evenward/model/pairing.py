@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:  # The constraints import this file, and `--help` imports them.
@@ -48,3 +49,13 @@ def by_overlap(
     shared //= 1 + int(shared.sum()) // 2**52  # Floats add shorter numbers exactly.
     chosen = linear_sum_assignment(shared.astype(np.float64), maximize=True)
     return {rows[row]: columns[column] for row, column in zip(*chosen, strict=True)}
+
+
+def difference(labels: "Ints", other_labels: "Ints", people: "Exact") -> Fraction:
+    """Return the least share of the people whom two whole plans put in districts that are not paired."""
+    import numpy as np
+
+    districts = range(int(labels.max()) + 1)
+    pairs = by_overlap(labels, districts, other_labels, range(int(other_labels.max()) + 1), people)
+    paired = np.array([pairs.get(district, -1) for district in districts])
+    return Fraction(int(people[paired[labels] != other_labels].sum()), max(int(people.sum()), 1))

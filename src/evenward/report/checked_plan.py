@@ -31,8 +31,16 @@ class CheckedPlan:
             "edges": region.edges,
             "districts": len(findings.sizes),
             "balanced_districts": int(findings.balanced.sum()) if has_balance else None,
+            "larger_in": self._larger_in(),
             **findings.measures,
         }
+
+    def _larger_in(self) -> dict[str, int] | None:
+        """Return the districts of a whole plan in which each of two groups is the larger."""
+        groups, counts = self.region.groups, self.findings.counts
+        if len(groups) != 2 or not self.is_whole:
+            return None
+        return {group: int((counts[:, at] > counts[:, 1 - at]).sum()) for at, group in enumerate(groups)}
 
     def assignment(self) -> dict[Hashable, Any]:
         labels = zip(self.region.ids, self.plan.labels.tolist(), strict=True)
@@ -68,4 +76,9 @@ class CheckedPlan:
             scores = region.shapes.borders.polsby_popper(self.plan.labels, len(rows))
             for row, score in zip(rows, scores, strict=True):
                 row["polsby_popper"] = score
+        if region.shapes and self.is_whole:
+            from evenward.report.compactness import dispersion_scores
+
+            for row, dispersion in zip(rows, dispersion_scores(region.shapes, self.plan), strict=True):
+                row |= dispersion
         return rows

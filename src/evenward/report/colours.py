@@ -11,6 +11,8 @@ from evenward.report.checked_plan import CheckedPlan
 #: Purple to orange, and Okabe and Ito's set: both stay distinct with any common colour blindness.
 LEAN = LinearSegmentedColormap.from_list("lean", ["#4b2583", "#9a8cc4", "#f7f3ea", "#f2a541", "#a84c00"])
 GROUPS = ["#E69F00", "#0072B2", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#F0E442", "#000000"]
+#: The same set for lines, less its yellow.
+LINES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 EMPTY, MUTED, INK, SPLIT = "#f0f0f0", "#d0d0d0", "#1a1a1a", "#b3121a"
 PLACE = "#00000050"
 _MUTING = 0.94

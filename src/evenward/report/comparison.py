@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from evenward.model.numbers import unscaled
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.problem import Problem
 from evenward.report.checked_plan import CheckedPlan
-from evenward.report.words import amount, part_of
+from evenward.report.words import amount
 
 
 def matches(problem: Problem, plan: Plan, other: Plan) -> Ints:
@@ -104,6 +103,8 @@ class Comparison:
         people = population.values
         match = dict(zip(self.keys.tolist(), self.other.plan.names, strict=True))
         held, new = plan.sums(people).tolist(), plan.sums(people * self.moved).tolist()
+        shares = self.other.findings.by_district.get("protected_shares", ())
+        protected = dict(zip(self.keys.tolist(), shares, strict=False))
         moved = int(people[self.moved].sum())
         return {
             "plan": self.title,
@@ -116,39 +117,10 @@ class Comparison:
                     "match": match.get(at),
                     "newcomers": new[at] / held[at] if held[at] else None,
                 }
+                | ({"protected_shares_before": protected.get(at)} if protected else {})
                 for at, name in enumerate(plan.names)
             ],
         }
-
-
-def measures(facts: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """Return the rows of `by_rule`. Beside a compared plan there are more, with `other` and `other_kept`."""
-    if not facts.get("compared"):
-        return list(facts["by_rule"])
-    ours, theirs = (
-        {row["rule"]: row for row in _with_scores(plan_facts)} for plan_facts in (facts, facts["compared"])
-    )
-    blank = {"value": "", "kept": True}
-    return [
-        row | {"other": theirs.get(rule, blank)["value"], "other_kept": theirs.get(rule, blank)["kept"]}
-        for rule, row in ours.items()
-    ]
-
-
-def _with_scores(facts: Mapping[str, Any]) -> list[dict[str, Any]]:
-    scores = {}
-    if "also_balance" in facts["rules"] or "districts" not in facts["rules"]:
-        scores["Balanced districts"] = f"{facts['balanced_districts']:,}"
-    if facts["covered"] is not None:
-        scores["Weight in balanced districts"] = part_of(facts["covered"], facts["total"])
-    if "sites" in facts["rules"] and facts["dissimilarity"] is not None:
-        scores["Dissimilarity"] = f"{facts['dissimilarity']:.4f}"
-    if shapes := [score for row in facts.get("by_district", ()) if (score := row.get("polsby_popper"))]:
-        scores["Mean Polsby-Popper score"] = f"{fmean(shapes):.3f}"
-    return [
-        *facts["by_rule"],
-        *({"rule": rule, "value": text, "limit": "", "kept": True} for rule, text in scores.items()),
-    ]
 
 
 def moved_line(facts: Mapping[str, Any]) -> str:

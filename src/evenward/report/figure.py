@@ -18,11 +18,14 @@ from evenward.model.arrays import Floats
 from evenward.model.constraints.whole_plan import WholePlan
 from evenward.report import summary
 from evenward.report.checked_plan import CheckedPlan
-from evenward.report.colours import GROUPS, INK, LEAN, MUTED, SPLIT
-from evenward.report.comparison import Comparison, measures, moved_line
+from evenward.report.colours import GROUPS, INK, LEAN, MUTED
+from evenward.report.comparison import moved_line
+from evenward.report.lineup import Lineup
 from evenward.report.maps import panel
 from evenward.report.maps.insets import inset_boxes
 from evenward.report.maps.scene import DrawnPlan, Scene
+from evenward.report.scorecard import rules_table, winner_lines
+from evenward.report.scorecard_figure import draw_scores, draw_table
 from evenward.report.shares import BAND, DotRow, dot_rows, draw_dots, span_of
 from evenward.report.sheet import Sheet, own_style
 from evenward.report.words import LETTERS_A_LINE, tags
@@ -44,15 +47,17 @@ _TALLEST_OF_MANY = 12.0
 
 
 @own_style()
-def plan_figure(
-    checked: CheckedPlan, comparison: Comparison | None, scene: Scene | None, facts: Mapping[str, Any]
-) -> Figure:
-    beside = bool(scene and comparison and scene.canvas.width < _STACKED_FROM * scene.canvas.height)
+def plan_figure(lineup: Lineup, scene: Scene | None, facts: Mapping[str, Any]) -> Figure:
+    checked, others = lineup.first, lineup.others
+    beside = bool(scene and others and scene.canvas.width < _STACKED_FROM * scene.canvas.height)
     zoning, rules = zoning_of(checked), checked.problem.describe()
     wide = zoning and ((scene and zoning.has_moves) or zoning.has_many)
-    sheet = Sheet(_PAIR_WIDTH if beside or wide else _WIDTH)
+    sheet = Sheet(_PAIR_WIDTH if beside or wide or lineup.alternatives else _WIDTH)
     sheet.paragraph(summary.headline(facts, zoning), 14 if checked.problem.districts else 11, weight="bold")
-    sheet.paragraph(summary.verdict(facts, zoning) + (f" {moved_line(facts)}" if comparison else ""), 9.5)
+    moved = f" {moved_line(facts)}" if lineup.compared else ""
+    sheet.paragraph(summary.verdict(facts, zoning) + moved, 9.5)
+    if answers := " ".join([*winner_lines(facts), summary.several_line(facts)]).strip():
+        sheet.paragraph(answers, 9.5)
     if zoning:
         for sentences in filter(None, (other_answers(zoning, facts), trip_changes(zoning, facts))):
             sheet.paragraph(" ".join(sentences), 9.5)
@@ -65,23 +70,21 @@ def plan_figure(
     if not (scene or checked.problem.has_balance or charted):
         _deviations(sheet, checked)
     elif not scene and checked.problem.has_balance:
-        _dots(sheet, dot_rows(checked, comparison), 0.15, 1.1)
+        _dots(sheet, dot_rows(lineup), 0.15, 0.7 if lineup.alternatives else 1.1)
         dots = [(INK, "A balanced district"), ("white", "Not balanced")]
         handles = [Line2D([], [], marker="o", mfc=ink, mec=INK, ls="", label=label) for ink, label in dots]
         sheet.legend([*handles, Patch(fc=BAND, label="The band")])
     if checked.is_whole:
         _keys(sheet, checked, scene, named=charted)
     sheet.top += 0.08
-    if comparison:
-        top = sheet.top
-        _table(sheet, facts)
-        if (
-            beside and max(len(row["rule"]) for row in measures(facts)) < 45
-        ):  # The first election fits beside it.
-            bottom, sheet.top = sheet.top, top
-            _dots(sheet, dot_rows(checked, comparison)[:2], _PAIR_WIDTH * 0.62, 0.7)
+    if others:
+        top, dots_left = sheet.top, _PAIR_WIDTH * 0.62
+        if draw_table(sheet, rules_table(facts)) < dots_left - 0.1 and beside and len(others) == 1:
+            bottom, sheet.top = sheet.top, top  # The first election fits beside the table.
+            _dots(sheet, dot_rows(lineup)[:2], dots_left, 0.7)
             sheet.top = max(bottom, sheet.top)
-    else:
+    draw_scores(sheet, facts)
+    if not others:
         groups = f"Groups: {some(checked.region.groups)}. " if checked.region.groups else ""
         sheet.paragraph(f"{groups}Rules: {rules}.", 7.5, color="#555555")
     return sheet.figure()
@@ -89,7 +92,7 @@ def plan_figure(
 
 def _zones(sheet: Sheet, zoning: Zoning, scene: Scene | None, facts: Mapping[str, Any], beside: bool) -> None:
     """Draw the maps and the loads. The transfers go beside a single map of few zones, and otherwise last."""
-    listed_beside = bool(scene and facts["transfers"] and not scene.comparison and not zoning.has_many)
+    listed_beside = bool(scene and facts["transfers"] and len(scene.plans) == 1 and not zoning.has_many)
     if scene:
         top = sheet.top
         width = _WIDTH - 2 * _GAP if listed_beside else sheet.inner
@@ -107,20 +110,21 @@ def _zones(sheet: Sheet, zoning: Zoning, scene: Scene | None, facts: Mapping[str
 
 
 def _all_maps(sheet: Sheet, scene: Scene, beside: bool, width: float, tallest: float) -> None:
-    for plans in [scene.plans] if beside else [[plan] for plan in scene.plans]:
-        _maps(sheet, scene, plans, width, tallest)
+    across = 1 if not beside else 2 if len(scene.plans) == 4 else min(len(scene.plans), 3)
+    room = (width - 2 * _GAP * (across - 1)) / across
+    for first in range(0, len(scene.plans), across):
+        _maps(sheet, scene, scene.plans[first : first + across], room, tallest)
     _map_legend(sheet, scene)
 
 
-def _maps(sheet: Sheet, scene: Scene, plans: list[DrawnPlan], row_width: float, tallest: float) -> None:
-    """Draw a row of maps, and under each its insets."""
-    room = (row_width - 2 * _GAP * (len(plans) - 1)) / len(plans)
+def _maps(sheet: Sheet, scene: Scene, plans: list[DrawnPlan], room: float, tallest: float) -> None:
+    """Draw a row of maps, each at most as wide as the `room`, and under each its insets."""
     whole = np.array([-_PAD, -_PAD, scene.canvas.width + _PAD, scene.canvas.height + _PAD])
     extent = whole[2:] - whole[:2]
     inches = min(room / extent[0], tallest / extent[1])
     lefts, (width, height) = [at * (room + 2 * _GAP) for at in range(len(plans))], extent * inches
     boxes, across, side = _insets(scene, 72 * inches, room)
-    if scene.comparison:
+    if len(scene.plans) > 1:
         for left, plan in zip(lefts, plans, strict=True):
             sheet.text(plan.heading, left, 10, weight="bold")
         sheet.top += 0.22
@@ -178,10 +182,10 @@ def _map_legend(sheet: Sheet, scene: Scene) -> None:
     if scene.whole:
         if handles := panel.district_legend(scene):
             sheet.legend(handles)
-        if any(scene.plans[-1].aliases):
+        if scene.has_aliases:
             sheet.paragraph(
                 f"Districts are matched by their {'sites' if len(scene.sites.points) else 'people'}. "
-                "The compared plan's own names are in brackets.",
+                "Another plan's own names are in brackets.",
                 8,
             )
         return
@@ -263,19 +267,3 @@ def _key(sheet: Sheet, short: list[str], names: list[str]) -> None:
             sheet.text(tag, left + 0.2, 7.5, weight="bold", ha="right")
             sheet.text(name, left + 0.27, 7.5)
         sheet.top = top + 0.15 * rows
-
-
-def _table(sheet: Sheet, facts: Mapping[str, Any]) -> None:
-    rows = [{"rule": "", "value": "This plan", "other": "Compared", "limit": "Limit"}, *measures(facts)]
-    spare = max(0.0, 0.07 * max(len(row[key]) for row in rows for key in ("value", "other")) - 0.8)
-    first = min(4.2, 0.85 + 0.062 * max(len(row["rule"]) for row in rows)) + spare
-    for at, row in enumerate(rows):
-        weight = "normal" if at else "bold"
-        sheet.text(shorten(row["rule"]), 0, 8)
-        for left, key, kept in ((first, "value", "kept"), (first + 1.1 + spare, "other", "other_kept")):
-            text, colour = (row[key], INK) if row.get(kept, True) else (f"✗ {row[key]}", SPLIT)
-            sheet.text(text, left, 8, ha="right", weight=weight, color=colour)
-        sheet.text(row["limit"], first + 1.4 + spare, 8, weight=weight, color="#555555")
-        sheet.top += 0.15
-        sheet.rule(first + 2.8 + spare)
-        sheet.top += 0.04

@@ -13,10 +13,13 @@ import numpy as np
 
 from evenward.report import summary
 from evenward.report.checked_plan import CheckedPlan
-from evenward.report.comparison import Comparison, measures, moved_line
-from evenward.report.districts import table_columns
+from evenward.report.comparison import moved_line
+from evenward.report.districts import Column, readers_table
+from evenward.report.lineup import Lineup
 from evenward.report.maps.page_data import layer_choices, legends, map_data
 from evenward.report.maps.scene import Scene
+from evenward.report.page_tables import columns_table, plans_table, scores_section, splits_section
+from evenward.report.scorecard import rules_table, winner_lines
 from evenward.report.shares import dot_rows, span_of
 from evenward.report.zones.page import changes_section, loads_section
 from evenward.report.zones.sentences import other_answers
@@ -35,23 +38,14 @@ _SHARES = """<section>
     </section>"""
 
 
-def page(
-    checked: CheckedPlan,
-    comparison: Comparison | None,
-    scene: Scene | None,
-    facts: Mapping[str, Any],
-    command: str | None,
-) -> str:
-    assets = files("evenward.report") / "assets"
+def page(lineup: Lineup, scene: Scene | None, facts: Mapping[str, Any], command: str | None) -> str:
+    checked, assets = lineup.first, files("evenward.report") / "assets"
     script = "\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS)
     zoning = zoning_of(checked)
-    table = (
-        page_columns(zoning, facts["changes"]) if zoning else table_columns(checked.rows, facts["changes"])
-    )
-    columns = [column for column in table if column.title != "Faults" or any(column.values)]
+    columns = _district_columns(checked, facts)
     details = summary.details(facts, zoning) + ([summary.search_line(facts)] if "status" in facts else [])
-    answers = " ".join(other_answers(zoning, facts)) if zoning else ""
-    rows = dot_rows(checked, comparison)
+    sentences = [*(other_answers(zoning, facts) if zoning else ()), *winner_lines(facts)]
+    answers, rows = " ".join([*sentences, summary.several_line(facts)]).strip(), dot_rows(lineup)
     data = {
         "map": map_data(scene) if scene else None,
         "span": span_of(rows),
@@ -69,21 +63,24 @@ def page(
             for column in columns
         ],
     }
-    wide = not scene or comparison or scene.canvas.width > _WIDE * scene.canvas.height
+    wide = not scene or lineup.compared or scene.canvas.width > _WIDE * scene.canvas.height
     return Template((assets / "page.html").read_text("utf-8")).substitute(
         style=(assets / "page.css").read_text("utf-8"),
-        layout="wide" if wide else "beside",
+        layout="several" if lineup.alternatives else "wide" if wide else "beside",
         headline=escape(summary.headline(facts, zoning)),
         verdict=escape(summary.verdict(facts, zoning)),
-        moved=escape(moved_line(facts)) if comparison else "",
+        moved=escape(moved_line(facts)) if lineup.compared else "",
         measures=f"<p>{escape(answers)}</p>" if answers else "",
-        rules=_rules(facts),
+        rules=plans_table(rules_table(facts)),
+        scores=scores_section(facts) + splits_section(facts),
+        alternatives=_alternatives(lineup, facts),
         details=escape("\n".join(details)),
         command=escape(command or _call(facts)),
         shares=_SHARES if rows else "",
         transfers=changes_section(zoning, facts) if zoning else "",
         loads=loads_section(zoning) if zoning else "",
-        listed=f"{zoning.nouns.site.capitalize()}s" if zoning else "Districts",
+        listed=(f"{zoning.nouns.site.capitalize()}s" if zoning else "Districts")
+        + " of plan 1" * bool(lineup.alternatives),
         layers=layer_choices(scene) if scene else "",
         legend=legends(scene) if scene else "",
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
@@ -94,28 +91,26 @@ def page(
 
 def _call(facts: Mapping[str, Any]) -> str:
     ranked = ",".join(row["name"] for row in facts["objectives"])
+    several = {name: facts[name] for name in ("plans", "min_difference") if facts.get(name)}
     rules = (
         f"{name}={text if len(text := repr(value)) <= _LONGEST_VALUE else '...'}"
         for name, value in (
-            facts["rules"] | ({} if ranked in ("", "weight") else {"objective": ranked})
+            facts["rules"] | ({} if ranked in ("", "weight") else {"objective": ranked}) | several
         ).items()
     )
     return f"evenward.{'solve(region' if 'status' in facts else 'check(region, plan'}, {', '.join(rules)})"
 
 
-def _rules(facts: Mapping[str, Any]) -> str:
-    def value(text: str, kept: bool) -> str:
-        return (
-            f"<td>{escape(text)}</td>"
-            if kept
-            else f'<td class="broken">{escape(text)} <small>broken</small></td>'
-        )
+def _district_columns(checked: CheckedPlan, facts: Mapping[str, Any]) -> list[Column]:
+    zoning = zoning_of(checked)
+    table = page_columns(zoning, facts["changes"]) if zoning else readers_table(checked, facts["changes"])
+    return [column for column in table if column.title != "Faults" or any(column.values)]
 
-    other = "<th>Compared</th>" if facts["compared"] else ""
-    rows = (
-        f'<tr><th scope="row">{escape(row["rule"])}</th>{value(row["value"], row["kept"])}'
-        f"{value(row['other'], row['other_kept']) if other else ''}<td>{escape(row['limit'])}</td></tr>"
-        for row in measures(facts)
+
+def _alternatives(lineup: Lineup, facts: Mapping[str, Any]) -> str:
+    """Return a table of the districts of each alternative."""
+    return "".join(
+        f"<details><summary>{escape(one.title)}</summary>"
+        f"<div>{columns_table(_district_columns(one.other, its_facts))}</div></details>"
+        for one, its_facts in zip(lineup.alternatives, facts.get("alternatives") or (), strict=True)
     )
-    head = f"<tr><th>Rule</th><th>This plan</th>{other}<th>Limit</th></tr>"
-    return f"<thead>{head}</thead><tbody>{''.join(rows)}</tbody>"

@@ -6,9 +6,8 @@ import numpy as np
 
 from evenward.errors import shorten
 from evenward.model.arrays import Bools, Floats, Ints
-from evenward.report.checked_plan import CheckedPlan
 from evenward.report.colours import INK, shares_of
-from evenward.report.comparison import Comparison
+from evenward.report.lineup import Lineup
 from evenward.report.words import tags
 
 BAND = "#dcecf6"
@@ -31,10 +30,10 @@ class DotRow(NamedTuple):
     names: list[str]
 
 
-def dot_rows(checked: CheckedPlan, comparison: Comparison | None) -> list[DotRow]:
-    names = tags(checked.plan.names)
-    plans = [(checked, np.arange(len(names)), names, "")]
-    if comparison:
+def dot_rows(lineup: Lineup) -> list[DotRow]:
+    checked, names = lineup.first, tags(lineup.first.plan.names)
+    plans = [(checked, np.arange(len(names)), names, f": {lineup.title}" * bool(lineup.alternatives))]
+    for comparison in lineup.others:
         theirs = zip(comparison.keys.tolist(), comparison.other.plan.names, strict=True)
         matched = [
             names[key] if key < len(names) else f"({shorten(their_name)})" for key, their_name in theirs

@@ -20,7 +20,7 @@ from evenward.report.colours import INK
 MARGIN = 0.2
 
 
-def _inches(text: str, size: float) -> float:
+def inches_of(text: str, size: float) -> float:
     """Estimate the width of this text, in inches."""
     narrow, wide = (
         sum(letter in " .,:()ijlft" for letter in text),
@@ -80,7 +80,7 @@ class Sheet:
         self._steps.append(lambda: self._figure.text(*self._place(left, top), text, size=size, **style))
 
     def paragraph(self, text: str, size: float, **style: Any) -> None:
-        width = _inches(text, size) * (1.13 if style.get("weight") else 1)
+        width = inches_of(text, size) * (1.13 if style.get("weight") else 1)
         lines = fill(text, len(text) if width <= self.inner else int(0.95 * len(text) * self.inner / width))
         self.text(lines, 0, size, **style)
         self.top += (1.25 * len(lines.splitlines()) + 0.35) * size / 72
@@ -105,7 +105,7 @@ class Sheet:
 
     def legend(self, handles: list[Any], left: float = 0, width: float | None = None) -> None:
         room = width or self.inner
-        widths = sorted((0.42 + _inches(handle.get_label(), 8) for handle in handles), reverse=True)
+        widths = sorted((0.42 + inches_of(handle.get_label(), 8) for handle in handles), reverse=True)
         columns = max(at for at in range(1, len(handles) + 1) if at == 1 or sum(widths[:at]) <= room)
         top, rows = self.top, -(-len(handles) // columns)
 

@@ -1,21 +1,25 @@
 """The few lines that `solve` and `check` print."""
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from textwrap import fill
 from typing import Any
 
 from evenward.errors import counted, shorten
-from evenward.model.objectives import OBJECTIVES
+from evenward.model.numbers import percent
+from evenward.model.objectives import OBJECTIVES, Count, Weight
 from evenward.report import whole_plan
 from evenward.report.checked_plan import CheckedPlan
-from evenward.report.comparison import measures, moved_line
-from evenward.report.districts import Column, table_columns
+from evenward.report.comparison import moved_line
+from evenward.report.districts import Column, readers_table
+from evenward.report.scorecard import Table, rules_table, score_tables, split_places, winner_lines
 from evenward.report.words import amount, gap_text, part_of
 from evenward.report.zones import sentences
 from evenward.report.zones.tables import printed_columns, transfer_columns
 from evenward.report.zones.zoning import Zoning, zoning_of
 
 _MOST_FAULTS, _FIRST_FAULTS = 20, 2
-_MOST_DISTRICTS, _MOST_TRANSFERS = 200, 20
+_MOST_DISTRICTS, _MOST_TRANSFERS, _MOST_PLACES = 200, 20, 30
 _ENDINGS = {
     "optimal": "proven optimal for {}",
     "gap": "reached the gap asked for",
@@ -27,7 +31,7 @@ _ENDINGS = {
 
 def solve_summary(facts: Mapping[str, Any], checked: CheckedPlan) -> str:
     problem, zoning = checked.problem, zoning_of(checked)
-    lines = [*_answer(facts, zoning), "", *rule_lines(facts), "", *details(facts, zoning), search_line(facts)]
+    lines = [*_answer(facts, zoning), "", *_tables(facts), *details(facts, zoning), search_line(facts)]
     if zoning and (note := sentences.capacity_note(zoning)):
         lines.append(f"Note         {note}")
     if facts["hurried"]:
@@ -40,7 +44,26 @@ def solve_summary(facts: Mapping[str, Any], checked: CheckedPlan) -> str:
             "Note         connected districts can be huge; --max-population, --max-units and "
             "--radius limit them"
         )
-    return "\n".join(lines + _district_lines(facts, zoning))
+    return "\n".join(lines + _split_lines(facts) + _district_lines(facts, checked, zoning))
+
+
+def several_line(facts: Mapping[str, Any]) -> str:
+    """Return what was found, if several plans were asked for."""
+    if not facts.get("alternatives"):
+        return shortfall_line(facts)
+    found = 1 + len(facts["alternatives"])
+    apart = f"Any two differ by at least {percent(Fraction(facts['min_difference']))} of the people."
+    return f"This is the best of {found:,} plans. {shortfall_line(facts) or apart}"
+
+
+def shortfall_line(facts: Mapping[str, Any]) -> str:
+    """Return a sentence if fewer plans were found than were asked for."""
+    if facts.get("alternatives") is None or (found := 1 + len(facts["alternatives"])) == facts["plans"]:
+        return ""
+    return (
+        f"Only {found:,} of the {facts['plans']:,} plans asked for {'was' if found == 1 else 'were'} found: "
+        f"no other that differs by {percent(Fraction(facts['min_difference']))} of the people turned up."
+    )
 
 
 def search_line(facts: Mapping[str, Any]) -> str:
@@ -56,8 +79,8 @@ def check_summary(facts: Mapping[str, Any], checked: CheckedPlan) -> str:
     lines += [f"  {fault}" for fault in faults[:_MOST_FAULTS]]
     if len(faults) > _MOST_FAULTS:
         lines.append(f"  ... and {len(faults) - _MOST_FAULTS:,} more; --json lists them all.")
-    lines += [*_answer(facts, zoning), "", *rule_lines(facts), "", *details(facts, zoning)]
-    return "\n".join(lines + _district_lines(facts, zoning))
+    lines += [*_answer(facts, zoning), "", *_tables(facts), *details(facts, zoning)]
+    return "\n".join(lines + _split_lines(facts) + _district_lines(facts, checked, zoning))
 
 
 def headline(facts: Mapping[str, Any], zoning: Zoning | None) -> str:
@@ -98,7 +121,7 @@ def bound_line(facts: Mapping[str, Any]) -> str:
         return _weight_bound_line(facts) if "status" in facts else ""
     if row := whole_plan.first_objective(facts):
         return whole_plan.objective_bound_line(row)
-    return "" if facts["count_bound"] is None else whole_plan.count_bound_line(facts)
+    return whole_plan.count_bound_line(facts)
 
 
 def _has_balance(facts: Mapping[str, Any]) -> bool:
@@ -125,7 +148,8 @@ def _answer(facts: Mapping[str, Any], zoning: Zoning | None) -> list[str]:
             lines.append(whole_plan.count_line(facts))
     lines += [_weight_line(facts)] if _has_balance(facts) else []
     lines += [_weight_bound_line(facts)] if facts.get("objective") == "weight" else []
-    return lines + ([moved_line(facts)] if facts.get("compared") else [])
+    lines += [*winner_lines(facts), several_line(facts), moved_line(facts) if facts.get("compared") else ""]
+    return list(filter(None, lines))
 
 
 def _weight_line(facts: Mapping[str, Any]) -> str:
@@ -136,6 +160,8 @@ def _weight_line(facts: Mapping[str, Any]) -> str:
 
 
 def _weight_bound_line(facts: Mapping[str, Any]) -> str:
+    if whole_plan.is_trivial(facts, Weight.name, facts["upper_bound"]):
+        return ""
     if facts["status"] == "optimal":
         return "No plan covers more."
     return (
@@ -145,7 +171,18 @@ def _weight_bound_line(facts: Mapping[str, Any]) -> str:
     )
 
 
-def _district_lines(facts: Mapping[str, Any], zoning: Zoning | None) -> list[str]:
+def _split_lines(facts: Mapping[str, Any]) -> list[str]:
+    lines = []
+    for kind, places in split_places(facts).items():
+        rest = len(places) - _MOST_PLACES
+        listed = "; ".join(place.replace(" ", "\0") for place in places[:_MOST_PLACES])
+        listed += f"; and {rest:,} more, which --json lists" * (rest > 0)
+        text = f"Split        {kind}, with their districts: {listed}"
+        lines.append(fill(text, 110, subsequent_indent=" " * 13, break_on_hyphens=False).replace("\0", " "))
+    return lines
+
+
+def _district_lines(facts: Mapping[str, Any], checked: CheckedPlan, zoning: Zoning | None) -> list[str]:
     """Return a table of the districts, if there are few enough to read; and for zones, of the transfers."""
     rows = facts.get("by_district")
     if not rows:
@@ -155,12 +192,12 @@ def _district_lines(facts: Mapping[str, Any], zoning: Zoning | None) -> list[str
     elif zoning:
         lines = [line.rstrip() for line in aligned(printed_columns(zoning), names=1)]
     else:
-        lines = aligned(table_columns(rows, facts.get("changes"))[:-1])
+        lines = aligned(readers_table(checked, facts.get("changes"))[:-1])
     if zoning and facts["transfers"]:
         lines += ["", *aligned(transfer_columns(zoning, facts), names=2)[: 1 + _MOST_TRANSFERS]]
         if (rest := len(facts["transfers"]) - _MOST_TRANSFERS) > 0:
             lines.append(f"... and {rest:,} more; --json or an .html page lists them all.")
-    return ["", *lines]
+    return ["", *["Plan 1"] * bool(facts.get("alternatives")), *lines]
 
 
 def aligned(columns: Sequence[Column], names: int = 0) -> list[str]:
@@ -173,23 +210,26 @@ def aligned(columns: Sequence[Column], names: int = 0) -> list[str]:
     return ["  ".join(line) for line in zip(*padded, strict=True)]
 
 
-def rule_lines(facts: Mapping[str, Any]) -> list[str]:
-    rows = measures(facts)
+def _tables(facts: Mapping[str, Any]) -> list[str]:
+    return [line for table in (rules_table(facts), *score_tables(facts)) for line in (*_lines_of(table), "")]
 
-    def column(title: str, key: str, kept: str) -> list[str]:
-        """Return a column's lines. A broken limit is marked, and the other values stay in line."""
-        mark = "" if all(row[kept] for row in rows) else " BROKEN"
-        texts = [title, *(row[key] for row in rows)]
-        marks = [" " * len(mark), *(" " * len(mark) if row[kept] else mark for row in rows)]
-        return [text.rjust(max(map(len, texts))) + suffix for text, suffix in zip(texts, marks, strict=True)]
 
-    rules = ["Rule", *(row["rule"] for row in rows)]
-    columns = [[rule.ljust(max(map(len, rules))) for rule in rules], column("This plan", "value", "kept")]
-    columns += [column("Compared", "other", "other_kept")] if facts.get("compared") else []
-    return [
-        "  ".join(line).rstrip()
-        for line in zip(*columns, ["Limit", *(row["limit"] for row in rows)], strict=True)
+def _lines_of(table: Table) -> list[str]:
+    def column(at: int) -> list[str]:
+        """Return a plan's lines. A broken limit is marked, and the other values stay in line."""
+        mark = "" if all(row.kept[at] for row in table.rows) else " BROKEN"
+        texts = [table.plans[at], *(row.values[at] for row in table.rows)]
+        marks = [" " * len(mark), *(" " * len(mark) if row.kept[at] else mark for row in table.rows)]
+        align = str.rjust if table.has_limits else str.ljust
+        return [align(text, max(map(len, texts))) + suffix for text, suffix in zip(texts, marks, strict=True)]
+
+    titles = [table.title, *(row.title for row in table.rows)]
+    columns = [
+        [title.ljust(max(map(len, titles))) for title in titles],
+        *map(column, range(len(table.plans))),
     ]
+    limits = ["Limit" * table.has_limits, *(row.limit for row in table.rows)]
+    return ["  ".join(line).rstrip() for line in zip(*columns, limits, strict=True)]
 
 
 def details(facts: Mapping[str, Any], zoning: Zoning | None) -> list[str]:
@@ -200,7 +240,8 @@ def details(facts: Mapping[str, Any], zoning: Zoning | None) -> list[str]:
         sentences.better_than(zoning, name, bound) if zoning else whole_plan.better_than(name, bound)
         for name, bound in whole_plan.certified_bounds(facts).items()
     ]
-    if facts["certified_bound"] is not None:
-        claims += [f"has more than {facts['count_bound']:,} balanced"] if _is_whole(facts) else []
+    if not whole_plan.is_trivial(facts, Count.name, facts["count_bound"]):
+        claims.append(f"has more than {facts['count_bound']:,} balanced")
+    if not whole_plan.is_trivial(facts, Weight.name, facts["certified_bound"]):
         claims.append(f"covers more than {amount(facts['certified_bound'])}")
     return lines + ([f"Certificate  proves that no plan {', or '.join(claims)}"] if claims else [])

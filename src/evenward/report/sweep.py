@@ -1,5 +1,6 @@
 """A sweep as a table."""
 
+import re
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import chain
@@ -13,12 +14,23 @@ from evenward.model.objectives import (
     LeastDissimilarity,
     LeastMoved,
     LeastTravel,
+    Margin,
     Weight,
 )
 from evenward.report.districts import Column
+from evenward.report.whole_plan import is_trivial
 from evenward.report.words import amount, gap_text
 
-_SHARES = ("tolerance", "max_moved", "min_load", "max_load", "max_travel_increase")
+_SHARES = (
+    "tolerance",
+    "max_moved",
+    "min_load",
+    "max_load",
+    "max_travel_increase",
+    "max_efficiency_gap",
+    "max_mean_median",
+)
+_ELECTION_SCORES = {"seats": amount, "efficiency_gap": "{:+.2%}".format, "mean_median": "{:+.2%}".format}
 _ZONE_RULES = {"min_load", "max_load", "travel", "max_travel", "max_mean_travel", "max_travel_increase"}
 #: The measures of zones: each one's objective, its key in a result, and how it is printed.
 MEASURES: dict[str, tuple[str, Callable[[Any], str]]] = {
@@ -49,7 +61,8 @@ def swept_columns(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> list[
     ]
 
 
-def sweep_columns(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> list[Column]:
+def sweep_columns(runs: Sequence[dict[str, Any]], swept: Sequence[str], *, for_readers: bool) -> list[Column]:
+    """Return the table's columns. Readers are spared those of bounds that say nothing."""
     parts = [None if run["covered"] is None else run["covered"] / (run["total"] or 1) for run in runs]
 
     def fact(key: str, form: Any = amount) -> Column:
@@ -58,8 +71,12 @@ def sweep_columns(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> list[
     weight = [fact("covered"), Column("of_total", parts, "{:.1%}".format), fact("upper_bound")]
     count, gap = [fact("districts"), fact("balanced_districts")], fact("gap", gap_text)
     bound = [fact("count_bound")] if any("districts" in run["rules"] for run in runs) else []
+    if for_readers:
+        weight[2:] = weight[2:] * any(not is_trivial(run, Weight.name, run["upper_bound"]) for run in runs)
+        bound *= any(not is_trivial(run, Count.name, run["count_bound"]) for run in runs)
     rest = [
         *_zone_columns(runs),
+        *_election_columns(runs),
         fact("cut_edges"),
         fact("status", shorten),
         fact("seconds", "{:.1f}".format),
@@ -85,7 +102,9 @@ def _objective_columns(runs: Sequence[dict[str, Any]], at: int) -> list[Column]:
     """Return the values of the objective in this place, and its bounds if any is proven."""
     rows = [run["objectives"][at] for run in runs]
     name, bounds = rows[0]["name"], [row["bound"] for row in rows]
-    title, form = MEASURES.get(name, (name.replace("-", "_"), amount))
+    title, form = MEASURES.get(
+        name, (name.replace("-", "_"), "{:.2%}".format if name == Margin.name else amount)
+    )
     rounded_down = OBJECTIVES[name].shown_bound if name in MEASURES else amount
     met = {row["bound"] for row in rows if row["bound"] == row["value"]}
 
@@ -105,9 +124,48 @@ def _zone_columns(runs: Sequence[dict[str, Any]]) -> list[Column]:
     return [column for column in columns if any(value is not None for value in column.values)]
 
 
+def _election_columns(runs: Sequence[dict[str, Any]]) -> list[Column]:
+    elections = runs[0]["rules"].get("election", ()) if runs else ()
+    return [
+        Column(
+            key + f"_{party}" * (len(elections) > 1),
+            [run["elections"] and run["elections"][at][key] for run in runs],
+            form,
+        )
+        for at, (party, _) in enumerate(elections)
+        for key, form in _ELECTION_SCORES.items()
+    ]
+
+
+def run_names(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> list[str]:
+    """Return each run's settings as part of a file's name, as 'tolerance-1pct_seed-2'.
+
+    If two would be alike, all start with their row's number.
+    """
+    columns = swept_columns(runs, swept)
+    names = [
+        "_".join(
+            f"{column.title.replace('_', '-')}-{column.text(column.values[row]) or 'none'}"
+            for column in columns
+        )
+        for row in range(len(runs))
+    ]
+    names = [re.sub(r"[^\w.-]", "-", name.replace("%", "pct").replace(",", "")) for name in names]
+    return names if len(set(names)) == len(names) else [f"{row}-{name}" for row, name in enumerate(names, 1)]
+
+
 def optimal_lines(runs: Sequence[dict[str, Any]]) -> list[str]:
     """Return a line that says what "optimal" means, if a run is."""
     titles = {OBJECTIVES[run["objective"]].title.lower() for run in runs if run["status"] == "optimal"}
     return [
         f'"optimal" is for {title}: no plan under that row\'s rules does better in it.' for title in titles
+    ]
+
+
+def sign_lines(runs: Sequence[dict[str, Any]]) -> list[str]:
+    """Return a line for each election that says how to read its columns."""
+    return [
+        f"The seats are those of {shorten(party)}. An efficiency_gap or a mean_median over 0 "
+        f"favours {shorten(other)}."
+        for party, other in (runs[0]["rules"].get("election", ()) if runs else ())
     ]

@@ -10,25 +10,24 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from evenward.model.objectives import OBJECTIVES, Count, LeastTravel, Objective, Weight
+from evenward.report.colours import LINES
 from evenward.report.districts import Column
 from evenward.report.sheet import Sheet, own_style
 from evenward.report.sweep import MEASURES, swept_columns
+from evenward.report.whole_plan import is_trivial
 
-#: Okabe and Ito's set, less its yellow.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MOST_SERIES = 14
 
 
 @own_style()
 def sweep_figure(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> Any:
-    """Draw a plot for each swept rule, in which the other rules get colours, and seeds are small dots."""
-    objective = OBJECTIVES[runs[0]["objective"] if runs else Weight.name]
-    counting = objective == Count()
+    """Draw each objective against each swept rule. The other rules get colours, and seeds are small dots."""
+    objectives = [OBJECTIVES[row["name"]] for row in runs[0]["objectives"]] if runs else [Weight()]
     columns = swept_columns(runs, [name for name in swept if name != "seed"] or ["seed"])
+    titles = ["weight" if objective == Weight() else objective.title.lower() for objective in objectives]
     sheet = Sheet(7.5)
     sheet.paragraph(
-        f"What {'each' if len(columns) > 1 else 'the'} rule costs in "
-        f"{'weight' if objective == Weight() else objective.title.lower()}",
+        f"What {'each' if len(columns) > 1 else 'the'} rule costs in {' and '.join(titles)}",
         13,
         weight="bold",
     )
@@ -38,10 +37,14 @@ def sweep_figure(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> Any:
             ", ".join(f"{_flag(column)} {column.text(column.values[row]) or 'none'}" for column in others)
             for row in range(len(runs))
         ]
-        colours = {name: _COLOURS[at % len(_COLOURS)] for at, name in enumerate(dict.fromkeys(series))}
-        sheet.top += 0.1
-        sheet.axes(0.7, sheet.inner - 0.8, 2.7, partial(_plot, runs, along, series, colours, objective))
-        sheet.top += 3.4
+        colours = {name: LINES[at % len(LINES)] for at, name in enumerate(dict.fromkeys(series))}
+        for objective in objectives:
+            height = 2.7 if objective == objectives[0] else 1.8
+            sheet.top += 0.1
+            sheet.axes(
+                0.7, sheet.inner - 0.8, height, partial(_plot, runs, along, series, colours, objective)
+            )
+            sheet.top += height + 0.7
         if others:
             sheet.legend(
                 [
@@ -50,7 +53,9 @@ def sweep_figure(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> Any:
                 ][:_MOST_SERIES]
             )
     marks = [("o-", "Best plan found")]
-    marks += [("_--", "Proven bound")] * any(run["objectives"][0]["bound"] is not None for run in runs)
+    marks += [("_--", "Proven bound")] * any(
+        not is_trivial(run, row["name"], row["bound"]) for run in runs for row in run["objectives"]
+    )
     marks += [("x", "No plan found")] * any(map(_failed, runs))
     sheet.legend(
         [
@@ -58,7 +63,7 @@ def sweep_figure(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> Any:
             for style, name in marks
         ]
     )
-    if counting:
+    if Count() in objectives:
         sheet.paragraph(
             "A figure under a dot is the districts lost, against the best on its line.", 8, color="#555555"
         )
@@ -90,8 +95,10 @@ def _plot(
     as_shares = objective.is_share or objective == Weight()
 
     def value(run: dict[str, Any], key: str) -> float:
-        number = run["objectives"][0][key]
-        return nan if number is None else number / ((run["total"] or 1) if objective == Weight() else 1)
+        number = next(row[key] for row in run["objectives"] if row["name"] == objective.name)
+        if number is None or (key == "bound" and is_trivial(run, objective.name, number)):
+            return nan
+        return float(number) / ((run["total"] or 1) if objective == Weight() else 1)
 
     for number, (name, colour) in enumerate(colours.items()):
         # Counts often tie, so each line is set a little aside.

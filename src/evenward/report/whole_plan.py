@@ -5,8 +5,9 @@ from fractions import Fraction
 from statistics import fmean
 from typing import Any
 
-from evenward.errors import counted
+from evenward.errors import counted, shorten
 from evenward.model.objectives import OBJECTIVES, Count, LeastDissimilarity, LeastMoved, LeastTravel, Weight
+from evenward.report.scorecard import widest_result
 
 #: A district that clears its line by less than this would be lost to the smallest swing.
 _NARROW = 0.005
@@ -23,7 +24,15 @@ def count_line(facts: Mapping[str, Any]) -> str:
     return f"{balanced:,} of {districts} {'is' if 1 in (balanced, facts['districts']) else 'are'} balanced."
 
 
+def is_trivial(facts: Mapping[str, Any], name: str, bound: float | None) -> bool:
+    """Return whether a bound on this objective says nothing, as that 8 districts have at most 8 balanced."""
+    plain = {Count.name: facts["rules"].get("districts"), Weight.name: facts["total"]}.get(name, 0)
+    return bound is None or (bound >= plain if OBJECTIVES[name].maximized and plain else bound == plain)
+
+
 def count_bound_line(facts: Mapping[str, Any]) -> str:
+    if is_trivial(facts, Count.name, facts["count_bound"]):
+        return ""
     if facts["count_bound"] == facts["balanced_districts"]:
         return "No plan under these rules has more."
     return f"No plan under these rules has more than {facts['count_bound']:,}."
@@ -63,7 +72,8 @@ def ranking_lines(facts: Mapping[str, Any]) -> list[str]:
     lines = []
     for at, row in enumerate(facts["objectives"] if len(facts["objectives"]) > 1 else (), 1):
         objective = OBJECTIVES[row["name"]]
-        bound = "" if row["bound"] is None else f"; at best {objective.shown_bound(row['bound'])}"
+        trivial = is_trivial(facts, row["name"], row["bound"])
+        bound = "" if trivial else f"; at best {objective.shown_bound(row['bound'])}"
         lines.append(f"Objective {at}  {objective.shown(row['value'])}{bound}")
     return lines
 
@@ -76,12 +86,14 @@ def details(facts: Mapping[str, Any]) -> list[str]:
     means = {name: fmean(row["deviation"] for row in rows) for name, rows in kinds.items() if rows}
     deviations = ", ".join(f"{mean:+z.2%} on average in {name}" for name, mean in means.items())
     lines = [f"Deviation    {deviations}"] if means and "tolerance" in facts["rules"] else []
-    if balanced:
-        margins = [row["margin"] for row in balanced]
-        narrow = sum(margin < _NARROW for margin in margins)
-        span = " to ".join(dict.fromkeys(f"{100 * end:.2f}" for end in (min(margins), max(margins))))
-        close = f", {narrow:,} of them by less than {100 * _NARROW:g}" if narrow else ""
-        lines.append(f"Margin       the balanced districts clear the minimum share by {span} points{close}")
+    if widest := widest_result(facts):
+        narrow = sum(row["margin"] < _NARROW for row in balanced)
+        close = f"; {narrow:,} {'is' if narrow == 1 else 'are'} within half a point of the limit" * bool(
+            narrow
+        )
+        lines.append(
+            f"Results      the least even balanced district is {shorten(widest[0])}, at {widest[1]}{close}"
+        )
     tolerance = Fraction(facts["rules"].get("tolerance", 1))
     if facts.get("objective") == "weight" and balanced and others:
         high, low = means.values()

@@ -41,6 +41,16 @@ def part_of(value: int | float, total: int | float) -> str:
     return f"{min(share, 0.999) if value < total else share:.1%}"
 
 
+def result_text(shares: Sequence[float], margin: float | None = None) -> str:
+    """Return shares as a result. One that rounding would put on the edge of the band has more decimals.
+
+    >>> result_text([0.548, 0.452]), result_text([0.5503, 0.4497], margin=-0.0003)
+    ('54.8% to 45.2%', '55.03% to 44.97%')
+    """
+    decimals = min(max(1, ceil(-log10(200 * abs(margin)) + 1e-9)), 6) if margin else 1
+    return " to ".join(f"{share:.{decimals}%}" for share in shares)
+
+
 def tags(names: Sequence[object]) -> list[str]:
     """Return what stands for each district in a picture: its name if there is room, and else a number.
 

@@ -1,7 +1,8 @@
 """How far each district's groups lie from their minimum shares, in one election."""
 
+from collections.abc import Sequence
 from fractions import Fraction
-from math import lcm
+from math import floor, lcm
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,8 @@ from evenward.errors import shorten, some
 from evenward.model.arrays import Bools, Exact, exact
 from evenward.model.constraints.also_balance import Election
 from evenward.model.numbers import percent
-from evenward.verify.findings import Condition, Districts, Limit
+from evenward.model.objectives import Margin
+from evenward.verify.findings import Condition, Districts, Finding, Limit
 
 
 class Standing(NamedTuple):
@@ -21,7 +23,7 @@ class Standing(NamedTuple):
 
     counts: Exact
     enough: Bools
-    margins: list[float | None]
+    margins: list[Fraction | None]
     faults: list[tuple[int, str]]
     limit: Limit
 
@@ -37,11 +39,30 @@ def standing(election: Election, districts: Districts) -> Standing:
         amount = "just" if held == share else f"{held} of it,"
         faults.append((district, f"is not balanced: {name} holds {amount} under {share}"))
     pairs = zip(spare.min(axis=1).tolist(), weights.tolist(), strict=True) if whole else ()
-    margins = [least / (weight * denominator) if weight else None for least, weight in pairs]
+    margins = [Fraction(least, weight * denominator) if weight else None for least, weight in pairs]
     shares = " / ".join(map(percent, election.shares[: 1 if len(set(election.shares)) == 1 else None]))
     value = f"{np.count_nonzero(enough & (weights > 0)):,} of {len(enough):,}"
     limit = Limit(f"Balanced in {some(election.groups, 3)}", value, f"each at least {shares}", not faults)
     return Standing(counts, enough, margins, faults, limit)
+
+
+def with_margins(finding: Finding, standings: Sequence[Standing]) -> Finding:
+    """Add each district's narrowest margin in these elections, and the least of a balanced district's."""
+    margins = [
+        min((margin for margin in by_election if margin is not None), default=None)
+        for by_election in zip(*(found.margins for found in standings), strict=True)
+    ]
+    if not margins:  # The plan is not whole.
+        return finding
+    firsts = standings[0].margins
+    held = [
+        margin
+        for margin, first in zip(margins, firsts, strict=True)
+        if first is not None and margin is not None and margin >= 0
+    ]
+    finding.by_district["margin"] = [None if margin is None else float(margin) for margin in margins]
+    finding.amounts["margin"] = floor(min(held, default=0) * Margin.STEPS)
+    return finding
 
 
 def conditions_of(election: Election) -> list[Condition]:

@@ -15,6 +15,7 @@ from evenward.model.objectives import (
     LeastDissimilarity,
     LeastMoved,
     LeastTravel,
+    Margin,
     Objective,
     Weight,
 )
@@ -67,6 +68,7 @@ _MEASURES: dict[type[Objective], _Measure] = {
         lambda findings: int(np.count_nonzero(findings.balanced)),
         lambda problem, proof: most_balanced(problem, proof.count_multipliers),
     ),
+    Margin: _Measure(lambda findings: findings.amounts.get("margin", 0), lambda problem, _: None),
     LeastMoved: _Measure(
         lambda findings: findings.amounts["moved"],
         lambda problem, proof: max(fewest_moved(problem), _by_prices(LeastMoved(), problem, proof)),
@@ -84,7 +86,9 @@ def amount_of(objective: Objective, findings: Findings) -> int:
 
 
 def value_of(objective: Objective, problem: Problem, findings: Findings) -> int | float | None:
-    """Return the plan's value. It is None for travel, if the plan has a trip with no cost."""
+    """Return the plan's value. It is None if a trip has no cost, or no district has a margin."""
+    if isinstance(objective, Margin) and not findings.balanced.any():
+        return None
     if isinstance(objective, LeastTravel) and objective.name not in findings.amounts:
         return None
     return objective.value(problem, amount_of(objective, findings))

@@ -143,7 +143,7 @@ def test_once_the_count_is_proven_the_plan_is_tidied():
         oracle.region_of(graph), c=3, districts=4, tolerance=0, objective="count", steps=10**6
     )
     assert (result.cut_edges, result.status, result.objective) == (24, "optimal", "count")
-    assert result.summary().startswith("4 of 4 districts are balanced. No plan under these rules has more.\n")
+    assert result.summary().startswith("4 of 4 districts are balanced.\n")
 
 
 def test_rules_from_a_plan_are_its_own_and_the_result_is_no_worse():

@@ -240,7 +240,7 @@ def test_a_real_plan_is_repaired_by_moving_a_few_precincts(cli, shared):
         ({"objective": None}, "`objective='cut-edges'`"),
         ({"objective": "moved,count"}, "count of balanced districts"),
         ({"objective": "moved,moved"}, "twice"),
-        ({"objective": "nice"}, "'nice'. Give one of weight, count, moved, cut-edges"),
+        ({"objective": "nice"}, "'nice'. Give one of weight, count, margin, moved"),
         ({"objective": []}, "Give one of"),
         ({"start": None}, "Give that plan with `start=`"),
         ({"population": None}, "Name that column with `population=`"),

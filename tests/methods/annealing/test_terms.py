@@ -1,5 +1,7 @@
 """Every term's running state, after random moves, against a fresh one and against the checker."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from samples import rectangles
@@ -15,6 +17,8 @@ from evenward.methods.annealing.whole.setup import TERMS, search_problem
 from evenward.methods.annealing.whole.terms.interface import Goal, Moment
 from evenward.methods.annealing.zones.run import ZoneAnnealer, ZoneRun
 from evenward.methods.annealing.zones.schedules import ZONING
+from evenward.model.attributes import UnitColumn
+from evenward.model.constraints.different import Different
 from evenward.model.plan import Plan
 from evenward.verify.plan import check_plan
 
@@ -24,6 +28,7 @@ QUARTERS = X // 7 + 2 * (Y // 7)
 #: What holds prices, or only the last proposed move. A centre is a choice, and `beyond` is checked by itself.
 UNCOMPARED = {"price", "prices", "pressure", "stiffness", "pull", "targeted", "energy", "members"}
 UNCOMPARED |= {"relinks", "relinked", "centre", "beyond", "fines", "strain", "stranded", "carried"}
+UNCOMPARED |= {"sides", "usual"}
 
 
 def every_rule(seed, **more):
@@ -52,9 +57,16 @@ def every_rule(seed, **more):
         "max_moved": "100%",
         "also_population": "forecast",
         "min_transfer": 30,
-        "objective": "count,weight",
+        "election": "c,d",
+        "min_seats": 1,
+        "max_seats": 3,
+        "max_efficiency_gap": "10%",
+        "max_mean_median": "0.5%",
+        "objective": "count,weight,margin",
     }
-    return make_problem(evenward.read(frame, id="id", groups="a,b"), rules | more)
+    earlier = tuple(UnitColumn("a plan", labels) for labels in (QUARTERS, X // 4))
+    problem = make_problem(evenward.read(frame, id="id", groups="a,b"), rules | more)
+    return problem.having(Different(earlier, Fraction(1, 10)))
 
 
 def assert_same(running, fresh, where):
@@ -63,7 +75,11 @@ def assert_same(running, fresh, where):
             ours, theirs = ours[:DISTRICTS], theirs[:DISTRICTS]
         if name == "owed":
             ours, theirs = ours[0], theirs[0]
-        if isinstance(ours, tuple):
+        if name == "signed_sums":
+            ours, theirs = ours[0], theirs[0]
+        if name == "figures":
+            assert ours[0] == pytest.approx(theirs[0]), where
+        elif isinstance(ours, tuple):
             assert_same(ours, theirs, f"{where}.{name}")
         elif name not in UNCOMPARED:
             assert np.array_equal(ours, theirs), f"{where}.{name}"
@@ -111,6 +127,12 @@ def totals_by_the_checker(problem, labels):
         "extra pieces 1": town["extra_pieces"],
         "moved": findings.amounts["moved"],
         "unprotected 0": DISTRICTS - findings.measures["protected"][0],
+        "margin": pytest.approx(-findings.amounts["margin"], abs=1),
+        "seats not won 0": DISTRICTS - findings.measures["elections"][0]["seats"],
+        "seats won 0": findings.measures["elections"][0]["seats"],
+        "efficiency gap 0": sum("efficiency gap" in fault for fault in faults),
+        "mean-median 0": sum("mean-median" in fault for fault in faults),
+        "near plans": sum("differs from" in fault for fault in faults),
         "not compact": sum("Polsby" in fault for fault in faults),
         "too many units": (findings.sizes > 51).sum(),
     }

@@ -37,7 +37,7 @@ def measure(shapes: Shapes) -> Borders:
         faces, owners = np.append(faces[~unclean], cut), np.append(owners[~unclean], owners[whose])
         segments = _segments(faces, owners)
 
-    flat = _mercator if shapes.degrees else np.asarray
+    flat = shapes.flat
     areas = np.bincount(owners, shapely.area(shapely.transform(faces, flat)), units)
     lengths = np.hypot(*(flat(segments.ends[:, 1]) - flat(segments.ends[:, 0])).T)
     an_area, a_length = (float(values.sum()) / _STEPS or 1.0 for values in (areas, lengths))
@@ -51,16 +51,8 @@ def measure(shapes: Shapes) -> Borders:
         np.column_stack(np.divmod(keys, units)),
         np.bincount(pair, lengths[one < other]).astype(np.int64),
         4 * np.pi * an_area / a_length**2,
+        an_area,
     )
-
-
-def _mercator(points: Floats) -> Floats:
-    """Project degrees by Mercator's projection.
-
-    It keeps shapes, which is all that a score needs.
-    """
-    north = np.arcsinh(np.tan(np.radians(points[:, 1].clip(-89, 89))))
-    return np.column_stack([np.radians(points[:, 0]), north])
 
 
 def _segments(faces: Any, owners: Ints) -> _Segments:

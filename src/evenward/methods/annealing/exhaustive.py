@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from evenward.errors import NoPlanError
+from evenward.methods.annealing.records import Record, Recorder
 from evenward.methods.common.budget import Budget
 from evenward.methods.common.conditions import protected_slack, slacks
 from evenward.methods.common.zoning import empty_homes, leans
@@ -26,6 +27,7 @@ from evenward.model.objectives import (
     LeastDissimilarity,
     LeastMoved,
     LeastTravel,
+    Margin,
     Weight,
 )
 from evenward.model.plan import UNCOVERED
@@ -35,15 +37,16 @@ MOST_UNITS = 42
 #: Unless the optimum is asked for, the search gives up after looking at this many sets.
 _PATIENCE, _MOST_PATIENCE = 100_000, 10**9
 
-#: The search also gives up when it remembers this many sets, which is about a gigabyte.
+#: The search also gives up when it remembers this many sets and records, which is about a gigabyte.
 _MOST_KNOWN = 5_000_000
 #: The amount that ranks zones after the objectives: the units with no people that have moved.
 _EMPTY_UNITS = "empty units"
 
 #: The best worth, its districts and their labels and homes, for each outcome that a cap cares about: the cut
-#: edges, the set of split places, the covered units that border those already decided, and the tallies.
+#: edges, the set of split places, the covered units that border those already decided, the tallies, and the
+#: record.
 Options: TypeAlias = dict[
-    tuple[int, int, int, tuple[int, ...]], tuple[int, tuple[int, ...], tuple[tuple[int, int], ...]]
+    tuple[int, int, int, tuple[int, ...], Record], tuple[int, tuple[int, ...], tuple[tuple[int, int], ...]]
 ]
 
 
@@ -84,11 +87,9 @@ def solve(problem: Problem, budget: Budget, *, briefly: bool = False) -> Optimum
         options = search.best(
             (1 << problem.region.units) - 1, (1 << (problem.districts or 0)) - 1, search.homes
         )
+        worth, districts, named = search.best_allowed(options)
     except _OutOfPatienceError:
         return None
-    if not options:
-        raise NoPlanError("No plan keeps these rules: all were tried.")
-    worth, districts, named = max(options.values())
     labels = np.full(problem.region.units, UNCOVERED, np.int64)
     for at, district in enumerate(districts):
         labels[list(_units(district))] = named[at][0] if problem.districts else at
@@ -102,7 +103,7 @@ def solve(problem: Problem, budget: Budget, *, briefly: bool = False) -> Optimum
 def _rates(problem: Problem, most_travel: int) -> dict[str, int]:
     """Return what 1 of each amount is worth, so that it outweighs all that the later ones can come to."""
     first, rest = problem.region.first_and_rest
-    most = max(first + rest, 2 * first * rest, int(problem.people.values.sum()), most_travel, MOST_UNITS**2)
+    most = max(first + rest, 2 * first * rest, int(problem.people.values.sum()), most_travel, Margin.STEPS)
     signs = {objective.name: -objective.score(1) for objective in problem.objectives}
     ties = [_EMPTY_UNITS, FewestCutEdges.name] if problem.districts else []
     signs |= {name: -1 for name in ties if name not in signs}
@@ -141,6 +142,7 @@ class _Search:
         self.people = problem.people.values.tolist()
         self.most = sum(self.people) if problem.max_population is None else problem.max_population
         self.max_cuts, self.shape = problem.the(CutEdges).cap, problem.get(PolsbyPopper)
+        self.recorder, self.records = Recorder(problem), 0
         self.compact: dict[int, bool] = {}
         self.known: dict[tuple[int, int, tuple[int, ...]], Options] = {}
 
@@ -204,7 +206,9 @@ class _Search:
         start's districts that is still unpaired.
         """
         if not free or (self.whole and not left):
-            return {} if free or left else {(0, 0, 0, (0,) * len(self.limits)): (0, (), ())}
+            return (
+                {} if free or left else {(0, 0, 0, (0,) * len(self.limits), self.recorder.empty): (0, (), ())}
+            )
         if (free, left, homes) in self.known:
             return self.known[free, left, homes]
         first, options = free & -free, {}
@@ -222,7 +226,9 @@ class _Search:
             edges = sum((self.around[unit] & rest).bit_count() for unit in _units(district))
             amounts = {Weight.name: cover, Count.name: int(cover > 0), FewestCutEdges.name: edges}
             amounts[LeastDissimilarity.name] = abs(self._sum(self.leans, district))
+            amounts[Margin.name] = 0  # It is no sum, and is added at the end.
             split, counted = self._splits_and_tallies(district, rest)
+            own = self.recorder.of(list(_units(district))) if self.recorder.needed else None
             for label, home in self._labels_for(district, left, homes):
                 amounts[LeastMoved.name] = self._sum(self.people, district & self.housed & ~home)
                 amounts[_EMPTY_UNITS] = (district & self.empty & ~home).bit_count()
@@ -233,13 +239,17 @@ class _Search:
                 travel = amounts[LeastTravel.name] * self.travel_capped
                 unpaired = tuple(units & rest for units in homes if units != home and units & rest)
                 ways = self.best(rest, left & ~(1 << label), unpaired)
-                for (cuts, splits, _, tallies), (later, others, labels) in ways.items():
+                for (cuts, splits, _, tallies, record), (later, others, labels) in ways.items():
+                    if own:
+                        self.records += 1
+                        self._count_a_step()
+                        record = self.recorder.joined(own, record)
                     if self.max_cuts is not None:
                         # An edge to one of the later districts has been counted with that one.
                         outside = ~(district | sum(others))
                         cuts += sum((self.around[unit] & outside).bit_count() for unit in _units(district))
                     splits, tallies = splits | split, tuple(map(add, tallies, (moved, travel, *counted)))
-                    key = (cuts, splits, (district | sum(others)) & rim, tallies)
+                    key = (cuts, splits, (district | sum(others)) & rim, tallies, record)
                     within = (
                         cuts <= (self.max_cuts or 0)
                         and all((splits & kind).bit_count() <= cap for kind, cap in self.split_caps)
@@ -249,6 +259,18 @@ class _Search:
                         options[key] = (worth + later, (district, *others), ((label, home), *labels))
         self.known[free, left, homes] = options
         return options
+
+    def best_allowed(self, options: Options) -> tuple[int, tuple[int, ...], tuple[tuple[int, int], ...]]:
+        """Return the best of these ways to make a whole region's plan, of those whose record is allowed."""
+        ways = [
+            (worth + self.rates.get(Margin.name, 0) * (record.margin or 0), districts, named, record)
+            for (_, _, _, _, record), (worth, districts, named) in options.items()
+        ]
+        for worth, districts, named, record in sorted(ways, key=lambda way: way[:3], reverse=True):
+            if self.recorder.allows(record):
+                return worth, districts, named
+            self._count_a_step()
+        raise NoPlanError("No plan keeps these rules: all were tried.")
 
     def _splits_and_tallies(self, district: int, rest: int) -> tuple[int, list[int]]:
         """Return the capped places that the district shares with later ones, and its tallies.
@@ -325,7 +347,7 @@ class _Search:
 
     def _count_a_step(self) -> None:
         self.work -= 1
-        if self.work < 0 or self.budget.stopped or len(self.known) > _MOST_KNOWN:
+        if self.work < 0 or self.budget.stopped or len(self.known) + self.records > _MOST_KNOWN:
             raise _OutOfPatienceError
 
     def _connected(self, district: int, next_to: int, free: int, people: int) -> Iterator[int]:

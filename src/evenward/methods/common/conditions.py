@@ -1,9 +1,12 @@
 """The rules that judge one district at a time, as linear conditions on its units."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from evenward.model.arrays import Exact, Ints, exact, sums_by
 from evenward.model.constraints.protect import Protection
+from evenward.model.objectives import Margin
 from evenward.model.problem import Problem
 
 
@@ -62,3 +65,21 @@ def conditions(problem: Problem) -> tuple[Exact, Exact]:
 def slack_states(problem: Problem) -> Exact:
     """Return a row for each unit: its slacks, then its weight."""
     return exact(np.column_stack([slacks(problem), problem.region.weights]), room=2)
+
+
+def margin_columns(problem: Problem) -> tuple[Exact, Exact]:
+    """Return the slacks, and beside each the amount that turns its sum into a margin."""
+    common = problem.balance.denominator
+    wholes = [
+        exact(election.values, room=common).sum(axis=1) * common
+        for election in problem.elections
+        for _ in election.shares
+    ]
+    return slacks(problem), exact(np.column_stack(wholes))
+
+
+def margin_of(slack: Sequence[int], wholes: Sequence[int]) -> int | None:
+    """Return a district's margin in whole steps, from its sums of those columns; or None if it has none."""
+    if min(slack) < 0 or not wholes[0]:
+        return None
+    return min(spare * Margin.STEPS // whole for spare, whole in zip(slack, wholes, strict=True) if whole)

@@ -7,6 +7,8 @@ from evenward.model.constraints.also_population import AlsoPopulation, AlsoPopul
 from evenward.model.constraints.balance import Balance, BalanceKeywords
 from evenward.model.constraints.base import Constraint
 from evenward.model.constraints.cut_edges import CutEdges, CutEdgesKeywords
+from evenward.model.constraints.different import Different
+from evenward.model.constraints.fairness import Fairness, FairnessKeywords
 from evenward.model.constraints.islands import Islands, IslandsKeywords
 from evenward.model.constraints.moved import Moved, MovedKeywords
 from evenward.model.constraints.places import Places, PlacesKeywords
@@ -33,6 +35,7 @@ KINDS: tuple[type[Constraint], ...] = (
     Population,
     AlsoPopulation,
     Protect,
+    Fairness,
     CutEdges,
     PolsbyPopper,
     Places,
@@ -41,6 +44,7 @@ KINDS: tuple[type[Constraint], ...] = (
     Transfers,
     Travel,
     Reference,
+    Different,
 )
 
 
@@ -54,6 +58,7 @@ class RuleKeywords(
     WholePlanKeywords[Several],
     SitesKeywords[Several],
     ProtectKeywords[Several],
+    FairnessKeywords[Several],
     CutEdgesKeywords[Several],
     PolsbyPopperKeywords[Several],
     PlacesKeywords[Several],

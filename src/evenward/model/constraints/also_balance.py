@@ -8,7 +8,7 @@ from typing import Annotated, Any, Generic, Self, TypedDict
 from evenward.errors import InputError, shorten, some
 from evenward.model.attributes import Amounts
 from evenward.model.constraints.balance import Balance
-from evenward.model.constraints.base import Constraint, Given, ProblemView, names_in
+from evenward.model.constraints.base import Constraint, Given, ProblemView, column_sets_in, names_in
 from evenward.model.numbers import percent
 from evenward.model.options import Option, Several
 
@@ -40,10 +40,7 @@ class AlsoBalance(Constraint):
 
     @classmethod
     def build(cls, problem: ProblemView, given: Given) -> Self | None:
-        listed = given.get("also_balance", ())
-        listed = [listed] if isinstance(listed, str) or not isinstance(listed, Sequence) else list(listed)
-        if len(listed) > 1 and all(isinstance(name, str) and "," not in name for name in listed):
-            listed = [listed]  # One election's columns.
+        listed = column_sets_in(given, "also_balance")
         return cls(tuple(_election(problem, columns) for columns in listed)) if listed else None
 
     def as_json(self) -> dict[str, object]:

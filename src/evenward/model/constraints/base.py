@@ -3,7 +3,7 @@
 import csv
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self, TypeAlias, TypeVar
 
@@ -51,6 +51,14 @@ def names_in(given: object, columns: Attributes, name: str) -> list[str]:
         names.append(next((candidate for candidate in joined if columns.has(candidate)), joined[-1]))
         del pieces[: len(joined) - joined.index(names[-1])]
     return names or [given]
+
+
+def column_sets_in(given: Given, name: str) -> list[Any]:
+    """Return the sets of columns that a repeated keyword names. A flat list of names is one set."""
+    listed = given.get(name, ())
+    sets = [listed] if isinstance(listed, str) or not isinstance(listed, Sequence) else list(listed)
+    is_flat = len(sets) > 1 and all(isinstance(column, str) and "," not in column for column in sets)
+    return [sets] if is_flat else sets
 
 
 def integer_in(given: object) -> object:

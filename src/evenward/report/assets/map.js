@@ -3,9 +3,9 @@ function showMaps(map) {
   const section = byId("map"), holder = byId("maps"), probe = document.createElement("canvas").getContext("2d");
   for (const name of ["units", "places", "fixed"]) map[name] = decode(map[name]);
   const insets = map.insets.map((box, at) => ({ box, letter: "ABCDEF"[at] })), aspect = map.box[2] / map.box[3];
-  const compared = map.plans.length > 1, across = compared && aspect < 2.2 ? 2 : 1;
+  const compared = map.plans.length > 1, across = aspect >= 2.2 ? 1 : map.plans.length === 4 ? 2 : Math.min(map.plans.length, 3);
   const kept = `${12.5 + (insets.length ? 12 : 0) * (compared ? 0.5 : 1) + (compared ? 3 : 0)}rem`;
-  Object.entries({ aspect, across, down: map.plans.length / across, kept })
+  Object.entries({ aspect, across, down: Math.min(Math.ceil(map.plans.length / across), 2), kept })
     .forEach(([name, value]) => holder.style.setProperty(`--${name}`, value));
   section.hidden = false;
   let view = map.whole ? "district" : "unit", camera, whole, timer, unit = -1;
@@ -97,7 +97,7 @@ function showMaps(map) {
       lines.push(`In ${name}${balance}${compared ? ` (${shownPlan.title})` : ""}`);
     }
     const district = plan === map.plans[0] ? plan.districtOf[unit] : -1;
-    const wanted = data.columns.filter(({ title, texts }) => texts[district] && / share$|^(Population|Deviation|Faults|Capacity|Load( before)?)$/.test(title));
+    const wanted = data.columns.filter(({ title, texts }) => texts[district] && / share$| to |^(Population|Deviation|Faults|Capacity|Load( before)?)$/.test(title));
     return [...lines, ...wanted.map(({ title, texts }) => `${title}: ${texts[district]}`)];
   }
 
@@ -170,7 +170,7 @@ function showMaps(map) {
   for (const input of byId("views").querySelectorAll("input")) {
     input.checked = input.value === view;
     input.onchange = () => { choose(input.value); draw(); };
-    const shown = { district: map.whole, moved: compared }[input.value] ?? (map.plans[0].layers?.[input.value] || map.groups.length);
+    const shown = { district: map.whole, moved: Boolean(map.moved) }[input.value] ?? (map.plans[0].layers?.[input.value] || map.groups.length);
     if (!shown) input.parentElement.remove();
   }
   panes.forEach(listen);

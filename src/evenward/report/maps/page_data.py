@@ -194,8 +194,6 @@ def legends(scene: Scene) -> str:
         ]
     entries += [entry(every, "site", scene.site_word)] * bool(len(scene.sites.points))
     entries += [entry("district", "fixed", "Fixed units")] * bool(len(scene.sites.areas.points))
-    if any(scene.plans[-1].aliases):
-        entries.append(
-            f'<span data-views="{every}">The compared plan&rsquo;s own names are in brackets</span>'
-        )
+    if scene.has_aliases:
+        entries.append(f'<span data-views="{every}">Another plan&rsquo;s own names are in brackets</span>')
     return "".join(entries)

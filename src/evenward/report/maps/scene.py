@@ -1,4 +1,4 @@
-"""All that a map shows of a plan, and of one that it is compared with."""
+"""All that a map shows of a plan, and of those that stand beside it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +13,7 @@ from evenward.model.attributes import Categories
 from evenward.model.constraints.places import Places
 from evenward.model.constraints.sites import Sites
 from evenward.report.checked_plan import CheckedPlan
-from evenward.report.comparison import Comparison
+from evenward.report.lineup import Lineup
 from evenward.report.maps.colouring import colours_for
 from evenward.report.maps.geometry import Canvas, Rings, dissolve, lines_of, rings_of, widest_circles
 from evenward.report.words import tags
@@ -96,12 +96,13 @@ class Scene:
     Only a `whole` plan has colours, labels, places and sites.
     """
 
-    def __init__(self, checked: CheckedPlan, comparison: Comparison | None) -> None:
+    def __init__(self, lineup: Lineup) -> None:
+        checked = lineup.first
         assert checked.region.shapes
-        self.checked, self.comparison, self.whole = checked, comparison, checked.is_whole
+        self.checked, self.comparison, self.whole = checked, lineup.compared, checked.is_whole
         self.canvas, names = Canvas(checked.region.shapes), tags(checked.plan.names)
-        self.plans = [self._drawn(checked, "This plan", np.arange(len(names)), names, [""] * len(names))]
-        if comparison:
+        self.plans = [self._drawn(checked, lineup.title, np.arange(len(names)), names, [""] * len(names))]
+        for comparison in lineup.others:
             theirs, our_names = list(map(shorten, comparison.other.plan.names)), checked.plan.names
             labels = [names[key] if key < len(names) else "" for key in comparison.keys.tolist()]
             aliases = [
@@ -117,6 +118,10 @@ class Scene:
     ) -> DrawnPlan:
         outlines = dissolve(self.canvas.polygons, checked.plan.labels, len(keys))
         return DrawnPlan(checked, title, keys, labels, aliases, outlines)
+
+    @property
+    def has_aliases(self) -> bool:
+        return any(alias for plan in self.plans for alias in plan.aliases)
 
     @cached_property
     def zonings(self) -> list[Zoning]:

@@ -5,6 +5,7 @@ from html import escape
 from typing import Any
 
 from evenward.errors import counted
+from evenward.report.page_tables import columns_table
 from evenward.report.zones.loads import LoadChart, LoadLine, load_chart
 from evenward.report.zones.sentences import trip_changes
 from evenward.report.zones.tables import transfer_columns
@@ -14,12 +15,8 @@ from evenward.report.zones.zoning import Zoning
 def changes_section(zoning: Zoning, facts: Mapping[str, Any]) -> str:
     if not facts["transfers"]:
         return ""
-    columns = transfer_columns(zoning, facts)
-    head = "".join(f"<th>{escape(column.title)}</th>" for column in columns)
-    cells = ([f"<td>{escape(column.text(value))}</td>" for value in column.values] for column in columns)
-    body = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*cells, strict=True))
     trips = "".join(f"<p>{escape(sentence)}</p>" for sentence in trip_changes(zoning, facts))
-    table = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    table = columns_table(transfer_columns(zoning, facts))
     title = f"Who moves, in {counted(len(facts['transfers']), 'transfer')}"
     return f'<section id="transfers"><h2>{title}</h2>{trips}<div tabindex="0">{table}</div></section>'
 

@@ -206,7 +206,7 @@ def _count(zoning: Zoning, facts: Facts, bound: Any, best: bool) -> str:
     count, sites = facts["balanced_districts"], counted(facts["districts"], zoning.nouns.site)
     since = _since(count, zoning.balanced_before if zoning.has_moves else None, amount)
     text = f"{count:,} of {sites} {'is' if count == 1 else 'are'} balanced{since.removeprefix(amount(count))}"
-    if bound is None or count == facts["districts"]:
+    if bound is None or bound >= facts["districts"]:
         return f"{text}."
     return f"{text}, and no plan has more{'' if best else f' than {bound:,}'}."
 

@@ -6,7 +6,7 @@ from typing import Any
 from evenward.errors import shorten
 from evenward.model.constraints.whole_plan import WholePlan
 from evenward.model.objectives import LeastDissimilarity
-from evenward.report.districts import Column, table_columns
+from evenward.report.districts import Column, file_table
 from evenward.report.words import amount
 from evenward.report.zones.zoning import Zoning
 
@@ -105,5 +105,5 @@ def _usual_columns(zoning: Zoning, changes: dict[str, Any] | None) -> list[Colum
     ]
     return [
         column._replace(values=column.values + [cells.get(column.title) for cells in closed])
-        for column in table_columns(zoning.checked.rows, changes)
+        for column in file_table(zoning.checked, changes)
     ]

@@ -6,7 +6,7 @@ import numpy as np
 
 from evenward.model.constraints.also_balance import AlsoBalance
 from evenward.model.problem import Problem
-from evenward.verify.elections import conditions_of, standing
+from evenward.verify.elections import conditions_of, standing, with_margins
 from evenward.verify.findings import Condition, Districts, Finding
 
 
@@ -23,17 +23,13 @@ def check(rule: AlsoBalance, districts: Districts) -> Finding:
         for election, found in zip(rule.elections, others, strict=True)
     ]
     columns: dict[str, list[Any]] = {"also_shares": list(map(list, zip(*shares, strict=True)))}
-    if districts.problem.districts:  # The narrowest of all, in place of the groups' own.
-        columns["margin"] = [
-            min((margin for margin in margins if margin is not None), default=None)
-            for margins in zip(*(found.margins for found in (first, *others)), strict=True)
-        ]
-    return Finding(
+    finding = Finding(
         [fault for found in others for fault in found.faults],
         by_district=columns,
         balanced=np.logical_and.reduce([found.enough for found in others]),
         limits=[found.limit for found in others],
     )
+    return with_margins(finding, [first, *others])  # These take the place of the groups' own.
 
 
 def conditions(rule: AlsoBalance, problem: Problem) -> list[Condition]:

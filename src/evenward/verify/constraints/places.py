@@ -1,5 +1,7 @@
 """How many places a plan splits."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from evenward.errors import counted, shorten
@@ -9,9 +11,13 @@ from evenward.verify.findings import Districts, Finding, at_most
 
 
 def check(rule: Places, districts: Districts) -> Finding:
-    faults, limits, by_place = [], [], {}
+    faults, limits, by_place, split_places = [], [], {}, []
     for kind in rule.kinds:
-        (splits, extra), name = _splits_and_extra_pieces(kind, districts.plan), shorten(kind.name)
+        split, name = _split_places(kind, districts.plan), shorten(kind.name)
+        splits, extra = len(split), sum(len(parts) - 1 for parts in split.values())
+        split_places += [
+            {"kind": kind.name, "place": place, "districts": split[place]} for place in sorted(split)
+        ]
         limits.append(at_most(f"Splits of {name} ({len(kind.names):,} places)", splits, kind.max_splits))
         if not limits[-1].kept:
             faults.append(f"The plan splits {splits:,} of {name}, over the limit of {kind.max_splits:,}.")
@@ -25,14 +31,17 @@ def check(rule: Places, districts: Districts) -> Finding:
     first = by_place[rule.kinds[0].name]
     return Finding(
         plan_faults=faults,
-        measures={**first, "by_place": by_place},
+        measures={**first, "by_place": by_place, "split_places": split_places},
         tightest={f"max_{key}": [counts[key] for counts in by_place.values()] for key in first},
         limits=limits,
     )
 
 
-def _splits_and_extra_pieces(kind: PlaceKind, plan: Plan) -> tuple[int, int]:
+def _split_places(kind: PlaceKind, plan: Plan) -> dict[str, list[object]]:
+    """Return the districts of each place that lies in several."""
     named = (kind.values >= 0) & (plan.labels != UNCOVERED)
     pieces = np.unique(kind.values[named] * len(plan.names) + plan.labels[named])
-    splits = int(np.count_nonzero(np.bincount(pieces // max(len(plan.names), 1)) > 1))
-    return splits, len(pieces) - len(np.unique(kind.values[named]))
+    found = defaultdict(list)
+    for place, district in (divmod(piece, len(plan.names)) for piece in pieces.tolist()):
+        found[kind.names[place]].append(plan.names[district])
+    return {place: parts for place, parts in found.items() if len(parts) > 1}

@@ -9,8 +9,10 @@ import numpy as np
 from evenward.errors import InputError, NoPlanError, counted, keyword, shorten
 from evenward.methods.common.clock import stop_if_interrupted
 from evenward.methods.common.conditions import protected_slack
+from evenward.methods.common.partisan import leads
 from evenward.methods.common.pooled import exact_multipliers
-from evenward.model.arrays import sums_by
+from evenward.model.arrays import Exact, sums_by
+from evenward.model.constraints.fairness import Fairness, Votes
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.places import Places
 from evenward.model.constraints.population import Population, most_districts_of
@@ -96,28 +98,85 @@ def refuse_impossible_sites(problem: Problem) -> None:
             )
 
 
-def refuse_too_few_of_a_group(problem: Problem) -> None:
-    """Raise an error if a protected group is too small for the number of districts asked for.
+def _most_with_slack(amounts: Exact, slack: Exact) -> int:
+    """Bound the amount that a set of units can hold, if their slacks add up to 0 or more."""
+    amounts, slack = amounts.astype(object), slack.astype(object)
+    [step] = exact_multipliers(amounts, slack[:, None])
+    gains = amounts * step.denominator + slack * step.numerator
+    return int(gains[gains > 0].sum()) // step.denominator
 
-    Taken together, the protected districts have the group's share too. So they hold no more people than the
-    largest fractional choice of units that has it.
+
+def _most_districts_with_slack(problem: Problem, slack: Exact) -> int:
+    """Bound the districts whose slack is 0 or more.
+
+    Taken together, they have such a slack too. So they hold no more people than `_most_with_slack` allows.
     """
-    if not (protect := problem.get(Protect)):
-        return
-    people = problem.the(Population).people.values.astype(object)
-    for protection in protect.protections:
-        slack = protected_slack(protection).astype(object)
-        [step] = exact_multipliers(people, slack[:, None])
-        gains = people * step.denominator + slack * step.numerator
-        room = int(gains[gains > 0].sum()) // step.denominator
-        most = most_districts_of(room, problem.windows, int(people.sum()))
-        most = min(most, int(((slack >= 0) & (protection.values[:, 1] > 0) | (slack > 0)).sum()))
+    people = problem.people.values
+    return most_districts_of(_most_with_slack(people, slack), problem.windows, int(people.sum()))
+
+
+def refuse_too_few_of_a_group(problem: Problem) -> None:
+    """Raise an error if a protected group is too small for the number of districts asked for."""
+    for protection in rule.protections if (rule := problem.get(Protect)) else ():
+        slack = protected_slack(protection)
+        likely = int(((slack >= 0) & (protection.values[:, 1] > 0) | (slack > 0)).sum())
+        most = min(_most_districts_with_slack(problem, slack), likely)
         if most < protection.districts:
             raise InputError(
                 f"The region has too few of {shorten(protection.column)} for "
                 f"{counted(protection.districts, 'district')} with {protection.words}: even its likeliest "
                 f"units, wherever they lie, fill only {most:,}. Lower the number or the share in `protect=`."
             )
+
+
+def refuse_unreachable_results(problem: Problem) -> None:
+    """Raise an error if the votes, however they were shared out, can't give these seats or so small a gap."""
+    rule, districts = problem.get(Fairness), len(problem.windows)
+    if not (rule and rule.binds(problem)):
+        return
+    all_of_them = f"{counted(districts, 'district')}, wherever they are drawn"
+    for votes in rule.elections:
+        lead, (party, other) = leads(votes), map(shorten, votes.parties)
+        most = min(
+            _most_districts_with_slack(problem, lead), int((lead > 0).sum()), districts - int(lead.sum() <= 0)
+        )
+        least = districts - _most_districts_with_slack(problem, -lead)
+        if (rule.min_seats or 0) > most:
+            raise InputError(
+                f"{party} has the votes to beat {other} in at most {most:,} of {all_of_them}. "
+                f"Lower `min_seats=` to {most:,} or less."
+            )
+        if rule.max_seats is not None and rule.max_seats < least:
+            raise InputError(
+                f"{party} beats {other} in at least {least:,} of {all_of_them}. "
+                f"Raise `max_seats=` to {least:,} or more."
+            )
+        if rule.max_efficiency_gap is not None and rule.max_efficiency_gap < (
+            gap := _least_gap(rule, votes, districts)
+        ):
+            raise InputError(
+                f"With these votes{' and seats' * bool(rule.seat_limits)}, every plan has an efficiency gap "
+                f"over {percent(rule.max_efficiency_gap)} in {votes.title}. Raise `max_efficiency_gap=` to "
+                f"at least {_percent_rounded_up(gap)}."
+            )
+
+
+def _least_gap(rule: Fairness, votes: Votes, districts: int) -> Fraction:
+    """Bound the size of the efficiency gap, by the most votes that each party's districts can hold."""
+    turnout, lead = votes.values.sum(axis=1), leads(votes)
+    everyone, even = int(turnout.sum()), 2 * int(lead.sum())
+    least, most = (
+        everyone - 2 * _most_with_slack(turnout, -lead),
+        2 * _most_with_slack(turnout, lead) - everyone,
+    )
+    least, most = max(least, -everyone), min(most, everyone)
+    if rule.min_seats == districts or (districts == 1 and even > 0):
+        least = everyone
+    if districts == 1 and even < 0:
+        most = -everyone
+    if rule.max_seats == 0:  # Districts may all tie.
+        most = min(most, 0)
+    return Fraction(max(least - even, even - most, 0), 2 * everyone)
 
 
 def refuse_too_few_splits(problem: Problem) -> None:

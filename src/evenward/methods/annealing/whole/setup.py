@@ -8,17 +8,22 @@ from evenward.methods.annealing.whole.apportionment import apportion
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.methods.annealing.whole.terms.balance import BalanceTerm
 from evenward.methods.annealing.whole.terms.cut_edges import CUT_EDGES, CutEdgesTerm
+from evenward.methods.annealing.whole.terms.different import DifferentTerm
 from evenward.methods.annealing.whole.terms.dissimilarity import DissimilarityTerm
+from evenward.methods.annealing.whole.terms.efficiency_gap import EfficiencyGapTerm
 from evenward.methods.annealing.whole.terms.empty_units import EMPTY_UNITS, EmptyUnitsTerm
 from evenward.methods.annealing.whole.terms.fixed_units import FixedUnitsTerm
 from evenward.methods.annealing.whole.terms.interface import Term
 from evenward.methods.annealing.whole.terms.loads import LoadsTerm
+from evenward.methods.annealing.whole.terms.margin import MarginTerm
+from evenward.methods.annealing.whole.terms.mean_median import MeanMedianTerm
 from evenward.methods.annealing.whole.terms.moved import MovedTerm
 from evenward.methods.annealing.whole.terms.places import PlacesTerm
 from evenward.methods.annealing.whole.terms.polsby_popper import PolsbyPopperTerm
 from evenward.methods.annealing.whole.terms.population import PopulationTerm
 from evenward.methods.annealing.whole.terms.protect import ProtectTerm
 from evenward.methods.annealing.whole.terms.radius import RadiusTerm
+from evenward.methods.annealing.whole.terms.seats import SeatsTerm
 from evenward.methods.annealing.whole.terms.size import SizeTerm
 from evenward.methods.annealing.whole.terms.transfers import TransfersTerm
 from evenward.methods.annealing.whole.terms.travel import ReachTerm, TravelTerm
@@ -34,6 +39,7 @@ TERMS: tuple[type[Term], ...] = (
     PopulationTerm,
     LoadsTerm,
     BalanceTerm,
+    MarginTerm,
     CutEdgesTerm,
     PlacesTerm,
     MovedTerm,
@@ -43,6 +49,10 @@ TERMS: tuple[type[Term], ...] = (
     TransfersTerm,
     EmptyUnitsTerm,
     ProtectTerm,
+    SeatsTerm,
+    EfficiencyGapTerm,
+    MeanMedianTerm,
+    DifferentTerm,
     PolsbyPopperTerm,
     FixedUnitsTerm,
     RadiusTerm,
@@ -57,6 +67,7 @@ def search_problem(problem: Problem) -> SearchProblem:
         refusals.refuse_impossible_sites(problem)
     placement = apportion(problem, earlier_plan(problem))
     refusals.refuse_too_few_of_a_group(problem)
+    refusals.refuse_unreachable_results(problem)
     refusals.refuse_too_few_splits(problem)
     graph, windows = search_graph(problem), problem.windows
     everyone = sum(window.ideal for window in windows) or 1

@@ -8,6 +8,7 @@ from evenward.jit.stopwatch import search_time
 from evenward.methods.common.assignment.eligibility import Eligibility
 from evenward.methods.common.budget import Budget
 from evenward.model.constraints.also_population import AlsoPopulation
+from evenward.model.constraints.different import Different
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.sites import Sites
 from evenward.model.multipliers import Multipliers
@@ -27,6 +28,8 @@ _SOFTNESS = (0.3, 0.1, 0.1, 0.03, 0.03, 0.01, 0.01, 0.003, 0.003, 0.001, 0.001)
 
 def objectives_with_programmes(problem: Problem) -> list[Objective]:
     """Return the objectives on which the programme can prove more than is known without it."""
+    if problem.get(Different):  # The search for the first plan has proven them.
+        return []
     moved = problem.get(Moved)
     wanted = {
         LeastTravel(): True,

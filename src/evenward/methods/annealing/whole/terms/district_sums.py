@@ -76,10 +76,15 @@ def _copy_row(ledger: Ledger, row: int, district: int) -> None:
 
 
 @inlined
-def _apply(term: Any, state: State, move: Move) -> None:
+def take_trial_rows(ledger: Ledger, move: Move) -> None:
     old, new, _, _ = move
-    _copy_row(term.ledger, term.ledger.trial_row, old)
-    _copy_row(term.ledger, term.ledger.trial_row + 1, new)
+    _copy_row(ledger, ledger.trial_row, old)
+    _copy_row(ledger, ledger.trial_row + 1, new)
+
+
+@inlined
+def _apply(term: Any, state: State, move: Move) -> None:
+    take_trial_rows(term.ledger, move)
 
 
 @inlined

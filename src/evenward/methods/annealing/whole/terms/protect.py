@@ -31,18 +31,24 @@ class RunningProtection(NamedTuple):
     ledger: Ledger
     quota: Quota
     share_scale: float
+    least_slack: float
+    least_whole: float
 
 
 @dataclass(frozen=True, eq=False)
 class ProtectTerm(Term):
     """The term for one protection.
 
-    `share_scale` turns a slack over a whole into a share. `words` name the rule in advice.
+    `share_scale` turns a slack over a whole into a share. `words` name the rule in advice. A district
+    passes with the `least_slack` and the `least_whole`.
     """
 
     table: Floats
     share_scale: float
     words: str
+    verb: str = "lower"
+    least_slack: float = 0.0
+    least_whole: float = 1.0
 
     @classmethod
     def build(cls, problem: Problem, graph: SearchGraph) -> Iterator[Term]:
@@ -62,7 +68,8 @@ class ProtectTerm(Term):
 
     def start(self, level: Level, earlier: RunningProtection | None) -> RunningProtection:
         [name], quota = self.caps, first_quota(level, earlier.quota if earlier else None)
-        return RunningProtection(make_ledger(level, name, level.by_node(self.table)), quota, self.share_scale)
+        ledger = make_ledger(level, name, level.by_node(self.table))
+        return RunningProtection(ledger, quota, self.share_scale, self.least_slack, self.least_whole)
 
     def cooled(self, running: RunningProtection, level: Level, moment: Moment) -> RunningProtection:
         """Target the districts that are nearest to passing.
@@ -70,13 +77,15 @@ class ProtectTerm(Term):
         A closed district that falls short can't change, so it comes last.
         """
         slack, whole = running.ledger.sums[: level.districts].T
-        hopeless = (whole == 0) | (level.placement.closed & (slack < 0))
+        hopeless = (whole < max(self.least_whole, self.least_slack)) | (
+            level.placement.closed & (slack < self.least_slack)
+        )
         nearest_first = np.argsort(np.where(hopeless, np.inf, -slack / np.maximum(whole, 1)), kind="stable")
         targeted = np.argsort(nearest_first) < level.districts - max(self.caps.values())
         return running._replace(quota=cooled_quota(running.quota, targeted, moment))
 
     def loosenings(self) -> Iterator[Loosening]:
-        yield Loosening(next(iter(self.caps)), self.words, "lower")
+        yield Loosening(next(iter(self.caps)), self.words, self.verb)
 
 
 judges_districts(RunningProtection)
@@ -85,8 +94,10 @@ judges_districts(RunningProtection)
 @judge.of(RunningProtection)
 def _judge(term: RunningProtection, row: int, district: int) -> tuple[float, float]:
     slack, whole = term.ledger.sums[row, _SLACK], term.ledger.sums[row, _WHOLE]
-    shortfall = -slack * term.share_scale / whole if whole > 0 else 1.0
-    return shortfall_cost(term.quota, district, shortfall), 0.0 if slack >= 0 and whole > 0 else 1.0
+    if slack >= term.least_slack and whole >= term.least_whole:
+        return 0.0, 0.0
+    shortfall = (term.least_slack - slack) * term.share_scale / whole if whole > 0 else 1.0
+    return shortfall_cost(term.quota, district, shortfall), 1.0
 
 
 @adapt.of(RunningProtection)

@@ -32,8 +32,9 @@ class Quota(NamedTuple):
     most_price: float
 
 
-def first_quota(level: Level, earlier: Quota | None) -> Quota:
-    first = np.full(level.districts, _FIRST_PRICES[level.goal.resumed])
+def first_quota(level: Level, earlier: Quota | None, prices: int | None = None) -> Quota:
+    """Return a quota with a price for each district, or with so many `prices`."""
+    first = np.full(prices or level.districts, _FIRST_PRICES[level.goal.resumed])
     return Quota(first if earlier is None else earlier.prices, np.zeros(len(first), np.bool_), 0.0, 0.0)
 
 
@@ -49,8 +50,13 @@ def shortfall_cost(quota: Quota, district: int, shortfall: float) -> float:
     return float(quota.prices[district] * min(shortfall + _LEAST_SHORTFALL, MOST_SHORTFALL))
 
 
+@inlined
+def adapt_price(quota: Quota, at: int, falls_short: bool) -> None:
+    price = quota.prices[at] * (1 + _PRICE_RISE if falls_short else 1 - quota.fall)
+    quota.prices[at] = min(max(price, _LEAST_PRICE), quota.most_price)
+
+
 @lean_kernel
 def adapt_quota(quota: Quota, ledger: Ledger) -> None:
     for district in range(len(quota.prices)):
-        price = quota.prices[district] * (1 + _PRICE_RISE if ledger.energy[district] > 0 else 1 - quota.fall)
-        quota.prices[district] = min(max(price, _LEAST_PRICE), quota.most_price)
+        adapt_price(quota, district, ledger.energy[district] > 0)
