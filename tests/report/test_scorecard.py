@@ -93,7 +93,7 @@ def test_a_tie_and_a_district_with_no_votes_are_no_ones_seats(region):
 def test_two_groups_are_compared_with_no_election(region):
     verdict = evenward.check(region, COLUMNS, **RULES)
     assert (verdict.elections, verdict.larger_in) == (None, {"<a>": 2, "$b$": 2})
-    assert "<a> is the larger in 2 districts, and $b$ in 2; 2 are tied." in verdict.summary()
+    assert "<a> is the larger in 2 districts, and $b$ in 2; 2 are tied or empty." in verdict.summary()
 
 
 @pytest.mark.parametrize("earlier", ["start", "compare"])
@@ -127,3 +127,13 @@ def test_a_bound_that_says_nothing_is_not_printed(cli):
     result = evenward.solve(region, **rules, objective="count", steps=1000)
     assert (result.balanced_districts, result.count_bound) == (0, 2)
     assert "o plan" not in result.summary() and "Certificate" not in result.summary()
+
+
+def test_elections_that_share_a_column_each_have_their_own_result(cli):
+    frame = rectangles([1], [1], a=[9999], b=[10001], c=[1111])
+    region, rules = evenward.read(frame, id="id", groups="a,b"), {"districts": 1, "min_share": "10%"}
+    *_, head, row = evenward.check(region, {0: 1}, **rules, also_balance="a,c").summary().splitlines()
+    assert head.split().count("to") == 2 and "49.995% to 50.005%  90.0% to 10.0%" in row
+    runs = evenward.sweep(region, **rules, election=["a,b", "a,c"], max_seats=[1], steps=100)
+    head, row = (line.split() for line in runs.summary().splitlines()[:2])
+    assert [dict(zip(head, row, strict=True))[key] for key in ("seats_a_b", "seats_a_c")] == ["0", "1"]

@@ -8,7 +8,7 @@ from evenward.errors import shorten
 from evenward.report.checked_plan import CheckedPlan
 from evenward.report.words import amount, result_text
 
-_MARGIN, _BEFORE = "Margin", "protected_shares_before"
+_BEFORE = "protected_shares_before"
 
 
 class Column(NamedTuple):
@@ -28,6 +28,15 @@ _CHANGES: list[tuple[str, str, Callable[[Any], str]]] = [
 
 def file_table(checked: CheckedPlan, changes: dict[str, Any] | None) -> list[Column]:
     """Return the columns of a plan's rows, and of any `changes` from a compared plan. Faults come last."""
+    return _columns(checked, changes, for_readers=False)
+
+
+def readers_table(checked: CheckedPlan, changes: dict[str, Any] | None) -> list[Column]:
+    """Return the table as people read it. Two groups' shares are one result, in place of a margin."""
+    return _columns(checked, changes, for_readers=True)
+
+
+def _columns(checked: CheckedPlan, changes: dict[str, Any] | None, *, for_readers: bool) -> list[Column]:
     rows = checked.rows
     first = rows[0] if rows else {"district": None, "units": None, "weight": None, "balanced": None}
 
@@ -48,22 +57,22 @@ def file_table(checked: CheckedPlan, changes: dict[str, Any] | None) -> list[Col
         shares = [(row.get(_BEFORE) or {}).get(group) for row in source]
         return [Column(f"{group} before", shares, "{:.2%}".format)] * (_BEFORE in source[0])
 
+    shares = _share_columns(rows, as_results=for_readers and "margin" in first)
+    votes = [
+        Column(" to ".join(election["parties"]), [row["vote_shares"][at] for row in rows], _two_way)
+        for at, election in enumerate(checked.findings.measures.get("elections", ()))
+    ]
     return [
         *plain("district", "District", shorten),
         *plain("units", "Units", amount),
         *plain("weight", "Weight", amount),
         *by_group("counts", "", amount),
-        *by_group("shares", " share", "{:.2%}".format),
-        *(
-            Column(f"{group} share", [row["also_shares"][at][group] for row in rows], "{:.2%}".format)
-            for at, election in enumerate(first.get("also_shares") or ())
-            for group in election
-        ),
+        *shares,
         *(
             column._replace(values=["yes" if balanced else "no" for balanced in column.values])
             for column in plain("balanced", "Balanced", str)
         ),
-        *plain("margin", _MARGIN, "{:+.2%}".format),
+        *plain("margin", "Margin", "{:+.2%}".format) * (not for_readers),
         *(
             column
             for share in by_group("protected_shares", "", "{:.2%}".format)
@@ -75,10 +84,7 @@ def file_table(checked: CheckedPlan, changes: dict[str, Any] | None) -> list[Col
         *plain("polsby_popper", "Polsby-Popper", "{:.3f}".format),
         *plain("reock", "Reock", "{:.3f}".format),
         *plain("convex_hull", "Convex hull", "{:.3f}".format),
-        *(
-            Column(f"{a} to {b}", [row["vote_shares"][at] for row in rows], _two_way)
-            for at, (a, b) in enumerate(_parties(checked))
-        ),
+        *(column for column in votes if column.title not in [shown.title for shown in shares]),
         *(
             Column(title, [row[key] for row in changes["by_district"]], form)
             for key, title, form in _CHANGES
@@ -88,24 +94,21 @@ def file_table(checked: CheckedPlan, changes: dict[str, Any] | None) -> list[Col
     ]
 
 
-def readers_table(checked: CheckedPlan, changes: dict[str, Any] | None) -> list[Column]:
-    """Return the table as people read it. Two groups' shares are one result, in place of a margin."""
-    columns, groups = file_table(checked, changes), checked.region.groups
-    margins = next((column.values for column in columns if column.title == _MARGIN), None)
-    if margins and len(groups) == 2:
-        shares, title = [row["shares"][groups[0]] for row in checked.rows], " to ".join(groups)
-        result = Column(title, shares, partial(_two_way, margins=dict(zip(shares, margins, strict=True))))
-        columns = [
-            result if column.title == f"{groups[0]} share" else column
-            for column in columns
-            if column.title not in (f"{groups[1]} share", title)
-        ]
-    return [column for column in columns if column.title != _MARGIN]
-
-
-def _parties(checked: CheckedPlan) -> list[list[str]]:
-    return [election["parties"] for election in checked.findings.measures.get("elections", ())]
+def _share_columns(rows: list[dict[str, Any]], *, as_results: bool) -> list[Column]:
+    """Return the groups' shares, and those of any further sets of columns that must be balanced."""
+    columns = []
+    for by_district in zip(*([row["shares"], *row.get("also_shares", ())] for row in rows), strict=True):
+        shares = {group: [found[group] for found in by_district] for group in by_district[0]}
+        if as_results and len(shares) == 2:
+            firsts = next(iter(shares.values()))
+            margins = {share: row["margin"] for share, row in zip(firsts, rows, strict=True)}
+            columns.append(Column(" to ".join(shares), firsts, partial(_two_way, margins=margins)))
+        else:
+            columns += [Column(f"{group} share", values, "{:.2%}".format) for group, values in shares.items()]
+    return columns
 
 
 def _two_way(share: float, margins: Mapping[float, float | None] | None = None) -> str:
-    return result_text([share, 1 - share], margins[share] if margins else share - 0.5)
+    """Return a result with the decimals that tell it from a tie, and from the edge of the band."""
+    distances = [abs(distance) for distance in (share - 0.5, (margins or {}).get(share)) if distance]
+    return result_text([share, 1 - share], min(distances, default=None))

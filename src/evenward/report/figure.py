@@ -68,6 +68,8 @@ def plan_figure(lineup: Lineup, scene: Scene | None, facts: Mapping[str, Any]) -
     elif scene:
         _all_maps(sheet, scene, beside, sheet.inner, _TALLEST)
     if not (scene or checked.problem.has_balance or charted):
+        if lineup.alternatives and not zoning:
+            sheet.paragraph("Plan 1", 10, weight="bold")
         _deviations(sheet, checked)
     elif not scene and checked.problem.has_balance:
         _dots(sheet, dot_rows(lineup), 0.15, 0.7 if lineup.alternatives else 1.1)
@@ -101,6 +103,9 @@ def _zones(sheet: Sheet, zoning: Zoning, scene: Scene | None, facts: Mapping[str
             bottom, sheet.top = sheet.top, top
             zones.transfer_list(sheet, zoning, facts, _WIDTH, bottom - top, 1)
             sheet.top = max(bottom, sheet.top)
+    if facts.get("alternatives"):
+        sheet.paragraph("Plan 1 in detail", 10, weight="bold")
+    if scene:
         zones.layer_panels(sheet, scene, zoning)
     if zoning.has_capacities:
         zones.loads(sheet, zoning)

@@ -127,7 +127,9 @@ def _election_scores(election: Facts) -> dict[str, str]:
     for key, title, form in _LEANINGS:
         party = "neither" if election["favours"][key] is None else shorten(election["favours"][key])
         texts[title] = (
-            "not defined" if election[key] is None else f"{form(abs(election[key]))}, favours {party}"
+            "none for so few clear wins"
+            if election[key] is None
+            else f"{form(abs(election[key]))}, favours {party}"
         )
     return texts
 
@@ -161,7 +163,7 @@ def winner_lines(facts: Facts) -> list[str]:
         (first, firsts), (second, seconds) = facts["larger_in"].items()
         return [
             f"{shorten(first)} is the larger in {counted(firsts, 'district')}, and {shorten(second)} in "
-            f"{seconds:,}{_neither(districts - firsts - seconds, 'tied')}."
+            f"{seconds:,}{_neither(districts - firsts - seconds, 'tied or empty')}."
         ]
     return [
         f"{shorten(election['parties'][0])} wins {election['seats']:,} of {counted(districts, 'seat')} on "

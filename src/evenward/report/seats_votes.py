@@ -46,9 +46,14 @@ class Chart(NamedTuple):
         return range(0, self.districts + 1, step)
 
     @property
-    def results(self) -> list[Curve]:
-        """The curves whose result lies within the chart."""
-        return [curve for curve in self.curves if self.span[0] <= curve.result[0] <= self.span[1]]
+    def results(self) -> list[tuple[Curve, float]]:
+        """The curves whose result lies within the chart, last first, with the size of its dot.
+
+        A dot that others will cover is larger, and shows as a ring around them.
+        """
+        shown = [curve for curve in self.curves if self.span[0] <= curve.result[0] <= self.span[1]]
+        covers = [sum(other.result == curve.result for other in shown[:at]) for at, curve in enumerate(shown)]
+        return [(curve, 1 + min(count, 3) / 2) for curve, count in zip(shown, covers, strict=True)][::-1]
 
 
 def charts(facts: Mapping[str, Any]) -> list[Chart]:
@@ -82,8 +87,8 @@ def draw_chart(chart: Chart, axes: Any) -> None:
     axes.axhline(chart.districts / 2, color="#dddddd", lw=0.6, zorder=0)
     for curve in reversed(chart.curves):
         axes.plot(curve.shares, curve.seats, color=curve.colour, lw=1.3, label=curve.plan, clip_on=False)
-    for curve in reversed(chart.results):
-        axes.plot(*curve.result, "o", color=curve.colour, mec="white", ms=6, clip_on=False, zorder=3)
+    for curve, size in chart.results:
+        axes.plot(*curve.result, "o", color=curve.colour, mew=0, ms=5 * size, clip_on=False, zorder=3)
     if len(chart.curves) > 1:
         axes.legend(frameon=False, fontsize=7, loc="upper left", handlelength=1.2, reverse=True)
     axes.set(xlim=chart.span, ylim=(0, chart.districts), yticks=chart.ticks)
@@ -126,11 +131,9 @@ def chart_svg(chart: Chart) -> str:
         parts.append(
             line(list(zip(curve.shares, curve.seats, strict=True)), curve.colour, 'stroke-width="2"')
         )
-    for curve in reversed(chart.results):
+    for curve, size in chart.results:
         share, seats = curve.result
-        parts.append(
-            f'<circle cx="{x(share)}" cy="{y(seats)}" r="4.5" fill="{curve.colour}" stroke="white"/>'
-        )
+        parts.append(f'<circle cx="{x(share)}" cy="{y(seats)}" r="{4 * size}" fill="{curve.colour}"/>')
     for at, curve in enumerate(chart.curves if len(chart.curves) > 1 else ()):
         parts.append(text(_LEFT + 8, 14 + 14 * at, f"— {curve.plan}", "start", curve.colour))
     box = f"0 0 {_LEFT + _WIDTH + 10} {_HEIGHT + _UNDER + 10}"

@@ -51,19 +51,23 @@ def several_line(facts: Mapping[str, Any]) -> str:
     """Return what was found, if several plans were asked for."""
     if not facts.get("alternatives"):
         return shortfall_line(facts)
-    found = 1 + len(facts["alternatives"])
-    apart = f"Any two differ by at least {percent(Fraction(facts['min_difference']))} of the people."
-    return f"This is the best of {found:,} plans. {shortfall_line(facts) or apart}"
+    ranking = ", then ".join(OBJECTIVES[row["name"]].title.lower() for row in facts["objectives"])
+    least = percent(Fraction(facts["min_difference"]))
+    return (
+        f"The {1 + len(facts['alternatives']):,} plans are ranked by {ranking}, and any two differ by at "
+        f"least {least} of the people. {shortfall_line(facts)}"
+    ).rstrip()
 
 
 def shortfall_line(facts: Mapping[str, Any]) -> str:
     """Return a sentence if fewer plans were found than were asked for."""
     if facts.get("alternatives") is None or (found := 1 + len(facts["alternatives"])) == facts["plans"]:
         return ""
-    return (
-        f"Only {found:,} of the {facts['plans']:,} plans asked for {'was' if found == 1 else 'were'} found: "
-        f"no other that differs by {percent(Fraction(facts['min_difference']))} of the people turned up."
-    )
+    least, most = Fraction(facts["min_difference"]), 1 - Fraction(1, facts["districts"])
+    cause = f"no other that differs by {percent(least)} turned up. A smaller difference or more time may help"
+    if least > most:
+        cause = f"two plans of {counted(facts['districts'], 'district')} differ by at most {percent(most)}"
+    return f"Only {found:,} of the {facts['plans']:,} plans {'was' if found == 1 else 'were'} found: {cause}."
 
 
 def search_line(facts: Mapping[str, Any]) -> str:
@@ -84,6 +88,10 @@ def check_summary(facts: Mapping[str, Any], checked: CheckedPlan) -> str:
 
 
 def headline(facts: Mapping[str, Any], zoning: Zoning | None) -> str:
+    return "Plan 1: " * bool(facts.get("alternatives")) + _first_answer(facts, zoning)
+
+
+def _first_answer(facts: Mapping[str, Any], zoning: Zoning | None) -> str:
     if zoning:
         return sentences.headline(zoning, facts)
     if not _is_whole(facts):

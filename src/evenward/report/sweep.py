@@ -102,9 +102,7 @@ def _objective_columns(runs: Sequence[dict[str, Any]], at: int) -> list[Column]:
     """Return the values of the objective in this place, and its bounds if any is proven."""
     rows = [run["objectives"][at] for run in runs]
     name, bounds = rows[0]["name"], [row["bound"] for row in rows]
-    title, form = MEASURES.get(
-        name, (name.replace("-", "_"), "{:.2%}".format if name == Margin.name else amount)
-    )
+    title, form = MEASURES.get(name, (name.replace("-", "_"), _points if name == Margin.name else amount))
     rounded_down = OBJECTIVES[name].shown_bound if name in MEASURES else amount
     met = {row["bound"] for row in rows if row["bound"] == row["value"]}
 
@@ -114,6 +112,10 @@ def _objective_columns(runs: Sequence[dict[str, Any]], at: int) -> list[Column]:
 
     proven = [Column(f"{title}_bound", bounds, shown)] * any(bound is not None for bound in bounds)
     return [Column(title, [row["value"] for row in rows], form), *proven]
+
+
+def _points(margin: float) -> str:
+    return f"{100 * margin:.2f} points"
 
 
 def _zone_columns(runs: Sequence[dict[str, Any]]) -> list[Column]:
@@ -128,11 +130,11 @@ def _election_columns(runs: Sequence[dict[str, Any]]) -> list[Column]:
     elections = runs[0]["rules"].get("election", ()) if runs else ()
     return [
         Column(
-            key + f"_{party}" * (len(elections) > 1),
+            key + f"_{party}_{other}" * (len(elections) > 1),
             [run["elections"] and run["elections"][at][key] for run in runs],
             form,
         )
-        for at, (party, _) in enumerate(elections)
+        for at, (party, other) in enumerate(elections)
         for key, form in _ELECTION_SCORES.items()
     ]
 
@@ -163,9 +165,8 @@ def optimal_lines(runs: Sequence[dict[str, Any]]) -> list[str]:
 
 
 def sign_lines(runs: Sequence[dict[str, Any]]) -> list[str]:
-    """Return a line for each election that says how to read its columns."""
-    return [
-        f"The seats are those of {shorten(party)}. An efficiency_gap or a mean_median over 0 "
-        f"favours {shorten(other)}."
-        for party, other in (runs[0]["rules"].get("election", ()) if runs else ())
-    ]
+    """Return a line that says how to read the columns of any elections."""
+    if not (elections := runs[0]["rules"].get("election") if runs else None):
+        return []
+    party, other = map(shorten, elections[0] if len(elections) == 1 else ("the first party", "the second"))
+    return [f"The seats are those of {party}. An efficiency_gap or a mean_median over 0 favours {other}."]

@@ -63,7 +63,7 @@ def sweep_figure(runs: Sequence[dict[str, Any]], swept: Sequence[str]) -> Any:
             for style, name in marks
         ]
     )
-    if Count() in objectives:
+    if Count() in objectives and len({run["balanced_districts"] for run in runs} - {None}) > 1:
         sheet.paragraph(
             "A figure under a dot is the districts lost, against the best on its line.", 8, color="#555555"
         )

@@ -13,7 +13,11 @@ from samples import real_flags
 from scipy.optimize import linprog
 
 import evenward
+from evenward.api.request import make_problem
 from evenward.methods.annealing.engine import Tuning
+from evenward.methods.annealing.whole.rounds import Rounds
+from evenward.methods.annealing.whole.setup import search_problem
+from evenward.methods.common.budget import Budget
 
 CITY = oracle.region_of(oracle.leaning_grid(20, 20))
 RULES = {"min_share": "45%", "districts": 8, "population": "people"}
@@ -135,6 +139,18 @@ def test_a_check_gives_a_count_bound_only_from_a_sound_certificate():
     assert [checked(own) for own in (result.certificate, older, None)] == [(True, 7), (True, 8), (True, None)]
     assert checked(older | {"count_multipliers": ["-1", "0"]}) == (False, None)
     assert evenward.solve(CITY, c=3).count_bound is None
+
+
+def test_of_two_plans_with_one_count_the_one_nearer_to_another_is_reheated():
+    graph = oracle.with_counts(nx.path_graph(4), [(9, 1), (4, 4), (2, 8), (0, 20)])
+    rules = {"districts": 2, "min_share": "49%", "tolerance": "100%", "objective": "count"}
+    problem = make_problem(oracle.region_of(graph), rules)
+    rounds = Rounds(problem, search_problem(problem), Budget(), fixed_width=True)
+    for labels in ([0, 0, 1, 1], [0, 1, 1, 1]):
+        rounds.offer(np.array(labels))
+    assert rounds.promising.tolist() == [0, 0, 1, 1]
+    rounds.offer(np.array([0, 0, 0, 1]))
+    assert (rounds.best.labels.tolist(), rounds.promising.tolist()) == ([0, 0, 1, 1], [0, 0, 0, 1])
 
 
 def test_once_the_count_is_proven_the_plan_is_tidied():

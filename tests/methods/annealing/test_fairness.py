@@ -79,7 +79,10 @@ def test_a_city_is_steered_to_a_number_of_seats(seats):
     [
         ({"election": "g1,g0", "min_seats": 8}, "g1 has the votes to beat g0 in at most . of 8"),
         ({"max_seats": 0}, "g0 beats g1 in at least . of 8"),
-        ({"min_seats": 8, "max_efficiency_gap": "5%"}, "every plan has an efficiency gap over 5%"),
+        (
+            {"min_seats": 8, "max_efficiency_gap": "5%", "tolerance": "1%"},
+            "every plan has an efficiency gap over 5%",
+        ),
         ({"min_seats": 9}, "at most 8 of 8"),
         ({"min_seats": 5, "max_seats": 4}, "`min_seats=` is over `max_seats=`"),
         ({"election": None, "max_mean_median": "1%"}, "needs two parties' votes"),

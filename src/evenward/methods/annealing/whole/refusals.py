@@ -9,7 +9,7 @@ import numpy as np
 from evenward.errors import InputError, NoPlanError, counted, keyword, shorten
 from evenward.methods.common.clock import stop_if_interrupted
 from evenward.methods.common.conditions import protected_slack
-from evenward.methods.common.partisan import leads
+from evenward.methods.common.partisan import leads, signed_turnout
 from evenward.methods.common.pooled import exact_multipliers
 from evenward.model.arrays import Exact, sums_by
 from evenward.model.constraints.fairness import Fairness, Votes
@@ -152,7 +152,7 @@ def refuse_unreachable_results(problem: Problem) -> None:
                 f"Raise `max_seats=` to {least:,} or more."
             )
         if rule.max_efficiency_gap is not None and rule.max_efficiency_gap < (
-            gap := _least_gap(rule, votes, districts)
+            gap := _least_gap(problem, rule, votes)
         ):
             raise InputError(
                 f"With these votes{' and seats' * bool(rule.seat_limits)}, every plan has an efficiency gap "
@@ -161,22 +161,36 @@ def refuse_unreachable_results(problem: Problem) -> None:
             )
 
 
-def _least_gap(rule: Fairness, votes: Votes, districts: int) -> Fraction:
-    """Bound the size of the efficiency gap, by the most votes that each party's districts can hold."""
-    turnout, lead = votes.values.sum(axis=1), leads(votes)
+def _least_gap(problem: Problem, rule: Fairness, votes: Votes) -> Fraction:
+    """Bound the size of the efficiency gap, by the most votes that each party's districts can hold.
+
+    Any district that the first party does not win may be a tie, which counts for neither.
+    """
+    turnout, lead, districts = votes.values.sum(axis=1), leads(votes), len(problem.windows)
     everyone, even = int(turnout.sum()), 2 * int(lead.sum())
-    least, most = (
-        everyone - 2 * _most_with_slack(turnout, -lead),
-        2 * _most_with_slack(turnout, lead) - everyone,
+    not_won = min(
+        _most_with_slack(turnout, -lead), _most_in(problem, districts - (rule.min_seats or 0), turnout)
     )
-    least, most = max(least, -everyone), min(most, everyone)
-    if rule.min_seats == districts or (districts == 1 and even > 0):
-        least = everyone
-    if districts == 1 and even < 0:
-        most = -everyone
-    if rule.max_seats == 0:  # Districts may all tie.
-        most = min(most, 0)
+    least, most = everyone - 2 * not_won, min(2 * _most_with_slack(turnout, lead), 2 * everyone) - everyone
+    if rule.max_seats is not None:
+        most = min(most, _most_in(problem, rule.max_seats, turnout))
+    if districts == 1:
+        least = most = signed_turnout(*map(int, votes.values.sum(axis=0)))
     return Fraction(max(least - even, even - most, 0), 2 * everyone)
+
+
+def _most_in(problem: Problem, districts: int, amounts: Exact) -> int:
+    """Bound the amount that so many districts can hold, by the units with the most of it for each person."""
+    if districts <= 0:
+        return 0
+    room = sum(sorted(window.most for window in problem.windows)[-districts:])
+    people, amounts = problem.people.values.astype(object), amounts.astype(object)
+    order = np.argsort(-(amounts / np.maximum(people, 1)).astype(np.float64))
+    # Any price for a person gives a bound, and that of the first unit to be left out gives the lowest.
+    left_out = order[np.cumsum(people[order]) > room][:1].tolist()
+    price, per = (amounts[left_out[0]], people[left_out[0]]) if left_out else (0, 1)
+    gains = amounts * per - people * price
+    return int(room * price + gains[gains > 0].sum()) // per
 
 
 def refuse_too_few_splits(problem: Problem) -> None:

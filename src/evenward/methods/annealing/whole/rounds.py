@@ -71,6 +71,9 @@ class Rounds:
         usual = min(_STEPS_A_DISTRICT * search.districts, _STEPS_A_UNIT * problem.region.units)
         self.usual_steps = max(usual, _LEAST_STEPS)
         self.best: Candidate | None = None
+        #: Of the plans that are as good in the first objective, the one that is nearest to a gain in it.
+        self.promising: Ints | None = None
+        self._promise: tuple[float, ...] = ()
         self.runs = self.steps = 0
         self.steps_a_second = inf
         self._pool = None
@@ -123,6 +126,9 @@ class Rounds:
         if not _islands_are_at_home(problem, search, labels):
             return False
         scores = self.scores_of(labels)
+        promise = (scores[0], search.term_of(search.ranking[0]).distance_to_a_gain(labels), *scores[1:])
+        if self.best is None or promise < self._promise:
+            self.promising, self._promise = labels, promise
         if self.best is None or scores < self.best.scores:
             self.best = Candidate(labels, scores)
         return True

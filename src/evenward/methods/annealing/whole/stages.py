@@ -143,14 +143,16 @@ class Stages:
         def make_run(number: int) -> Run:
             """Return the run of this number.
 
-            The schedules take turns, as none suits every region. Each runs afresh, and from the best plan.
+            The schedules take turns, as none suits every region. Each runs afresh, and from the best plan:
+            for the first objective, from the one of the best that is nearest to a gain.
             """
             schedule = term.schedules[number // 2 % len(term.schedules)]
             run = Run(schedule, steps, goals=stage.goals, enough=enough, incumbent=best)
             if scouting:
                 return replace(run, labels=best, begin=_SCOUTING_FROM)
             if number % 2:
-                return replace(run, labels=best, begin=self.random.uniform(*_REHEATING))
+                labels = best if held else rounds.promising
+                return replace(run, labels=labels, begin=self.random.uniform(*_REHEATING))
             return replace(run, labels=self.draft())
 
         rounds.improve(

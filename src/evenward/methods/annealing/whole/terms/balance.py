@@ -108,6 +108,12 @@ class BalanceTerm(Term):
         weights = balanced_weights(problem, labels)
         return -(len(weights) if self.name == Count.name else int(weights.sum()))
 
+    def distance_to_a_gain(self, labels: Ints) -> float:
+        """Return the least shortfall of a district that is not balanced, under `count`."""
+        sums = sums_by(labels, self.table, int(labels.max()) + 1)
+        shortfalls = -sums[:, 1:].min(axis=1) / np.maximum(sums[:, 0], 1)
+        return float(shortfalls[shortfalls > 0].min(initial=np.inf)) if self.name == Count.name else 0.0
+
     def total_for(self, problem: Problem, score: int) -> float:
         if self.name == Count.name:
             return float(score)

@@ -147,6 +147,10 @@ class Term(ABC):
         """Return the exact value of an objective's total for a plan by unit. Floats may have rounded it."""
         raise NotImplementedError
 
+    def distance_to_a_gain(self, labels: Ints) -> float:
+        """Return how far a plan is from a better score, if this objective moves in steps. Otherwise 0."""
+        return 0.0
+
     def total_for(self, problem: Problem, score: int) -> float:
         """Return the total that stands for this exact score."""
         return float(score)
