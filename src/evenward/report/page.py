@@ -78,7 +78,7 @@ def page(lineup: Lineup, scene: Scene | None, facts: Mapping[str, Any], command:
         command=escape(command or _call(facts)),
         shares=_SHARES if rows else "",
         transfers=changes_section(zoning, facts) if zoning else "",
-        loads=loads_section(zoning) if zoning else "",
+        loads=loads_section(zoning, facts) if zoning else "",
         listed=(f"{zoning.nouns.site.capitalize()}s" if zoning else "Districts")
         + " of plan 1" * bool(lineup.alternatives),
         layers=layer_choices(scene) if scene else "",

@@ -17,11 +17,11 @@ def changes_section(zoning: Zoning, facts: Mapping[str, Any]) -> str:
         return ""
     trips = "".join(f"<p>{escape(sentence)}</p>" for sentence in trip_changes(zoning, facts))
     table = columns_table(transfer_columns(zoning, facts))
-    title = f"Who moves, in {counted(len(facts['transfers']), 'transfer')}"
+    title = f"Who moves{_which_plan(facts)}, in {counted(len(facts['transfers']), 'transfer')}"
     return f'<section id="transfers"><h2>{title}</h2>{trips}<div tabindex="0">{table}</div></section>'
 
 
-def loads_section(zoning: Zoning) -> str:
+def loads_section(zoning: Zoning, facts: Mapping[str, Any]) -> str:
     if not zoning.has_capacities:
         return ""
     chart = load_chart(zoning)
@@ -34,13 +34,18 @@ def loads_section(zoning: Zoning) -> str:
         ("capacity", "Capacity", True),
         ("band", chart.band_label, True),
     ]
+    title = f"Each {zoning.nouns.site}&rsquo;s load{_which_plan(facts)}"
     legend = "".join(
         f'<span><i class="{look}"></i>{escape(text)}</span>' for look, text, used in entries if used
     )
     return (
-        f'<section id="loads"><h2>Each {zoning.nouns.site}&rsquo;s load</h2><p class="key">{legend}</p>'
+        f'<section id="loads"><h2>{title}</h2><p class="key">{legend}</p>'
         f'<div class="lines">{"".join(_line(zoning, chart, line) for line in lines)}</div></section>'
     )
+
+
+def _which_plan(facts: Mapping[str, Any]) -> str:
+    return " under plan 1" if facts.get("alternatives") else ""
 
 
 def _line(zoning: Zoning, chart: LoadChart, line: LoadLine) -> str:

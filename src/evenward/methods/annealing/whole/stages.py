@@ -1,6 +1,6 @@
 """Improve a valid plan in stages: one for each objective in order, and a last one for the cut edges."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from math import ceil, floor, inf, isfinite
 from typing import NamedTuple
@@ -10,10 +10,12 @@ import numpy as np
 from evenward.methods.annealing.whole.rounds import Rounds
 from evenward.methods.annealing.whole.run import Run, totals_of
 from evenward.model.arrays import Ints
-from evenward.model.objectives import OBJECTIVES, Weight
+from evenward.model.objectives import OBJECTIVES, Margin, Weight
 
 #: The budget is shared in these proportions: to the first objective, to each later one, and to the tie-break.
 _FIRST_SHARE, _LATER_SHARE, _TIE_SHARE = 4, 2, 1
+#: Under `count,margin` the count keeps its time, and the margin takes this part of the tie-break's.
+_MARGIN_PART = 0.9
 #: No round starts in this last part of the time.
 _LAST_PART = 0.02
 #: Runs last these multiples of the usual steps in turn, as no one length suits all (Luby's sequence).
@@ -83,7 +85,9 @@ class Stages:
                 self._make_round(_Stage(ranking, kept=0.0), _BRIEF_PART)
             return
         listed = len(problem.objectives)
-        shares = [_FIRST_SHARE, *[_LATER_SHARE] * (listed - 1), _TIE_SHARE][: len(ranking)]
+        shares: Sequence[float] = [_FIRST_SHARE, *[_LATER_SHARE] * (listed - 1), _TIE_SHARE][: len(ranking)]
+        if problem.objectives[1:] == (Margin(),):
+            shares = [_FIRST_SHARE, _MARGIN_PART * _TIE_SHARE, (1 - _MARGIN_PART) * _TIE_SHARE]
         for done in range(1, listed + 1):
             self._take(_Stage(ranking[:done], kept=sum(shares[done:]) / sum(shares)))
         if len(ranking) > listed:
