@@ -8,12 +8,14 @@ from evenward.api.keywords import CheckKeywords, given_in, lists_keywords
 from evenward.api.proofs import proven_facts
 from evenward.api.request import warn_if_no_population
 from evenward.api.results import Verdict
+from evenward.errors import warn
 from evenward.io.containers.files import PathLike
 from evenward.io.plans.assignments import read_plan
 from evenward.io.plans.certificates import read_certificate
 from evenward.model.certificate import Certificate
 from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
+from evenward.report.crossings import water_warning
 from evenward.verify.certificate import find_fault
 from evenward.verify.objectives import fault_in_bounds
 from evenward.verify.plan import check_plan
@@ -40,6 +42,8 @@ def check(
     checked = CheckedPlan(problem, given, check_plan(problem, given))
     faults += [fault for _, fault in checked.findings.faults]
     warn_if_no_population(named)
+    if crossings := water_warning(checked):
+        warn(crossings)
     if isinstance(proof, Certificate) and problem.has_balance:
         proof = find_fault(problem, proof) or proof
     if isinstance(proof, Certificate):

@@ -18,6 +18,7 @@ from evenward.model.constraints.sites import Sites
 from evenward.model.progress import Progress
 from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
+from evenward.report.crossings import water_warning
 from evenward.report.summary import shortfall_line
 
 
@@ -64,6 +65,9 @@ def solve(
     if wanted and (shortfall := shortfall_line(result.to_dict())):
         warn(shortfall)
     _warn_if_locked_districts_grew(result._checked)
+    for number, plan in enumerate([result, *(result.alternatives or ())], 1):
+        if crossings := water_warning(plan._checked):
+            warn(f"Plan {number}: " * bool(result.alternatives) + crossings)
     if certificate is not None:
         result.write_certificate(certificate)
     return result

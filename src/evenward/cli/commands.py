@@ -227,6 +227,8 @@ def _inputs(arguments: Namespace, *others: str | None) -> list[str]:
                 arguments.units,
                 arguments.adjacency,
                 arguments.polygons,
+                arguments.link,
+                arguments.unlink,
                 arguments.sites,
                 arguments.travel,
                 arguments.people,

@@ -40,6 +40,8 @@ INPUT: Flags = {
         "help": "close gaps this wide, in the file's units; metres if it has degrees",
     },
     "--link-islands": {"action": "store_true", "help": "join each island to its nearest unit"},
+    "--link": {"metavar": "FILE", "help": "pairs of units that are neighbours after all, as over a bridge"},
+    "--unlink": {"metavar": "FILE", "help": "pairs of units that are not neighbours, as across a bay"},
     "--missing": {"choices": ["error", "zero"], "help": "what a blank count is (default: error)"},
     "--decimal": {"choices": ["point", "comma"], "help": "the decimal mark, where the file leaves doubt"},
 }

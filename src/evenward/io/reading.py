@@ -17,6 +17,7 @@ from evenward.io.neighbours.lists import build_graph
 from evenward.io.neighbours.row_numbers import require_rows_in_order, with_ids_for_rows
 from evenward.io.opening import Adjacency, open_adjacency, open_units, shapes_in, without_layer_option
 from evenward.io.people.counting import with_people
+from evenward.io.relinking import relinked
 from evenward.io.tables.attributes import TableAttributes
 from evenward.io.tables.counts import NumberFormat, read_counts
 from evenward.io.tables.extra_rows import without_extra_rows, without_extra_rows_by_any_count
@@ -74,6 +75,8 @@ def read(
     adjacency_columns: str | Sequence[str] = (),
     people: Any = None,
     count_by: str | Sequence[str] = (),
+    link: Any = None,
+    unlink: Any = None,
 ) -> Region:
     """Read units, their counts and their neighbours.
 
@@ -83,7 +86,8 @@ def read(
     districts are to be balanced; `total` adds one more group, that column less the named ones. `join` is a
     table, or a list of them, with more columns for the same ids. `people` has a row for each person, with a
     point or a unit's id. It adds the column `count`, and `COL.value` for each value of each column in
-    `count_by`; nothing else of it is kept. The other keywords are the flags of the same names.
+    `count_by`; nothing else of it is kept. `link` and `unlink` are pairs of ids, or files of them, that are
+    neighbours after all or are not. The other keywords are the flags of the same names.
 
     Raises InputError for bad input, and warns with InputWarning of anything dropped or repaired.
 
@@ -183,6 +187,7 @@ def read(
     elif source.links and not complete:
         graph = graph_between_rows(source, doubted=not in_memory)
     shapes, graph = _repaired_and_linked(shapes, graph, ids, (drawn or source).table.source, how)
+    graph = relinked(graph, ids, link, unlink)
     if people is not None:
         table = with_people(table, ids, id_name, shapes, people, count_by or ())
         labels, counts, scale = _groups(table, count_columns(table), ids, number_format, total)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Protocol, Self
 
 if TYPE_CHECKING:  # The constraints import this file, and `--help` imports them.
-    from evenward.model.arrays import Exact, Ints
+    from evenward.model.arrays import Bools, Exact, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,5 +43,8 @@ class Attributes(Protocol):
     def categories(self, name: str, asker: str, *, places: bool = True) -> Categories: ...
 
     def has(self, name: str) -> bool: ...
+
+    def water(self) -> "Bools":
+        """Return whether the input marks each unit as all water."""
 
     def everything(self) -> dict[str, list[Any]]: ...

@@ -12,7 +12,9 @@ from evenward.errors import InputError, shorten, some, warn
 from evenward.io.tables.counts import NumberFormat, read_counts
 from evenward.io.tables.ids import as_text
 from evenward.io.tables.table import Table, Uncalculated, unmerged
+from evenward.io.tables.water import marked_as_water
 from evenward.io.text import blank, names_nothing, plain
+from evenward.model.arrays import Bools
 from evenward.model.attributes import Amounts, Categories
 
 #: A number with a leading zero is a code, and stays text.
@@ -66,6 +68,9 @@ class TableAttributes:
         if prefix and len(names) == 1:
             warn(f"{shorten(title)} is '{some(list(names))}' for every unit, so it names only one place.")
         return Categories(title, np.array(codes, np.int64), list(names))
+
+    def water(self) -> Bools:
+        return marked_as_water(self.table, self.ids)
 
     def _without_no_place(self, texts: list[str | None], title: str) -> list[str | None]:
         """Return the texts with None for the words, such as NA, that name no place.
