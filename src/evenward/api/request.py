@@ -22,7 +22,7 @@ from evenward.model.constraints.base import Given
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.travel import TRAVEL_RULES
-from evenward.model.constraints.whole_plan import LOADS
+from evenward.model.constraints.whole_plan import INSTEAD_OF_TOLERANCE
 from evenward.model.numbers import Number, fraction, share, whole
 from evenward.model.objectives import LeastTravel, objective_names
 from evenward.model.options import options_of
@@ -81,7 +81,7 @@ def make_problem(region: Region, given: Given) -> Problem:
     if "rules_from" in read:
         read["rules_from"] = with_empty_units_placed(region, read["rules_from"], read)
         kept = rules_kept_by(region, read["rules_from"], read)
-        if given.keys() & LOADS:
+        if given.keys() & INSTEAD_OF_TOLERANCE:
             del kept["tolerance"]
         read = kept | read
     problem = Problem.build(region, read)

@@ -34,6 +34,7 @@ class _Judged(ABC):
     districts: int
     balanced_districts: int | None
     cut_edges: int
+    spread: int | float | None = None
     splits: int | None = None
     extra_pieces: int | None = None
     by_place: dict[str, dict[str, int]] | None = None

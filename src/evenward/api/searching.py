@@ -17,7 +17,7 @@ from evenward.methods.common.pooled import count_multipliers, pooled_certificate
 from evenward.methods.registry import METHODS
 from evenward.model.certificate import Certificate
 from evenward.model.constraints.moved import Moved
-from evenward.model.multipliers import Multipliers
+from evenward.model.multipliers import ClusterPrices, Multipliers
 from evenward.model.objectives import OBJECTIVES, Count, LeastMoved, Objective, Weight
 from evenward.model.problem import Problem
 from evenward.model.progress import Progress
@@ -26,6 +26,7 @@ from evenward.report.checked_plan import CheckedPlan
 from evenward.verify.assignment_bound import fault_in, least_amount
 from evenward.verify.certificate import make_verifiable
 from evenward.verify.objectives import amount_of
+from evenward.verify.pieces_bound import fault_in_clusters, fewest_pieces
 from evenward.verify.plan import Findings, check_plan
 
 #: The search ends early by what verifying and writing take for each unit, but keeps most of its time.
@@ -70,7 +71,10 @@ def first_search(
 
     outcome, ending = supervised(problem, search, progress, started)
     proof = replace(
-        _best_certificate(problem, outcome), count_multipliers=counting, bounds=outcome.multipliers
+        _best_certificate(problem, outcome),
+        count_multipliers=counting,
+        bounds=outcome.multipliers,
+        clusters=outcome.clusters,
     )
     problem, first = problem.having(*outcome.caps), problem.objectives[0]
     certified = budget.bounds | {Weight.name: _weight_bound(problem, proof, outcome)}
@@ -128,11 +132,14 @@ def result_of(proven: Proven, outcome: Outcome, ending: Ending, budget: Budget, 
     )
 
 
-def _proven_by(problem: Problem, objective: Objective | None, multipliers: Multipliers) -> int:
-    """Return the bound that `check` would find from these multipliers."""
-    if fault := fault_in(problem, objective, multipliers):
-        raise AssertionError(f"the search's own proof is false, which is a bug: {fault}")
-    return least_amount(problem, objective, multipliers)
+def _proven_by(problem: Problem, objective: Objective | None, prices: Multipliers | ClusterPrices) -> int:
+    """Return the bound that `check` would find from these prices."""
+    if isinstance(prices, ClusterPrices):
+        if not (fault := fault_in_clusters(problem, prices)):
+            return fewest_pieces(problem, prices)
+    elif not (fault := fault_in(problem, objective, prices)):
+        return least_amount(problem, objective, prices)
+    raise AssertionError(f"the search's own proof is false, which is a bug: {fault}")
 
 
 def _progress_of(problem: Problem, standing: Standing | None, count_bound: int | None) -> dict[str, Any]:

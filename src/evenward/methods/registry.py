@@ -20,6 +20,7 @@ from evenward.model.constraints.cut_edges import CutEdges
 from evenward.model.constraints.different import Different
 from evenward.model.constraints.fairness import Fairness
 from evenward.model.constraints.islands import Islands
+from evenward.model.constraints.lock import Lock
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.places import Places
 from evenward.model.constraints.polsby_popper import PolsbyPopper
@@ -29,9 +30,11 @@ from evenward.model.constraints.reference import Reference
 from evenward.model.constraints.shape import Shape
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.size import Size
+from evenward.model.constraints.spread import Spread
 from evenward.model.constraints.transfers import Transfers
 from evenward.model.constraints.travel import Travel
 from evenward.model.constraints.whole_plan import WholePlan
+from evenward.model.constraints.within import Within
 from evenward.model.objectives import OBJECTIVES, Objective, Weight
 from evenward.model.plan import Plan
 from evenward.model.problem import Problem
@@ -206,6 +209,9 @@ METHODS = {
                 Moved,
                 Reference,
                 Different,
+                Spread,
+                Within,
+                Lock,
                 *_ZONE_RULES,
             ),
             (_COUNTABLE_CUTS,),

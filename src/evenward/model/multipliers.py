@@ -1,4 +1,4 @@
-"""The prices that bound `moved`, `travel` or `dissimilarity` from below."""
+"""The prices that bound `moved`, `travel`, `dissimilarity` or `pieces` from below."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -31,3 +31,18 @@ class Multipliers:
     moved: int = 0
     travel: int = 0
     separators: tuple[Separator, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class ClusterPrices:
+    """The claim that every cluster of counties costs at least `scale`, which bounds `pieces` from below.
+
+    A cluster pays the `prices` of its units, which go by their numbers. It pays `under` for each full
+    district's worth of people that it is under its districts' most, and `over` for each that it is over their
+    least.
+    """
+
+    scale: int
+    prices: dict[int, int]
+    under: int = 0
+    over: int = 0

@@ -7,6 +7,7 @@ import numpy as np
 
 from evenward.model.arrays import Ints
 from evenward.model.constraints.islands import Islands
+from evenward.model.constraints.lock import Lock
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.transfers import Transfers
@@ -39,7 +40,8 @@ def named_plan(problem: Problem, labels: Ints, pairs: dict[int, int] | None = No
     unused = sorted(set(range(len(site_names), districts)) - set(place.values()))
     place |= zip([district for district in free if district not in place], unused, strict=True)
     numbered = Plan(_relabelled(labels, place), numbers)
-    by_start = islands or problem.get(Transfers)  # These rules tell the start's districts apart.
+    # These rules tell the start's districts apart.
+    by_start = islands or problem.get(Transfers) or problem.get(Lock)
     if problem.objectives in ((Weight(),), (Count(),)) and not by_start and _keeps_the_cap(problem, numbered):
         return numbered
 

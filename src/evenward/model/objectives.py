@@ -11,6 +11,7 @@ from evenward.errors import InputError, counted, shorten
 from evenward.model.constraints.balance import Balance
 from evenward.model.constraints.base import Given, ProblemView
 from evenward.model.constraints.moved import Moved
+from evenward.model.constraints.places import Places
 from evenward.model.constraints.population import Population
 from evenward.model.constraints.travel import Travel
 from evenward.model.numbers import four_digits
@@ -189,6 +190,23 @@ class FewestCutEdges(Objective):
         return counted(value, "cut edge")
 
 
+class FewestPieces(Objective):
+    """The extra pieces of the first kind of place."""
+
+    name, title = "pieces", "Extra pieces"
+
+    def require(self, problem: ProblemView) -> None:
+        super().require(problem)
+        if not problem.get(Places):
+            raise InputError(
+                "`objective='pieces'` counts the pieces of counties or towns. Name their column with "
+                "`keep_together=`."
+            )
+
+    def shown(self, value: Any) -> str:
+        return counted(value, "extra piece")
+
+
 OBJECTIVES = {
     objective.name: objective
     for objective in (
@@ -197,6 +215,7 @@ OBJECTIVES = {
         Margin(),
         LeastMoved(),
         FewestCutEdges(),
+        FewestPieces(),
         LeastTravel(),
         LeastDissimilarity(),
     )

@@ -13,10 +13,16 @@ UNCOVERED = -1
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Each unit's district, as a place in `names`, or UNCOVERED."""
+    """Each unit's district, as a place in `names`, or UNCOVERED.
+
+    A plan that was read from a column of the units has that `column`'s name. One that was drawn on coarser
+    units, such as precincts, has each unit's among its `areas`, or −1.
+    """
 
     labels: Ints
     names: Sequence[object]
+    column: str | None = None
+    areas: Ints | None = None
 
     @classmethod
     def from_labels(cls, labels: Ints) -> "Plan":

@@ -80,7 +80,10 @@ def _columns(checked: CheckedPlan, changes: dict[str, Any] | None, *, for_reader
         ),
         *plain("size", "Size", amount),
         *plain("population", "Population", amount),
-        *plain("deviation", "Deviation", "{:+.2%}".format),
+        *plain("deviation", "Deviation", "{:+.2%}".format)
+        * (not for_readers or "deviation_in_people" not in first),
+        *plain("deviation_in_people", "Deviation in people", "{:+,.2f}".format),
+        *plain("within", "Within", lambda name: shorten(name or "")),
         *plain("polsby_popper", "Polsby-Popper", "{:.3f}".format),
         *plain("reock", "Reock", "{:.3f}".format),
         *plain("convex_hull", "Convex hull", "{:.3f}".format),

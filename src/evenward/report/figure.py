@@ -227,13 +227,17 @@ def _deviations(sheet: Sheet, checked: CheckedPlan) -> None:
     deviations, names = checked.findings.by_district["deviation"], tags(checked.plan.names)
     tolerance, every = float(checked.problem.the(WholePlan).tolerance or 0), 1 + len(names) // 30
 
+    in_people = checked.findings.by_district.get("deviation_in_people")
+
     def draw(axes: Axes) -> None:
-        axes.axhspan(-tolerance, tolerance, fc=BAND, zorder=0)
-        axes.bar(range(len(names)), deviations, 0.6, color=INK)
+        if not in_people:
+            axes.axhspan(-tolerance, tolerance, fc=BAND, zorder=0)
+            axes.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.bar(range(len(names)), in_people or deviations, 0.6, color=INK)
         axes.axhline(0, color=INK, lw=0.5)
         axes.set_xticks(range(0, len(names), every), [fill(name, LETTERS_A_LINE) for name in names[::every]])
-        axes.set_title("Each district's deviation from its ideal population", size=8.5, loc="left", pad=3)
-        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        title = "Each district's deviation from its ideal population" + ", in people" * bool(in_people)
+        axes.set_title(title, size=8.5, loc="left", pad=3)
         axes.tick_params(labelsize=7)
         axes.spines[["top", "right"]].set_visible(False)
 

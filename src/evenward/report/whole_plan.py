@@ -6,7 +6,15 @@ from statistics import fmean
 from typing import Any
 
 from evenward.errors import counted, shorten
-from evenward.model.objectives import OBJECTIVES, Count, LeastDissimilarity, LeastMoved, LeastTravel, Weight
+from evenward.model.objectives import (
+    OBJECTIVES,
+    Count,
+    FewestPieces,
+    LeastDissimilarity,
+    LeastMoved,
+    LeastTravel,
+    Weight,
+)
 from evenward.report.scorecard import widest_result
 
 #: A district that clears its line by less than this would be lost to the smallest swing.
@@ -16,6 +24,7 @@ _BETTER_THAN = {
     LeastMoved.name: "moves less than {} of the people",
     LeastTravel.name: "has a mean travel under {}",
     LeastDissimilarity.name: "has a dissimilarity under {}",
+    FewestPieces.name: "has fewer than {}",
 }
 
 
@@ -57,7 +66,7 @@ def objective_bound_line(row: Mapping[str, Any]) -> str:
 
 
 def certified_bounds(facts: Mapping[str, Any]) -> dict[str, float]:
-    """Return what the certificate proves of moves, travel and dissimilarity. A bound of 0 says nothing."""
+    """Return the lower bounds that the certificate proves. One of 0 says nothing."""
     rows = facts["certified"]
     return {row["name"]: row["bound"] for row in rows if row["name"] in _BETTER_THAN and row["bound"]}
 
@@ -86,6 +95,10 @@ def details(facts: Mapping[str, Any]) -> list[str]:
     means = {name: fmean(row["deviation"] for row in rows) for name, rows in kinds.items() if rows}
     deviations = ", ".join(f"{mean:+z.2%} on average in {name}" for name, mean in means.items())
     lines = [f"Deviation    {deviations}"] if means and "tolerance" in facts["rules"] else []
+    if facts["spread"] is not None and (
+        excesses := [row["deviation_in_people"] for row in facts["by_district"]]
+    ):
+        lines = [f"Deviation    from {min(excesses):+,.2f} to {max(excesses):+,.2f} people, around the mean"]
     if widest := widest_result(facts):
         narrow = sum(row["margin"] < _NARROW for row in balanced)
         close = f"; {narrow:,} {'is' if narrow == 1 else 'are'} within half a point of the limit" * bool(

@@ -12,6 +12,7 @@ from evenward.model.constraints.moved import Moved
 from evenward.model.objectives import (
     Count,
     FewestCutEdges,
+    FewestPieces,
     LeastDissimilarity,
     LeastMoved,
     LeastTravel,
@@ -22,6 +23,7 @@ from evenward.model.objectives import (
 from evenward.model.problem import Problem
 from evenward.verify.assignment_bound import fault_in, least_amount
 from evenward.verify.count_bound import most_balanced
+from evenward.verify.pieces_bound import fault_in_clusters, fewest_pieces
 from evenward.verify.plan import Findings
 
 
@@ -54,6 +56,9 @@ def fault_in_bounds(problem: Problem, certificate: Certificate) -> str | None:
         prices = certificate.bounds.get(objective.name)
         if prices and (fault := fault_in(problem, objective, prices)):
             return f"The certificate's bound on {objective.name} does not hold here: {fault}."
+    clusters = certificate.clusters if FewestPieces() in problem.objectives else None
+    if clusters and (fault := fault_in_clusters(problem, clusters)):
+        return f"The certificate's bound on pieces does not hold here: {fault}."
     return None
 
 
@@ -78,6 +83,10 @@ _MEASURES: dict[type[Objective], _Measure] = {
         lambda findings: findings.amounts["dissimilarity"], partial(_by_prices, LeastDissimilarity())
     ),
     FewestCutEdges: _Measure(lambda findings: findings.measures["cut_edges"], lambda problem, _: None),
+    FewestPieces: _Measure(
+        lambda findings: findings.measures["extra_pieces"],
+        lambda problem, proof: fewest_pieces(problem, proof.clusters),
+    ),
 }
 
 

@@ -13,8 +13,8 @@ from samples import rectangles
 
 import evenward
 from evenward.api.request import make_problem
+from evenward.methods.annealing.crossover import separate_changes
 from evenward.methods.annealing.engine import Tuning
-from evenward.methods.annealing.zones.crossover import separate_changes
 from evenward.methods.common.assignment import programme
 from evenward.methods.common.assignment.bounds import Prover
 from evenward.methods.common.budget import Budget

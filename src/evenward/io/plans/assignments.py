@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,11 +54,12 @@ def read_plan(
         isinstance(given, str)
         and not os.path.exists(given)
         and region.attributes
-        and region.attributes.has(given)
+        and (region.attributes.has(given) or region.attributes.has(re.sub(r":\d{1,4}$", "", given)))
     ):
         categories = region.attributes.categories(given, "the plan", places=False)
         labels = [categories.names[code] if code >= 0 else None for code in categories.values.tolist()]
-        return _assign(region, region.ids, labels, given)
+        plan, faults, _ = _assign(region, region.ids, labels, given)
+        return ReadPlan(replace(plan, column=categories.name), faults)
     if isinstance(given, str | os.PathLike):
         source = str(given)
         with without_layer_option():
@@ -236,14 +238,16 @@ def _assign(region: Region, names: Sequence[Any], labels: Sequence[Any], source:
         if times[unit] > 1
     ]
     places: dict[str, int] = {}
-    assigned = [UNCOVERED] * region.units
+    assigned, areas = [UNCOVERED] * region.units, np.full(region.units, -1) if within else None
     for unit, row in rows:
         if assigned[unit] == UNCOVERED and (name := district_name(labels[row])):
             assigned[unit] = places.setdefault(name, len(places))
+            if areas is not None:
+                areas[unit] = row
     # Districts are listed as people count: 2 before 10.
     ordered = sorted(
         places, key=lambda name: (not name.isdigit(), name.zfill(20) if name.isdigit() else name)
     )
     rank = np.full(len(places) + 1, UNCOVERED, np.int64)
     rank[[places[name] for name in ordered]] = np.arange(len(places))
-    return ReadPlan(Plan(rank[assigned], ordered), faults)
+    return ReadPlan(Plan(rank[assigned], ordered, areas=areas), faults)

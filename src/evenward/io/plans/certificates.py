@@ -1,6 +1,7 @@
 """Certificates as JSON."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
@@ -11,6 +12,7 @@ from evenward.io.formats import FORMAT, check_format
 from evenward.io.plans.multipliers import multipliers_to_json, read_bounds
 from evenward.io.tables.ids import match
 from evenward.model.certificate import Certificate
+from evenward.model.multipliers import ClusterPrices
 from evenward.model.region import Region
 
 
@@ -23,6 +25,14 @@ def to_json(region: Region, certificate: Certificate) -> dict[str, Any]:
     if certificate.bounds:
         document["bounds"] = {
             name: multipliers_to_json(region, prices) for name, prices in certificate.bounds.items()
+        }
+    if clusters := certificate.clusters:
+        by_id = {str(region.ids[unit]): price for unit, price in clusters.prices.items()}
+        document["clusters"] = {
+            "scale": clusters.scale,
+            "under": clusters.under,
+            "over": clusters.over,
+            "prices": by_id,
         }
     prices = zip(region.ids, certificate.prices, strict=True)
     return document | {"prices": {str(unit): price for unit, price in prices if price}}
@@ -63,7 +73,24 @@ def read_certificate(region: Region, given: files.PathLike | Mapping[str, Any]) 
     bounds = read_bounds(region, document.get("bounds", {}), source)
     if isinstance(bounds, str):
         return bounds
-    return Certificate(scale, prices, _ratios(document.get("multipliers")), counting, bounds)
+    clusters = _clusters(region, document["clusters"], source) if "clusters" in document else None
+    if isinstance(clusters, str):
+        return clusters
+    return Certificate(scale, prices, _ratios(document.get("multipliers")), counting, bounds, clusters)
+
+
+def _clusters(region: Region, given: Any, source: str) -> ClusterPrices | str:
+    """Read the prices that bound the pieces, or return their fault."""
+    fault = "The certificate's clusters need a whole 'scale' of 1 or more, and whole prices ≥ 0 by unit id."
+    if not (isinstance(given, Mapping) and isinstance(listed := given.get("prices"), Mapping)):
+        return fault
+    scale, under, over = given.get("scale", 0), given.get("under", 0), given.get("over", 0)
+    if any(type(number) is not int or number < 0 for number in (scale, under, over, *listed.values())):
+        return fault
+    matches, prices = match(region.ids, list(listed), source), Counter[int]()
+    for unit, price in zip(matches.units.tolist(), listed.values(), strict=True):
+        prices[unit] += price
+    return fault if matches.unknown or not scale else ClusterPrices(scale, dict(prices), under, over)
 
 
 def _ratios(given: Any) -> tuple[Fraction, ...]:

@@ -20,7 +20,7 @@ from evenward.model.constraints.islands import Islands
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.sites import Sites
 from evenward.model.naming import named_plan
-from evenward.model.objectives import Weight
+from evenward.model.objectives import FewestPieces, Weight
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.problem import Problem
 
@@ -28,6 +28,8 @@ from evenward.model.problem import Problem
 _SEARCHES = 4
 #: A region this small needs only so many steps for each pair of its units, and then is done.
 _SMALL, _STEPS_A_PAIR = 100, 2000
+#: The bound on pieces takes at most this part of the time.
+_PIECES_PART = 0.2
 #: Even one slow core takes this many.
 _STEPS_A_SECOND = 2_000_000
 
@@ -86,6 +88,9 @@ def _whole(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) ->
     caps, stages, optimum = search.choose_caps(), search.stages, None
     plan = None
     budget.bounds[Weight.name] = bound
+    if FewestPieces() in problem.objectives:
+        pieces = rounds.best.scores[problem.objectives.index(FewestPieces())]
+        prover.bound_pieces(pieces, _PIECES_PART * budget.seconds_left())
     search.improve()
     # A weight that has reached its bound leaves only the cut edges, which are not worth a long search.
     settled = problem.objectives == (Weight(),) and stages.has_reached(Weight.name)
@@ -100,6 +105,7 @@ def _whole(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) ->
         hurried=stages.hurried,
         optimum=optimum,
         multipliers=prover.best,
+        clusters=prover.clusters,
     )
 
 

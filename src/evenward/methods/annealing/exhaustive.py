@@ -12,8 +12,10 @@ from evenward.methods.common.budget import Budget
 from evenward.methods.common.conditions import protected_slack, slacks
 from evenward.methods.common.zoning import empty_homes, leans
 from evenward.model.arrays import Bools, Ints
+from evenward.model.attributes import Categories
 from evenward.model.constraints.cut_edges import CutEdges
 from evenward.model.constraints.islands import Islands
+from evenward.model.constraints.lock import Lock
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.places import Places
 from evenward.model.constraints.polsby_popper import PolsbyPopper
@@ -21,9 +23,11 @@ from evenward.model.constraints.protect import Protect
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.transfers import Transfers
 from evenward.model.constraints.travel import Travel
+from evenward.model.constraints.within import Within
 from evenward.model.objectives import (
     Count,
     FewestCutEdges,
+    FewestPieces,
     LeastDissimilarity,
     LeastMoved,
     LeastTravel,
@@ -123,6 +127,11 @@ def _mask(marked: Bools) -> int:
     return sum(1 << unit for unit in np.flatnonzero(marked).tolist())
 
 
+def _masks(column: Categories) -> list[int]:
+    """Return the units of each name that has any."""
+    return [_mask(column.values == code) for code in set(column.values.tolist()) - {-1}]
+
+
 def _units(mask: int) -> Iterator[int]:
     while mask:
         yield (mask & -mask).bit_length() - 1
@@ -143,6 +152,8 @@ class _Search:
         self.most = sum(self.people) if problem.max_population is None else problem.max_population
         self.max_cuts, self.shape = problem.the(CutEdges).cap, problem.get(PolsbyPopper)
         self.recorder, self.records = Recorder(problem), 0
+        self.outer = _masks(within.outer) if (within := problem.get(Within)) else []
+        self.locked = _masks(lock.locked) if (lock := problem.get(Lock)) else []
         self.compact: dict[int, bool] = {}
         self.known: dict[tuple[int, int, tuple[int, ...]], Options] = {}
 
@@ -194,7 +205,7 @@ class _Search:
             )
             self.limits.append(len(self.labels) - protection.districts)
         for at, kind in enumerate(places.kinds if places else ()):
-            masks = [_mask(kind.values == code) for code in set(kind.values.tolist()) - {-1}]
+            masks = _masks(kind)
             self.kinds.append((masks, kind.max_splits is not None, kind.max_extra_pieces is not None))
             self.limits.append(kind.max_extra_pieces or 0)
             self.split_caps.append(((1 << len(masks)) - 1 << at * region.units, kind.max_splits or 0))
@@ -227,6 +238,8 @@ class _Search:
             amounts = {Weight.name: cover, Count.name: int(cover > 0), FewestCutEdges.name: edges}
             amounts[LeastDissimilarity.name] = abs(self._sum(self.leans, district))
             amounts[Margin.name] = 0  # It is no sum, and is added at the end.
+            counties = self.kinds[0][0] if FewestPieces.name in self.rates else ()
+            amounts[FewestPieces.name] = sum(bool(place & district and place & rest) for place in counties)
             split, counted = self._splits_and_tallies(district, rest)
             own = self.recorder.of(list(_units(district))) if self.recorder.needed else None
             for label, home in self._labels_for(district, left, homes):
@@ -363,6 +376,10 @@ class _Search:
                 )
 
     def _allowed(self, district: int) -> bool:
+        if sum(bool(district & outer) for outer in self.outer) > 1:
+            return False
+        if any(district & locked and district != locked for locked in self.locked):
+            return False
         small = district.bit_count() <= (self.max_units or MOST_UNITS)
         fits = small and self.least <= self._sum(self.people, district) <= self.most
         fits = fits and (bool(self.islands) or self._is_in_shape(district, district))

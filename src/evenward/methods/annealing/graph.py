@@ -11,6 +11,7 @@ from evenward.methods.common.complete_graphs import searched_graph
 from evenward.methods.common.conditions import slacks_by_election
 from evenward.model.arrays import Exact, Floats, Ints, offsets
 from evenward.model.constraints.places import PlaceKind, Places
+from evenward.model.objectives import FewestPieces
 from evenward.model.problem import Problem
 
 #: The columns of `SearchGraph.table`; each group's slack follows, election by election.
@@ -30,7 +31,8 @@ class SearchGraph(NamedTuple):
     between units that it stands for. `place` has a column for each kind of place, one at least, and no number
     in two; −1 is no place. `share_scale` turns slack over weight into a share. One of the table's people
     stands for `people_scale` of the problem's. A `radius` of 0 is no limit. If the region is `complete`, any
-    nodes are connected, though only a sample of the edges may be listed.
+    nodes are connected, though only a sample of the edges may be listed. `fenced` counts the edges that are
+    left out, as they join two parts and so are cut in every plan.
     """
 
     starts: Ints
@@ -47,6 +49,7 @@ class SearchGraph(NamedTuple):
     share_scale: float
     people_scale: float
     complete: bool
+    fenced: int = 0
 
 
 def search_graph(problem: Problem) -> SearchGraph:
@@ -78,6 +81,15 @@ def search_graph(problem: Problem) -> SearchGraph:
     )
 
 
+def fenced(graph: SearchGraph, parts: Ints) -> SearchGraph:
+    """Return the graph without the edges between these parts. A complete one keeps them all."""
+    inside = parts[graph.ends[:, 0]] == parts[graph.ends[:, 1]]
+    if graph.complete or inside.all():
+        return graph
+    edges = merged_edges(graph.ends[inside], graph.length[inside], np.arange(len(parts)))
+    return graph._replace(**edges._asdict(), fenced=graph.fenced + int(graph.length[~inside].sum()))
+
+
 def search_windows(problem: Problem, windows: list[tuple[int, int | None]]) -> list[tuple[float, float]]:
     """Convert population windows to the table's people.
 
@@ -100,9 +112,13 @@ def shrunk_windows(
 
 
 def kinds_of_place(problem: Problem) -> list[PlaceKind]:
-    """Return the kinds in the order of `SearchGraph.place`: the largest first, as they shape a plan."""
-    places = problem.get(Places)
-    return sorted(places.kinds if places else (), key=lambda kind: len(kind.names))
+    """Return the kinds in the order of `SearchGraph.place`: the largest first, as they shape a plan.
+
+    But the kind whose pieces are an objective comes before all.
+    """
+    kinds = list(places.kinds) if (places := problem.get(Places)) else []
+    sought = int(FewestPieces() in problem.objectives)
+    return kinds[:sought] + sorted(kinds[sought:], key=lambda kind: len(kind.names))
 
 
 def _comparable_slacks(problem: Problem) -> tuple[Floats, Fraction]:

@@ -11,6 +11,7 @@ from evenward.methods.common.partisan import mean_less_median, signed_turnout, s
 from evenward.model.arrays import sums_by
 from evenward.model.constraints.different import Different
 from evenward.model.constraints.fairness import Fairness
+from evenward.model.constraints.spread import Spread
 from evenward.model.objectives import Margin
 from evenward.model.pairing import difference
 from evenward.model.problem import Problem
@@ -27,12 +28,14 @@ class Tally(NamedTuple):
 class Record(NamedTuple):
     """The least margin of some districts, if any is balanced; and their elections.
 
-    `shared` has, for each district, its people from each district of each earlier plan.
+    `shared` has, for each district, its people from each district of each earlier plan. `extremes` are the
+    fewest and the most people in one of them, if the spread is limited.
     """
 
     margin: int | None
     tallies: tuple[Tally, ...]
     shared: tuple[tuple[int, ...], ...] = ()
+    extremes: tuple[int, ...] = ()
 
 
 class Recorder:
@@ -45,7 +48,8 @@ class Recorder:
         self.margins = margin_columns(problem) if Margin() in problem.objectives else None
         self.different, self.people = problem.get(Different), problem.people.values
         self.districts = problem.districts or 0
-        self.needed = bool(self.rule or self.margins or self.different)
+        self.spread = spread.most_people(problem.people.scale) if (spread := problem.get(Spread)) else None
+        self.needed = bool(self.rule or self.margins or self.different or spread)
         self.empty = Record(None, (Tally(),) * len(self.elections))
 
     def of(self, units: Sequence[int]) -> Record:
@@ -59,7 +63,8 @@ class Recorder:
             for plan in (self.different.plans if self.different else ())
             for people in sums_by(plan.values[units], self.people[units], self.districts).tolist()
         ]
-        return Record(margin, tuple(tallies), (tuple(shared),) * bool(shared))
+        extremes = () if self.spread is None else (int(self.people[units].sum()),) * 2
+        return Record(margin, tuple(tallies), (tuple(shared),) * bool(shared), extremes)
 
     def _tally(self, a: int, b: int) -> Tally:
         assert self.rule
@@ -76,11 +81,13 @@ class Recorder:
             Tally(a.seats + b.seats, a.signed_turnout + b.signed_turnout, tuple(sorted(a.shares + b.shares)))
             for a, b in zip(one.tallies, other.tallies, strict=True)
         )
-        return Record(min(margins, default=None), tuple(tallies), tuple(sorted(one.shared + other.shared)))
+        shared, people = sorted(one.shared + other.shared), sorted(one.extremes + other.extremes)
+        return Record(min(margins, default=None), tuple(tallies), tuple(shared), (*people[:1], *people[-1:]))
 
     def allows(self, record: Record) -> bool:
         """Return whether the record of all of a plan's districts keeps the limits."""
-        return self._is_fair(record) and self._is_different(record)
+        is_even = self.spread is None or record.extremes[1] - record.extremes[0] <= self.spread
+        return is_even and self._is_fair(record) and self._is_different(record)
 
     def _is_different(self, record: Record) -> bool:
         if not self.different:

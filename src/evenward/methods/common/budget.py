@@ -14,7 +14,7 @@ from evenward.model.arrays import Bools
 from evenward.model.certificate import Certificate
 from evenward.model.constraints.base import Constraint
 from evenward.model.fractional import Fractional
-from evenward.model.multipliers import Multipliers
+from evenward.model.multipliers import ClusterPrices, Multipliers
 from evenward.model.objectives import Objective
 from evenward.model.plan import Plan
 
@@ -29,7 +29,7 @@ def side_by_side(
         return list(pool.map(function, first, *more))
 
 
-def _prove_nothing(objective: Objective | None, multipliers: Multipliers) -> int:
+def _prove_nothing(objective: Objective | None, multipliers: Multipliers | ClusterPrices) -> int:
     return 0
 
 
@@ -72,7 +72,7 @@ class Budget:
     cluster: Cluster | None = None
     standing: Callable[[], Standing] | None = None
     bounds: dict[str, int] = field(default_factory=dict)
-    prove: Callable[[Objective | None, Multipliers], int] = _prove_nothing
+    prove: Callable[[Objective | None, Multipliers | ClusterPrices], int] = _prove_nothing
     earlier: Standing | None = None
     may_give_up: bool = False
 
@@ -119,8 +119,8 @@ class Outcome:
     `bound` is a scaled count. `guarantee` bounds optimum / covered. `caps` are constraints in which the
     method chose a limit that the user left open. `timed` says that it paced itself to the time limit, and
     `hurried` that it had no time to improve on its first plan. `optimum` is the first objective's best
-    amount, if it tried every whole plan. `multipliers` proved the bounds, by objective. The
-    registry fills in `method`.
+    amount, if it tried every whole plan. `multipliers` proved the bounds, by objective, and `clusters`
+    that on the pieces. The registry fills in `method`.
     """
 
     plan: Plan
@@ -133,4 +133,5 @@ class Outcome:
     hurried: bool = False
     optimum: int | None = None
     multipliers: dict[str, Multipliers] = field(default_factory=dict)
+    clusters: ClusterPrices | None = None
     method: str = ""

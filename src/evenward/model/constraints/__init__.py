@@ -10,6 +10,7 @@ from evenward.model.constraints.cut_edges import CutEdges, CutEdgesKeywords
 from evenward.model.constraints.different import Different
 from evenward.model.constraints.fairness import Fairness, FairnessKeywords
 from evenward.model.constraints.islands import Islands, IslandsKeywords
+from evenward.model.constraints.lock import Lock, LockKeywords
 from evenward.model.constraints.moved import Moved, MovedKeywords
 from evenward.model.constraints.places import Places, PlacesKeywords
 from evenward.model.constraints.polsby_popper import PolsbyPopper, PolsbyPopperKeywords
@@ -19,9 +20,11 @@ from evenward.model.constraints.reference import Reference, ReferenceKeywords
 from evenward.model.constraints.shape import Shape, ShapeKeywords
 from evenward.model.constraints.sites import Sites, SitesKeywords
 from evenward.model.constraints.size import Size, SizeKeywords
+from evenward.model.constraints.spread import Spread, SpreadKeywords
 from evenward.model.constraints.transfers import Transfers, TransfersKeywords
 from evenward.model.constraints.travel import Travel, TravelKeywords
 from evenward.model.constraints.whole_plan import WholePlan, WholePlanKeywords
+from evenward.model.constraints.within import Within, WithinKeywords
 from evenward.model.options import Several
 
 #: In the order in which they are built and described. A kind may look at those before it.
@@ -32,6 +35,7 @@ KINDS: tuple[type[Constraint], ...] = (
     Balance,
     AlsoBalance,
     Sites,
+    Spread,
     Population,
     AlsoPopulation,
     Protect,
@@ -39,7 +43,9 @@ KINDS: tuple[type[Constraint], ...] = (
     CutEdges,
     PolsbyPopper,
     Places,
+    Within,
     Moved,
+    Lock,
     Islands,
     Transfers,
     Travel,
@@ -56,13 +62,16 @@ class RuleKeywords(
     PopulationKeywords[Several],
     AlsoPopulationKeywords[Several],
     WholePlanKeywords[Several],
+    SpreadKeywords[Several],
     SitesKeywords[Several],
     ProtectKeywords[Several],
     FairnessKeywords[Several],
     CutEdgesKeywords[Several],
     PolsbyPopperKeywords[Several],
     PlacesKeywords[Several],
+    WithinKeywords[Several],
     MovedKeywords[Several],
+    LockKeywords[Several],
     IslandsKeywords[Several],
     TransfersKeywords[Several],
     TravelKeywords[Several],

@@ -8,6 +8,7 @@ from evenward.errors import InputError, shorten, some
 from evenward.model.attributes import Amounts
 from evenward.model.constraints.base import Constraint, Given, ProblemView, names_in
 from evenward.model.constraints.population import Population, Window, whole_plan_windows
+from evenward.model.constraints.whole_plan import WholePlan
 from evenward.model.options import Option, Several
 
 
@@ -41,6 +42,11 @@ class AlsoPopulation(Constraint):
             return None
         problem.require_whole(given, "also_population")
         columns, loads = problem.region.columns, problem.the(Population).loads
+        if not loads and problem.the(WholePlan).tolerance is None:
+            raise InputError(
+                "`max_spread=` is for the population alone, so nothing limits `also_population=`. Give "
+                "`tolerance=` too."
+            )
         found = [
             columns.amounts(name, "`also_population=`")
             for names in listed

@@ -7,7 +7,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Annotated, Any, Generic, Self, TypedDict
 
 from evenward.errors import InputError
-from evenward.model.attributes import Categories
+from evenward.model.attributes import Categories, UnitColumn
 from evenward.model.constraints.base import Constraint, Given, ProblemView
 from evenward.model.constraints.population import Population, labels_of, places_of
 from evenward.model.constraints.sites import Sites
@@ -39,7 +39,7 @@ class Moved(Constraint):
 
     With sites, the start's labels are places among the sites' names. The `pinned` ones have a site's name or
     hold its units, so they are that site's district. A `rooted` site has fixed units, and pairs in no other
-    way.
+    way. `areas` are the coarser units that the start was drawn on, if it was.
     """
 
     title = "`start=`"
@@ -49,6 +49,7 @@ class Moved(Constraint):
     cap: Fraction | None
     pinned: frozenset[int]
     rooted: frozenset[int]
+    areas: UnitColumn | None = None
 
     @classmethod
     def build(cls, problem: ProblemView, given: Given) -> Self | None:
@@ -71,6 +72,7 @@ class Moved(Constraint):
             cap,
             pinned=frozenset(sites.claims(plan).values() if sites else ()),
             rooted=frozenset(sites.fixed.values.tolist() if sites else ()) - {-1},
+            areas=None if plan.areas is None else UnitColumn("the start's areas", plan.areas),
         )
 
     def at_sites(self) -> "Ints":

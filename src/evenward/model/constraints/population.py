@@ -9,6 +9,7 @@ from evenward.errors import InputError, keyword, shorten
 from evenward.model.attributes import Amounts
 from evenward.model.constraints.base import Constraint, Given, ProblemView
 from evenward.model.constraints.sites import Sites
+from evenward.model.constraints.spread import Spread
 from evenward.model.constraints.whole_plan import LOADS, WholePlan
 from evenward.model.numbers import Number, exactly, fraction, multiple, percent, ratio, unscaled
 from evenward.model.options import Option, Several
@@ -64,7 +65,7 @@ class Population(Constraint):
 
     It is what the tolerance of a whole plan, the `loads` and the `ends` that were given all allow. Without a
     column of their own, the people are the weight. A whole plan has `windows`, one for each district, and
-    `least` and `most` span them all.
+    `least` and `most` span them all. If they are narrowed `by_spread`, they leave out what that rules out.
     """
 
     title = "population window"
@@ -75,6 +76,7 @@ class Population(Constraint):
     ends: dict[str, Fraction]
     loads: dict[str, Fraction]
     windows: tuple[Window, ...]
+    by_spread: bool = False
 
     @classmethod
     def build(cls, problem: ProblemView, given: Given) -> Self | None:
@@ -100,9 +102,12 @@ class Population(Constraint):
             Window(ideal, max(low, fewest), high if largest is None else min(high, largest))
             for ideal, low, high in (whole_plan_windows(problem, people, loads) if plan else ())
         )
+        if spread := problem.get(Spread):
+            low, high = spread.implied_window(int(people.values.sum()), len(windows), people.scale)
+            windows = tuple(Window(one.ideal, max(one.least, low), min(one.most, high)) for one in windows)
         if windows:
             fewest, largest = min(window.least for window in windows), max(window.most for window in windows)
-        return cls(people, "population" in given, fewest, largest, ends, loads, windows)
+        return cls(people, "population" in given, fewest, largest, ends, loads, windows, bool(spread))
 
     def binds(self, problem: ProblemView) -> bool:
         return self.least > 0 or self.most is not None
@@ -112,8 +117,8 @@ class Population(Constraint):
 
     def as_json(self) -> dict[str, object]:
         window: dict[str, object] = {}
-        # An empty window's own ends would be refused, and those of loads are no rule of their own.
-        if self.loads or (self.most is not None and self.most < self.least):
+        # An empty window's own ends would be refused. Those of loads or a spread are no rule of their own.
+        if self.loads or self.by_spread or (self.most is not None and self.most < self.least):
             window = {name: ratio(end) for name, end in self.ends.items()}
         elif self.ends:
             ends = {"min_population": self.least or None, "max_population": self.most}

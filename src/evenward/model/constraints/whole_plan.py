@@ -10,8 +10,9 @@ from evenward.model.numbers import Number, multiple, ratio, share, whole
 from evenward.model.options import Option, Several
 
 _USUAL_TOLERANCE = "5%"
-#: With one of these keywords, a tolerance holds only if it is given.
 LOADS = ("min_load", "max_load")
+#: With one of these keywords, a tolerance holds only if it is given.
+INSTEAD_OF_TOLERANCE = (*LOADS, "max_spread")
 #: More districts than units is a fault in a check, or a row of a sweep. More than this is refused at once,
 #: as their windows alone would fill the memory.
 _MOST_DISTRICTS = 100_000
@@ -25,7 +26,8 @@ class WholePlanKeywords(TypedDict, Generic[Several], total=False):
         Number | Several | None,
         Option(
             "T",
-            f"each within T of the ideal population (default: {_USUAL_TOLERANCE}, unless loads are given)",
+            f"each within T of the ideal population (default: {_USUAL_TOLERANCE}, unless loads or a spread "
+            "is given)",
         ),
     ]
 
@@ -43,7 +45,7 @@ class WholePlan(Constraint):
         if "districts" not in given and "sites" not in given:
             problem.require_whole(given, "tolerance")
             return None
-        asked = given.get("tolerance", None if given.keys() & LOADS else _USUAL_TOLERANCE)
+        asked = given.get("tolerance", None if given.keys() & INSTEAD_OF_TOLERANCE else _USUAL_TOLERANCE)
         districts = given["districts"] if "districts" in given else len(given["sites"].fixed.names)
         if (districts := whole(districts, "districts", least=1)) > max(problem.region.units, _MOST_DISTRICTS):
             raise too_many_districts(districts, problem.region.units)

@@ -5,10 +5,13 @@ from fractions import Fraction
 import numpy as np
 
 from evenward.errors import InputError, NoPlanError, counted, keyword, shorten, some
+from evenward.methods.annealing.whole.part_refusals import fence_words, refuse_a_part
 from evenward.methods.annealing.whole.placement import Placement
 from evenward.methods.annealing.whole.refusals import window_words
+from evenward.methods.common.parts import parts_of, usable_islands
 from evenward.model.arrays import Bools, Ints, sums_by
 from evenward.model.constraints.islands import Islands
+from evenward.model.constraints.lock import Lock
 from evenward.model.constraints.population import Population, Window
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.whole_plan import too_many_districts
@@ -25,7 +28,7 @@ def apportion(problem: Problem, like: Ints | None, closed: Bools | None = None) 
     Where it can, each district stays on the island that it has in the plan that this is to be `like`.
     """
     region, rule, sites = problem.region, problem.the(Population), problem.get(Sites)
-    people, wanted, graph = rule.people.values, problem.districts, region.graph
+    people, wanted = rule.people.values, problem.districts
     assert wanted and rule.most is not None
     if wanted > region.units:
         raise too_many_districts(wanted, region.units)
@@ -36,20 +39,16 @@ def apportion(problem: Problem, like: Ints | None, closed: Bools | None = None) 
             f"for fewer `districts=`, raise {window_words(problem)}, or use smaller units."
         )
     site = sites.fixed.values if sites else np.full(region.units, -1)
-    if closed is None:
-        closed = np.zeros(wanted, np.bool_)
-    else:
-        apart = np.where(np.append(closed, False)[site], site, -1)
-        graph = graph.keeping(apart[graph.tails] == apart[graph.neighbours])
-    if (islands := problem.get(Islands)) and not graph.complete:
-        graph = _with_ferries(graph, islands.earlier.start.values, islands.homes.values >= 0)
-    island = np.unique(graph.pieces(), return_inverse=True)[1]
+    island = islands_of(problem, closed)
+    closed = np.zeros(wanted, np.bool_) if closed is None else closed
     island_of = np.full(wanted, -1)
     island_of[site[site >= 0]] = island[site >= 0]
 
     totals: list[int] = sums_by(island, people, int(island.max()) + 1).tolist()
     settled = np.bincount(island_of[island_of >= 0], minlength=len(totals))
     room = settled + np.bincount(island[site < 0], minlength=len(totals))
+    if lock := problem.get(Lock):
+        room[island[lock.locked.values >= 0]] = 1
     fewest, most_seats = _seat_ranges(problem, island, totals, settled.tolist(), room.tolist())
     if (
         like is not None
@@ -68,10 +67,28 @@ def apportion(problem: Problem, like: Ints | None, closed: Bools | None = None) 
     return Placement(island, island_of, site, closed)
 
 
-def _with_ferries(graph: Graph, labels: Ints, detached: Bools) -> Graph:
-    """Link each unit that may stay detached to its district's main piece."""
+def islands_of(problem: Problem, closed: Bools | None = None) -> Ints:
+    """Return each unit's island: the connected units of one part, or of one `closed` district."""
+    graph, parts = problem.region.graph, parts_of(problem)
+    parts = np.zeros(graph.units, np.int64) if parts is None else parts
+    if graph.complete:
+        return np.unique(parts, return_inverse=True)[1]
+    graph = graph.keeping(parts[graph.tails] == parts[graph.neighbours])
+    if closed is not None:
+        site = problem.the(Sites).fixed.values
+        apart = np.where(np.append(closed, False)[site], site, -1)
+        graph = graph.keeping(apart[graph.tails] == apart[graph.neighbours])
+    if islands := usable_islands(problem):
+        labels = np.unique([islands.earlier.start.values, parts], axis=1, return_inverse=True)[1].ravel()
+        attached = problem.the(Islands).homes.values < 0
+        graph = _with_ferries(graph, labels, attached, islands.homes.values >= 0)
+    return np.unique(graph.pieces(), return_inverse=True)[1]
+
+
+def _with_ferries(graph: Graph, labels: Ints, attached: Bools, detached: Bools) -> Graph:
+    """Link each unit that may stay `detached` to one that is `attached` and has its label."""
     main = np.zeros(labels.max() + 1, np.int64)
-    main[labels[~detached & (labels >= 0)]] = np.flatnonzero(~detached & (labels >= 0))
+    main[labels[attached]] = np.flatnonzero(attached)
     tails, heads = np.flatnonzero(detached), main[labels[detached]]
     return Graph.from_pairs(graph.units, np.append(graph.tails, tails), np.append(graph.neighbours, heads))
 
@@ -110,6 +127,8 @@ def _seat_ranges(
     for at, (total, size) in enumerate(zip(totals, sizes, strict=True)):
         fewest.append(max(1, settled[at], -(-total // max(most, 1)), -(-size // (problem.max_units or size))))
         most_seats.append(min(room[at], total // least if least else size))
+        if fewest[-1] > most_seats[-1]:
+            refuse_a_part(problem, island == at, window, settled[at])
         if fewest[-1] > most_seats[-1] and len(sizes) > 1 and size < region.units / 2:
             names = [region.ids[unit] for unit in np.flatnonzero(island == at).tolist()]
             around = f" around its {counted(settled[at], 'site')}" if settled[at] else ""
@@ -120,8 +139,11 @@ def _seat_ranges(
                 f"{window_words(problem)}."
             )
     if any(map(int.__gt__, fewest, most_seats)) or not sum(fewest) <= wanted <= sum(most_seats):
+        pieces = f", in its {len(sizes):,} islands," * (len(sizes) > 1)
+        if fences := fence_words(problem):
+            pieces = f", in the {counted(len(sizes), 'part')} that it has with {fences},"
         raise InputError(
-            f"The region{f', in its {len(sizes):,} islands,' if len(sizes) > 1 else ''} can't make "
+            f"The region{pieces} can't make "
             f"{wanted:,} districts of {window} people{' within `max_units=`' if problem.max_units else ''}"
             f"{' around these `sites=`' if any(settled) else ''}. {_remedy(problem)}"
         )

@@ -16,7 +16,7 @@ from evenward.methods.annealing.whole.rounds import Rounds
 from evenward.methods.annealing.whole.run import keeps_the_rules, totals_of
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.methods.annealing.whole.terms.cut_edges import CUT_EDGES
-from evenward.methods.annealing.whole.terms.places import pieces_of, splits_of
+from evenward.methods.annealing.whole.terms.places import PIECES, pieces_of, splits_of
 from evenward.model.arrays import Ints
 from evenward.model.constraints.base import Constraint
 from evenward.model.constraints.cut_edges import CutEdges
@@ -36,13 +36,15 @@ _ROOM_FOR_REPAIRS = 1.1
 
 
 def left_open(rounds: Rounds) -> list[str]:
-    """Return the totals that want a cap: those with none, unless they are an objective."""
+    """Return the totals that want a cap: those with none, unless it would hold an objective back."""
     problem, caps = rounds.problem, rounds.search.caps
     kinds = range(len(kinds_of_place(problem)))
     wanted = [CUT_EDGES] if problem.region.units > _UNCAPPED and not problem.region.graph.is_clique else []
-    if all(caps[splits_of(kind)] == caps[pieces_of(kind)] == inf for kind in kinds):
-        wanted += map(splits_of, kinds)
     sought = {objective.name for objective in problem.objectives}
+    if sought == {PIECES}:
+        return []
+    if PIECES not in sought and all(caps[splits_of(kind)] == caps[pieces_of(kind)] == inf for kind in kinds):
+        wanted += map(splits_of, kinds)
     return [name for name in wanted if caps[name] == inf and name not in sought]
 
 
@@ -54,10 +56,13 @@ def compile_recom_ahead(rounds: Rounds) -> None:
         compile_ahead(lambda: redraw(graph, none, np.zeros((2, 2)), 0, tree_workspace(graph), stream))
 
 
-def choose_caps(rounds: Rounds, seek: Callable[[SearchProblem, Ints], Ints | None]) -> list[Constraint]:
+def choose_caps(
+    rounds: Rounds, seek: Callable[[SearchProblem, Ints], Ints | None], *, keep_best: bool
+) -> list[Constraint]:
     """Cap what the user left open at a typical ReCom plan's totals, and leave a valid plan as the best.
 
-    `seek` looks for a valid plan of a given problem, from a given plan.
+    `seek` looks for a valid plan of a given problem, from a given plan. With `keep_best`, another is too hard
+    to find, and the caps make room for the one in hand.
     """
     problem, search, names = rounds.problem, rounds.search, left_open(rounds)
     assert rounds.best is not None
@@ -69,14 +74,14 @@ def choose_caps(rounds: Rounds, seek: Callable[[SearchProblem, Ints], Ints | Non
     easy = {name: max(typical[name], reached[name]) for name in names}
     if LeastMoved() in problem.objectives:
         easy = {name: max(easy[name], _room_for_the_start(problem, search, name)) for name in names}
-    first = easy if problem.get(Moved) else {name: typical[name] for name in names}
+    first = easy if keep_best or problem.get(Moved) else {name: typical[name] for name in names}
     # A tight window needs about one split for each district, and where that is out of reach, two.
     ladder = [
         {
             name: cap if name == CUT_EDGES else max(cap, times * (search.districts - 1))
             for name, cap in first.items()
         }
-        for times in range(3)
+        for times in range(search.bundles is not None, 3)
     ]
     ladder = [caps for at, caps in enumerate(ladder) if caps not in ladder[:at]]
     for caps in [*ladder, easy]:

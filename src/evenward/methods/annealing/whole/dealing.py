@@ -1,6 +1,6 @@
 """First drafts of a whole plan of a complete region, where any units make a district."""
 
-from heapq import heapify, heapreplace
+from heapq import heappush, heapreplace
 
 import numpy as np
 
@@ -18,28 +18,32 @@ def deal(problem: SearchProblem, given: Ints | None, random: np.random.Generator
     A place that fits in a district is dealt whole. Return None if too few units are free to give each
     district one.
     """
-    site, people, districts = problem.placement.site, problem.padded_people, problem.districts
+    (island, island_of, site, _), people = problem.placement, problem.padded_people
+    districts = problem.districts
     labels = np.where(site >= 0, site, UNCOVERED if given is None else problem.kept_districts(given))
+    labels[island != island_of[labels]] = UNCOVERED
     left = np.flatnonzero(labels == UNCOVERED)
     place = problem.graph.place[left, 0] + 1
     fits = (place > 0) & (np.bincount(place, problem.people[left])[place] <= problem.windows[:, 1].max())
-    bundle = np.unique(np.where(fits, -place, left), return_inverse=True)[1]
+    keys = np.where(fits, -place, left) * districts + island[left]
+    _, first, bundle = np.unique(keys, return_index=True, return_inverse=True)
     sizes = np.bincount(bundle, people[left])
 
-    held = np.bincount(labels + 1, people, districts + 1)[1:]
-    excesses = list(zip((held - problem.ideals).tolist(), range(districts), strict=True))
-    heapify(excesses)
+    excess = np.bincount(labels + 1, people, districts + 1)[1:] - problem.ideals
+    by_island: list[list[tuple[float, int]]] = [[] for _ in range(island.max() + 1)]
+    for district, at in enumerate(island_of.tolist()):
+        heappush(by_island[at], (float(excess[district]), district))
     dealt = np.zeros(len(sizes), np.int64)
     for at in np.argsort(-sizes * random.uniform(1, _NOISE, len(sizes))).tolist():
-        excess, dealt[at] = excesses[0]
-        heapreplace(excesses, (excess + sizes[at], excesses[0][1]))
+        excesses = by_island[island[left[first[at]]]]
+        least, dealt[at] = excesses[0]
+        heapreplace(excesses, (least + sizes[at], excesses[0][1]))
     labels[left] = dealt[bundle]
 
-    units = np.bincount(labels, minlength=districts)
-    spare = (unit for unit in random.permutation(np.flatnonzero(site < 0)) if units[labels[unit]] > 1)
+    units, free = np.bincount(labels, minlength=districts), random.permutation(np.flatnonzero(site < 0))
     for district in np.flatnonzero(units == 0).tolist():
-        if (unit := next(spare, None)) is None:
+        if not len(spare := free[(units[labels[free]] > 1) & (island[free] == island_of[district])]):
             return None
-        units[labels[unit]] -= 1
-        labels[unit] = district
+        units[labels[spare[0]]] -= 1
+        labels[spare[0]] = district
     return labels

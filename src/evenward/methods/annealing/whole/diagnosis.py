@@ -112,7 +112,7 @@ def _widened(search: SearchProblem, tolerance: float) -> SearchProblem:
     least, most = search.windows.T
     # A window of loads need not lie around its ideal.
     lowest, highest = np.minimum(ideals - half, least), np.maximum(ideals + half, most + tolerance * ideals)
-    return replace(search, windows=np.column_stack([lowest.clip(0), highest]))
+    return replace(search, windows=np.column_stack([lowest.clip(0), highest]), bundles=None)
 
 
 def _reached(trial: _Trial, labels: Ints) -> str:

@@ -18,6 +18,7 @@ from evenward.model.constraints.places import Places
 from evenward.model.constraints.population import Population, most_districts_of
 from evenward.model.constraints.protect import Protect
 from evenward.model.constraints.sites import Sites
+from evenward.model.constraints.spread import Spread
 from evenward.model.constraints.whole_plan import WholePlan
 from evenward.model.numbers import percent
 from evenward.model.objectives import LeastMoved
@@ -28,6 +29,7 @@ def window_words(problem: Problem) -> str:
     """Name the keywords that set the districts' windows, as they follow the word 'raise'."""
     loads, tolerance = problem.the(Population).loads, problem.the(WholePlan).tolerance
     names = ["`tolerance=`"] * (tolerance is not None) + ["`max_load=`"] * ("max_load" in loads)
+    names += ["`max_spread=`"] * bool(problem.get(Spread))
     return " or ".join(names + ["the room above `min_load=`"] * ("min_load" in loads))
 
 
@@ -38,8 +40,9 @@ def refuse_empty_windows(problem: Problem) -> None:
         if not (empty := [window for window in people.windows if window.least > window.most]):
             continue
         ideal = f"{float(empty[0].ideal / people.scale):,.10g}"
-        if tolerance is None or rule.ends or rule.loads:
+        if tolerance is None or rule.ends or rule.loads or rule.by_spread:
             limits = ["tolerance"] * (tolerance is not None) + [*rule.loads, *rule.ends]
+            limits += ["max_spread"] * rule.by_spread
             raise InputError(
                 f"No amount of {shorten(people.name)} keeps {' and '.join(map(keyword, limits))} in a "
                 f"district whose ideal is {ideal}. Loosen them."

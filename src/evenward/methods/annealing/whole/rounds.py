@@ -13,9 +13,11 @@ import numpy as np
 from evenward.methods.annealing.exhaustive import MOST_UNITS
 from evenward.methods.annealing.graph import PEOPLE
 from evenward.methods.annealing.whole.run import Run, cool, keeps_the_rules
+from evenward.methods.annealing.whole.spread import keeps_the_spread
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.methods.annealing.whole.terms.population import HeadcountTerm
 from evenward.methods.common.budget import Budget
+from evenward.methods.common.parts import keeps_to_the_parts
 from evenward.model.arrays import Ints
 from evenward.model.constraints.islands import Islands
 from evenward.model.problem import Problem
@@ -43,7 +45,8 @@ def _suits_a_pool(search: SearchProblem) -> bool:
     few = MOST_UNITS < units <= min(_MOST_POOLED_UNITS, _MOST_POOLED_A_DISTRICT * search.districts)
     narrow = graph.most - graph.least < graph.table[:, PEOPLE].mean()
     one_window = sum(isinstance(term, HeadcountTerm) for term in search.terms) == 1
-    return few and narrow and one_window and not search.named and all(term.pools for term in search.terms)
+    alike = one_window and not (search.named or graph.fenced)
+    return few and narrow and alike and all(term.pools for term in search.terms)
 
 
 def _islands_are_at_home(problem: Problem, search: SearchProblem, labels: Ints) -> bool:
@@ -122,6 +125,8 @@ class Rounds:
         """Keep a plan that the kernel found valid, if it is the best. Return whether it is valid in truth."""
         problem, search = self.problem, self.search
         if not all(term.keeps(problem, labels) for term in search.terms):
+            return False
+        if not (keeps_the_spread(problem, labels) and keeps_to_the_parts(problem, labels)):
             return False
         if not _islands_are_at_home(problem, search, labels):
             return False

@@ -1,7 +1,7 @@
 """One annealing run: coarsen, cool on the coarsest graph, and go on cooling through the finer ones."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,14 +11,18 @@ from evenward.jit.stopwatch import search_time
 from evenward.methods.annealing.graph import SearchGraph, a_member_of_each, contract
 from evenward.methods.annealing.random_state import RandomState, random_state
 from evenward.methods.annealing.tracking import BORDER
+from evenward.methods.annealing.whole.carving.draft import carved_plan, clusters_of
 from evenward.methods.annealing.whole.coarsen import coarsen
 from evenward.methods.annealing.whole.drafts import draft
+from evenward.methods.annealing.whole.evening.bundles import bundled_graph, in_whole_bundles, loosened
+from evenward.methods.annealing.whole.evening.tree import even_out
 from evenward.methods.annealing.whole.initial import bisect
 from evenward.methods.annealing.whole.moves import Proposals, anneal
 from evenward.methods.annealing.whole.schedule import FINISH_FROM, REFINE_FROM, Schedule
 from evenward.methods.annealing.whole.state import LARGEST_GROUP, State, make_state
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.methods.annealing.whole.terms.interface import Goal, Level, Moment, refresh
+from evenward.methods.annealing.whole.terms.places import PIECES
 from evenward.model.arrays import Bools, Ints
 
 #: A sweep proposes this many moves for each cut edge, and this many at least.
@@ -31,6 +35,11 @@ _SLOW_PACE = 500_000
 _LANDING_TURNS, _AMBITION_KEPT = 24, 0.8
 #: A timed run keeps this part of its time for that.
 _LANDING_PART = 0.1
+#: A plan is evened out at most so many times, until it has been this often within every cap. The last try
+#: may give up balanced districts. A timed run keeps this part of its time for that.
+_MOST_EVENINGS, _EVENINGS, _EVENING_PART = 8, 2, 0.1
+#: A timed run that is to be annealed gives this part of its time to carving.
+_CARVING_PART = 0.3
 #: One proposal in four moves a group.
 _GROUP_PART = 0.25
 
@@ -41,6 +50,9 @@ class Run:
 
     It takes `steps`, or cools faster to fit its `seconds`. It ends early at a valid plan whose total for the
     last of its `goals` is `enough`, or with no goals at any valid plan.
+
+    With `parts`, each of the `incumbent`'s districts keeps to its own. With steps for `carving`, the run
+    begins from a carved plan. If it is `clustered`, each district keeps to the cluster that it begins in.
     """
 
     schedule: Schedule
@@ -53,6 +65,9 @@ class Run:
     seed: tuple[int, ...] = ()
     seconds: float = np.inf
     halt: Bools = field(default_factory=lambda: np.zeros(1, np.bool_))
+    parts: Ints | None = None
+    carving: int = 0
+    clustered: bool = False
 
     #: Whether a run with no `labels` makes its own draft.
     drafts: ClassVar[bool] = True
@@ -101,8 +116,18 @@ class Annealer:
         self.state = make_state(
             graph, labels, problem.districts, np.array([*caps.values()], float), ranking, self.largest_group
         )
+        finest = len(merged) if problem.bundles is None else int(problem.bundles.max()) + 1
         self.level = Level(
-            graph, merged, self.state, slots, problem.windows, problem.ideals, problem.placement, goal, homes
+            graph,
+            merged,
+            self.state,
+            slots,
+            problem.windows,
+            problem.ideals,
+            problem.placement,
+            goal,
+            homes,
+            finest,
         )
         self.terms = problem.terms
         before = earlier.running if earlier else [None] * len(self.terms)
@@ -110,7 +135,7 @@ class Annealer:
             term.start(self.level, running) for term, running in zip(self.terms, before, strict=True)
         )
         self._group_part = _GROUP_PART * all(term.coarsens for term in self.terms)
-        self._swap_part = 0.0
+        self._swap_part, self._open_districts = 0.0, problem.open_districts
         self.most_steps_a_call //= max(term.slowdown(self.level) for term in self.terms)
 
     def cool_to(self, moment: Moment) -> None:
@@ -125,7 +150,7 @@ class Annealer:
     def sweeps_and_steps(self, run_steps: int) -> tuple[int, int]:
         """Return the sweeps to make before the prices are cooled again, and the steps of each."""
         cut_edges = int(self.state.tracking.lengths[BORDER])
-        sweeps = max(self.least_sweeps, self.sweeps_a_district * len(self.state.sizes))
+        sweeps = max(self.least_sweeps, self.sweeps_a_district * self._open_districts)
         steps = min(_STEPS_AN_EDGE * cut_edges, run_steps // sweeps, self.most_steps_a_call)
         steps = max(LEAST_SWEEP_STEPS, steps)
         return max(1, min(run_steps // self.coolings, self.most_steps_a_call) // steps), steps
@@ -145,8 +170,53 @@ def cool(problem: SearchProblem, run: Run, observe: Callable[[Ints], None] | Non
 
     `observe` sees every sweep's plan.
     """
-    started, graph, random = search_time(), problem.graph, np.random.default_rng(run.seed)
-    stream = random_state(random)
+    random = np.random.default_rng(run.seed)
+    if run.parts is not None and run.incumbent is not None:
+        problem = problem.confined(run.parts, run.incumbent)
+    if run.carving:
+        started, is_all = search_time(), run.goals in ((), (PIECES,))
+        labels = carved_plan(
+            problem, run.carving, run.seconds * (1 if is_all else _CARVING_PART), random, run.halt
+        )
+        if labels is None or (is_all and keeps_the_rules(problem, labels)):
+            return labels
+        run = replace(run, labels=labels, seconds=max(run.seconds - (search_time() - started), 1e-3))
+    if run.clustered and run.labels is not None:
+        problem = problem.confined(clusters_of(problem, run.labels), run.labels)
+    if problem.bundles is None:
+        return _anneal(problem, problem.graph, run, random, observe)
+    bundled, run = bundled_graph(problem), replace(run, seconds=(1 - _EVENING_PART) * run.seconds)
+    if run.labels is not None:
+        if (labels := in_whole_bundles(problem, bundled, run.labels, random, run.halt)) is None:
+            return None
+        run = replace(run, labels=labels)
+    near = _anneal(loosened(problem), bundled, run, random, observe)
+    return None if near is None else evened(problem, near, random, run.halt)
+
+
+def evened(problem: SearchProblem, near: Ints, random: np.random.Generator, halt: Bools) -> Ints | None:
+    """Return the best valid plan that a few evenings make of one that is near its windows, if any does."""
+    found: list[tuple[list[float], int, Ints]] = []
+    for turn in range(_MOST_EVENINGS):
+        guarded = turn < _MOST_EVENINGS - 1 or bool(found)
+        if (labels := even_out(problem, near, random, halt, guarded=guarded)) is not None:
+            totals = totals_of(problem, labels)
+            if all(totals[name] <= cap for name, cap in problem.caps.items()):
+                found.append(([totals[name] for name in problem.ranking], turn, labels))
+        if halt[0] or len(found) == _EVENINGS:
+            break
+    return min(found)[2] if found else None
+
+
+def _anneal(
+    problem: SearchProblem,
+    graph: SearchGraph,
+    run: Run,
+    random: np.random.Generator,
+    observe: Callable[[Ints], None] | None,
+) -> Ints | None:
+    """Cool through the levels, down to this `graph` of the units or of their bundles."""
+    started, stream = search_time(), random_state(random)
     island, seats = problem.placement.island, np.bincount(problem.placement.island_of)
     labels, drafted = island if run.labels is None else run.labels, run.labels is not None
     if not (drafted or run.drafts):
@@ -155,7 +225,7 @@ def cool(problem: SearchProblem, run: Run, observe: Callable[[Ints], None] | Non
         if (grown := draft(problem, None, random, run.halt)) is None:
             return None
         labels, drafted = grown, True
-    levels = _levels(problem, labels, random, run.halt)
+    levels = _levels(problem, graph, labels, random, run.halt)
     # Empty units merge without limit, and could leave an island fewer nodes than districts.
     while not drafted and (np.bincount(island[a_member_of_each(levels[-1])]) < seats).any():
         levels.pop()
@@ -166,7 +236,7 @@ def cool(problem: SearchProblem, run: Run, observe: Callable[[Ints], None] | Non
     for merged, until in zip(reversed(levels), ends, strict=True):
         if until <= progress and until < 1:
             continue
-        coarse = graph if merged is levels[0] else contract(graph, merged)
+        coarse = graph if merged is levels[0] else contract(graph, merged[a_member_of_each(levels[0])])
         by_node = labels[a_member_of_each(merged)]
         if not drafted:
             if (halved := bisect(coarse, by_node, seats, random, run.halt)) is None:
@@ -216,12 +286,18 @@ def _land(
         annealer.sweep(*annealer.sweeps_and_steps(run_steps), stream)
 
 
-def _levels(problem: SearchProblem, labels: Ints, random: np.random.Generator, halt: Bools) -> list[Ints]:
+def _levels(
+    problem: SearchProblem, finest: SearchGraph, labels: Ints, random: np.random.Generator, halt: Bools
+) -> list[Ints]:
     if not all(term.coarsens for term in problem.terms):
         return [np.arange(len(labels))]
     for apart in (term.kept_apart for term in problem.terms):
         labels = labels if apart is None else labels * (apart.max() + 2) + apart + 1
-    return coarsen(problem.graph, labels, _COARSEST_NODE * problem.ideals.clip(1).min(), random, halt)
+    bundles = np.arange(len(labels)) if problem.bundles is None else problem.bundles
+    largest = _COARSEST_NODE * problem.ideals.clip(1).min()
+    return [
+        level[bundles] for level in coarsen(finest, labels[a_member_of_each(bundles)], largest, random, halt)
+    ]
 
 
 @lean_kernel

@@ -9,13 +9,15 @@ from math import inf, isfinite
 
 import numpy as np
 
-from evenward.errors import InputError, NoPlanError
+from evenward.errors import InputError, NoPlanError, counted
+from evenward.methods.annealing.graph import kinds_of_place
 from evenward.methods.annealing.whole.apportionment import apportion
 from evenward.methods.annealing.whole.caps import choose_caps, compile_recom_ahead
+from evenward.methods.annealing.whole.carving.draft import can_be_carved, carved_plan
 from evenward.methods.annealing.whole.diagnosis import advice, misfits
 from evenward.methods.annealing.whole.drafts import draft
 from evenward.methods.annealing.whole.rounds import Rounds
-from evenward.methods.annealing.whole.run import Run, cool, keeps_the_rules, totals_of
+from evenward.methods.annealing.whole.run import Run, cool, evened, keeps_the_rules, totals_of
 from evenward.methods.annealing.whole.schedule import (
     BALANCING,
     FINISH_FROM,
@@ -23,16 +25,23 @@ from evenward.methods.annealing.whole.schedule import (
     TIDYING,
 )
 from evenward.methods.annealing.whole.setup import earlier_plan, search_problem
+from evenward.methods.annealing.whole.side_by_side import SideBySide
 from evenward.methods.annealing.whole.stages import PATIENT_RUNS, Stages
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.methods.annealing.whole.terms.moved import MOVED
+from evenward.methods.annealing.whole.terms.places import PIECES, splits_of
+from evenward.methods.annealing.whole.terms.population import OUTSIDE
 from evenward.methods.common.assignment.bounds import Prover
 from evenward.methods.common.budget import Budget
 from evenward.methods.common.locks import locked_districts
+from evenward.methods.common.parts import parts_of
 from evenward.model.arrays import Ints
 from evenward.model.constraints.base import Constraint
 from evenward.model.constraints.moved import Moved
+from evenward.model.constraints.places import Places
 from evenward.model.constraints.reference import Reference
+from evenward.model.constraints.within import Within
+from evenward.model.objectives import FewestPieces
 from evenward.model.problem import Problem
 
 #: A region this small is searched until it stalls, and to the same end with any number of workers.
@@ -55,6 +64,10 @@ _BOUNDS_PART = 0.2
 _REPAIR_NOISE = 3.0
 #: With this part of the time left and no plan yet, locked districts may take more units.
 _UNLOCKED_PART = 0.5
+#: The first carved plan's clusters get so many steps.
+_FIRST_CARVING = 50_000
+#: A cap on splits or pieces is tight if it is at most this many times that plan's, and one more.
+_TIGHT = 1.3
 
 
 class WholeSearch:
@@ -76,6 +89,43 @@ class WholeSearch:
         if reference := problem.get(Reference):
             self._offer_given(reference.plan.values)
         self.stages = Stages(self.rounds, self.random, self._draft, small=self.small)
+        self.carved, self.is_tight = self._carve()
+        seats = np.bincount(search.placement.island_of)
+        has_parts = parts_of(problem) is not None and np.count_nonzero(seats > 1) > 1
+        if (self.is_tight or has_parts) and not (
+            self.small or search.graph.complete or search.bundles is not None
+        ):
+            self.stages.side_by_side = SideBySide(self.rounds, self.random, carved=self.is_tight)
+
+    def _carve(self) -> tuple[Ints | None, bool]:
+        """Return a carved plan, if the rules call for one; and whether they leave little room above it."""
+        search, sought = self.rounds.search, FewestPieces() in self.problem.objectives
+        caps = {name: search.caps.get(name, inf) for name in (splits_of(0), PIECES)}
+        called_for = sought or min(caps.values()) < inf or self.problem.get(Within)
+        if self.small or not (called_for and can_be_carved(search)):
+            return None, False
+        labels = carved_plan(search, _FIRST_CARVING, inf, self.random, self.budget.overdue)
+        if labels is None:
+            return None, False
+        totals = totals_of(search, labels)
+        is_tight = sought and self.problem.objectives[0] == FewestPieces()
+        is_tight |= any(cap <= _TIGHT * totals[name] + 1 for name, cap in caps.items() if cap < inf)
+        if is_tight:
+            self.rounds.offer_if_valid(labels)
+        if totals[PIECES] > caps[PIECES] and not totals[OUTSIDE]:
+            self._refuse_too_few_pieces(int(caps[PIECES]), int(totals[PIECES]))
+        return labels, is_tight
+
+    def _refuse_too_few_pieces(self, cap: int, carved: int) -> None:
+        """Raise an error if the bound shows that no plan is within the cap."""
+        if self.problem.the(Places).kinds[0] is not kinds_of_place(self.problem)[0]:
+            return
+        if (least := self.prover.bound_pieces(carved, _BOUNDS_PART * self.budget.seconds_left())) > cap:
+            raise NoPlanError(
+                f"No plan keeps these rules: the places can't be grouped into whole districts with fewer "
+                f"than {counted(least, 'extra piece')}. Raise `max_extra_pieces=`: the populations alone "
+                f"allow a plan with {carved:,}."
+            )
 
     def _draft(self) -> Ints | None:
         """Return the start, repaired, for a run to begin from.
@@ -93,6 +143,8 @@ class WholeSearch:
         labels = draft(search, given, self.random, self.budget.overdue)
         if labels is not None and keeps_the_rules(search, labels):
             self.rounds.offer(labels)
+        elif labels is not None and search.bundles is not None:
+            self.rounds.offer_if_valid(evened(search, labels, self.random, self.budget.overdue))
         return labels
 
     def find_valid(self) -> bool:
@@ -115,6 +167,8 @@ class WholeSearch:
             run = replace(seeking(number), seed=(self.budget.seed, number, 1), halt=self.budget.overdue)
             if rounds.best is None and (labels := cool(rounds.search, run)) is not None:
                 rounds.offer(labels)
+        if rounds.best is None:
+            rounds.offer_if_valid(self.carved)
         while rounds.best is None and not self.budget.stopped:
             seconds = self.stages.seconds_before(kept)
             if seconds <= 0 or (unclocked and turn >= _MOST_VALID_ROUNDS and self._out_of_patience()):
@@ -140,6 +194,9 @@ class WholeSearch:
 
         def make_run(number: int) -> Run:
             run = Run((TIDYING, BALANCING)[number % 2], steps, labels, begins[number % len(begins)])
+            if self.carved is not None and number % 4 >= 2 - 2 * self.is_tight and number % 4 < 3:
+                carving = _FIRST_CARVING * (1 + number // 4)
+                return replace(run, carving=carving, clustered=True, begin=REFINE_FROM / (1 + number % 2))
             # Every other run keeps as near to the start as it can.
             if MOVED in search.caps and number % 2 == 0:
                 return replace(run, schedule=search.term_of(MOVED).schedules[0], goals=(MOVED,), enough=inf)
@@ -191,7 +248,7 @@ class WholeSearch:
                     return found[0]
             return None
 
-        return choose_caps(rounds, seek)
+        return choose_caps(rounds, seek, keep_best=self.is_tight)
 
     def improve(self) -> None:
         self.prover.bound_all(_BOUNDS_PART * self.budget.seconds_left())

@@ -1,10 +1,15 @@
 """Turn a problem into the terms and arrays that the search for a whole plan works on."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from evenward.methods.annealing.graph import PEOPLE, search_graph, search_windows
+from evenward.methods.annealing.graph import PEOPLE, fenced, search_graph, search_windows
 from evenward.methods.annealing.whole import refusals
-from evenward.methods.annealing.whole.apportionment import apportion
+from evenward.methods.annealing.whole.apportionment import apportion, islands_of
+from evenward.methods.annealing.whole.evening.bundles import bundles_of
+from evenward.methods.annealing.whole.part_refusals import refuse_impossible_locks
+from evenward.methods.annealing.whole.spread import refuse_too_small_a_spread, searched_windows
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.methods.annealing.whole.terms.balance import BalanceTerm
 from evenward.methods.annealing.whole.terms.cut_edges import CUT_EDGES, CutEdgesTerm
@@ -12,6 +17,7 @@ from evenward.methods.annealing.whole.terms.different import DifferentTerm
 from evenward.methods.annealing.whole.terms.dissimilarity import DissimilarityTerm
 from evenward.methods.annealing.whole.terms.efficiency_gap import EfficiencyGapTerm
 from evenward.methods.annealing.whole.terms.empty_units import EMPTY_UNITS, EmptyUnitsTerm
+from evenward.methods.annealing.whole.terms.fences import FencesTerm
 from evenward.methods.annealing.whole.terms.fixed_units import FixedUnitsTerm
 from evenward.methods.annealing.whole.terms.interface import Term
 from evenward.methods.annealing.whole.terms.loads import LoadsTerm
@@ -27,8 +33,8 @@ from evenward.methods.annealing.whole.terms.seats import SeatsTerm
 from evenward.methods.annealing.whole.terms.size import SizeTerm
 from evenward.methods.annealing.whole.terms.transfers import TransfersTerm
 from evenward.methods.annealing.whole.terms.travel import ReachTerm, TravelTerm
+from evenward.methods.common.parts import parts_of, usable_islands
 from evenward.model.arrays import Ints
-from evenward.model.constraints.islands import Islands
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.reference import Reference
 from evenward.model.constraints.sites import Sites
@@ -55,6 +61,7 @@ TERMS: tuple[type[Term], ...] = (
     DifferentTerm,
     PolsbyPopperTerm,
     FixedUnitsTerm,
+    FencesTerm,
     RadiusTerm,
     SizeTerm,
 )
@@ -62,7 +69,10 @@ TERMS: tuple[type[Term], ...] = (
 
 def search_problem(problem: Problem) -> SearchProblem:
     """Build the search's view of the problem, or raise the reason why there can plainly be no plan."""
+    island = islands_of(problem)
     if (problem.districts or 0) <= problem.region.units:
+        refuse_impossible_locks(problem, island)
+        refuse_too_small_a_spread(problem, island)
         refusals.refuse_empty_windows(problem)
         refusals.refuse_impossible_sites(problem)
     placement = apportion(problem, earlier_plan(problem))
@@ -70,20 +80,26 @@ def search_problem(problem: Problem) -> SearchProblem:
     refusals.refuse_unreachable_results(problem)
     refusals.refuse_too_few_splits(problem)
     graph, windows = search_graph(problem), problem.windows
+    if (parts := parts_of(problem)) is not None:
+        graph = fenced(graph, parts)
+    ends = search_windows(problem, searched_windows(problem, island, earlier_plan(problem)))
     everyone = sum(window.ideal for window in windows) or 1
     terms = tuple(term for kind in TERMS for term in kind.build(problem, graph))
     ties = [EMPTY_UNITS] * any(EMPTY_UNITS in term.caps for term in terms) + [CUT_EDGES]
-    return SearchProblem(
+    moved = problem.get(Moved)
+    search = SearchProblem(
         graph,
         placement,
         named=problem.get(Sites) is not None,
-        windows=np.array(search_windows(problem, [(window.least, window.most) for window in windows])),
+        windows=np.array(ends),
         ideals=np.array([float(window.ideal / everyone) for window in windows])
         * graph.table[:, PEOPLE].sum(),
         terms=terms,
         ranking=tuple(dict.fromkeys([*(objective.name for objective in problem.objectives), *ties])),
-        islands=problem.get(Islands),
+        islands=usable_islands(problem),
+        areas=moved.areas.values if moved and moved.areas else None,
     )
+    return replace(search, bundles=bundles_of(search))
 
 
 def earlier_plan(problem: Problem) -> Ints | None:

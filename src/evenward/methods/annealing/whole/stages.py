@@ -9,6 +9,7 @@ import numpy as np
 
 from evenward.methods.annealing.whole.rounds import Rounds
 from evenward.methods.annealing.whole.run import Run, totals_of
+from evenward.methods.annealing.whole.side_by_side import SideBySide
 from evenward.model.arrays import Ints
 from evenward.model.objectives import OBJECTIVES, Margin, Weight
 
@@ -53,7 +54,8 @@ class Stages:
 
     `timed` says that the time limit ended the last stage, and `hurried` that the first had too little.
 
-    `draft` gives the plan for a fresh run to begin from, or None.
+    `draft` gives the plan for a fresh run to begin from, or None. Runs are made `side_by_side` on separate
+    groups of districts, if that is set.
     """
 
     def __init__(
@@ -64,6 +66,7 @@ class Stages:
         self.patient_steps = min(_PATIENT_STEPS, _STEPS_A_PAIR * max(rounds.problem.region.units, 8) ** 2)
         self.steps_left = self.budget.steps or inf
         self.timed = self.hurried = False
+        self.side_by_side: SideBySide | None = None
         self._enough: dict[str, int] = {}
 
     def improve(self, bounds: Mapping[str, int]) -> None:
@@ -116,7 +119,7 @@ class Stages:
             waited = not least_seconds or seconds_left - budget.seconds_left() >= least_seconds
             return enough_runs and waited and rounds.steps - steps >= self.patient_steps
 
-        if ranked == 1 and not (rounds.fixed_width or self.has_reached(stage.goals[-1])):
+        if ranked == 1 and not (rounds.fixed_width or self.side_by_side or self.has_reached(stage.goals[-1])):
             self._make_round(stage, _BRIEF_PART, scouting=True)
         while not (self.has_reached(stage.goals[-1]) or stalled()):
             before = self._scores()[:ranked]
@@ -135,6 +138,8 @@ class Stages:
         where one long run in a short time limit might end with no valid plan.
         """
         rounds, sought = self.rounds, stage.goals[-1]
+        if self.side_by_side:
+            length *= self.side_by_side.next_length(stage.goals)
         if not (steps := self._next_steps(length, stage.kept)):
             return False
         assert rounds.best is not None
@@ -159,7 +164,7 @@ class Stages:
                 return replace(run, labels=labels, begin=self.random.uniform(*_REHEATING))
             return replace(run, labels=self.draft())
 
-        rounds.improve(
+        (self.side_by_side or rounds).improve(
             search, make_run, self.seconds_before(stage.kept) * (_SCOUTING_PART if scouting else 1)
         )
         return True

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from evenward.methods.annealing.graph import PEOPLE, SearchGraph
+from evenward.methods.annealing.graph import PEOPLE, SearchGraph, a_member_of_each, fenced
 from evenward.methods.annealing.whole.placement import Placement
 from evenward.methods.annealing.whole.terms.interface import Term
 from evenward.model.arrays import Bools, Floats, Ints
 from evenward.model.constraints.islands import Islands
+from evenward.model.pairing import by_overlap
 from evenward.model.plan import UNCOVERED
+from evenward.model.region import Graph
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +23,9 @@ class SearchProblem:
 
     Unless the districts are `named`, any may take another's place. `ranking` names the totals that rank
     plans: the objectives', and then those that break ties.
+
+    `areas` are the coarser units that the start was drawn on. Where the windows are too narrow for annealing,
+    it moves `bundles` of units, and its plan is then evened out.
     """
 
     graph: SearchGraph
@@ -31,6 +36,8 @@ class SearchProblem:
     terms: tuple[Term, ...]
     ranking: tuple[str, ...]
     islands: Islands | None
+    areas: Ints | None = None
+    bundles: Ints | None = None
 
     @property
     def fixed_islands(self) -> Bools:
@@ -79,6 +86,29 @@ class SearchProblem:
 
     def term_of(self, total: str) -> Term:
         return next(term for term in self.terms if total in term.caps)
+
+    def confined(self, parts: Ints, labels: Ints) -> "SearchProblem":
+        """Return the same problem, with each of a plan's districts kept to the part that it lies in."""
+        graph = fenced(self.graph, parts)
+        island = np.unique(Graph(graph.starts, graph.neighbours).pieces(), return_inverse=True)[1]
+        placement = self.placement._replace(island=island, island_of=island[a_member_of_each(labels)])
+        return replace(self, graph=graph, placement=placement)
+
+    @property
+    def open_districts(self) -> int:
+        """The number of districts that share an island, and so can change."""
+        seats = np.bincount(self.placement.island_of)
+        return int(seats[seats > 1].sum())
+
+    def numbered_like(self, labels: Ints, other: Ints) -> Ints:
+        """Return a plan with the labels of the other's districts that it overlaps most."""
+        districts = range(self.districts)
+        pairs = by_overlap(labels, districts, other, districts, np.ones(len(labels), np.int64))
+        return np.array([pairs[district] for district in districts])[labels]
+
+    def widened_by(self, room: Floats) -> "SearchProblem":
+        """Return the same problem, with this much more room at each end of each district's window."""
+        return replace(self, windows=(self.windows + np.outer(room, [-1, 1])).clip(0))
 
     def capped(self, caps: Mapping[str, float]) -> "SearchProblem":
         """Return the same problem, with these caps in place of those of the same names."""

@@ -8,13 +8,13 @@ from math import ceil, inf, isfinite
 import numpy as np
 
 from evenward.jit.stopwatch import search_time
+from evenward.methods.annealing.crossover import neighbouring_zones, separate_changes
 from evenward.methods.annealing.whole.rounds import Rounds
 from evenward.methods.annealing.whole.run import Run, cool, totals_of
 from evenward.methods.annealing.whole.schedule import TIDYING
 from evenward.methods.annealing.whole.task import SearchProblem
 from evenward.methods.annealing.whole.terms.cut_edges import CUT_EDGES
 from evenward.methods.annealing.whole.terms.empty_units import EMPTY_UNITS
-from evenward.methods.annealing.zones.crossover import neighbouring_zones, separate_changes
 from evenward.methods.annealing.zones.run import LEAST_RUN_STEPS, ZoneRun
 from evenward.methods.annealing.zones.schedules import FROZEN, SCHEDULES, SMOOTHING
 from evenward.methods.common.zoning import empty_homes

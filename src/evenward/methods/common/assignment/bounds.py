@@ -11,8 +11,8 @@ from evenward.model.constraints.also_population import AlsoPopulation
 from evenward.model.constraints.different import Different
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.sites import Sites
-from evenward.model.multipliers import Multipliers
-from evenward.model.objectives import LeastDissimilarity, LeastMoved, LeastTravel, Objective
+from evenward.model.multipliers import ClusterPrices, Multipliers
+from evenward.model.objectives import FewestPieces, LeastDissimilarity, LeastMoved, LeastTravel, Objective
 from evenward.model.problem import Problem
 
 if TYPE_CHECKING:  # Most whole plans need no programme, and should not wait for HiGHS to load.
@@ -45,6 +45,7 @@ class Prover:
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.problem, self.budget = problem, budget
         self.best: dict[str, Multipliers] = {}
+        self.clusters: ClusterPrices | None = None
 
     @cached_property
     def eligibility(self) -> Eligibility:
@@ -70,6 +71,18 @@ class Prover:
         """Return a bound on this amount that holds without the cap on it."""
         self._without_cuts(objective, search_time() + seconds, uncapped=True)
         return self.budget.bounds.get(objective.name, 0)
+
+    def bound_pieces(self, enough: int, seconds: float) -> int:
+        """Bound the extra pieces of the first kind of place, as far as `enough`. Return the bound."""
+        from evenward.methods.common.cluster_prices import cluster_prices
+
+        budget, name, deadline = self.budget, FewestPieces.name, search_time() + seconds
+        if budget.bounds.get(name, 0) < enough and not self.problem.get(Different):
+            prices = cluster_prices(self.problem, enough, lambda: budget.stopped or search_time() >= deadline)
+            bound = budget.prove(FewestPieces(), prices) if prices and not budget.stopped else 0
+            if bound > budget.bounds.get(name, 0):
+                self.clusters, budget.bounds[name] = prices, bound
+        return budget.bounds.get(name, 0)
 
     def bound_all(self, seconds: float) -> None:
         """Bound each objective without connectivity, and then raise each bound by cuts, as time allows."""

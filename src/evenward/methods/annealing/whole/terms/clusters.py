@@ -9,63 +9,68 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenward.jit import lean_kernel
+from evenward.jit import inlined, lean_kernel
+from evenward.methods.annealing.connectivity import leader_of
 from evenward.methods.annealing.graph import PEOPLE
 from evenward.methods.annealing.whole.terms.interface import Level
 from evenward.model.arrays import Floats, Ints
 
-#: A set of districts is a bit mask, so with more than this the splits still owed are not counted.
-_MOST_DISTRICTS = 62
-
 
 class Clusters(NamedTuple):
-    districts_of: Ints  # by place, as a bit mask; empty where clusters are not looked at
+    districts_of: Ints  # by place: its districts, then free space; empty where clusters are not looked at
+    lengths: Ints  # by place: the number of those districts
     people: Floats  # by node
-    held: Floats  # by district: its people; empty too where they are not
+    held: Floats  # by district: its people
     windows: Floats  # by district: its least and its most
-    members: Ints  # scratch space: each cluster's districts
+    leader: Ints  # scratch space: a district that each is linked to
+    room: Floats  # scratch space: each cluster's people over its least, and under its most
     owed: Ints  # the splits owed, and those after the proposed move
 
 
 def make_clusters(level: Level, in_place: Ints, *, wanted: bool) -> Clusters:
     people, districts = np.ascontiguousarray(level.graph.table[:, PEOPLE]), level.districts
-    counted = wanted and districts <= _MOST_DISTRICTS
+    absent = in_place[: None if wanted else 0] == 0
     return Clusters(
-        (in_place > 0) @ (1 << np.arange(districts)) if counted else np.zeros(0, np.int64),
+        np.argsort(absent, axis=1, kind="stable"),
+        districts - absent.sum(axis=1),
         people,
-        np.bincount(level.state.labels, people, districts)[: districts * counted].astype(np.float64),
+        np.bincount(level.state.labels, people, districts).astype(np.float64),
         np.ascontiguousarray(level.windows),
-        members=np.zeros(districts, np.int64),
+        leader=np.zeros(districts, np.int64),
+        room=np.zeros((districts, 2)),
         owed=np.zeros(2, np.int64),
     )
+
+
+@inlined
+def toggle_link(clusters: Clusters, place: int, district: int) -> None:
+    """Give the district a piece of the place, or take away the one that it has."""
+    length = clusters.lengths[place]
+    for at in range(length):
+        if clusters.districts_of[place, at] == district:
+            clusters.districts_of[place, at] = clusters.districts_of[place, length - 1]
+            clusters.lengths[place] -= 1
+            return
+    clusters.districts_of[place, length] = district
+    clusters.lengths[place] += 1
 
 
 @lean_kernel
 def splits_owed(clusters: Clusters, old: int, new: int, moving: float) -> int:
     """Count the links that would join up the clusters that don't fit, once `moving` people go to `new`."""
-    members, held, windows = clusters.members, clusters.held, clusters.windows
-    count = linked = 0
-    for place in range(len(clusters.districts_of)):
-        merged = clusters.districts_of[place]
-        if merged & (merged - 1):
-            linked, kept = linked | merged, 0
-            for cluster in range(count):
-                if members[cluster] & merged:
-                    merged |= members[cluster]
-                else:
-                    members[kept], kept = members[cluster], kept + 1
-            members[kept], count = merged, kept + 1
+    leader, room, windows = clusters.leader, clusters.room, clusters.windows
+    for district in range(len(leader)):
+        people = clusters.held[district] + moving * (int(district == new) - int(district == old))
+        room[district, 0], room[district, 1] = people - windows[district, 0], windows[district, 1] - people
+        leader[district] = district
+    for place in range(len(clusters.lengths)):
+        for at in range(1, clusters.lengths[place]):
+            one = leader_of(leader, clusters.districts_of[place, 0])
+            other = leader_of(leader, clusters.districts_of[place, at])
+            if one != other:
+                leader[other] = one
+                room[one, 0], room[one, 1] = room[one, 0] + room[other, 0], room[one, 1] + room[other, 1]
     misfits = 0
-    for district in range(len(held)):
-        if not linked >> district & 1:
-            people = held[district] + moving * (int(district == new) - int(district == old))
-            misfits += not windows[district, 0] <= people <= windows[district, 1]
-    for cluster in range(count):
-        districts = members[cluster]
-        people, least, most = moving * ((districts >> new & 1) - (districts >> old & 1)), 0.0, 0.0
-        for district in range(len(held)):
-            inside = districts >> district & 1
-            people += held[district] * inside
-            least, most = least + windows[district, 0] * inside, most + windows[district, 1] * inside
-        misfits += not least <= people <= most
+    for district in range(len(leader)):
+        misfits += leader[district] == district and min(room[district, 0], room[district, 1]) < 0
     return max(misfits - 1, int(misfits > 0))

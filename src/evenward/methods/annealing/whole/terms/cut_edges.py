@@ -28,30 +28,33 @@ class RunningCutEdges(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class CutEdgesTerm(Term):
-    """The term for cut edges. `ends` has the two units of each edge."""
+    """The term for cut edges. `ends` has the two units of each edge, but for the `fenced` ones."""
 
     ends: Ints
+    fenced: int
 
     pools = True
 
     @classmethod
     def build(cls, problem: Problem, graph: SearchGraph) -> Iterator[Term]:
         kind = CompleteCutEdgesTerm if graph.complete else CutEdgesTerm
-        yield kind({CUT_EDGES: as_cap(problem.the(CutEdges).cap)}, graph.ends)
+        yield kind({CUT_EDGES: as_cap(problem.the(CutEdges).cap)}, graph.ends, graph.fenced)
 
     def start(self, level: Level, earlier: Any) -> Any:
         one, other = level.state.labels[level.graph.ends].T
-        level.state.totals[level.slots[CUT_EDGES]] = level.graph.length[one != other].sum()
+        level.state.totals[level.slots[CUT_EDGES]] = (
+            level.graph.length[one != other].sum() + level.graph.fenced
+        )
         return RunningCutEdges(first_toll(level, CUT_EDGES, earlier.toll if earlier else None, _FIRST_TOLLS))
 
     def cooled(self, running: Any, level: Level, moment: Moment) -> Any:
         schedule, length = moment.schedule, level.graph.length
         least = moment.at(schedule.cut_price) * max(1, len(length)) / max(1, int(length.sum()))
-        aim = self.caps[CUT_EDGES] * moment.at(schedule.cut_aim)
+        aim = level.graph.fenced + (self.caps[CUT_EDGES] - level.graph.fenced) * moment.at(schedule.cut_aim)
         return RunningCutEdges(cooled_toll(running.toll, aim, least, moment))
 
     def score(self, problem: Problem, labels: Ints) -> int:
-        return int(np.count_nonzero(labels[self.ends[:, 0]] != labels[self.ends[:, 1]]))
+        return int(np.count_nonzero(labels[self.ends[:, 0]] != labels[self.ends[:, 1]])) + self.fenced
 
     def loosenings(self) -> Iterator[Loosening]:
         yield Loosening(CUT_EDGES, "`max_cut_edges=`", measured=True)

@@ -45,6 +45,7 @@ class Level(NamedTuple):
 
     `slots` gives each total's place in the state. `windows` has each district's least and most people, and
     `ideals` its ideal. `island_homes` has the district in which a node need not be connected, or −1.
+    `finest_nodes` counts the nodes of the run's last graph.
     """
 
     graph: SearchGraph
@@ -56,6 +57,7 @@ class Level(NamedTuple):
     placement: Placement
     goal: Goal
     island_homes: Ints
+    finest_nodes: int
 
     @property
     def nodes(self) -> int:
@@ -177,6 +179,11 @@ class Term(ABC):
     def shown(self, total: float) -> str:
         """Return a measured total as the advice gives it."""
         return f"it had {total:,.0f}"
+
+    @property
+    def guards(self) -> list[Floats]:
+        """Columns by unit, such that a district is worse for this rule if one's sum falls below 0."""
+        return []
 
     @property
     def kept_apart(self) -> Ints | None:

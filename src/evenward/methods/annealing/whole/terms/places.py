@@ -8,11 +8,11 @@ import numpy as np
 
 from evenward.errors import shorten
 from evenward.jit import inlined
-from evenward.methods.annealing.graph import SearchGraph, kinds_of_place
+from evenward.methods.annealing.graph import PEOPLE, SearchGraph, kinds_of_place
 from evenward.methods.annealing.metropolis import as_cap
 from evenward.methods.annealing.random_state import RandomState, random_bits
 from evenward.methods.annealing.whole.state import Move, State
-from evenward.methods.annealing.whole.terms.clusters import Clusters, make_clusters, splits_owed
+from evenward.methods.annealing.whole.terms.clusters import Clusters, make_clusters, splits_owed, toggle_link
 from evenward.methods.annealing.whole.terms.interface import (
     Level,
     Loosening,
@@ -34,8 +34,10 @@ from evenward.methods.annealing.whole.terms.tolls import (
     first_toll,
 )
 from evenward.model.arrays import Ints
+from evenward.model.objectives import FewestPieces
 from evenward.model.problem import Problem
 
+PIECES = FewestPieces.name
 #: Most cut edges lie along the borders of places, and few moves across those pay. This part of them is tried.
 _OPENING_PART = 0.1
 #: One move changes two clusters at most, and so the splits owed by no more than this.
@@ -50,7 +52,8 @@ def splits_of(kind: int) -> str:
 
 
 def pieces_of(kind: int) -> str:
-    return f"extra pieces {kind}"
+    """Return the name of the total of extra pieces. The first kind's is the objective."""
+    return f"extra pieces {kind}" if kind else PIECES
 
 
 class RunningPlaces(NamedTuple):
@@ -67,6 +70,7 @@ class RunningPlaces(NamedTuple):
     pieces_toll: Toll
     kind: int
     kinds: int
+    nowhere: int  # the place that stands for none: it links districts into clusters, but has no pieces
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,26 +94,29 @@ class PlacesTerm(Term):
         place = level.graph.place[:, self.kind].copy()
         placed = place >= 0
         names, place[placed] = np.unique(place[placed], return_inverse=True)
-        in_place = np.zeros((len(names), level.districts), np.int64)
-        np.add.at(in_place, (place[placed], level.state.labels[placed]), 1)
+        nowhere = len(names)
+        if self.kind == 0:
+            place[~placed & (level.graph.table[:, PEOPLE] > 0)] = nowhere
+        in_place = np.zeros((nowhere + 1, level.districts), np.int64)
+        np.add.at(in_place, (place[place >= 0], level.state.labels[place >= 0]), 1)
         pieces = np.count_nonzero(in_place, axis=1).astype(np.int64)
         splits_toll = first_toll(level, splits_of(self.kind), earlier.splits_toll if earlier else None)
         pieces_toll = first_toll(level, pieces_of(self.kind), earlier.pieces_toll if earlier else None)
-        level.state.totals[splits_toll.slot] = np.count_nonzero(pieces > 1)
-        level.state.totals[pieces_toll.slot] = (pieces - 1).sum()
+        level.state.totals[splits_toll.slot] = np.count_nonzero(pieces[:nowhere] > 1)
+        level.state.totals[pieces_toll.slot] = (pieces[:nowhere] - 1).sum()
         return RunningPlaces(
             place,
             in_place,
             pieces,
-            going=np.zeros(len(names), np.int64),
+            going=np.zeros(nowhere + 1, np.int64),
             relinks=np.zeros((len(level.state.moving), 3), np.int64),
             relinked=np.zeros(1, np.int64),
-            # A unit in no place links its district to any other for nothing.
-            clusters=make_clusters(level, in_place, wanted=self.kind == 0 and bool(placed.all())),
+            clusters=make_clusters(level, in_place, wanted=self.kind == 0),
             splits_toll=splits_toll,
             pieces_toll=pieces_toll,
             kind=self.kind,
             kinds=level.graph.place.shape[1],
+            nowhere=nowhere,
         )
 
     def cooled(self, running: RunningPlaces, level: Level, moment: Moment) -> RunningPlaces:
@@ -125,6 +132,11 @@ class PlacesTerm(Term):
             pieces_toll=cool(running.pieces_toll, pieces_of(self.kind)),
         )
 
+    def score(self, problem: Problem, labels: Ints) -> int:
+        place = kinds_of_place(problem)[self.kind].values
+        placed = place >= 0
+        return len(np.unique((place * len(labels) + labels)[placed])) - len(np.unique(place[placed]))
+
     def loosenings(self) -> Iterator[Loosening]:
         yield Loosening(splits_of(self.kind), f"`max_splits=`{self.of}", measured=True)
         yield Loosening(pieces_of(self.kind), f"`max_extra_pieces=`{self.of}", measured=True)
@@ -136,7 +148,7 @@ def _declines(
 ) -> bool:
     """Skip most moves that would open a piece of the largest kind, unless the old piece goes with them."""
     place = term.place[node]
-    if term.kind or place < 0 or term.in_place[place, new]:
+    if term.kind or place < 0 or place == term.nowhere or term.in_place[place, new]:
         return False
     if grouped and term.in_place[place, state.labels[node]] < len(state.moving):
         return False
@@ -147,7 +159,9 @@ def _declines(
 def _gather(term: RunningPlaces, graph: SearchGraph, state: State, node: int, draw: int) -> int:
     """Gather the node's piece, as far as it is connected, unless it is large."""
     place, district = term.place[node], state.labels[node]
-    if place < 0 or draw % term.kinds != term.kind or term.in_place[place, district] >= len(state.moving):
+    if place < 0 or place == term.nowhere or draw % term.kinds != term.kind:
+        return 0
+    if term.in_place[place, district] >= len(state.moving):
         return 0
     moving, marks, size, done = state.moving, state.traversal.marks, 1, 0
     state.traversal.stamp[0] += 1
@@ -185,7 +199,9 @@ def _delta(term: RunningPlaces, graph: SearchGraph, state: State, move: Move) ->
             if at_old or at_new:
                 term.relinks[relinked, _PLACE] = place
                 term.relinks[relinked, _AT_OLD], term.relinks[relinked, _AT_NEW] = at_old, at_new
-                relinked, pieces = relinked + 1, pieces + at_old + at_new
+                relinked += 1
+            if (at_old or at_new) and place != term.nowhere:
+                pieces += at_old + at_new
                 splits += int(term.pieces[place] + at_old + at_new > 1) - int(term.pieces[place] > 1)
     term.relinked[0] = relinked
     state.changes[term.splits_toll.slot], state.changes[term.pieces_toll.slot] = splits, pieces
@@ -195,10 +211,12 @@ def _delta(term: RunningPlaces, graph: SearchGraph, state: State, move: Move) ->
 
 @inlined
 def _toggle_links(term: RunningPlaces, old: int, new: int) -> None:
-    """Make the proposed move in the clusters' masks, or take it back."""
+    """Make the proposed move in the clusters' links, or take it back."""
     for row in range(term.relinked[0]):
-        mask = abs(term.relinks[row, _AT_OLD]) << old | abs(term.relinks[row, _AT_NEW]) << new
-        term.clusters.districts_of[term.relinks[row, _PLACE]] ^= mask
+        if term.relinks[row, _AT_OLD]:
+            toggle_link(term.clusters, term.relinks[row, _PLACE], old)
+        if term.relinks[row, _AT_NEW]:
+            toggle_link(term.clusters, term.relinks[row, _PLACE], new)
 
 
 @inlined

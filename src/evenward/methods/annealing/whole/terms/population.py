@@ -16,6 +16,9 @@ from evenward.model.arrays import Floats, Ints, sums_by
 from evenward.model.constraints.also_population import Headcount
 from evenward.model.problem import Problem
 
+#: The total of the districts whose population is outside their window.
+OUTSIDE = "outside the window"
+
 
 @dataclass(frozen=True, eq=False)
 class HeadcountTerm(Term, ABC):
@@ -51,7 +54,7 @@ def headcount_terms(kind: type[Kind], problem: Problem) -> Iterator[Kind]:
     for at, column in enumerate(problem.headcounts):
         ends = [(window.least, window.most) for window in column.windows]
         windows = np.array(shrunk_windows(column.values, ends, widened=True)) if at else None
-        total = f"outside window {at}" if at else "outside the window"
+        total = f"outside window {at}" if at else OUTSIDE
         yield kind({total: 0}, column, shrunk(column.values, up=True).values, windows)
 
 

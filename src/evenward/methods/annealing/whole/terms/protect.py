@@ -84,6 +84,10 @@ class ProtectTerm(Term):
         targeted = np.argsort(nearest_first) < level.districts - max(self.caps.values())
         return running._replace(quota=cooled_quota(running.quota, targeted, moment))
 
+    @property
+    def guards(self) -> list[Floats]:
+        return [self.table[:, _SLACK]]
+
     def loosenings(self) -> Iterator[Loosening]:
         yield Loosening(next(iter(self.caps)), self.words, self.verb)
 

@@ -91,7 +91,7 @@ class WindowTerm(Term):
         ideals, schedule = self.windows(level)[1].clip(1), moment.schedule
         if schedule.spread_in_nodes:
             return np.full(len(ideals), moment.at(schedule.spread_in_nodes) * ideals.sum() / level.nodes)
-        least = ideals.sum() / len(level.merged) * np.array(_LEAST_SPREAD)
+        least = ideals.sum() / level.finest_nodes * np.array(_LEAST_SPREAD)
         marks = np.maximum(np.outer(schedule.spread, ideals), least[:, None])
         leg, along = leg_at(moment.progress)
         return np.asarray(marks[leg] ** (1 - along) * marks[leg + 1] ** along)
