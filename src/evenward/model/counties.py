@@ -13,33 +13,47 @@ from evenward.model.problem import Problem
 from evenward.model.region import Graph
 
 
+class Patches(NamedTuple):
+    """The connected patches of the counties, with the `county` and the `people` of each. Most have one."""
+
+    graph: Graph
+    county: Ints
+    people: list[int]
+
+
 class CountyGraph(NamedTuple):
     """The counties of the first kind of place. `county` has each unit's.
 
     Where nesting or a lock divides a place, each part is a county, and so it has `forced` extra pieces. A
-    unit in no place is a county of its own, and so is one that the outer plan leaves out. The `graph` is None
-    if districts need not be connected.
+    unit in no place is a county of its own, and so is one that the outer plan leaves out. There is no `graph`
+    and there are no `patches` if districts need not be connected.
     """
 
     county: Ints
     people: list[int]
-    graph: Graph | None
     forced: int
+    graph: Graph | None = None
+    patches: Patches | None = None
 
 
 def county_graph(problem: Problem) -> CountyGraph:
-    graph, place = problem.region.graph, problem.the(Places).kinds[0].values
+    graph, place, people = problem.region.graph, problem.the(Places).kinds[0].values, problem.people.values
     part = within.outer.values if (within := problem.get(Within)) else np.zeros(graph.units, np.int64)
     if lock := problem.get(Lock):
         part = np.where(lock.locked.values >= 0, part.max() + 1 + lock.locked.values, part)
     placed = (place >= 0) & (part >= 0)
     keys = np.where(placed, place * (part.max() + 1) + part, -1 - np.arange(graph.units))
     names, county = np.unique(keys, return_inverse=True)
-    people = sums_by(county, problem.people.values, len(names)).tolist()
     forced = int((names >= 0).sum()) - len(np.unique(place[placed]))
+    counties = CountyGraph(county, sums_by(county, people, len(names)).tolist(), forced)
     if graph.complete or problem.get(Islands):
-        return CountyGraph(county, people, None, forced)
+        return counties
     one, other = part[graph.tails], part[graph.neighbours]
-    usable = (one == other) | (one < 0) | (other < 0)
-    links = Graph.from_pairs(len(names), county[graph.tails[usable]], county[graph.neighbours[usable]])
-    return CountyGraph(county, people, links, forced)
+    graph = graph.keeping((one == other) | (one < 0) | (other < 0))
+    leaders, patch = np.unique(graph.pieces_within(county), return_inverse=True)
+
+    def between(merged: Ints) -> Graph:
+        return Graph.from_pairs(int(merged.max()) + 1, merged[graph.tails], merged[graph.neighbours])
+
+    patches = Patches(between(patch), county[leaders], sums_by(patch, people, len(leaders)).tolist())
+    return counties._replace(graph=between(county), patches=patches)

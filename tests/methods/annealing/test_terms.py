@@ -26,7 +26,7 @@ SIDE, DISTRICTS = 14, 4
 X, Y = (axis.ravel() for axis in np.meshgrid(np.arange(SIDE), np.arange(SIDE)))
 QUARTERS = X // 7 + 2 * (Y // 7)
 #: What holds prices, or only the last proposed move. A centre is a choice, and `beyond` is checked by itself.
-UNCOMPARED = {"price", "prices", "pressure", "stiffness", "pull", "targeted", "energy", "members"}
+UNCOMPARED = {"price", "prices", "pressure", "stiffness", "pull", "targeted", "energy", "leader", "room"}
 UNCOMPARED |= {"relinks", "relinked", "centre", "beyond", "fines", "strain", "stranded", "carried"}
 UNCOMPARED |= {"sides", "usual"}
 
@@ -73,6 +73,11 @@ def assert_same(running, fresh, where):
     for name, ours, theirs in zip(running._fields, running, fresh, strict=True):
         if name in ("sums", "tally", "held"):  # The last two rows are the proposed move's.
             ours, theirs = ours[:DISTRICTS], theirs[:DISTRICTS]
+        if name == "districts_of":  # They are in no order, and free space follows.
+            ours, theirs = (
+                [set(row[:length]) for row, length in zip(rows, running.lengths, strict=True)]
+                for rows in (ours, theirs)
+            )
         if name == "owed":
             ours, theirs = ours[0], theirs[0]
         if name == "signed_sums":
@@ -122,7 +127,7 @@ def totals_by_the_checker(problem, labels):
         "weight": -findings.covered,
         "cut-edges": findings.measures["cut_edges"],
         "splits 0": county["splits"],
-        "extra pieces 0": county["extra_pieces"],
+        "pieces": county["extra_pieces"],
         "splits 1": town["splits"],
         "extra pieces 1": town["extra_pieces"],
         "moved": findings.amounts["moved"],
@@ -216,7 +221,11 @@ def test_zones_stay_connected_and_their_running_states_are_those_of_a_fresh_star
 
 
 def test_these_tests_have_every_term_and_a_plain_problem_has_only_what_it_needs():
-    problems = every_rule(0, radius=6), zoned(0)[0]
+    jobs = evenward.read(
+        pd.DataFrame({"id": list("abcd"), "people": 1, "team": list("xxyy")}), id="id", complete=True
+    )
+    nested = make_problem(jobs, {"districts": 2, "population": "people", "within": "team"})
+    problems = every_rule(0, radius=6), zoned(0)[0], nested
     assert {type(term) for problem in problems for term in search_problem(problem).terms} == set(TERMS)
     rules = {"districts": 4, "population": "people", "objective": "cut-edges", "start": {0: 1}}
     plain = search_problem(make_problem(every_rule(0).region, rules))

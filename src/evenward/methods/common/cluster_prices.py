@@ -35,6 +35,10 @@ class _Counties(NamedTuple):
     starts: Ints
     neighbours: Ints
     people: Floats
+    patch_starts: Ints
+    patch_neighbours: Ints
+    patch_county: Ints
+    patch_people: Floats
     least: float
     most: float
     districts: int
@@ -44,11 +48,20 @@ def cluster_prices(problem: Problem, enough: int, is_late: Callable[[], bool]) -
     """Return the best prices that were found, if any. The search ends once they prove `enough` pieces."""
     found, districts = county_graph(problem), len(problem.windows)
     count, everyone = len(found.people), sum(found.people)
-    if found.graph is None or count > _MOST_COUNTIES or not 0 < everyone < _MOST_PEOPLE:
+    if not (found.graph and found.patches) or count > _MOST_COUNTIES or not 0 < everyone < _MOST_PEOPLE:
         return None
     least, most = float(problem.min_population), float(min(problem.max_population or 0, _MOST_PEOPLE))
     counties = _Counties(
-        found.graph.starts, found.graph.neighbours, np.array(found.people, np.float64), least, most, districts
+        found.graph.starts,
+        found.graph.neighbours,
+        np.array(found.people, np.float64),
+        found.patches.graph.starts,
+        found.patches.graph.neighbours,
+        found.patches.county,
+        np.array(found.patches.people, np.float64),
+        least,
+        most,
+        districts,
     )
     costs = np.append(np.ones(count), [districts - everyone / most, (everyone - districts * least) / most])
     highs, best, size, work = new_highs(presolve="off"), None, 1, 0
@@ -91,6 +104,28 @@ def _add_rows(highs: highspy.Highs, sets: Ints, rooms: Floats) -> None:
 
 
 @kernel
+def _parts_fit(counties: _Counties, members: Ints) -> bool:
+    """Return whether each connected part of these counties has the people for whole districts."""
+    inside = np.zeros(len(counties.people), np.bool_)
+    inside[members] = True
+    left, queue = inside[counties.patch_county], np.zeros(len(counties.patch_county), np.int64)
+    for first in np.flatnonzero(left):
+        if not left[first]:
+            continue
+        queue[0], left[first], done, listed, people = first, False, 0, 1, 0.0
+        while done < listed:
+            patch, done = queue[done], done + 1
+            people += counties.patch_people[patch]
+            for entry in range(counties.patch_starts[patch], counties.patch_starts[patch + 1]):
+                other = counties.patch_neighbours[entry]
+                if left[other]:
+                    queue[listed], left[other], listed = other, False, listed + 1
+        if max(np.ceil(people / counties.most), 1.0) * counties.least > people:
+            return False
+    return True
+
+
+@kernel
 def _broken_rows(counties: _Counties, prices: Floats, size: int) -> tuple[Ints, Floats, int]:
     """List some connected sets that cost under 1, and are clusters or have more than `size` counties.
 
@@ -129,7 +164,10 @@ def _broken_rows(counties: _Counties, prices: Floats, size: int) -> tuple[Ints, 
                     full_cost, under, over = with_room, room[0], room[1]
             if full_cost < 1 - _BROKEN:
                 row = rows + np.argmax(costs[rows : rows + _ROWS_A_COUNTY])
-                if full_cost < costs[row]:
+                # A set that is too large has its row even if it is no cluster.
+                if full_cost < costs[row] and (
+                    depth == size or _parts_fit(counties, queue[taken[: depth + 1]])
+                ):
                     costs[row], rooms[row, 0], rooms[row, 1] = full_cost, under, over
                     for at in range(size + 1):
                         sets[row, at] = queue[taken[at]] if at <= depth else -1
