@@ -20,7 +20,7 @@ class Clusters(NamedTuple):
     districts_of: Ints  # by place: its districts, then free space; empty where clusters are not looked at
     lengths: Ints  # by place: the number of those districts
     people: Floats  # by node
-    held: Floats  # by district: its people
+    held: Floats  # by district: its people; empty too where they are not
     windows: Floats  # by district: its least and its most
     leader: Ints  # scratch space: a district that each is linked to
     room: Floats  # scratch space: each cluster's people over its least, and under its most
@@ -34,7 +34,7 @@ def make_clusters(level: Level, in_place: Ints, *, wanted: bool) -> Clusters:
         np.argsort(absent, axis=1, kind="stable"),
         districts - absent.sum(axis=1),
         people,
-        np.bincount(level.state.labels, people, districts).astype(np.float64),
+        np.bincount(level.state.labels, people, districts)[: districts * wanted].astype(np.float64),
         np.ascontiguousarray(level.windows),
         leader=np.zeros(districts, np.int64),
         room=np.zeros((districts, 2)),
