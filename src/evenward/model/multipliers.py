@@ -37,9 +37,8 @@ class Multipliers:
 class ClusterPrices:
     """The claim that every cluster of counties costs at least `scale`, which bounds `pieces` from below.
 
-    A cluster pays the `prices` of its units, which go by their numbers. It pays `under` for each full
-    district's worth of people that it is under its districts' most, and `over` for each that it is over their
-    least.
+    A cluster pays the `prices` of its units, which go by their numbers. With m districts of L to U
+    people, and P people, it also pays `under` × (mU − P) / U and `over` × (P − mL) / U.
     """
 
     scale: int

@@ -88,7 +88,13 @@ def test_the_count_is_sought_under_a_cap_that_leaves_no_room(chamber):
 
 
 def test_districts_nest_in_a_column_and_a_locked_one_keeps_its_units_and_name():
-    rules = {**COUNTIES, "districts": 12, "within": "quarter", "objective": "cut-edges", "steps": 400_000}
+    rules = {
+        "population": "people",
+        "districts": 12,
+        "within": "quarter",
+        "objective": "cut-edges",
+        "steps": 400_000,
+    }
     nested = evenward.solve(PRECINCT_REGION, **rules)
     quarters = [
         {PRECINCTS.nodes[unit]["quarter"] for unit in units} for units in oracle.grouped(nested.assignment)
@@ -119,14 +125,15 @@ def test_blocks_are_shared_out_to_one_person_with_one_piece_for_each_pair():
     assert max(held) - min(held) == result.spread <= 1 and extra_pieces(BLOCKS, result) <= 5
 
 
-@pytest.mark.parametrize("header", ["place", "Name"])
-def test_a_plan_of_precincts_is_evened_out_and_keeps_its_balanced_districts(header):
+@pytest.mark.parametrize("header", ["place", "Name", None])
+def test_a_plan_of_precincts_is_evened_out_and_keeps_its_balanced_districts(header, tmp_path):
+    start = tmp_path / "start.csv"
     places = sorted({place for _, place in BLOCKS.nodes("place")})
-    with open("start.csv", "w", newline="") as file:
-        strips = [(place, 1 + int(place.split("-")[1]) // 2) for place in places]
-        csv.writer(file).writerows([(header, "District"), *strips])
-    rules = {"population": "people", "districts": 6, "min_share": "42%", "start": "start.csv"}
-    before = evenward.check(BLOCK_REGION, "start.csv", **rules | {"tolerance": "10%"})
+    with start.open("w", newline="") as file:
+        strips = [(place, f"D{int(place.split('-')[1]) // 2}") for place in places]
+        csv.writer(file).writerows([(header, "District")] * bool(header) + strips)
+    rules = {"population": "people", "districts": 6, "min_share": "42%", "start": start}
+    before = evenward.check(BLOCK_REGION, start, **rules | {"tolerance": "10%"})
     result = evenward.solve(BLOCK_REGION, **rules, max_spread=1, objective="count,moved", steps=100_000)
     assert before.valid and result.balanced_districts >= before.balanced_districts > 0
     assert result.spread <= 1 and extra_pieces(BLOCKS, result) <= 5
@@ -146,3 +153,19 @@ def test_a_unit_that_was_moved_by_hand_stays_and_the_rest_is_repaired():
     rules = {"population": "people", "districts": 4, "tolerance": "0.5%", "objective": "moved"}
     result = evenward.solve(PRECINCT_REGION, **rules, start=start, sites={"u0817": "q00"}, steps=200_000)
     assert result.assignment["u0817"] == "q00" and result.moved < 0.02
+
+
+def test_a_precinct_whose_number_is_a_units_id_is_still_a_precinct(tmp_path):
+    graph = nx.path_graph(range(1, 13))
+    nx.set_node_attributes(graph, {unit: {"people": 1, "precinct": (unit + 3) // 4} for unit in graph})
+    (plan := tmp_path / "plan.csv").write_text("precinct,District\n1,A\n2,B\n3,C\n")
+    verdict = evenward.check(evenward.read(graph), plan, districts=3, population="people")
+    assert verdict.valid and "".join(verdict.assignment.values()) == "AAAABBBBCCCC"
+
+
+def test_islands_get_the_districts_that_the_spread_needs_whatever_the_start_gave_them():
+    graph = nx.disjoint_union(nx.grid_2d_graph(8, 8), nx.grid_2d_graph(8, 8))
+    nx.set_node_attributes(graph, 1, "people")
+    start = {unit: unit // 32 if unit < 64 else 2 + (unit - 64) // 16 for unit in graph}
+    rules = {"population": "people", "districts": 6, "max_spread": 15, "objective": "moved"}
+    assert evenward.solve(evenward.read(graph), **rules, start=start, steps=100_000).spread <= 15

@@ -13,13 +13,13 @@ import numpy as np
 from evenward.errors import InputError, counted, shorten, some, warn
 from evenward.io.formats import check_format
 from evenward.io.opening import as_table, open_file, without_layer_option
-from evenward.io.plans.areas import units_within
+from evenward.io.plans.areas import Area, units_within
 from evenward.io.plans.columns import USUAL_NAMES, from_rows
 from evenward.io.plans.outlines import are_outlines, from_outlines
 from evenward.io.readings import only_reading
 from evenward.io.tables import delimited
 from evenward.io.tables.attributes import TableAttributes
-from evenward.io.tables.ids import UNKNOWN, as_text, loose, loose_set, match
+from evenward.io.tables.ids import UNKNOWN, Matches, as_text, loose, loose_set, match
 from evenward.io.tables.source import Source
 from evenward.io.text import blank, names_nothing
 from evenward.model.arrays import Ints
@@ -211,7 +211,13 @@ def district_name(label: object) -> str | None:
 
 
 def _assign(region: Region, names: Sequence[Any], labels: Sequence[Any], source: str) -> ReadPlan:
-    matches = match(region.ids, names, source)
+    # An area's code may be some unit's id too.
+    only_areas = bool(len(names)) and all(isinstance(name, Area) and name.listed for name in names)
+    matches = (
+        Matches(np.full(len(names), UNKNOWN), list(dict.fromkeys(names)), {})
+        if only_areas
+        else match(region.ids, names, source)
+    )
     rows = [(unit, row) for row, unit in enumerate(matches.units.tolist()) if unit != UNKNOWN]
     within = units_within(region, matches.unknown, len(rows), source)
     if within:

@@ -62,6 +62,7 @@ def from_rows(
     ]
     if not ours and (
         first is not None
+        or _is_a_row_of_areas(rows.cells[top], rows.cells[top + 1 :])
         or (len(header) > 1 and header[1].isdigit() and plain(region.id_column) not in header)
     ):
         titles, header, body = [], [], rows.cells[top if first is None else first :]
@@ -108,6 +109,14 @@ def from_rows(
     for cell in [cell for pair in kept for cell in pair if isinstance(cell, Uncalculated)][:1]:
         raise cell.refusal(rows.source)
     return shorten(title), [as_written(name) for name, _ in kept], [as_written(cell) for _, cell in kept]
+
+
+def _is_a_row_of_areas(top: Sequence[Any], body: Sequence[Sequence[Any]]) -> bool:
+    """Return whether a first row of two cells is no header: it has a code, or a district that comes again."""
+    if len(top) != 2 or any(map(blank, top)):
+        return False
+    is_code = re.fullmatch(r"\d{5,}", as_text(top[0])) is not None
+    return is_code or any(row[1:] == top[1:] and row != top for row in body)
 
 
 def _is_a_note(name: object, label: object) -> bool:

@@ -90,7 +90,7 @@ def fenced(graph: SearchGraph, parts: Ints) -> SearchGraph:
     return graph._replace(**edges._asdict(), fenced=graph.fenced + int(graph.length[~inside].sum()))
 
 
-def search_windows(problem: Problem, windows: list[tuple[int, int | None]]) -> list[tuple[float, float]]:
+def search_windows(problem: Problem, windows: Sequence[tuple[int, int | None]]) -> list[tuple[float, float]]:
     """Convert population windows to the table's people.
 
     Where those had to be rounded, a whole plan's windows are widened, as its plans are judged exactly

@@ -1,19 +1,23 @@
 """Choose the island that each district lies on, and refuse what plainly can't be done."""
 
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from evenward.errors import InputError, NoPlanError, counted, keyword, shorten, some
-from evenward.methods.annealing.whole.part_refusals import fence_words, refuse_a_part
+from evenward.methods.annealing.whole.part_refusals import fence_words, refuse_a_part, water_words
 from evenward.methods.annealing.whole.placement import Placement
 from evenward.methods.annealing.whole.refusals import window_words
+from evenward.methods.annealing.whole.spread import searched_windows
 from evenward.methods.common.parts import parts_of, usable_islands
 from evenward.model.arrays import Bools, Ints, sums_by
 from evenward.model.constraints.islands import Islands
 from evenward.model.constraints.lock import Lock
 from evenward.model.constraints.population import Population, Window
 from evenward.model.constraints.sites import Sites
+from evenward.model.constraints.spread import Spread
 from evenward.model.constraints.whole_plan import too_many_districts
 from evenward.model.problem import Problem
 from evenward.model.region import Graph
@@ -26,7 +30,20 @@ def apportion(problem: Problem, like: Ints | None, closed: Bools | None = None) 
     """Choose an island for each district.
 
     Where it can, each district stays on the island that it has in the plan that this is to be `like`.
+    Under a rule on the spread, the islands' districts must suit the window that is searched, if they can.
     """
+    if problem.get(Spread):
+        ends, rule = searched_windows(problem, islands_of(problem), like), problem.the(Population)
+        windows = tuple(Window(one.ideal, *own) for one, own in zip(rule.windows, ends, strict=True))
+        least, most = min(least for least, _ in ends), max(most for _, most in ends)
+        with suppress(InputError, NoPlanError):
+            return _apportion(
+                problem.having(replace(rule, windows=windows, least=least, most=most)), like, closed
+            )
+    return _apportion(problem, like, closed)
+
+
+def _apportion(problem: Problem, like: Ints | None, closed: Bools | None) -> Placement:
     region, rule, sites = problem.region, problem.the(Population), problem.get(Sites)
     people, wanted = rule.people.values, problem.districts
     assert wanted and rule.most is not None
@@ -145,7 +162,7 @@ def _seat_ranges(
         raise InputError(
             f"The region{pieces} can't make "
             f"{wanted:,} districts of {window} people{' within `max_units=`' if problem.max_units else ''}"
-            f"{' around these `sites=`' if any(settled) else ''}. {_remedy(problem)}"
+            f"{' around these `sites=`' if any(settled) else ''}. {_remedy(problem)}{water_words(problem)}"
         )
     return fewest, most_seats
 

@@ -17,6 +17,17 @@ def fence_words(problem: Problem) -> str:
     return " and ".join(map(keyword, names))
 
 
+def water_words(problem: Problem) -> str:
+    """Return a last sentence for a refusal that rests on where the search has put the outer plan's water."""
+    within = problem.get(Within)
+    if not within or not (left := int((within.outer.values < 0).sum())):
+        return ""
+    return (
+        f" The `within=` plan leaves out {counted(left, 'unit')} with no people, and each was put with a "
+        "district beside it. If some could link other parts, give them their districts in that plan."
+    )
+
+
 def refuse_impossible_locks(problem: Problem, island: Ints) -> None:
     """Raise an error if a locked district is not nested, or does not lie on one island."""
     if not (lock := problem.get(Lock)):
@@ -60,5 +71,5 @@ def refuse_a_part(problem: Problem, members: Bools, window: str, sites: int) -> 
         remedy += " or the locks" * (bool(lock) and not is_whole)
     raise InputError(
         f"{what} {people}, which makes no whole number of districts of {window}{limits}. {remedy}, or raise "
-        f"{window_words(problem)}."
+        f"{window_words(problem)}.{water_words(problem)}"
     )

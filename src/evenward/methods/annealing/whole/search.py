@@ -112,7 +112,7 @@ class WholeSearch:
         is_tight |= any(cap <= _TIGHT * totals[name] + 1 for name, cap in caps.items() if cap < inf)
         if is_tight:
             self.rounds.offer_if_valid(labels)
-        if totals[PIECES] > caps[PIECES] and not totals[OUTSIDE]:
+        if totals.get(PIECES, 0) > caps[PIECES] and not totals[OUTSIDE]:
             self._refuse_too_few_pieces(int(caps[PIECES]), int(totals[PIECES]))
         return labels, is_tight
 

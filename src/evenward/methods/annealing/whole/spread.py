@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenward.errors import InputError, counted, shorten
-from evenward.methods.annealing.whole.part_refusals import fence_words
+from evenward.methods.annealing.whole.part_refusals import fence_words, water_words
 from evenward.model.arrays import Ints, sums_by
 from evenward.model.constraints.lock import Lock
 from evenward.model.constraints.population import Population
@@ -98,11 +98,11 @@ def refuse_too_small_a_spread(problem: Problem, island: Ints) -> None:
         why = f"These units' {rule.shown(int(people.sum()))} people can't be shared out evenly"
     raise InputError(
         f"{why}, so {districts} must differ by at least {rule.shown(least)}. Raise `max_spread=` to that or "
-        "more."
+        f"more.{water_words(problem)}"
     )
 
 
-def searched_windows(problem: Problem, island: Ints, start: Ints | None) -> list[tuple[int, int | None]]:
+def searched_windows(problem: Problem, island: Ints, start: Ints | None) -> list[tuple[int, int]]:
     """Return the districts' windows, narrowed so that any plan within them keeps the rule on the spread.
 
     They lie evenly around the ideal, unless the islands, the other rules or a valid `start` ask otherwise.

@@ -32,7 +32,14 @@ _CARVINGS = 12
 
 
 def can_be_carved(problem: SearchProblem) -> bool:
-    return not (problem.named or problem.graph.complete or problem.islands or problem.bundles is not None)
+    if problem.named or problem.graph.complete or problem.islands or problem.bundles is not None:
+        return False
+    people, seats = (
+        np.bincount(problem.placement.island, problem.people),
+        np.bincount(problem.placement.island_of),
+    )
+    least, most = problem.windows[0]
+    return bool(((seats * least <= people) & (people <= seats * most)).all())
 
 
 def carved_plan(
