@@ -180,12 +180,14 @@ def read(
     if links:
         from_file = adjacency is None or isinstance(adjacency, str | os.PathLike)
         named = with_ids_for_rows(links, ids, table.source)
-        graph, matches = build_graph(ids, named, table.source, doubted=True, from_file=from_file)
+        graph, matches = build_graph(
+            ids, named, table.source, doubted=True, from_file=from_file, last=link is None
+        )
         if shapes and named is not links:
             require_rows_in_order(graph, shapes, links.source, table.source)
         ids = ids if in_memory else with_zeros_restored(ids, matches)
     elif source.links and not complete:
-        graph = graph_between_rows(source, doubted=not in_memory)
+        graph = graph_between_rows(source, doubted=not in_memory and link is None)
     shapes, graph = _repaired_and_linked(shapes, graph, ids, (drawn or source).table.source, how)
     graph = relinked(graph, ids, link, unlink)
     if people is not None:

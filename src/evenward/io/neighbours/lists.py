@@ -141,12 +141,19 @@ def from_matrix_market(text: str, source: str) -> Links:
 
 
 def build_graph(
-    ids: list[Hashable], links: Links, table: str, *, doubted: bool = False, from_file: bool = False
+    ids: list[Hashable],
+    links: Links,
+    table: str,
+    *,
+    doubted: bool = False,
+    from_file: bool = False,
+    last: bool = True,
 ) -> tuple[Graph, Matches]:
     """Return the graph on these units. Names that are no unit are dropped, with one warning.
 
     Links that are `doubted`, as they are not the units' own, must be plausible if they are `from_file`,
     or name strangers.
+    Their pieces are warned of only if they are the `last` links to be made.
     """
     matches = match(ids, links.names, links.source)
     units, unknown = matches.units, matches.unknown
@@ -177,7 +184,11 @@ def build_graph(
         require_plausible(
             alone, ids, links.source, "Give the right file, or name the column that matches with `id=`."
         )
-    if doubted and (apart := [ids[unit] for unit in np.flatnonzero(off_the_largest_piece(graph) & named)]):
+    if (
+        doubted
+        and last
+        and (apart := [ids[unit] for unit in np.flatnonzero(off_the_largest_piece(graph) & named)])
+    ):
         notes.append(
             f"the map is in several pieces that no district can span, with {counted(len(apart), 'unit')} off "
             f"the largest ({some(apart)})"
