@@ -91,7 +91,7 @@ def spread(options: Any, folder: Path) -> Iterator[list[object]]:
     coarse = solved(
         folder / "precincts.csv", options, *rules, "--population", "pop", "--tolerance", "0.5%", "-o", start
     )
-    yield ["Its precincts, within 0.5%", *cells(coarse)]
+    yield ["Synthetic precincts, within 0.5%", *cells(coarse)]
     found = solved(
         folder / "blocks.csv", options, *rules, *exact, "--start", start, "--keep-together", "precinct"
     )
