@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from evenward.api.keywords import SolveKeywords, given_in
 from evenward.api.request import make_problem, make_search
 from evenward.api.searching import run_search
 from evenward.methods.common.cluster import connect
+from evenward.model.keywords import SolveKeywords, given_in
 
 
 def solve(region, tuning=None, **keywords):

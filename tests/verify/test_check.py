@@ -6,11 +6,11 @@ import oracle
 import pytest
 
 import evenward
-from evenward.api.keywords import given_in
 from evenward.api.request import make_problem
 from evenward.io.plans.certificates import read_certificate
 from evenward.model.certificate import Certificate
 from evenward.model.constraints import RuleKeywords
+from evenward.model.keywords import given_in
 from evenward.verify import certificate as verifier
 
 PATH = oracle.with_counts(nx.path_graph(5), [(9, 1), (1, 9), (9, 1), (1, 9), (0, 0)])

@@ -6,7 +6,6 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from evenward.api.keywords import MOST_PLANS, USUAL_DIFFERENCE
 from evenward.api.request import Search
 from evenward.api.results import Result
 from evenward.api.searching import Proven, first_search, require_right, result_of, set_deadline, supervised
@@ -16,6 +15,7 @@ from evenward.methods.common.budget import Budget
 from evenward.model.attributes import UnitColumn
 from evenward.model.constraints.base import Given
 from evenward.model.constraints.different import Different
+from evenward.model.keywords import MOST_PLANS, USUAL_DIFFERENCE
 from evenward.model.numbers import ratio, share, whole
 from evenward.model.pairing import difference
 from evenward.model.problem import Problem

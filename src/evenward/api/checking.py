@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Never, Unpack
 
 from evenward.api.comparing import beside, problem_and_other
-from evenward.api.keywords import CheckKeywords, given_in, lists_keywords
+from evenward.api.jobs import configured, job_on, with_job
 from evenward.api.proofs import proven_facts
 from evenward.api.request import warn_if_no_population
 from evenward.api.results import Verdict
@@ -13,6 +13,7 @@ from evenward.io.containers.files import PathLike
 from evenward.io.plans.assignments import read_plan
 from evenward.io.plans.certificates import read_certificate
 from evenward.model.certificate import Certificate
+from evenward.model.keywords import CheckKeywords, given_in, lists_keywords
 from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
 from evenward.report.crossings import water_warning
@@ -28,14 +29,17 @@ def check(
     *,
     certificate: PathLike | Mapping[str, Any] | None = None,
     compare: Any = None,
+    config: PathLike | None = None,
     **rules: Unpack[CheckKeywords[Never]],
 ) -> Verdict:
     """Check a plan, given as a file, a column's name or a mapping from unit id to district, exactly.
 
     With a `certificate`, as a file or its JSON, its claim is verified too, and gives the `objective` its
-    bound. `compare` is another plan, or a result, to show beside this one.
+    bound. `compare` is another plan, or a result, to show beside this one. `config` is a saved job or a
+    result's JSON, which gives any rule that is left out.
     """
-    named = given_in(rules, CheckKeywords)
+    asked, compare = configured(config, rules, compare, CheckKeywords)
+    named = given_in(asked, CheckKeywords)
     problem, other = problem_and_other(region, named, compare)
     given, faults, _ = read_plan(region, plan, named.get("plan_column"), problem.districts)
     proof = None if certificate is None else read_certificate(region, certificate)
@@ -52,4 +56,5 @@ def check(
         faults.append(proof)
     proven = proven_facts(checked, proof if isinstance(proof, Certificate) else None)
     verdict = Verdict(checked, **checked.facts(), **proven, valid=not faults, faults=faults)
-    return beside(verdict, other)
+    job = job_on(region, asked | {"compare": compare}, plan=plan, certificate=certificate)
+    return with_job(beside(verdict, other), job)

@@ -3,8 +3,9 @@
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
+from evenward.api.jobs import Judged
 from evenward.api.proofs import proven_facts
 from evenward.api.request import make_problem
 from evenward.api.results import Result, Verdict
@@ -20,8 +21,6 @@ from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
 from evenward.report.comparison import Comparison, numbered_like
 from evenward.verify.plan import check_plan
-
-Judged = TypeVar("Judged", Result, Verdict)
 
 
 class Other(NamedTuple):

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from evenward.api.keywords import USUAL_EPSILON, USUAL_SECONDS, SolveKeywords
 from evenward.api.reference import rules_kept_by, warn_of_rules_left_behind, with_empty_units_placed
 from evenward.errors import InputError, counted, keyword, shorten, some, warn
 from evenward.io.plans.assignments import read_plan
@@ -23,6 +22,7 @@ from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.travel import TRAVEL_RULES
 from evenward.model.constraints.whole_plan import INSTEAD_OF_TOLERANCE
+from evenward.model.keywords import USUAL_EPSILON, USUAL_SECONDS, SolveKeywords
 from evenward.model.numbers import Number, fraction, share, whole
 from evenward.model.objectives import LeastTravel, objective_names
 from evenward.model.options import options_of

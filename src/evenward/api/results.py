@@ -1,9 +1,11 @@
 """What `solve` and `check` return."""
 
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,14 +13,17 @@ import numpy as np
 from evenward.api import export
 from evenward.io.containers.files import PathLike
 from evenward.io.formats import FORMAT
+from evenward.io.jobs.writing import write_config
 from evenward.io.outputs.atomic import write_json
 from evenward.io.plans import certificates
 from evenward.model.certificate import Certificate
 from evenward.model.fractional import Fractional
+from evenward.model.job import Job
 from evenward.report.checked_plan import CheckedPlan
 from evenward.report.comparison import Comparison
 from evenward.report.lineup import lineup_of
 from evenward.report.summary import check_summary, solve_summary
+from evenward.version import VERSION
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -56,6 +61,26 @@ class _Judged(ABC):
     certified: list[dict[str, Any]]
     compared: "Verdict | None" = None
     _comparison: Comparison | None = field(default=None, repr=False)
+    _job: Job = field(default_factory=Job, repr=False)
+
+    @property
+    def version(self) -> str:
+        return VERSION
+
+    @property
+    def date(self) -> str:
+        """The day on which the plan was made or checked, as 2030-01-31."""
+        return self._job.day.isoformat()
+
+    @property
+    def job(self) -> dict[str, Any]:
+        """The keywords that were given, with paths that are relative to the current folder."""
+        return dict(self._job.seen_from(Path())["job"])
+
+    @property
+    def inputs(self) -> list[dict[str, Any]]:
+        """Each file's `keyword`, `name` and `sha256`. An object in memory has only the first."""
+        return list(self._job.seen_from(Path())["inputs"])
 
     @cached_property
     def changes(self) -> dict[str, Any] | None:
@@ -100,6 +125,7 @@ class _Judged(ABC):
         }
         facts |= {"compared": self.compared and self.compared.to_dict(), "changes": self.changes}
         lists_districts = self._checked.problem.districts or isinstance(self, Verdict)
+        facts |= self._job.seen_from(Path())
         return {"format": FORMAT, **facts, "rules": self.rules, "by_rule": self.by_rule} | (
             {"by_district": self.by_district} if lists_districts else {}
         )
@@ -140,7 +166,14 @@ class _Judged(ABC):
         elif export.holds_one_plan(path):
             export.write_plan(self._checked, path)
         else:
-            export.write_report(self._pictures, self.to_dict(), path, command)
+            facts, record = self.to_dict(), self._job.seen_from(Path(os.path.expanduser(path)).parent)
+            if facts.get("alternatives"):
+                facts["alternatives"] = [other | record for other in facts["alternatives"]]
+            export.write_report(self._pictures, facts | record, path, command)
+
+    def write_config(self, path: PathLike) -> None:
+        """Write the job as TOML, which `config=` reads."""
+        write_config(self._job, path)
 
     def write_district_table(self, path: PathLike) -> None:
         writers = [

@@ -5,7 +5,7 @@ from typing import Any, Never, Unpack
 
 from evenward.api.alternatives import several_results, wanted_plans
 from evenward.api.comparing import beside, problem_and_other, side_by_side
-from evenward.api.keywords import SolveKeywords, given_in, lists_keywords
+from evenward.api.jobs import configured, job_on, with_job
 from evenward.api.request import make_search, warn_if_no_population, warn_of_sites_outside_their_zones
 from evenward.api.results import Result
 from evenward.api.searching import run_search
@@ -15,6 +15,7 @@ from evenward.io.outputs.atomic import check_outputs
 from evenward.methods.common.cluster import connect
 from evenward.methods.common.locks import locked_districts
 from evenward.model.constraints.sites import Sites
+from evenward.model.keywords import SolveKeywords, given_in, lists_keywords
 from evenward.model.progress import Progress
 from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
@@ -28,6 +29,7 @@ def solve(
     *,
     certificate: PathLike | None = None,
     compare: Any = None,
+    config: PathLike | None = None,
     progress: Callable[[Progress], None] | None = None,
     **keywords: Unpack[SolveKeywords[Never]],
 ) -> Result:
@@ -40,6 +42,7 @@ def solve(
     no whole plan, it raises NoPlanError. With `plans`, the result is the best of several that differ, and
     holds the others as its `alternatives`.
     `certificate` is a path to write the proof to. `compare` is a plan or a result to show beside this one.
+    `config` is a saved job or a result's JSON, which gives any keyword that is left out.
     `progress` is called several times a second.
 
     >>> import evenward, networkx
@@ -50,8 +53,10 @@ def solve(
     >>> result.covered, result.status, result.assignment
     (30, 'optimal', {'a': 1, 'b': 1, 'c': 1})
     """
-    given = given_in(keywords, SolveKeywords)
+    asked, compare = configured(config, keywords, compare, SolveKeywords)
+    given = given_in(asked, SolveKeywords)
     problem, other = problem_and_other(region, given, compare)
+    job = job_on(region, asked | {"compare": compare})
     search, wanted = make_search(problem, given), wanted_plans(problem, given)
     check_outputs([] if certificate is None else [certificate])
     warn_if_no_population(given)
@@ -70,7 +75,7 @@ def solve(
             warn(f"Plan {number}: " * bool(result.alternatives) + crossings)
     if certificate is not None:
         result.write_certificate(certificate)
-    return result
+    return with_job(result, job)
 
 
 def _warn_if_locked_districts_grew(checked: CheckedPlan) -> None:

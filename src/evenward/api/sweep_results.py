@@ -7,8 +7,10 @@ from typing import Any, overload
 from evenward.api import export
 from evenward.api.results import Result
 from evenward.io.containers.files import PathLike
+from evenward.io.jobs.writing import write_config
 from evenward.io.outputs.atomic import extension, together, write_json, write_text
 from evenward.io.outputs.spreadsheets import csv_text
+from evenward.model.job import Job
 from evenward.report.summary import aligned
 from evenward.report.sweep import optimal_lines, run_names, sign_lines, sweep_columns
 
@@ -21,7 +23,15 @@ class Sweep(Sequence[Result]):
     `to_list()` has the others too, with the status "no-plan". `interrupted` says that Ctrl-C ended it.
     """
 
-    def __init__(self, runs: list[Result | dict[str, Any]], swept: list[str], *, interrupted: bool) -> None:
+    def __init__(
+        self,
+        runs: list[Result | dict[str, Any]],
+        swept: list[str],
+        job: Job | None = None,
+        *,
+        interrupted: bool,
+    ) -> None:
+        self._job = job or Job()
         self._runs, self._swept, self.interrupted = runs, swept, interrupted
         self._results = [run for run in runs if isinstance(run, Result)]
 
@@ -70,6 +80,10 @@ class Sweep(Sequence[Result]):
             )
         else:
             export.write_figure(self._figure(), path, suffix)
+
+    def write_config(self, path: PathLike) -> None:
+        """Write the job as TOML, which `config=` reads."""
+        write_config(self._job, path)
 
     def write_plans(self, path: PathLike) -> list[Path]:
         """Write each run's plan as `Result.write` does, under a name with its settings. Return the paths.

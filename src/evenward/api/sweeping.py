@@ -6,12 +6,13 @@ from contextlib import closing
 from dataclasses import fields, replace
 from itertools import product
 from math import prod
+from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
 from evenward.api.export import numbered
-from evenward.api.keywords import SweepKeywords, given_in, lists_keywords
+from evenward.api.jobs import job_on, with_job
 from evenward.api.proofs import proven_facts
 from evenward.api.request import (
     Search,
@@ -26,6 +27,8 @@ from evenward.api.sweep_results import Sweep
 from evenward.errors import InputError, NoPlanError
 from evenward.io.containers.files import PathLike
 from evenward.io.formats import FORMAT
+from evenward.io.jobs.configs import with_config
+from evenward.io.jobs.recording import recorded
 from evenward.io.outputs.atomic import check_outputs, together
 from evenward.io.plans.assignments import read_plan
 from evenward.io.plans.certificates import read_certificate
@@ -37,6 +40,8 @@ from evenward.model.constraints.cut_edges import CutEdges
 from evenward.model.constraints.places import Places
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.travel import Travel
+from evenward.model.job import Job
+from evenward.model.keywords import SweepKeywords, given_in, lists_keywords
 from evenward.model.naming import named_plan
 from evenward.model.objectives import Objective
 from evenward.model.options import options_of
@@ -64,6 +69,7 @@ def sweep(
     *,
     runs: PathLike | None = None,
     certificate: PathLike | None = None,
+    config: PathLike | None = None,
     progress: Callable[[int, int], None] | None = None,
     **keywords: Unpack[SweepKeywords[str | Iterable[Any]]],
 ) -> Sweep:
@@ -72,9 +78,11 @@ def sweep(
     Lists are for the rules' numbers and the seed. Shares per group are joined by colons, as
     "40%:20%,35%:25%". Finished runs are saved in the folder `runs`, if given, and not repeated. With
     `certificate="proof.json"`, the proof of row 1 goes to proof-1.json, and so on. `progress` is told
-    how many runs are done, and of how many.
+    how many runs are done, and of how many. `config` is a saved job, which gives any keyword that is left
+    out.
     """
-    given = given_in(keywords, SweepKeywords)
+    stated = {**keywords, **with_config(config, keywords, options_of(SweepKeywords), swept=True)}
+    given = given_in(stated, SweepKeywords)
     swept = [name for name, option in options_of(SweepKeywords).items() if option.swept and name in given]
     lists = {name: _values(given[name]) for name in swept}
     if not 0 < prod(map(len, lists.values())) <= _MOST_RUNS:
@@ -86,6 +94,7 @@ def sweep(
             given["travel"] = asked[0].problem.the(Travel).costs
     proofs = [] if certificate is None else [numbered(certificate, row + 1) for row in range(len(asked))]
     check_outputs(proofs)
+    job = job_on(region, stated | {name: lists[name] for name in lists if stated.get(name) is not None})
     warn_if_no_population(given)
     warn_of_sites_outside_their_zones(asked[0].problem)
 
@@ -126,7 +135,18 @@ def sweep(
             if isinstance(done := finished.get(row), Result):
                 done.write_certificate(path)
     varied = [name for name, values in lists.items() if len(values) > 1] or swept[:1]
-    return Sweep([finished[row] for row in sorted(finished)], varied, interrupted=interrupted)
+    settings = [dict(zip(lists, values, strict=True)) for values in product(*lists.values())]
+    rows = [_with_own_job(finished[row], job, settings[row]) for row in sorted(finished)]
+    return Sweep(rows, varied, job, interrupted=interrupted)
+
+
+def _with_own_job(
+    run: Result | dict[str, Any], sweep: Job, settings: dict[str, Any]
+) -> Result | dict[str, Any]:
+    """Give a run the sweep's job, with its own settings in place of the lists."""
+    shared = {name: value for name, value in sweep.keywords.items() if name not in settings}
+    job = replace(sweep, keywords=shared | recorded(settings).keywords)
+    return with_job(run, job) if isinstance(run, Result) else run | job.seen_from(Path())
 
 
 def _values(given: Any) -> list[Any]:

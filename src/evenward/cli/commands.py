@@ -7,28 +7,42 @@ import sys
 import time
 from argparse import Namespace
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import evenward
 from evenward.api import export
-from evenward.api.keywords import MOST_PLANS
+from evenward.api.jobs import with_job
 from evenward.api.request import seconds_allowed
 from evenward.api.results import Result, Verdict
-from evenward.cli.flags import GENERATE, INPUT, OBJECTIVE, PLANS, RULES, SEARCH, keywords, parser
+from evenward.cli.flags import (
+    GENERATE,
+    INPUT,
+    OBJECTIVE,
+    PLANS,
+    RULES,
+    SEARCH,
+    Flags,
+    keyword_of,
+    keywords,
+    parser,
+)
 from evenward.cli.spelling import with_flags
 from evenward.cli.streams import delivery, say
 from evenward.cli.synthetic_maps import write_city, write_school_town
 from evenward.errors import InputError, counted, shorten, warn
+from evenward.io.jobs.configs import with_config
+from evenward.io.jobs.keys import FILE_KEYS, PLAN_KEYS
 from evenward.io.outputs import regions
 from evenward.io.outputs.atomic import check_outputs, extension, write_json, write_text
 from evenward.io.outputs.spreadsheets import csv_text
-from evenward.model.constraints import RuleKeywords
-from evenward.model.options import options_of
+from evenward.model.keywords import MOST_PLANS
 from evenward.model.region import Region
 from evenward.report.progress import ProgressLine
 
 
 def solve(arguments: Namespace) -> int:
+    _configure(arguments, RULES, SEARCH, PLANS)
     started, seconds = time.monotonic(), seconds_allowed(arguments.time_limit, arguments.steps)
     proof = [arguments.certificate] if arguments.certificate else []
     region = _read(arguments, writes=proof, reads=[])
@@ -41,11 +55,20 @@ def solve(arguments: Namespace) -> int:
         result = evenward.solve(region, **options, compare=arguments.compare, progress=line)
     finally:
         line.clear()
+    # The job has the time limit as it was given.
+    limit = {"time_limit": arguments.time_limit}
+    asked = {name: value for name, value in (result._job.keywords | limit).items() if value is not None}
+    result = with_job(result, replace(result._job, keywords=asked))
     _deliver(result, arguments, proof)
     return 130 if result.status == "interrupted" else 0
 
 
 def check(arguments: Namespace) -> int:
+    _configure(arguments, RULES, OBJECTIVE)
+    if arguments.plan is None:
+        if not arguments.config.lower().endswith(".json"):
+            raise InputError("No plan was given to check. Name its file, or a column of the units.")
+        arguments.plan = arguments.config
     region = _read(arguments, writes=[], reads=[arguments.plan, arguments.certificate])
     verdict = evenward.check(
         region,
@@ -61,6 +84,7 @@ def check(arguments: Namespace) -> int:
 def sweep(arguments: Namespace) -> int:
     from evenward.api.sweep_results import SWEEP_EXTENSIONS
 
+    _configure(arguments, RULES, SEARCH)
     for path in arguments.outputs:
         extension(path, SWEEP_EXTENSIONS)
     inputs = _inputs(arguments)
@@ -71,7 +95,7 @@ def sweep(arguments: Namespace) -> int:
     region, line = _region(arguments), ProgressLine(sys.stderr)
     for path in arguments.save_plans:
         export.require_shapes(region, path)
-    written = list(arguments.outputs)
+    written = [*arguments.outputs, *filter(None, [arguments.save_config])]
     runs = arguments.runs or Path(*[Path(path).parent for path in arguments.outputs[:1]], "evenward-runs")
     if not arguments.runs and not os.access(runs.parent, os.W_OK):
         warn("This folder can't be written to, so finished runs are not saved. Name another with --runs.")
@@ -91,6 +115,8 @@ def sweep(arguments: Namespace) -> int:
                 run["reason"] = with_flags(run["reason"])
         for path in arguments.outputs:
             results.write(path)
+        if arguments.save_config:
+            results.write_config(arguments.save_config)
         written += [str(name) for path in arguments.save_plans for name in results._plan_paths(path)]
         check_outputs(written, inputs)
         for path in arguments.save_plans:
@@ -201,6 +227,19 @@ def demo(arguments: Namespace) -> int:
     return 0
 
 
+def _configure(arguments: Namespace, *kinds: Flags) -> None:
+    """Fill in the flags of these kinds, and those of the input, that were not given and that --config has."""
+    if arguments.save_config:
+        extension(arguments.save_config, [".toml"])
+        check_outputs([arguments.save_config])
+    names = ["units", *(name for kind in (INPUT, *kinds) for name in map(keyword_of, kind))]
+    names += ["compare"] * hasattr(arguments, "compare")
+    given = {name: value for name in names if (value := getattr(arguments, name)) is not False}
+    vars(arguments).update(with_config(arguments.config, given, names, swept=arguments.command == "sweep"))
+    if arguments.units is None:
+        raise InputError(f"{arguments.config} names no file of units. Give that after '{arguments.command}'.")
+
+
 def _read(arguments: Namespace, writes: list[str], reads: list[str | None]) -> Region:
     """Check the output paths, which is quick, and then read the region."""
     for path in arguments.outputs:
@@ -210,7 +249,7 @@ def _read(arguments: Namespace, writes: list[str], reads: list[str | None]) -> R
             extension(path, [suffix])
     check_outputs(
         [*_outputs(arguments, getattr(arguments, "plans", None)), *writes],
-        _inputs(arguments, arguments.compare, *reads),
+        _inputs(arguments, *reads),
     )
     region = _region(arguments)
     for path in arguments.outputs:
@@ -219,25 +258,11 @@ def _read(arguments: Namespace, writes: list[str], reads: list[str | None]) -> R
 
 
 def _inputs(arguments: Namespace, *others: str | None) -> list[str]:
-    plans = [getattr(arguments, name) for name, option in options_of(RuleKeywords).items() if option.plan]
-    return list(
-        filter(
-            None,
-            [
-                arguments.units,
-                arguments.adjacency,
-                arguments.polygons,
-                arguments.link,
-                arguments.unlink,
-                arguments.sites,
-                arguments.travel,
-                arguments.people,
-                *(arguments.join or ()),
-                *plans,
-                *others,
-            ],
-        )
-    )
+    named = [getattr(arguments, name, None) for name in sorted(FILE_KEYS | PLAN_KEYS)]
+    # A saved job may be written back to its own file, but a result is kept.
+    named += [arguments.config] * (arguments.config != arguments.save_config)
+    paths = [path for value in (*named, *others) for path in (value if isinstance(value, list) else [value])]
+    return [path for path in paths if path and isinstance(path, str)]
 
 
 def _region(arguments: Namespace) -> Region:
@@ -257,17 +282,28 @@ def _outputs(arguments: Namespace, plans: int | None) -> list[str]:
         for name in (
             [export.numbered(path, at) for at in numbers] if plans and export.holds_one_plan(path) else [path]
         )
-    ]
+    ] + [arguments.save_config] * bool(arguments.save_config)
+
+
+def _command(words: list[str]) -> str:
+    """Return the command as a page shows it. An absolute path would say where its files are kept."""
+    parts = (word.partition("=") if word.startswith("--") else ("", "", word) for word in words)
+    shown = (
+        flag + sign + (Path(value).name if os.path.isabs(value) else value) for flag, sign, value in parts
+    )
+    return f"evenward {shlex.join(shown)}"
 
 
 def _deliver(result: Result | Verdict, arguments: Namespace, proofs: list[str]) -> None:
     with delivery([] if arguments.json else [*_outputs(arguments, len(result._several)), *proofs]):
         for path in arguments.outputs:
-            result.write(path, command=f"evenward {shlex.join(arguments.words)}")
+            result.write(path, command=_command(arguments.words))
         if arguments.district_table:
             result.write_district_table(arguments.district_table)
         if arguments.save_graph:
             result.write_graph(arguments.save_graph)
+        if arguments.save_config:
+            result.write_config(arguments.save_config)
         if proofs and isinstance(result, Result):
             result.write_certificate(proofs[0])
         say(json.dumps(result.to_dict(), indent=2) if arguments.json else result.summary())

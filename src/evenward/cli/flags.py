@@ -1,13 +1,14 @@
 """The commands and their flags. A flag's name, with underscores, is the library's keyword."""
 
 import argparse
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import evenward
-from evenward.api.keywords import ObjectiveKeywords, PlansKeywords, SearchKeywords
 from evenward.cli.spelling import flag_for, with_flags
 from evenward.errors import InputError, shorten, warn
 from evenward.model.constraints import RuleKeywords
+from evenward.model.keywords import ObjectiveKeywords, PlansKeywords, SearchKeywords
 from evenward.model.options import options_of
 
 Flags = dict[str, dict[str, Any]]
@@ -70,6 +71,13 @@ def _flags_for(defined: type, *, lists: bool = False) -> Flags:
 
 RULES, SEARCH = _flags_for(RuleKeywords), _flags_for(SearchKeywords)
 OBJECTIVE, PLANS = _flags_for(ObjectiveKeywords), _flags_for(PlansKeywords)
+JOB: Flags = {
+    "--config": {
+        "metavar": "FILE",
+        "help": "take what is not given, the units too, from a saved job or a result's JSON",
+    },
+    "--save-config": {"metavar": "FILE", "help": "write the input, rules and search as .toml"},
+}
 GENERATE: Flags = {
     "--size": {
         "metavar": "N",
@@ -107,17 +115,35 @@ class _LastWins(argparse.Action):
         setattr(namespace, self.dest, value)
 
 
-def _keyword(flag: str) -> str:
+def keyword_of(flag: str) -> str:
     return flag.lstrip("-").replace("-", "_")
 
 
 def keywords(arguments: argparse.Namespace, *kinds: Flags) -> dict[str, Any]:
     """Return the flags of these kinds that were given, as keywords. The library supplies the defaults."""
-    names = [_keyword(flag) for kind in kinds for flag in kind]
+    names = [keyword_of(flag) for kind in kinds for flag in kind]
     return {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
 
 
-def parser() -> argparse.ArgumentParser:
+def parsed(words: Sequence[str]) -> tuple[argparse.ArgumentParser, argparse.Namespace]:
+    """Return the parser, and the arguments in these words. With --config, the files may be left out."""
+    if not any(word == "--config" or word.startswith("--config=") for word in words):
+        top = parser()
+        return top, top.parse_args(words)
+    # An optional file that follows a flag is not found by argparse, and is left over.
+    top = parser(configured=True)
+    arguments, rest = top.parse_known_args(words)
+    names = [name for name in ("units", "plan") if hasattr(arguments, name)]
+    files = [*filter(None, (getattr(arguments, name) for name in names)), *rest]
+    if len(files) > len(names) or any(word.startswith("-") for word in rest):
+        top.error(f"unrecognized arguments: {' '.join(rest)}")
+    for name in reversed(names):
+        setattr(arguments, name, files.pop() if files else None)
+    return top, arguments
+
+
+def parser(*, configured: bool = False) -> argparse.ArgumentParser:
+    optional: dict[str, Any] = {"nargs": "?"} if configured else {}
     top = _Parser(
         prog="evenward", description="Draw balanced districts, and prove how close to the best they are."
     )
@@ -166,19 +192,23 @@ def parser() -> argparse.ArgumentParser:
         input=INPUT,
         rules=RULES,
         search=SEARCH | PLANS,
+        job=JOB,
         output=output("write the bound's proof, as JSON"),
     )
-    solve.add_argument("units", metavar="UNITS", help=units)
+    solve.add_argument("units", metavar="UNITS", help=units, **optional)
     check = command(
         "check",
         "verify a plan, and a certificate, exactly",
         "UNITS PLAN [--groups A,B --min-share S] [--districts K] [options]",
         input=INPUT,
         rules=RULES | OBJECTIVE,
+        job=JOB,
         output=output("verify this proof too"),
     )
-    check.add_argument("units", metavar="UNITS", help=units)
-    check.add_argument("plan", metavar="PLAN", help="a file of units and districts, or a column of UNITS")
+    check.add_argument("units", metavar="UNITS", help=units, **optional)
+    check.add_argument(
+        "plan", metavar="PLAN", help="a file of units and districts, or a column of UNITS", **optional
+    )
 
     saving: Flags = {
         "-o": output("")["-o"] | {"help": "write the table as .csv or .json, or the plot as .png or .svg"},
@@ -205,9 +235,10 @@ def parser() -> argparse.ArgumentParser:
         input=INPUT,
         rules=_flags_for(RuleKeywords, lists=True),
         search=_flags_for(SearchKeywords, lists=True),
+        job=JOB,
         output=saving,
     )
-    sweep.add_argument("units", metavar="UNITS", help=units)
+    sweep.add_argument("units", metavar="UNITS", help=units, **optional)
     looking = {flag: INPUT[flag] for flag in ("--id", "--adjacency", "--polygons", "--layer")}
     inspect = command(
         "inspect",

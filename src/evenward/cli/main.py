@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from evenward.cli.flags import parser
+from evenward.cli.flags import parsed
 from evenward.cli.spelling import with_flags
 from evenward.cli.streams import BestEffort, say
 from evenward.errors import InputError, InputWarning, NoPlanError
@@ -39,15 +39,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parse_and_run(argv: Sequence[str] | None) -> int:
-    top = parser()
+    words = list(sys.argv[1:] if argv is None else argv)
     try:
-        arguments = top.parse_args(argv)
+        top, arguments = parsed(words)
     finally:
         say(end="")  # Any help that it printed may still be in the buffer.
     if arguments.command is None:
         say(top.format_help(), end="")
         return 0
-    arguments.words = list(sys.argv[1:] if argv is None else argv)
+    arguments.words = words
     from evenward.cli.commands import COMMANDS
 
     return COMMANDS[arguments.command](arguments)

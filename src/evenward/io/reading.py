@@ -6,11 +6,15 @@ from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from inspect import signature
 from typing import Any
 
 import numpy as np
 
 from evenward.errors import InputError, shorten, some
+from evenward.io.jobs.configs import with_config
+from evenward.io.jobs.keys import INPUT_KEYS
+from evenward.io.jobs.recording import recorded
 from evenward.io.joining import graph_between_rows, join_shapes, join_tables, key_column
 from evenward.io.linking import possible_ids, shipped_links, to_links
 from evenward.io.neighbours.lists import build_graph
@@ -54,7 +58,7 @@ def _without_garbage_collection() -> Iterator[None]:
 
 @_without_garbage_collection()
 def read(
-    units: Any,
+    units: Any = None,
     *,
     groups: str | Sequence[str] | None = None,
     id: str | None = None,
@@ -77,6 +81,7 @@ def read(
     count_by: str | Sequence[str] = (),
     link: Any = None,
     unlink: Any = None,
+    config: str | os.PathLike[str] | None = None,
 ) -> Region:
     """Read units, their counts and their neighbours.
 
@@ -87,7 +92,8 @@ def read(
     table, or a list of them, with more columns for the same ids. `people` has a row for each person, with a
     point or a unit's id. It adds the column `count`, and `COL.value` for each value of each column in
     `count_by`; nothing else of it is kept. `link` and `unlink` are pairs of ids, or files of them, that are
-    neighbours after all or are not. The other keywords are the flags of the same names.
+    neighbours after all or are not. `config` is a saved job or a result's JSON, which gives any of these that
+    are left out. The other keywords are the flags of the same names.
 
     Raises InputError for bad input, and warns with InputWarning of anything dropped or repaired.
 
@@ -98,6 +104,13 @@ def read(
     >>> read(street, groups=["red", "blue"])
     <Region of 3 units and 2 edges; groups red, blue>
     """
+    given = {
+        name: value for name, value in locals().items() if name in INPUT_KEYS and not _is_default(name, value)
+    }
+    if config is not None:
+        return read(**with_config(config, given, INPUT_KEYS))
+    if units is None:
+        raise InputError("No units were given. Name their file, or a saved job that has it with `config=`.")
     pieces, total_names = pieces_of(groups or ()), [total] if total else []
     if groups is not None or total or values:
         _require_two([*pieces, *total_names])
@@ -194,7 +207,14 @@ def read(
         table = with_people(table, ids, id_name, shapes, people, count_by or ())
         labels, counts, scale = _groups(table, count_columns(table), ids, number_format, total)
     attributes = TableAttributes(table, ids, number_format, id_name, from_graph=bool(source.links))
-    return Region(tuple(ids), tuple(labels), counts, graph, scale, id_name, attributes, shapes)
+    return Region(
+        tuple(ids), tuple(labels), counts, graph, scale, id_name, attributes, shapes, recorded(given)
+    )
+
+
+def _is_default(name: str, value: Any) -> bool:
+    default = signature(read).parameters[name].default
+    return type(value) is type(default) and value == default
 
 
 def _groups(

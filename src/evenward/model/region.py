@@ -11,6 +11,7 @@ import numpy as np
 from evenward.errors import InputError
 from evenward.model.arrays import Bools, Exact, Ints, offsets, owners, spans
 from evenward.model.attributes import Attributes
+from evenward.model.job import Job
 from evenward.model.numbers import exactly, unscaled
 from evenward.model.shapes import Shapes
 
@@ -98,7 +99,7 @@ class Region:
     """Units, their counts and their neighbours. Make one with `evenward.read`.
 
     `ids`, `groups`, `units`, `edges`, `total` and `to_networkx` are public. Inside, `counts[unit, group]`
-    is the count times `scale`, a whole number with nothing rounded away.
+    is the count times `scale`, a whole number with nothing rounded away. Its `origin` is how it was read.
     """
 
     ids: tuple[Hashable, ...]
@@ -109,6 +110,7 @@ class Region:
     id_column: str = "id"
     attributes: Attributes | None = None
     shapes: Shapes | None = None
+    origin: Job | None = None
 
     @property
     def units(self) -> int:

@@ -244,7 +244,8 @@ def _deviations(sheet: Sheet, checked: CheckedPlan) -> None:
     sheet.top += 0.17
     sheet.axes(0.55, sheet.inner - 0.7, 1.8, draw)
     sheet.top += 2.25
-    sheet.legend([Patch(fc=BAND, label="The tolerance")])
+    if not in_people:
+        sheet.legend([Patch(fc=BAND, label="The tolerance")])
 
 
 def _keys(sheet: Sheet, checked: CheckedPlan, scene: Scene | None, *, named: bool) -> None:

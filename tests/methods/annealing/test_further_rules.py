@@ -18,7 +18,12 @@ from samples import real_flags, rectangles
 from scipy.optimize import linprog
 
 import evenward
+from evenward.api.request import make_problem
+from evenward.methods.annealing import exhaustive
 from evenward.methods.annealing.engine import Tuning
+from evenward.methods.annealing.whole.setup import search_problem
+from evenward.methods.common.budget import Budget
+from evenward.model.naming import named_plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::evenward.InputWarning")
 
@@ -133,7 +138,26 @@ MISSED = pytest.mark.xfail(
 )
 
 
-@pytest.mark.parametrize("seed", [pytest.param(seed, marks=[MISSED] * (seed == 157)) for seed in range(160)])
+@pytest.mark.parametrize("seed", range(32, 160))
+def test_the_exhaustive_search_gets_the_optimum_of_random_mixes(seed):
+    frame, graph, rules = mixed_case(seed)
+    region, plans = evenward.read(frame, id="id", groups="a,b"), list(valid_plans(frame, graph, rules))
+    try:
+        problem = make_problem(region, rules | {"objective": "count"})
+        plan = named_plan(problem, exhaustive.solve(problem, Budget()).labels)
+    except (evenward.NoPlanError, evenward.InputError):
+        assert not plans
+        return
+    search_problem(problem)  # It refuses nothing that has a plan.
+    verdict = evenward.check(
+        region, dict(zip(region.ids, [plan.names[at] for at in plan.labels], strict=True)), **rules
+    )
+    assert verdict.valid
+    assert (verdict.balanced_districts, -verdict.cut_edges) == max((count, -cuts) for count, _, cuts in plans)
+
+
+# Each mix of rules compiles a loop of its own, so fewer go through the whole search.
+@pytest.mark.parametrize("seed", [*range(32), pytest.param(157, marks=MISSED)])
 def test_random_mixes_get_the_optimum_and_true_bounds(seed):
     frame, graph, rules = mixed_case(seed)
     region, plans = evenward.read(frame, id="id", groups="a,b"), list(valid_plans(frame, graph, rules))

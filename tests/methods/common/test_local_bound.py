@@ -6,11 +6,11 @@ import oracle
 import pytest
 
 import evenward
-from evenward.api.keywords import SolveKeywords, given_in
 from evenward.api.request import make_problem
 from evenward.methods.common import local_bound
 from evenward.methods.common.budget import Budget
 from evenward.methods.common.local_bound import local_certificates
+from evenward.model.keywords import SolveKeywords, given_in
 from evenward.synthetic.regions import city
 
 

@@ -9,7 +9,6 @@ import oracle
 import pytest
 import tuned
 
-from evenward.api.keywords import SolveKeywords, given_in
 from evenward.api.request import make_problem
 from evenward.methods.common.columns import Columns
 from evenward.methods.packing.formulation import formulate
@@ -17,6 +16,7 @@ from evenward.methods.packing.listing import centres_by_size, list_stars
 from evenward.methods.packing.parts import whole_part
 from evenward.methods.packing.relaxation import Branch, Relaxation
 from evenward.methods.packing.tuning import Tuning
+from evenward.model.keywords import SolveKeywords, given_in
 from evenward.synthetic.regions import city
 
 NO_CUTS = Tuning(root_cuts=(), branch_cuts=())

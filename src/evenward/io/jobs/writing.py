@@ -1,0 +1,44 @@
+"""Write a job as TOML, for a colleague to read and edit."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from evenward.errors import some, warn
+from evenward.io.containers.files import PathLike
+from evenward.io.jobs.keys import INPUT_KEYS, job_keys
+from evenward.io.outputs.atomic import extension, write_text
+from evenward.model.constraints import RuleKeywords
+from evenward.model.job import Job
+from evenward.model.keywords import SolveKeywords
+from evenward.model.options import options_of
+
+_OPENING = """# A job for evenward. To run it: evenward solve --config THIS_FILE -o plan.csv
+# Each key is a flag, with underscores. Paths are relative to this file.
+"""
+
+
+def write_config(job: Job, path: PathLike) -> None:
+    import tomli_w
+
+    extension(path, [".toml"])
+    keywords = job.seen_from(Path(os.path.expanduser(path)).parent)["job"]
+    if lost := [one.keyword for one in job.inputs if one.path is None and one.keyword in job_keys()]:
+        warn(f"{path} lacks {some(lost)}, which came from no file. Write that to one, and name it there.")
+    options, sections = options_of(SolveKeywords), dict[str, list[str]]()
+    for name in sorted(keywords, key=lambda name: (name != "units", list(job_keys()).index(name))):
+        title = "Input" if name in INPUT_KEYS else "Rules" if name in options_of(RuleKeywords) else "Search"
+        line = tomli_w.dumps({name: _typed(name, keywords[name])}).rstrip()
+        about = options[name].help.replace("`", "") if name in options else ""
+        sections.setdefault(title, []).append(f"{line}  # {about}" if about else line)
+    write_text(
+        path,
+        _OPENING + "".join(f"\n# {title}\n" + "\n".join(lines) + "\n" for title, lines in sections.items()),
+    )
+
+
+def _typed(name: str, value: Any) -> Any:
+    """Return digits, as a command gives them, as a number wherever one is meant."""
+    is_whole = isinstance(value, str) and re.fullmatch(r"0|[1-9][0-9]{0,17}", value)
+    return int(value) if is_whole and int in job_keys()[name] and name != "lock" else value
