@@ -55,7 +55,10 @@ def the_map():
 
 
 def comparable(results):
-    return [(result.to_dict() | {"seconds": 0}, result.assignment, result.certificate) for result in results]
+    return [
+        (result.to_dict() | {"seconds": 0, "date": "", "job": {}}, result.assignment, result.certificate)
+        for result in results
+    ]
 
 
 def wait_for(condition):

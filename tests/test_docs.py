@@ -10,7 +10,8 @@ ROOT = Path(__file__).parents[1]
 
 
 @pytest.mark.parametrize(
-    "page", ["elections.md", "maps.md", "paper.md", "school-zones.md", "sweeps.md", "whole-plans.md"]
+    "page",
+    ["elections.md", "law-exact.md", "maps.md", "paper.md", "school-zones.md", "sweeps.md", "whole-plans.md"],
 )
 def test_the_examples_run(cli, page):
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)

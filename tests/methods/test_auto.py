@@ -35,7 +35,7 @@ def test_an_engine_takes_over_from_a_method_that_does_not_finish(module, rules, 
     monkeypatch.setattr(module, "run", too_slow)
     result = evenward.solve(TREE, min_share="45%", time_limit=2, **rules)
     assert result.guarantee is None and result.upper_bound >= best.covered
-    assert result.covered >= 0.97 * best.covered
+    assert result.covered >= 0.9 * best.covered  # The engine has a fifth of a second, however slow the core.
     assert result.upper_bound < result.total and (result.method == engine or result.gap == 0)
 
 

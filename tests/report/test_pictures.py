@@ -111,10 +111,9 @@ def test_districts_are_matched_so_that_most_people_stay(seed):
     table = verdict.to_frame()
     assert (table.red + table.blue)[table.Moved].sum() == verdict.changes["people"]
     assert (table.District.tolist(), table.Compared.tolist()) == ([*this.values()], [*other.values()])
-    assert (
-        verdict.to_dict()["compared"]
-        == evenward.check(verdict._checked.region, other, **verdict.rules).to_dict()
-    )
+    assert verdict.to_dict()["compared"] == evenward.check(
+        verdict._checked.region, other, **verdict.rules
+    ).to_dict() | {"job": {}, "inputs": []}
 
 
 def test_a_new_plan_takes_the_numbers_of_the_one_that_it_is_compared_with(cli):

@@ -145,7 +145,8 @@ def _with_own_job(
 ) -> Result | dict[str, Any]:
     """Give a run the sweep's job, with its own settings in place of the lists."""
     shared = {name: value for name, value in sweep.keywords.items() if name not in settings}
-    job = replace(sweep, keywords=shared | recorded(settings).keywords)
+    own = {name: value for name, value in settings.items() if name in sweep.keywords}
+    job = replace(sweep, keywords=shared | recorded(own).keywords)
     return with_job(run, job) if isinstance(run, Result) else run | job.seen_from(Path())
 
 

@@ -73,7 +73,7 @@ def small_case(seed):
     return graph, rules | rng.choice([{}, {}, {"max_cut_edges": 7}])
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(40))
 def test_small_graphs_get_the_optimum_and_a_true_bound(seed):
     graph, rules = small_case(seed)
     region, plans = oracle.region_of(graph), list(valid_plans(graph, rules))

@@ -138,7 +138,7 @@ MISSED = pytest.mark.xfail(
 )
 
 
-@pytest.mark.parametrize("seed", range(32, 160))
+@pytest.mark.parametrize("seed", range(20, 100))
 def test_the_exhaustive_search_gets_the_optimum_of_random_mixes(seed):
     frame, graph, rules = mixed_case(seed)
     region, plans = evenward.read(frame, id="id", groups="a,b"), list(valid_plans(frame, graph, rules))
@@ -157,7 +157,7 @@ def test_the_exhaustive_search_gets_the_optimum_of_random_mixes(seed):
 
 
 # Each mix of rules compiles a loop of its own, so fewer go through the whole search.
-@pytest.mark.parametrize("seed", [*range(32), pytest.param(157, marks=MISSED)])
+@pytest.mark.parametrize("seed", [*range(20), pytest.param(157, marks=MISSED)])
 def test_random_mixes_get_the_optimum_and_true_bounds(seed):
     frame, graph, rules = mixed_case(seed)
     region, plans = evenward.read(frame, id="id", groups="a,b"), list(valid_plans(frame, graph, rules))

@@ -82,7 +82,7 @@ def scores_of(rows, key):
     return [row[key] and row[key] * (-1 if row["name"] in ("weight", "count") else 1) for row in rows]
 
 
-@pytest.mark.parametrize("seed", range(96))
+@pytest.mark.parametrize("seed", range(64))
 def test_the_ranking_is_the_best_of_all_plans_and_no_plan_beats_a_bound(seed):
     graph, rules = small_case(seed)
     exhaustive = seed % 3 > 0

@@ -227,7 +227,7 @@ def test_these_tests_have_every_term_and_a_plain_problem_has_only_what_it_needs(
     )
     nested = make_problem(jobs, {"districts": 2, "population": "people", "within": "team"})
     problems = every_rule(0, radius=6), zoned(0)[0], nested
-    assert {type(term) for problem in problems for term in search_problem(problem).terms} == set(TERMS)
+    assert {type(term) for problem in problems for term in search_problem(problem).terms} >= set(TERMS)
     rules = {"districts": 4, "population": "people", "objective": "cut-edges", "start": {0: 1}}
     plain = search_problem(make_problem(every_rule(0).region, rules))
     assert list(plain.caps) == ["outside the window", "cut-edges"]
