@@ -88,8 +88,9 @@ def sweep(
     if not 0 < prod(map(len, lists.values())) <= _MOST_RUNS:
         raise InputError(f"A sweep takes from 1 to {_MOST_RUNS:,} runs. Change the lists' lengths.")
     asked: list[_Run] = []
-    for values in product(*lists.values()):
-        asked.append(_prepare(region, given | dict(zip(lists, values, strict=True))))
+    settings = [dict(zip(lists, values, strict=True)) for values in product(*lists.values())]
+    for own in settings:
+        asked.append(_prepare(region, given | own))
         if "travel" in given:  # A large table is read only once.
             given["travel"] = asked[0].problem.the(Travel).costs
     proofs = [] if certificate is None else [numbered(certificate, row + 1) for row in range(len(asked))]
@@ -135,7 +136,6 @@ def sweep(
             if isinstance(done := finished.get(row), Result):
                 done.write_certificate(path)
     varied = [name for name, values in lists.items() if len(values) > 1] or swept[:1]
-    settings = [dict(zip(lists, values, strict=True)) for values in product(*lists.values())]
     rows = [_with_own_job(finished[row], job, settings[row]) for row in sorted(finished)]
     return Sweep(rows, varied, job, interrupted=interrupted)
 

@@ -23,7 +23,7 @@ from evenward.cli.flags import (
     RULES,
     SEARCH,
     Flags,
-    keyword_of,
+    keyword_names,
     keywords,
     parser,
 )
@@ -232,7 +232,7 @@ def _configure(arguments: Namespace, *kinds: Flags) -> None:
     if arguments.save_config:
         extension(arguments.save_config, [".toml"])
         check_outputs([arguments.save_config])
-    names = ["units", *(name for kind in (INPUT, *kinds) for name in map(keyword_of, kind))]
+    names = ["units", *keyword_names(INPUT, *kinds)]
     names += ["compare"] * hasattr(arguments, "compare")
     given = {name: value for name in names if (value := getattr(arguments, name)) is not False}
     vars(arguments).update(with_config(arguments.config, given, names, swept=arguments.command == "sweep"))

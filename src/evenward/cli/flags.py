@@ -115,13 +115,13 @@ class _LastWins(argparse.Action):
         setattr(namespace, self.dest, value)
 
 
-def keyword_of(flag: str) -> str:
-    return flag.lstrip("-").replace("-", "_")
+def keyword_names(*kinds: Flags) -> list[str]:
+    return [flag.lstrip("-").replace("-", "_") for kind in kinds for flag in kind]
 
 
 def keywords(arguments: argparse.Namespace, *kinds: Flags) -> dict[str, Any]:
     """Return the flags of these kinds that were given, as keywords. The library supplies the defaults."""
-    names = [keyword_of(flag) for kind in kinds for flag in kind]
+    names = keyword_names(*kinds)
     return {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
 
 

@@ -212,8 +212,11 @@ def read(
     )
 
 
+_PARAMETERS = signature(read).parameters
+
+
 def _is_default(name: str, value: Any) -> bool:
-    default = signature(read).parameters[name].default
+    default = _PARAMETERS[name].default
     return type(value) is type(default) and value == default
 
 

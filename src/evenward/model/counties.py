@@ -6,9 +6,7 @@ import numpy as np
 
 from evenward.model.arrays import Ints, sums_by
 from evenward.model.constraints.islands import Islands
-from evenward.model.constraints.lock import Lock
 from evenward.model.constraints.places import Places
-from evenward.model.constraints.within import Within
 from evenward.model.problem import Problem
 from evenward.model.region import Graph
 
@@ -38,9 +36,7 @@ class CountyGraph(NamedTuple):
 
 def county_graph(problem: Problem) -> CountyGraph:
     graph, place, people = problem.region.graph, problem.the(Places).kinds[0].values, problem.people.values
-    part = within.outer.values if (within := problem.get(Within)) else np.zeros(graph.units, np.int64)
-    if lock := problem.get(Lock):
-        part = np.where(lock.locked.values >= 0, part.max() + 1 + lock.locked.values, part)
+    part = problem.parts
     placed = (place >= 0) & (part >= 0)
     keys = np.where(placed, place * (part.max() + 1) + part, -1 - np.arange(graph.units))
     names, county = np.unique(keys, return_inverse=True)

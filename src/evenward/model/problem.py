@@ -13,12 +13,14 @@ from evenward.model.constraints.also_population import AlsoPopulation, Headcount
 from evenward.model.constraints.balance import Balance
 from evenward.model.constraints.base import Constraint, Given, Kind
 from evenward.model.constraints.islands import Islands
+from evenward.model.constraints.lock import Lock
 from evenward.model.constraints.population import Population, Window
 from evenward.model.constraints.shape import Shape
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.size import Size
 from evenward.model.constraints.travel import Travel
 from evenward.model.constraints.whole_plan import WholePlan
+from evenward.model.constraints.within import Within
 from evenward.model.objectives import LeastTravel, Objective, Weight, objectives_in
 from evenward.model.region import Graph, Region
 
@@ -136,6 +138,15 @@ class Problem:
         """By unit, the site in whose district it need not be connected, or −1."""
         islands = self.get(Islands)
         return islands.at_sites() if islands else np.full(self.region.units, -1)
+
+    @property
+    def parts(self) -> Ints:
+        """By unit, its outer or locked district, as one number; or −1 if the outer plan leaves it out."""
+        within, lock = self.get(Within), self.get(Lock)
+        parts = within.outer.values if within else np.zeros(self.region.units, np.int64)
+        return (
+            np.where(lock.locked.values >= 0, parts.max() + 1 + lock.locked.values, parts) if lock else parts
+        )
 
     @property
     def radius(self) -> int | None:

@@ -85,6 +85,15 @@ def random_tree(graph: SearchGraph, members: Ints, tree: TreeWorkspace, stream: 
 
 
 @kernel
+def mark_side(tree: TreeWorkspace, members: Ints, top: int, below: bool, side: Bools) -> None:
+    """Mark in `side` the members of the subtree from this `top`; or, if not `below`, all the others."""
+    for unit in tree.order[1 : len(members)]:
+        tree.inside[unit] = unit == top or tree.inside[tree.parent[unit]]
+    for at in range(len(members)):
+        side[at], tree.inside[members[at]] = tree.inside[members[at]] == below, False
+
+
+@kernel
 def redraw(
     graph: SearchGraph, members: Ints, windows: Floats, tries: int, tree: TreeWorkspace, stream: RandomState
 ) -> tuple[Bools, float]:
@@ -112,10 +121,7 @@ def redraw(
                 if miss + extra < best:
                     best, best_miss, chosen, first = miss + extra, miss, unit, subtree_side == 0
         if chosen >= 0:
-            for unit in tree.order[1 : len(members)]:
-                tree.inside[unit] = unit == chosen or tree.inside[tree.parent[unit]]
-            for at in range(len(members)):
-                side[at], tree.inside[members[at]] = tree.inside[members[at]] == first, False
+            mark_side(tree, members, chosen, first, side)
         if best < 0.5 / kinds:
             break
     return side, best_miss

@@ -20,9 +20,7 @@ def parts_of(problem: Problem) -> Ints | None:
     within, lock, graph = problem.get(Within), problem.get(Lock), problem.region.graph
     if not (within or lock):
         return None
-    parts = within.outer.values if within else np.zeros(graph.units, np.int64)
-    if lock:
-        parts = np.where(lock.locked.values >= 0, parts.max() + 1 + lock.locked.values, parts)
+    parts = problem.parts
     if (parts < 0).any():
         free = lock.locked.values < 0 if lock else np.ones(graph.units, np.bool_)
         open_graph = graph if graph.complete else graph.keeping(free[graph.tails] & free[graph.neighbours])
@@ -37,8 +35,7 @@ def keeps_to_the_parts(problem: Problem, labels: Ints) -> bool:
         if len(np.unique((outer * len(labels) + labels)[outer >= 0])) > len(np.unique(labels[outer >= 0])):
             return False
     if lock := problem.get(Lock):
-        locked, sizes = lock.locked.values, np.bincount(labels)
-        of_district = np.full(len(sizes), -1)
+        locked, of_district = lock.locked.values, np.full(labels.max() + 1, -1)
         of_district[labels] = locked
         return bool((of_district[labels] == locked).all() and (of_district >= 0).sum() == locked.max() + 1)
     return True

@@ -201,7 +201,7 @@ def evened(problem: SearchProblem, near: Ints, random: np.random.Generator, halt
         guarded = turn < _MOST_EVENINGS - 1 or bool(found)
         if (labels := even_out(problem, near, random, halt, guarded=guarded)) is not None:
             totals = totals_of(problem, labels)
-            if all(totals[name] <= cap for name, cap in problem.caps.items()):
+            if _within_caps(problem, totals):
                 found.append(([totals[name] for name in problem.ranking], turn, labels))
         if halt[0] or len(found) == _EVENINGS:
             break
@@ -315,5 +315,8 @@ def totals_of(problem: SearchProblem, labels: Ints) -> dict[str, float]:
 
 def keeps_the_rules(problem: SearchProblem, labels: Ints) -> bool:
     """Return whether a plan that is whole and connected, and has its fixed units, is within every cap."""
-    totals = totals_of(problem, labels)
+    return _within_caps(problem, totals_of(problem, labels))
+
+
+def _within_caps(problem: SearchProblem, totals: dict[str, float]) -> bool:
     return all(totals[name] <= cap for name, cap in problem.caps.items())

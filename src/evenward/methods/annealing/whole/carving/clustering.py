@@ -19,7 +19,7 @@ _PASSING = 8
 #: A cluster is worth this much more, times the square of its part of the counties. New clusters are easier to
 #: find in one large rest than in several.
 _LOPSIDED = 0.5
-#: The columns of `Clustering.sums`.
+#: The columns of `Counties.sums`.
 _PEOPLE, _UNITS = range(2)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from evenward.jit import bind, kernel
 from evenward.methods.annealing.graph import PEOPLE, UNITS, SearchGraph
 from evenward.methods.annealing.random_state import RandomState, random_bits, random_state
-from evenward.methods.annealing.spanning_trees import TreeWorkspace, random_tree, tree_workspace
+from evenward.methods.annealing.spanning_trees import TreeWorkspace, mark_side, random_tree, tree_workspace
 from evenward.model.arrays import Bools, Ints
 
 #: A cut is sought in trees of so many units in all, but in at least and at most so many trees.
@@ -22,7 +22,7 @@ _TRIES = 3
 #: A cluster is given up after so many cuts for each district.
 _CUTS_A_DISTRICT = 12
 #: The costs of a cut: for a piece of the first kind of place, for one of another kind, and for splitting a
-#: county that was whole. Leaving a side no room in its windows costs as much as the last of these.
+#: county that was whole. The last is for leaving a side no room in its windows.
 _PIECE, _SMALLER_PIECE, _FIRST_SPLIT, _CRAMPED = 8.0, 1.0, 2.0, 1.5
 
 
@@ -37,9 +37,9 @@ class Carver:
     def __init__(
         self, graph: SearchGraph, least: float, most: float, random: np.random.Generator, halt: Bools
     ) -> None:
-        self.halt, self.cuts_left, self.sizes = halt, 0, np.bincount(graph.place[:, 0] + 1)[1:]
+        self.halt, self.cuts_left, sizes = halt, 0, np.bincount(graph.place[:, 0] + 1)[1:]
         self.cut = bind(
-            _best_cut, graph, _Window(least, most), self.sizes, tree_workspace(graph), random_state(random)
+            _best_cut, graph, _Window(least, most), sizes, tree_workspace(graph), random_state(random)
         )
 
     def districts(self, members: Ints, seats: int) -> list[Ints] | None:
@@ -109,8 +109,5 @@ def _best_cut(
             if cost < best:
                 best, best_seats, chosen, trees = cost, own, unit, min(trees, _FURTHER_TREES)
         if chosen >= 0:
-            for unit in tree.order[1 : len(members)]:
-                tree.inside[unit] = unit == chosen or tree.inside[tree.parent[unit]]
-            for at in range(len(members)):
-                side[at], tree.inside[members[at]] = tree.inside[members[at]], False
+            mark_side(tree, members, chosen, True, side)
     return side, best_seats

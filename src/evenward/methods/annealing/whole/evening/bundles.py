@@ -70,8 +70,8 @@ def loosened(problem: SearchProblem) -> SearchProblem:
 
 def bundled_graph(problem: SearchProblem) -> SearchGraph:
     bundles = problem.bundles
-    alone = bundles is None or bundles.max() + 1 == len(bundles)
-    return problem.graph if bundles is None or alone else contract(problem.graph, bundles)
+    assert bundles is not None
+    return problem.graph if bundles.max() + 1 == len(bundles) else contract(problem.graph, bundles)
 
 
 def in_whole_bundles(
