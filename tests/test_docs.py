@@ -11,7 +11,18 @@ ROOT = Path(__file__).parents[1]
 
 @pytest.mark.parametrize(
     "page",
-    ["elections.md", "law-exact.md", "maps.md", "paper.md", "school-zones.md", "sweeps.md", "whole-plans.md"],
+    [
+        "../README.md",
+        "elections.md",
+        "law-exact.md",
+        "maps.md",
+        "packet.md",
+        "paper.md",
+        "school-zones.md",
+        "sweeps.md",
+        "tutorial.md",
+        "whole-plans.md",
+    ],
 )
 def test_the_examples_run(cli, page):
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)
@@ -20,7 +31,8 @@ def test_the_examples_run(cli, page):
     ]
     assert commands
     for command in commands:
-        assert cli(*shlex.split(re.sub(r"--time-limit \d+", "--steps 50000", command))[1:])[0] == 0, command
+        words = shlex.split(re.sub(r"--time-limit \d+", "--steps 50000", command), comments=True)
+        assert cli(*words[1:])[0] == command.endswith("# exits with 1"), command
 
 
 def test_the_worked_example_runs():

@@ -24,7 +24,7 @@ def test_solve_then_check(cli):
     )
     assert code == 0
     assert out.startswith(
-        "67.7% of the weight lies in balanced districts: 42,000 of 62,000.\nNo plan covers more."
+        "Balanced districts cover 67.7% of the total count: 42,000 of 62,000.\nNo plan covers more."
     )
     assert re.fullmatch(r"id,District\n0100\d,1\n(0100\d,[12]\n){3}", Path("plan.csv").read_text())
     for plan in ("plan.csv", "plan.json"):

@@ -38,9 +38,6 @@ class Unheard(Constraint):
     def as_json(self):
         return {"unheard": self.beds.name}
 
-    def describe(self, problem):
-        return "enough beds"
-
 
 def with_beds(*beds):
     return PLAIN.having(Unheard.build(PLAIN, beds))
@@ -58,13 +55,12 @@ def test_a_rule_with_no_check_passes_no_plan():
     assert all(callable(checker_of(kind).check) for kind in KINDS)
 
 
-def test_a_new_rules_column_is_renumbered_keyed_and_described():
+def test_a_new_rules_column_is_renumbered_and_keyed():
     problem = with_beds(1, 2, 3, 4)
     assert problem.renumbered(np.array([2, 0, 3, 1])).the(Unheard).beds.values.tolist() == [3, 1, 4, 2]
     rescaled = problem.having(Unheard(replace(problem.the(Unheard).beds, scale=10)))
     keys = [key for own in (PLAIN, problem, with_beds(1, 2, 3, 5), rescaled) for key in run_keys("", own, {})]
     assert len(set(keys)) == len(keys)
-    assert problem.describe() == "stars, each group at least 33.3333%, enough beds"
 
 
 def test_renumbering_changes_no_finding():

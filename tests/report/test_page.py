@@ -1,11 +1,11 @@
 """The page, in a browser."""
 
 import os
-import shutil
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from browsing import colour_at, opened, unit_at
+from playwright.sync_api import expect
 from samples import (
     HOSTILE,
     SCHOOLS,
@@ -20,33 +20,6 @@ from samples import (
 import evenward
 
 pytestmark = pytest.mark.usefixtures("cli")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not path:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("no chromium on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
-
-
-def opened(browser, name, width=1440):
-    page, trouble = browser.new_context(offline=True, viewport={"width": width, "height": 800}).new_page(), []
-    page.on("pageerror", trouble.append)
-    page.on("console", lambda message: trouble.append(message.text) if message.type == "error" else None)
-    page.on(
-        "request",
-        lambda request: None if request.url.startswith(("file:", "data:")) else trouble.append(request.url),
-    )
-    page.goto(f"file://{os.path.abspath(name)}")
-    return page, trouble
-
-
-def unit_at(page, across, down, plan=0):
-    frame = page.locator(".frame.main").nth(plan).bounding_box()
-    page.mouse.move(frame["x"] + across * frame["width"], frame["y"] + down * frame["height"])
-    return page.locator("#tip").inner_text().split("\n")[0] if page.locator("#tip").is_visible() else None
 
 
 def test_the_page_pans_zooms_hovers_and_sorts(browser):
@@ -73,12 +46,13 @@ def test_the_page_pans_zooms_hovers_and_sorts(browser):
     page.mouse.up()
     assert unit_at(page, 0.51, 0.3) == f"{HOSTILE}0"
 
+    page.get_by_role("radio", name="Groups", exact=True).check()
     weights = sorted(row["weight"] for row in result.by_district)
     for wanted in (weights, weights[::-1]):
-        page.get_by_role("button", name="Weight").click()
-        assert page.locator("#districts tbody td:nth-child(3)").all_inner_texts() == [
-            f"{weight:,}" for weight in wanted
-        ]
+        page.get_by_role("button", name="Total count").click()
+        column = page.locator("#districts th").all_text_contents().index("Total count") + 1
+        shown = page.locator(f"#districts tbody td:nth-child({column})").all_inner_texts()
+        assert shown == [f"{weight:,}" for weight in wanted]
     assert len(set(weights)) > 1
     assert (page.evaluate("window.hacked"), trouble) == (None, [])
 
@@ -92,20 +66,6 @@ def test_the_page_of_ten_thousand_blocks(browser, shared):
     assert unit_at(page, 0.3, 0.65) in region.ids
     page.locator("#more").click()
     assert (page.locator("#districts tbody tr").count(), trouble) == (1000, [])
-
-
-def colour_at(page, across, down, plan=0, layer=0):
-    return (
-        page.locator(".frame.main")
-        .nth(plan)
-        .locator("canvas")
-        .nth(layer)
-        .evaluate(
-            "(own, [x, y]) => [...own.getContext('2d').getImageData(x * own.width, y * own.height, 1, "
-            "1).data]",
-            [across, down],
-        )
-    )
 
 
 def lit(page):
@@ -122,11 +82,15 @@ def test_the_views_switch(browser):
     seen = {}
     for view in ("District’s share", "Unit’s share", "District"):
         page.get_by_role("radio", name=view, exact=True).check()
-        seen[view] = colour_at(page, 0.29, 0.85)[:3]
+        seen[view] = colour_at(page, 0.12, 0.86)[:3]
         assert page.locator("#legend .ramp").is_visible() == (view != "District")
     assert len(set(map(tuple, seen.values()))) == 3
     assert min(seen["District’s share"]) > 225 and seen["Unit’s share"][0] > seen["Unit’s share"][2] + 100
-    assert (page.get_by_role("radio").count(), page.locator(".inset").count() > 0, trouble) == (3, True, [])
+    assert (page.locator("#views input").count(), page.locator(".inset").count() > 0, trouble) == (
+        3,
+        True,
+        [],
+    )
 
 
 def test_a_district_is_lit_in_the_map_the_plot_and_the_table(browser):
@@ -136,21 +100,19 @@ def test_a_district_is_lit_in_the_map_the_plot_and_the_table(browser):
     def unveiled(across, down):
         return colour_at(page, across, down, layer=1)[3] == 0
 
-    unit_at(page, 0.29, 0.85)
-    assert (lit(page), unveiled(0.29, 0.85), unveiled(0.7, 0.1)) == ((["1"], ["District 1"] * 2), True, False)
+    unit_at(page, 0.12, 0.86)
+    assert (lit(page), unveiled(0.12, 0.86), unveiled(0.85, 0.1)) == ((["1"], ["1"] * 2), True, False)
     page.locator("#districts tbody tr").last.hover()
-    assert (lit(page)[0], unveiled(0.29, 0.85), unveiled(0.7, 0.1)) == (["36"], False, True)
+    assert (lit(page)[0], unveiled(0.12, 0.86), unveiled(0.85, 0.1)) == (["36"], False, True)
     page.locator('.dot[data-key="6"]').last.click()
     page.locator("h1").hover()
-    assert lit(page) == (["7"], ["District 7"] * 2)
+    assert lit(page) == (["7"], ["7"] * 2)
     page.keyboard.press("Escape")
     assert lit(page) == ([], [])
     page.locator("#districts tbody tr").first.focus()
     page.keyboard.press("ArrowDown")
     assert lit(page)[0] == ["2"]
     page.keyboard.press("Enter")
-    # That scrolls to the map. The event comes with the next frame, and would hide a tip shown before it.
-    page.evaluate("new Promise(requestAnimationFrame)")
     assert (unit_at(page, 0.5, 0.5), trouble) == ("22", [])
 
 
@@ -160,10 +122,13 @@ def test_two_plans_pan_together_and_show_who_moved(browser, width):
     other = {unit: f"<b>{unit % 18 < 3}" for unit in range(324)}
     checked(crowded_town(), this, compare=other).write("map.html")
     page, trouble = opened(browser, "map.html", width)
-    expect(page.locator("#moved")).to_contain_text(
+    expect(page.locator("header")).to_contain_text(
         "The compared plan has 1 of 2 balanced, and breaks these rules"
     )
-    assert page.locator("#rules tr", has_text="Cut edges").locator("td").all_inner_texts()[:2] == ["18", "18"]
+    assert page.locator("#measures tr", has_text="Cut edges").locator("td").all_inner_texts()[:2] == [
+        "18",
+        "18",
+    ]
     assert page.evaluate("document.documentElement.scrollWidth") == width
     if width > 1000:
         assert page.locator("#legend").evaluate("own => own.getBoundingClientRect().bottom") < 800
@@ -198,7 +163,7 @@ def test_without_a_share_nothing_speaks_of_balance(browser, groups):
         result.write(name)
     page, trouble = opened(browser, "map.html")
     assert unit_at(page, 0.2, 0.2) and not trouble
-    assert page.get_by_role("radio").count() == (4 if groups else 2)
+    assert page.locator("#views input").count() == (4 if groups else 2)
     shown = [
         page.locator("body").inner_text(),
         result.summary(),
@@ -218,7 +183,7 @@ def test_zones_are_coloured_by_load_and_by_trip(browser, width):
     checked_zones(plan, **rules, start=today).write("map.html")
     page, trouble = opened(browser, "map.html", width)
     expect(page.locator("h1")).to_contain_text("1 of 5 schools is over capacity, by 40 pupils.")
-    views = {"Load": "Over 110%", "Who moves": "Changes school", "Change in trip": "Longer by over"}
+    views = {"How full": "Over 110%", "Who moves": "Changes school", "Change in trip": "Longer by over"}
     for view, label in views.items():
         page.get_by_role("radio", name=view, exact=True).check()
         swatch = page.locator("#legend span:visible", has_text=label).locator("i")

@@ -66,7 +66,7 @@ def test_neighbours_differ_in_lightness_in_both_plans():
     linear = np.array([to_rgb(own) for own in DISTRICTS]) ** 2.2
     assert (np.diff(116 * np.cbrt(linear @ [0.2126, 0.7152, 0.0722])) < -7).all()
     verdict = checked(crowded_town(), compare={unit: unit // 18 // 3 for unit in range(324)})
-    scene, graph = verdict._pictures.scene, verdict._checked.region.graph
+    scene, graph = verdict._report.scene, verdict._checked.region.graph
     for plan in scene.plans:
         labels = plan.checked.plan.labels
         colours, cut = scene.colours[plan.keys][labels], labels[graph.tails] != labels[graph.neighbours]
@@ -76,7 +76,7 @@ def test_neighbours_differ_in_lightness_in_both_plans():
 def test_every_district_has_a_label_inside_it_and_small_ones_are_in_an_inset():
     verdict = checked(crowded_town())
     main, *insets = verdict.plot().axes
-    outlines = dict(zip(verdict._checked.plan.names, verdict._pictures.scene.plans[0].outlines, strict=True))
+    outlines = dict(zip(verdict._checked.plan.names, verdict._report.scene.plans[0].outlines, strict=True))
     labels = [(axes, own) for axes in (main, *insets) for own in axes.texts if own.get_text() in outlines]
     assert {own.get_text() for _, own in labels} == set(outlines)
     assert all(outlines[own.get_text()].contains(Point(own.get_position())) for _, own in labels)
@@ -89,9 +89,9 @@ def test_only_borders_through_a_place_are_marked_as_splitting_it():
     town = samples.rectangles([1] * 4, [1] * 2, red=1, blue=1, county=list("aabbaabb"))
     for plan, length in (("11221122", 0), ("11121112", 2), ("11112222", 4)):
         verdict = checked(town, dict(enumerate(plan)), keep_together="county", tolerance="100%")
-        [lines] = verdict._pictures.scene.splitting_lines
+        [lines] = verdict._report.scene.splitting_lines
         drawn = sum(LineString(lines.points[a:b]).length for a, b in pairwise(lines.starts))
-        assert drawn == pytest.approx(2 * length / 4, abs=0.01)  # From both sides, on a map 4 wide.
+        assert drawn == pytest.approx(length / 4, abs=0.01)  # The map is 4 wide.
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -123,7 +123,7 @@ def test_a_new_plan_takes_the_numbers_of_the_one_that_it_is_compared_with(cli):
     code, out, _ = cli("solve", "units.csv", *flags, "-o", "new.csv", "-o", "new.png", "-o", "new.html")
     new, old = (Path(name).read_text().splitlines() for name in ("new.csv", "old.csv"))
     assert (code, new[1], new[3]) == (0, "01001,3", "01003,1") and len(set(new) & set(old)) >= 5
-    assert "changes district" in out and "Compared" in out
+    assert "in another district" in out and "Compared" in out
     assert cli("solve", "units.csv", *flags, "-o", "old.csv")[0] == 2
 
 

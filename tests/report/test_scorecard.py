@@ -80,7 +80,7 @@ def test_a_tie_and_a_district_with_no_votes_are_no_ones_seats(region):
     assert (election["seats"], election["other_seats"], election["efficiency_gap"]) == (2, 2, -102 / 1560)
     assert election["expected_seats"] + election["other_expected_seats"] == pytest.approx(5)
     assert (
-        "<a> wins 2 of 6 seats on 54.7% of the vote, and $b$ wins 2; 2 are tied or without votes." in summary
+        "2 of 6 seats go to <a>, on 54.7% of the vote, and 2 to $b$; 2 are tied or without votes." in summary
     )
     assert "6.5%, favours <a>" in summary and "is 1, at 54.8% to 45.2%" in summary and "+0.2" not in summary
     assert verdict.split_places == [{"kind": "town", "place": "Oak", "districts": ["1", "2"]}]

@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 from samples import DOLLARS, RELIEF, SCHOOLS, checked_zones, school_rules, school_town
 
-from evenward.report import summary
 from evenward.report.sweep import optimal_lines, sweep_columns
 from evenward.report.sweep_figure import sweep_figure
 from evenward.report.zones.layers import layers_of
@@ -37,10 +36,10 @@ def test_a_proposal_is_scored_against_today():
         "Before, 1 school was over capacity, by 20 pupils.",
         "The mean trip is 121.2, up from 120.0.",
         "Dissimilarity is 0.3348, down from 0.3571.",
-        "Trips are longer for 10 pupils, by 120.0 on average and 120 at most.",
+        "Trips are longer for 10 pupils, by 120 on average and 120 at most.",
         "No trip is shorter.",
     ]
-    table = lines.index("School Capacity Pupils was Load was Mean trip was")
+    table = lines.index("School Capacity Pupils was Full was Mean trip was")
     assert lines[table + 1] == "Ash 140 140 160 100.0% 114.3% 124 120"
     assert lines[-2:] == ["From To Pupils", "Ash Birch 20"]
 
@@ -48,16 +47,16 @@ def test_a_proposal_is_scored_against_today():
 @pytest.mark.parametrize(
     ("rules", "wanted"),
     [
-        ({}, "District Ash has a population of 160 for a capacity of 140: a load of 114.3%, over 100%."),
+        ({}, "Zone Ash has 160 pupils for a capacity of 140: 114.3% full, over the limit of 100%."),
         ({}, "1 of 6 schools is over capacity, by 20 pupils."),
         (
             {"min_load": "85%"},
-            "District Oak has a population of 160 for a capacity of 200: a load of 80.0%, under 85%.",
+            "Zone Oak has 160 pupils for a capacity of 200: 80.0% full, under the limit of 85%.",
         ),
-        ({"max_load": "120%"}, "1 of 6 schools is over capacity, by 20 pupils, but none is over 120%."),
+        ({"max_load": "120%"}, "1 of 6 schools is over capacity, by 20 pupils, but none is over 120% full."),
         (
             {"tolerance": "25%", "max_load": "120%"},
-            "District Ash has a population of 160, over the most, 157.",
+            "Zone Ash has a population of 160, over the most, 157.",
         ),
         (
             {"also_population": "later"},
@@ -65,7 +64,7 @@ def test_a_proposal_is_scored_against_today():
         ),
         (
             {"max_load": None, "tolerance": "30%"},
-            "Valid. Note: 1 school is over its Size, which no rule forbids; --max-load 100% makes it a rule.",
+            "Valid. Note: 1 school is over capacity, which no rule forbids; --max-load 100% makes it a rule.",
         ),
     ],
 )
@@ -103,22 +102,6 @@ def test_the_count_is_given_before_and_after():
         "1 of 6 schools is balanced, up from 0, and no plan has more than 4."
         in replace(verdict, count_bound=4).summary()
     )
-
-
-def test_a_search_may_prove_more_than_its_certificate():
-    verdict = with_bound(checked_zones(objective="moved"), "met")
-    facts = verdict.to_dict() | {
-        "status": "optimal",
-        "objective": "moved",
-        "method": "annealing",
-        "seconds": 1,
-    }
-    facts["certified"] = [{"name": "moved", "bound": 5 / 960}]
-    assert summary.details(facts, zoning_of(verdict._checked))[-1].endswith(
-        "no plan moves fewer than 5 pupils"
-    )
-    assert summary.details(facts, None)[-1].endswith("no plan moves less than 0.52% of the people")
-    assert "proven optimal for people moved" in summary.search_line(facts)
 
 
 @pytest.mark.parametrize("sizes", [(1, 2, 1, 1, 2, 3), (7000, 9000, 8000, 8000, 8000, 9000)])
@@ -164,7 +147,7 @@ def test_each_layer_colours_the_right_units():
     def label(key, at):
         return layers[key].shades[layers[key].classes[0][at]].label
 
-    assert [label("load", 0), label("load_before", 14)] == ["90% to 100%", "Over 110%"]
+    assert [label("load", 0), label("load_before", 14)] == ["90% to 100% full", "Over 110% full"]
     assert [label("movers", unit) for unit in (14, 13)] == [
         "Changes school (20 pupils)",
         "Stays (940 pupils)",
@@ -179,7 +162,7 @@ def test_each_layer_colours_the_right_units():
 def test_the_figure_charts_loads_before_and_after(shapes):
     figure = checked_zones(shapes=shapes, also_population="later").plot()
     texts = [text.get_text() for text in figure.texts]
-    assert {"Each school's load", "100.0%", "Ash → Birch"} <= set(texts)
+    assert {"How full each school is", "100.0%", "Ash → Birch"} <= set(texts)
     assert ("Who moves" in texts, len(figure.axes)) == ((True, 5) if shapes else (False, 1))
     _, before, forecasts, after, _ = (list(line.get_xdata()) for line in figure.axes[-1].lines)
     assert (before[0], after[0], forecasts[2]) == (160 / 140, 1, 192 / 170)

@@ -5,6 +5,7 @@ from typing import Any, Never, Unpack
 
 from evenward.api.comparing import beside, problem_and_other
 from evenward.api.jobs import configured, job_on, with_job
+from evenward.api.presenting import presentation_of
 from evenward.api.proofs import proven_facts
 from evenward.api.request import warn_if_no_population
 from evenward.api.results import Verdict
@@ -57,4 +58,4 @@ def check(
     proven = proven_facts(checked, proof if isinstance(proof, Certificate) else None)
     verdict = Verdict(checked, **checked.facts(), **proven, valid=not faults, faults=faults)
     job = job_on(region, asked | {"compare": compare}, plan=plan, certificate=certificate)
-    return with_job(beside(verdict, other), job)
+    return with_job(beside(verdict, other), job, presentation_of(region, named))

@@ -18,6 +18,7 @@ from evenward.model.constraints.sites import Sites
 from evenward.model.plan import Plan
 from evenward.model.problem import Problem
 from evenward.model.region import Region
+from evenward.model.wording import COMPARE
 from evenward.report.checked_plan import CheckedPlan
 from evenward.report.comparison import Comparison, numbered_like
 from evenward.verify.plan import check_plan
@@ -58,9 +59,8 @@ def _read_other(problem: Problem, compare: Any, given: Given) -> Other:
         raise InputError(
             "The `compare=` plan puts none of these units in a district. Give a plan with the same ids."
         )
-    return Other(
-        plan, faults, Path(compare).name if isinstance(compare, str | os.PathLike) else "The compared plan"
-    )
+    title = Path(compare).name if isinstance(compare, str | os.PathLike) else "The compared plan"
+    return Other(plan, faults, problem.labels.get(COMPARE, title))
 
 
 def beside(judged: Judged, other: Other | None) -> Judged:

@@ -1,8 +1,6 @@
 """Write a judged plan in the format that a path's extension names."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,45 +11,16 @@ from evenward.io.outputs.atomic import extension, together, write_json, write_te
 from evenward.io.outputs.spreadsheets import csv_text
 from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
-from evenward.report.districts import file_table
-from evenward.report.lineup import Lineup
-from evenward.report.zones.tables import file_columns
-from evenward.report.zones.zoning import zoning_of
+from evenward.report.districts import Audience, sorted_by_name
+from evenward.report.listings import district_columns
+from evenward.report.report import Report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from evenward.report.maps.scene import Scene
-
-EXTENSIONS = (".csv", ".json", ".geojson", ".gpkg", ".parquet", ".png", ".svg", ".html")
+EXTENSIONS = (".csv", ".json", ".geojson", ".gpkg", ".parquet", ".png", ".svg", ".html", ".pdf", ".xlsx")
+OUTLINE_EXTENSIONS = (".geojson", ".gpkg", ".zip")
 _OF_ONE_PLAN = (".csv", ".geojson", ".gpkg", ".parquet")
-
-
-@dataclass(frozen=True, eq=False)
-class Pictures:
-    """The figure and the page of some plans, which share the work on their shapes."""
-
-    lineup: Lineup
-
-    @cached_property
-    def scene(self) -> "Scene | None":
-        shapes = self.lineup.first.region.shapes
-        if not shapes:
-            return None
-        from evenward.report.maps.geometry import has_shapes
-        from evenward.report.maps.scene import Scene
-
-        return Scene(self.lineup) if has_shapes(shapes) else None
-
-    def figure(self, facts: Mapping[str, Any]) -> "Figure":
-        from evenward.report.figure import plan_figure
-
-        return plan_figure(self.lineup, self.scene, facts)
-
-    def page(self, facts: Mapping[str, Any], command: str | None) -> str:
-        from evenward.report.page import page
-
-        return page(self.lineup, self.scene, facts, command)
 
 
 def require_shapes(region: Region, path: PathLike) -> None:
@@ -59,6 +28,12 @@ def require_shapes(region: Region, path: PathLike) -> None:
         raise InputError(
             f"{path} needs the units' shapes. Give them with `polygons=`, or write .csv or .parquet."
         )
+
+
+def require_shapes_for_outlines(region: Region, path: PathLike) -> None:
+    extension(path, OUTLINE_EXTENSIONS)
+    if not region.shapes:
+        raise InputError(f"The outlines in {path} need the units' shapes. Give them with `polygons=`.")
 
 
 def holds_one_plan(path: PathLike) -> bool:
@@ -80,27 +55,50 @@ def write_each(writers: Sequence[Callable[[PathLike], None]], path: PathLike) ->
         warn(f"{older} was there before, and is none of these plans.")
 
 
-def write_plan(checked: CheckedPlan, path: PathLike) -> None:
+def write_plan(report: Report, path: PathLike) -> None:
     """Write the plan alone, as a table or a layer."""
+    checked = report.checked
     require_shapes(checked.region, path)
     if extension(path, _OF_ONE_PLAN) == ".csv":
         write_text(path, csv_text([(checked.region.id_column, "District"), *_by_id(checked).items()]))
     else:
         from evenward.io.outputs.layers import write_layer
 
-        write_layer(checked.region, checked.plan, path)
+        earlier = {"Earlier": report.earlier.plan} if report.earlier else {}
+        write_layer(checked.region, checked.plan, earlier, path)
 
 
-def write_report(pictures: Pictures, facts: Mapping[str, Any], path: PathLike, command: str | None) -> None:
-    """Write the JSON, the figure or the page, each of which holds every plan."""
+def write_outlines(report: Report, path: PathLike) -> None:
+    from evenward.io.outputs import layers
+    from evenward.report.outlines import outlines_of
+
+    require_shapes_for_outlines(report.checked.region, path)
+    assert report.checked.region.shapes
+    layers.write_outlines(*outlines_of(report.checked), report.checked.region.shapes.crs, path)
+
+
+def write_report(report: Report, record: Mapping[str, Any], path: PathLike, command: str | None) -> None:
+    """Write a file that holds every plan. The JSON has this `record` of the job."""
     suffix = extension(path, EXTENSIONS)
     if suffix == ".json":
-        best, *others = map(_with_plan, pictures.lineup.plans, [facts, *(facts.get("alternatives") or ())])
+        best, *others = (_with_plan(one.checked, {**one.facts, **record}) for _, one in report.proposals)
         write_json(path, best | ({"alternatives": others} if others else {}))
     elif suffix == ".html":
-        write_text(path, pictures.page(facts, command))
+        from evenward.report.page import page
+
+        write_text(path, page(report, command))
+    elif suffix == ".xlsx":
+        from evenward.report.workbook import workbook
+
+        write_whole(path, lambda draft: draft.write_bytes(workbook(report)))
+    elif suffix == ".pdf":
+        from evenward.report.printed import printed_report
+
+        write_whole(path, lambda draft: draft.write_bytes(printed_report(report)))
     else:
-        write_figure(pictures.figure(facts), path, suffix)
+        from evenward.report.figure import plan_figure
+
+        write_figure(plan_figure(report), path, suffix)
 
 
 def _by_id(checked: CheckedPlan) -> dict[str, Any]:
@@ -131,10 +129,9 @@ def notebook_html(summary: str, figure: "Figure") -> str:
     return f'<pre>{first}</pre>{picture}<pre style="overflow-x:auto">{rest}</pre>'
 
 
-def write_district_table(checked: CheckedPlan, changes: dict[str, Any] | None, path: PathLike) -> None:
+def write_district_table(report: Report, path: PathLike) -> None:
     extension(path, [".csv"])
-    zoning = zoning_of(checked)
-    table = file_columns(zoning, changes) if zoning else file_table(checked, changes)
+    table = sorted_by_name(district_columns(report, Audience.FILE))
     columns = [[column.title, *column.values] for column in table]
     write_text(path, csv_text(zip(*columns, strict=True)))
 

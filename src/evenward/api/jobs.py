@@ -11,6 +11,7 @@ from evenward.io.jobs.recording import recorded
 from evenward.model.job import InputFile, Job
 from evenward.model.options import options_of
 from evenward.model.region import Region
+from evenward.report.presentation import Presentation
 
 Judged = TypeVar("Judged", Result, Verdict)
 
@@ -28,7 +29,8 @@ def job_on(region: Region, keywords: Mapping[str, Any], **checked: Any) -> Job:
     return (region.origin or Job(inputs=(InputFile("units"),))).followed_by(recorded(keywords, **checked))
 
 
-def with_job(judged: Judged, job: Job) -> Judged:
-    others = getattr(judged, "alternatives", None)
-    changes: dict[str, Any] = {"alternatives": [with_job(other, job) for other in others]} if others else {}
-    return replace(judged, _job=job, **changes)
+def with_job(judged: Judged, job: Job, presentation: Presentation | None = None) -> Judged:
+    changes: dict[str, Any] = {"_job": job, "_presentation": presentation or judged._presentation}
+    if others := getattr(judged, "alternatives", None):
+        changes["alternatives"] = [with_job(other, job, presentation) for other in others]
+    return replace(judged, **changes)

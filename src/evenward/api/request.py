@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from evenward.api.presenting import with_labels
 from evenward.api.reference import rules_kept_by, warn_of_rules_left_behind, with_empty_units_placed
 from evenward.errors import InputError, counted, keyword, shorten, some, warn
 from evenward.io.plans.assignments import read_plan
@@ -96,7 +97,7 @@ def make_problem(region: Region, given: Given) -> Problem:
             f"The plan is to have {counted(problem.districts or 0, 'district')}, one for each site, and the "
             f"`start=` plan has {len(read['start'].names):,}. `districts=` asks for another number."
         )
-    return problem
+    return with_labels(problem, given["label"]) if "label" in given else problem
 
 
 def warn_of_sites_outside_their_zones(problem: Problem) -> None:

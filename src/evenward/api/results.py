@@ -1,16 +1,16 @@
 """What `solve` and `check` return."""
 
 import os
-from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
 from evenward.api import export
+from evenward.api.presenting import presentation_of
 from evenward.io.containers.files import PathLike
 from evenward.io.formats import FORMAT
 from evenward.io.jobs.writing import write_config
@@ -19,10 +19,14 @@ from evenward.io.plans import certificates
 from evenward.model.certificate import Certificate
 from evenward.model.fractional import Fractional
 from evenward.model.job import Job
+from evenward.model.keywords import PictureKeywords, given_in, lists_keywords
 from evenward.report.checked_plan import CheckedPlan
 from evenward.report.comparison import Comparison
+from evenward.report.earlier import earlier_than
 from evenward.report.lineup import lineup_of
-from evenward.report.summary import check_summary, solve_summary
+from evenward.report.presentation import Presentation
+from evenward.report.report import Report
+from evenward.report.summary import summary
 from evenward.version import VERSION
 
 if TYPE_CHECKING:
@@ -30,7 +34,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class _Judged(ABC):
+class _Judged:
     _checked: CheckedPlan = field(repr=False, kw_only=False)
     covered: int | float | None
     total: int | float | None
@@ -62,6 +66,7 @@ class _Judged(ABC):
     compared: "Verdict | None" = None
     _comparison: Comparison | None = field(default=None, repr=False)
     _job: Job = field(default_factory=Job, repr=False)
+    _presentation: Presentation = field(default_factory=Presentation, repr=False)
 
     @property
     def version(self) -> str:
@@ -93,10 +98,25 @@ class _Judged(ABC):
         return []
 
     @cached_property
-    def _pictures(self) -> export.Pictures:
-        return export.Pictures(
-            lineup_of([judged._checked for judged in self._several or [self]], self._comparison)
-        )
+    def _report(self) -> Report:
+        return self._presented(self._presentation)
+
+    def _presented(self, presentation: Presentation) -> Report:
+        lineup = lineup_of([judged._checked for judged in self._several or [self]], self._comparison)
+        alternatives = tuple(other._presented(presentation) for other in self._several[1:])
+        compared = self.compared._presented(presentation) if self.compared else None
+        return Report(lineup, self.to_dict(), presentation, alternatives, compared)
+
+    def _report_with(self, keywords: Mapping[str, Any]) -> Report:
+        if not (given := given_in(keywords, PictureKeywords)):
+            return self._report
+        return self._presented(presentation_of(self._checked.region, given, self._presentation))
+
+    def _write_each_plan(self, write: Callable[[Report, PathLike], None], path: PathLike) -> None:
+        if self._several:
+            export.write_each([partial(write, one) for _, one in self._report.proposals], path)
+        else:
+            write(self._report, path)
 
     @cached_property
     def assignment(self) -> dict[Hashable, Any]:
@@ -111,7 +131,8 @@ class _Judged(ABC):
     @property
     def by_rule(self) -> list[dict[str, Any]]:
         """Each rule in words, with the plan's value, its limit, and whether it is kept."""
-        return [limit._asdict() for limit in self._checked.findings.limits]
+        keys = ("rule", "value", "limit", "kept")
+        return [{key: getattr(limit, key) for key in keys} for limit in self._checked.findings.limits]
 
     @property
     def by_district(self) -> list[dict[str, Any]]:
@@ -130,14 +151,15 @@ class _Judged(ABC):
             {"by_district": self.by_district} if lists_districts else {}
         )
 
-    @abstractmethod
-    def summary(self) -> str: ...
+    def summary(self) -> str:
+        return summary(self._report)
 
     def to_frame(self) -> Any:
         """Return a data frame with a row for each unit.
 
         A row has the unit's id, its district, its counts, and whether that district is balanced. The frame is
-        a GeoDataFrame if the units have shapes. Beside a compared plan it has `Compared` and `Moved`.
+        a GeoDataFrame if the units have shapes. Beside a compared plan it has `Compared` and `Moved`, and
+        with a start, `Earlier`.
         """
         from evenward.io.outputs.layers import plan_frame
 
@@ -147,42 +169,45 @@ class _Judged(ABC):
             extra_columns["Balanced"] = np.append(checked.findings.balanced, False)[checked.plan.labels]
         if comparison:
             extra_columns |= {"Compared": comparison.other.plan, "Moved": comparison.moved}
+        if start := earlier_than(checked):
+            extra_columns["Earlier"] = start.plan
         return plan_frame(checked.region, checked.plan, list(checked.region.ids), extra_columns)
 
-    def plot(self) -> "Figure":
+    @lists_keywords(PictureKeywords)
+    def plot(self, **keywords: Unpack[PictureKeywords]) -> "Figure":
         """Return the figure that `write` saves, as a Matplotlib figure."""
-        return self._pictures.figure(self.to_dict())
+        from evenward.report.figure import plan_figure
+
+        return plan_figure(self._report_with(keywords))
 
     def _repr_html_(self) -> str:
         return export.notebook_html(self.summary(), self.plot())
 
-    def write(self, path: PathLike, *, command: str | None = None) -> None:
+    @lists_keywords(PictureKeywords)
+    def write(
+        self, path: PathLike, *, command: str | None = None, **keywords: Unpack[PictureKeywords]
+    ) -> None:
         """Write the plan, whole or not at all, in the format that the extension names.
 
-        An HTML page shows `command` as what made it.
+        An HTML page shows `command` as what made it. The keywords replace those that the plan was made with.
         """
-        if self._several and export.holds_one_plan(path):
-            export.write_each([partial(export.write_plan, one._checked) for one in self._several], path)
-        elif export.holds_one_plan(path):
-            export.write_plan(self._checked, path)
+        report = self._report_with(keywords)
+        if export.holds_one_plan(path):
+            self._write_each_plan(export.write_plan, path)
         else:
-            facts, record = self.to_dict(), self._job.seen_from(Path(os.path.expanduser(path)).parent)
-            if facts.get("alternatives"):
-                facts["alternatives"] = [other | record for other in facts["alternatives"]]
-            export.write_report(self._pictures, facts | record, path, command)
+            record = self._job.seen_from(Path(os.path.expanduser(path)).parent)
+            export.write_report(report, record, path, command)
 
     def write_config(self, path: PathLike) -> None:
         """Write the job as TOML, which `config=` reads."""
         write_config(self._job, path)
 
     def write_district_table(self, path: PathLike) -> None:
-        writers = [
-            partial(export.write_district_table, one._checked, one.changes) for one in self._several or [self]
-        ]
-        if self._several:
-            export.write_each(writers, path)
-        else:
-            writers[0](path)
+        self._write_each_plan(export.write_district_table, path)
+
+    def write_outlines(self, path: PathLike) -> None:
+        """Write a shape for each district, as .geojson, .gpkg, or a shapefile in a .zip."""
+        self._write_each_plan(export.write_outlines, path)
 
     def write_graph(self, path: PathLike) -> None:
         """Write the region, with all its columns, as GerryChain JSON."""
@@ -233,9 +258,6 @@ class Result(_Judged):
     def write_certificate(self, path: PathLike) -> None:
         write_json(path, self.certificate)
 
-    def summary(self) -> str:
-        return solve_summary(self.to_dict(), self._checked)
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Verdict(_Judged):
@@ -243,6 +265,3 @@ class Verdict(_Judged):
 
     valid: bool
     faults: list[str]
-
-    def summary(self) -> str:
-        return check_summary(self.to_dict(), self._checked)

@@ -6,6 +6,7 @@ from typing import Any, Never, Unpack
 from evenward.api.alternatives import several_results, wanted_plans
 from evenward.api.comparing import beside, problem_and_other, side_by_side
 from evenward.api.jobs import configured, job_on, with_job
+from evenward.api.presenting import presentation_of
 from evenward.api.request import make_search, warn_if_no_population, warn_of_sites_outside_their_zones
 from evenward.api.results import Result
 from evenward.api.searching import run_search
@@ -18,9 +19,9 @@ from evenward.model.constraints.sites import Sites
 from evenward.model.keywords import SolveKeywords, given_in, lists_keywords
 from evenward.model.progress import Progress
 from evenward.model.region import Region
+from evenward.report.answer import shortfall_line
 from evenward.report.checked_plan import CheckedPlan
 from evenward.report.crossings import water_warning
-from evenward.report.summary import shortfall_line
 
 
 @lists_keywords(SolveKeywords)
@@ -58,6 +59,7 @@ def solve(
     problem, other = problem_and_other(region, given, compare)
     job = job_on(region, asked | {"compare": compare})
     search, wanted = make_search(problem, given), wanted_plans(problem, given)
+    presentation = presentation_of(region, given)
     check_outputs([] if certificate is None else [certificate])
     warn_if_no_population(given)
     warn_of_sites_outside_their_zones(problem)
@@ -75,7 +77,7 @@ def solve(
             warn(f"Plan {number}: " * bool(result.alternatives) + crossings)
     if certificate is not None:
         result.write_certificate(certificate)
-    return with_job(result, job)
+    return with_job(result, job, presentation)
 
 
 def _warn_if_locked_districts_grew(checked: CheckedPlan) -> None:

@@ -1,8 +1,8 @@
 """What `sweep` returns."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, overload
+from typing import Any, NamedTuple, overload
 
 from evenward.api import export
 from evenward.api.results import Result
@@ -17,6 +17,13 @@ from evenward.report.sweep import optimal_lines, run_names, sign_lines, sweep_co
 SWEEP_EXTENSIONS = (".csv", ".json", ".png", ".svg")
 
 
+class FailedRun(NamedTuple):
+    """A run that found no plan."""
+
+    facts: dict[str, Any]
+    job: Job
+
+
 class Sweep(Sequence[Result]):
     """The results of the runs that found a plan, in the order of the lists that were swept.
 
@@ -25,7 +32,7 @@ class Sweep(Sequence[Result]):
 
     def __init__(
         self,
-        runs: list[Result | dict[str, Any]],
+        runs: list[Result | FailedRun],
         swept: list[str],
         job: Job | None = None,
         *,
@@ -47,7 +54,20 @@ class Sweep(Sequence[Result]):
 
     def to_list(self) -> list[dict[str, Any]]:
         """Return what `--json` prints."""
-        return [run.to_dict() if isinstance(run, Result) else run for run in self._runs]
+        return self._seen_from(Path())
+
+    def _seen_from(self, folder: Path) -> list[dict[str, Any]]:
+        return [
+            run.to_dict() | run._job.seen_from(folder)
+            if isinstance(run, Result)
+            else run.facts | run.job.seen_from(folder)
+            for run in self._runs
+        ]
+
+    def _reword_reasons(self, reword: Callable[[str], str]) -> None:
+        for run in self._runs:
+            if isinstance(run, FailedRun):
+                run.facts["reason"] = reword(run.facts["reason"])
 
     def summary(self) -> str:
         runs = self.to_list()
@@ -64,7 +84,7 @@ class Sweep(Sequence[Result]):
         """Write the table as .csv or .json, or the plot as .png or .svg."""
         suffix, runs = extension(path, SWEEP_EXTENSIONS), self.to_list()
         if suffix == ".json":
-            write_json(path, runs)
+            write_json(path, self._seen_from(Path(path).expanduser().parent))
         elif suffix == ".csv":
             write_text(
                 path,

@@ -6,13 +6,13 @@ from contextlib import closing
 from dataclasses import fields, replace
 from itertools import product
 from math import prod
-from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
 from evenward.api.export import numbered
 from evenward.api.jobs import job_on, with_job
+from evenward.api.presenting import presentation_of
 from evenward.api.proofs import proven_facts
 from evenward.api.request import (
     Search,
@@ -23,7 +23,7 @@ from evenward.api.request import (
 )
 from evenward.api.results import Result
 from evenward.api.searching import run_search
-from evenward.api.sweep_results import Sweep
+from evenward.api.sweep_results import FailedRun, Sweep
 from evenward.errors import InputError, NoPlanError
 from evenward.io.containers.files import PathLike
 from evenward.io.formats import FORMAT
@@ -49,6 +49,7 @@ from evenward.model.plan import Plan
 from evenward.model.problem import Problem
 from evenward.model.region import Region
 from evenward.report.checked_plan import CheckedPlan
+from evenward.report.presentation import Presentation
 from evenward.verify.objectives import fault_in_bounds
 from evenward.verify.plan import check_plan
 
@@ -95,6 +96,7 @@ def sweep(
             given["travel"] = asked[0].problem.the(Travel).costs
     proofs = [] if certificate is None else [numbered(certificate, row + 1) for row in range(len(asked))]
     check_outputs(proofs)
+    presentation = presentation_of(region, given)
     job = job_on(region, stated | {name: lists[name] for name in lists if stated.get(name) is not None})
     warn_if_no_population(given)
     warn_of_sites_outside_their_zones(asked[0].problem)
@@ -136,18 +138,18 @@ def sweep(
             if isinstance(done := finished.get(row), Result):
                 done.write_certificate(path)
     varied = [name for name, values in lists.items() if len(values) > 1] or swept[:1]
-    rows = [_with_own_job(finished[row], job, settings[row]) for row in sorted(finished)]
+    rows = [_with_own_job(finished[row], job, settings[row], presentation) for row in sorted(finished)]
     return Sweep(rows, varied, job, interrupted=interrupted)
 
 
 def _with_own_job(
-    run: Result | dict[str, Any], sweep: Job, settings: dict[str, Any]
-) -> Result | dict[str, Any]:
+    run: Result | dict[str, Any], sweep: Job, settings: dict[str, Any], presentation: Presentation
+) -> Result | FailedRun:
     """Give a run the sweep's job, with its own settings in place of the lists."""
     shared = {name: value for name, value in sweep.keywords.items() if name not in settings}
     own = {name: value for name, value in settings.items() if name in sweep.keywords}
     job = replace(sweep, keywords=shared | recorded(own).keywords)
-    return with_job(run, job) if isinstance(run, Result) else run | job.seen_from(Path())
+    return with_job(run, job, presentation) if isinstance(run, Result) else FailedRun(run, job)
 
 
 def _values(given: Any) -> list[Any]:

@@ -20,6 +20,7 @@ from evenward.cli.flags import (
     INPUT,
     OBJECTIVE,
     PLANS,
+    REPORT,
     RULES,
     SEARCH,
     Flags,
@@ -50,7 +51,7 @@ def solve(arguments: Namespace) -> int:
     try:
         # Reading counts against the time limit, but may not take all of it from the search.
         left = max(seconds - (time.monotonic() - started), seconds / 2)
-        options = keywords(arguments, RULES, SEARCH, PLANS)
+        options = keywords(arguments, RULES, SEARCH, PLANS, REPORT)
         options["time_limit"] = f"{left:.3f}"
         result = evenward.solve(region, **options, compare=arguments.compare, progress=line)
     finally:
@@ -73,7 +74,7 @@ def check(arguments: Namespace) -> int:
     verdict = evenward.check(
         region,
         arguments.plan,
-        **keywords(arguments, RULES, OBJECTIVE),
+        **keywords(arguments, RULES, OBJECTIVE, REPORT),
         certificate=arguments.certificate,
         compare=arguments.compare,
     )
@@ -102,7 +103,7 @@ def sweep(arguments: Namespace) -> int:
         runs = None
     with delivery([] if arguments.json else written):
         try:
-            options = keywords(arguments, RULES, SEARCH)
+            options = keywords(arguments, RULES, SEARCH, REPORT)
             results = evenward.sweep(
                 region, **options, runs=runs, certificate=arguments.certificate, progress=line.count
             )
@@ -110,9 +111,7 @@ def sweep(arguments: Namespace) -> int:
             line.clear()
         if results.interrupted and not results.to_list():
             raise KeyboardInterrupt
-        for run in results.to_list():
-            if "reason" in run:  # These are the sweep's own rows, not copies.
-                run["reason"] = with_flags(run["reason"])
+        results._reword_reasons(with_flags)
         for path in arguments.outputs:
             results.write(path)
         if arguments.save_config:
@@ -232,9 +231,11 @@ def _configure(arguments: Namespace, *kinds: Flags) -> None:
     if arguments.save_config:
         extension(arguments.save_config, [".toml"])
         check_outputs([arguments.save_config])
-    names = ["units", *keyword_names(INPUT, *kinds)]
+    names = ["units", *keyword_names(INPUT, REPORT, *kinds)]
     names += ["compare"] * hasattr(arguments, "compare")
-    given = {name: value for name in names if (value := getattr(arguments, name)) is not False}
+    # A switch of the input is False when it is not given. The others are None then.
+    unset = [name for name in keyword_names(INPUT) if getattr(arguments, name) is False]
+    given = {name: getattr(arguments, name) for name in names if name not in unset}
     vars(arguments).update(with_config(arguments.config, given, names, swept=arguments.command == "sweep"))
     if arguments.units is None:
         raise InputError(f"{arguments.config} names no file of units. Give that after '{arguments.command}'.")
@@ -244,9 +245,13 @@ def _read(arguments: Namespace, writes: list[str], reads: list[str | None]) -> R
     """Check the output paths, which is quick, and then read the region."""
     for path in arguments.outputs:
         extension(path, export.EXTENSIONS)
-    for path, suffix in ((arguments.district_table, ".csv"), (arguments.save_graph, ".json")):
+    for path, suffixes in (
+        (arguments.district_table, [".csv"]),
+        (arguments.save_graph, [".json"]),
+        (arguments.outlines, export.OUTLINE_EXTENSIONS),
+    ):
         if path:
-            extension(path, [suffix])
+            extension(path, suffixes)
     check_outputs(
         [*_outputs(arguments, getattr(arguments, "plans", None)), *writes],
         _inputs(arguments, *reads),
@@ -254,6 +259,8 @@ def _read(arguments: Namespace, writes: list[str], reads: list[str | None]) -> R
     region = _region(arguments)
     for path in arguments.outputs:
         export.require_shapes(region, path)
+    if arguments.outlines:
+        export.require_shapes_for_outlines(region, arguments.outlines)
     return region
 
 
@@ -274,15 +281,26 @@ def _region(arguments: Namespace) -> Region:
 
 def _outputs(arguments: Namespace, plans: int | None) -> list[str]:
     """Return the files to write. If there are to be several `plans`, those that hold one are numbered."""
-    paths = [*arguments.outputs, *filter(None, [arguments.district_table, arguments.save_graph])]
+    of_one_plan = [
+        *filter(export.holds_one_plan, arguments.outputs),
+        arguments.district_table,
+        arguments.outlines,
+    ]
+    paths = [
+        *arguments.outputs,
+        arguments.district_table,
+        arguments.outlines,
+        arguments.save_graph,
+        arguments.save_config,
+    ]
     numbers = range(1, min(plans or 0, MOST_PLANS) + 1)
     return [
         str(name)
-        for path in paths
+        for path in filter(None, paths)
         for name in (
-            [export.numbered(path, at) for at in numbers] if plans and export.holds_one_plan(path) else [path]
+            [export.numbered(path, at) for at in numbers] if plans and path in of_one_plan else [path]
         )
-    ] + [arguments.save_config] * bool(arguments.save_config)
+    ]
 
 
 def _command(words: list[str]) -> str:
@@ -300,6 +318,8 @@ def _deliver(result: Result | Verdict, arguments: Namespace, proofs: list[str]) 
             result.write(path, command=_command(arguments.words))
         if arguments.district_table:
             result.write_district_table(arguments.district_table)
+        if arguments.outlines:
+            result.write_outlines(arguments.outlines)
         if arguments.save_graph:
             result.write_graph(arguments.save_graph)
         if arguments.save_config:

@@ -8,7 +8,7 @@ import evenward
 from evenward.cli.spelling import flag_for, with_flags
 from evenward.errors import InputError, shorten, warn
 from evenward.model.constraints import RuleKeywords
-from evenward.model.keywords import ObjectiveKeywords, PlansKeywords, SearchKeywords
+from evenward.model.keywords import ObjectiveKeywords, PlansKeywords, ReportKeywords, SearchKeywords
 from evenward.model.options import options_of
 
 Flags = dict[str, dict[str, Any]]
@@ -64,19 +64,21 @@ def _flags_for(defined: type, *, lists: bool = False) -> Flags:
                 {"nargs": option.words, "metavar": tuple(option.metavar.split())} if option.words > 1 else {}
             )
         kind = int if option.integer and form["metavar"] != "LIST" else str
-        form = {"action": "store_true", "default": None} if option.switch else form | {"type": kind}
+        switch = argparse.BooleanOptionalAction if option.negated else "store_true"
+        form = {"action": switch, "default": None} if option.switch else form | {"type": kind}
         flags[flag_for(name)] = form | {"help": with_flags(option.full_help).replace("%", "%%")}
     return flags
 
 
 RULES, SEARCH = _flags_for(RuleKeywords), _flags_for(SearchKeywords)
 OBJECTIVE, PLANS = _flags_for(ObjectiveKeywords), _flags_for(PlansKeywords)
+REPORT = _flags_for(ReportKeywords)
 JOB: Flags = {
     "--config": {
         "metavar": "FILE",
         "help": "take what is not given, the units too, from a saved job or a result's JSON",
     },
-    "--save-config": {"metavar": "FILE", "help": "write the input, rules and search as .toml"},
+    "--save-config": {"metavar": "FILE", "help": "write the input, rules, search and wording as .toml"},
 }
 GENERATE: Flags = {
     "--size": {
@@ -172,7 +174,9 @@ def parser(*, configured: bool = False) -> argparse.ArgumentParser:
                 "metavar": "FILE",
                 "action": "append",
                 "default": [],
-                "help": "write .csv, .json, .geojson, .gpkg, .parquet, .png, .svg or .html; may be repeated",
+                "help": "write a plan (.csv, .json), a layer (.geojson, .gpkg, .parquet), a figure (.png, "
+                ".svg), a page (.html), "
+                "a report (.pdf) or a workbook (.xlsx); may be repeated",
             },
             "--certificate": {"metavar": "FILE", "help": certificate},
             "--compare": {
@@ -180,6 +184,10 @@ def parser(*, configured: bool = False) -> argparse.ArgumentParser:
                 "help": "show another plan beside this one, under the same rules",
             },
             "--district-table": {"metavar": "FILE", "help": "write a row for each district, as .csv"},
+            "--outlines": {
+                "metavar": "FILE",
+                "help": "write a shape for each district, as .geojson, .gpkg or a shapefile in a .zip",
+            },
             "--save-graph": {"metavar": "FILE", "help": "write the region as GerryChain JSON"},
             "--json": {"action": "store_true", "help": "print JSON instead of the summary"},
         }
@@ -194,6 +202,7 @@ def parser(*, configured: bool = False) -> argparse.ArgumentParser:
         search=SEARCH | PLANS,
         job=JOB,
         output=output("write the bound's proof, as JSON"),
+        report=REPORT,
     )
     solve.add_argument("units", metavar="UNITS", help=units, **optional)
     check = command(
@@ -204,6 +213,7 @@ def parser(*, configured: bool = False) -> argparse.ArgumentParser:
         rules=RULES | OBJECTIVE,
         job=JOB,
         output=output("verify this proof too"),
+        report=REPORT,
     )
     check.add_argument("units", metavar="UNITS", help=units, **optional)
     check.add_argument(
@@ -237,6 +247,7 @@ def parser(*, configured: bool = False) -> argparse.ArgumentParser:
         search=_flags_for(SearchKeywords, lists=True),
         job=JOB,
         output=saving,
+        report=REPORT,
     )
     sweep.add_argument("units", metavar="UNITS", help=units, **optional)
     looking = {flag: INPUT[flag] for flag in ("--id", "--adjacency", "--polygons", "--layer")}

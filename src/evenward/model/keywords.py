@@ -3,6 +3,7 @@
 import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
 from textwrap import fill
 from typing import Annotated, Any, Generic, TypedDict, TypeVar
 
@@ -26,7 +27,33 @@ class ObjectiveKeywords(TypedDict, total=False):
     ]
 
 
-class CheckKeywords(RuleKeywords[Several], ObjectiveKeywords, Generic[Several], total=False):
+class PictureKeywords(TypedDict, total=False):
+    title: Annotated[str | None, Option("TEXT", "the title of a figure, a page, a report or a workbook")]
+    overlay: Annotated[
+        str | PathLike[str] | Sequence[Any] | None,
+        Option("FILE", "lines, points or polygons to draw over the maps, such as roads", words=1),
+    ]
+    hide_units: Annotated[
+        bool | None,
+        Option(
+            "True",
+            "keep each unit's counts out of pictures, pages and workbooks (default: only with `people=`)",
+            switch=True,
+            negated=True,
+        ),
+    ]
+
+
+class ReportKeywords(PictureKeywords, total=False):
+    label: Annotated[
+        Mapping[str, str] | str | Sequence[str] | None,
+        Option(
+            "COL=TEXT", "what readers call a column; or travel=minutes, weight=jobs, compare=Today", words=1
+        ),
+    ]
+
+
+class CheckKeywords(RuleKeywords[Several], ObjectiveKeywords, ReportKeywords, Generic[Several], total=False):
     pass
 
 
@@ -59,7 +86,9 @@ class SearchKeywords(TypedDict, Generic[Several], total=False):
     scheduler: Annotated[str | None, Option("ADDRESS", "send the work to this Dask scheduler")]
 
 
-class SweepKeywords(RuleKeywords[Several], SearchKeywords[Several], Generic[Several], total=False):
+class SweepKeywords(
+    RuleKeywords[Several], SearchKeywords[Several], ReportKeywords, Generic[Several], total=False
+):
     pass
 
 

@@ -15,6 +15,7 @@ from evenward.model.constraints.places import Places
 from evenward.model.constraints.population import Population
 from evenward.model.constraints.travel import Travel
 from evenward.model.numbers import four_digits
+from evenward.model.vocabulary import NEUTRAL, Vocabulary
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class Objective(ABC):
     name: ClassVar[str]
     #: What the value is, as an axis is labelled.
     title: ClassVar[str]
+    #: What the best plan has, with places for the words of a `Vocabulary`.
+    best: ClassVar[str]
     maximized: ClassVar[bool] = False
     is_share: ClassVar[bool] = False
 
@@ -39,13 +42,21 @@ class Objective(ABC):
         """Return the amount with the sign that makes a lower score better. It also turns a score back."""
         return -amount if self.maximized else amount
 
+    def goal(self, words: Vocabulary = NEUTRAL) -> str:
+        """Return what the best plan has, as in 'the fewest cut edges'."""
+        return self.best.format(place=_first_place(words), **vars(words))
+
     @abstractmethod
-    def shown(self, value: Any) -> str:
+    def shown(self, value: Any, words: Vocabulary = NEUTRAL) -> str:
         """Return a value in words, as in '3 cut edges'."""
 
-    def shown_bound(self, bound: Any) -> str:
+    def shown_bound(self, bound: Any, words: Vocabulary = NEUTRAL) -> str:
         """Return a bound in words. Any rounding must not make it claim more than was proven."""
-        return self.shown(bound)
+        return self.shown(bound, words)
+
+
+def _first_place(words: Vocabulary) -> str:
+    return next(iter(words.places.values()), "place")
 
 
 def _require_balance(objective: Objective, problem: ProblemView) -> None:
@@ -62,6 +73,7 @@ class Weight(Objective):
     """The weight in balanced districts, as a scaled count."""
 
     name, title, maximized = "weight", "Weight in balanced districts", True
+    best = "the largest share of the {weight} in {balanced} {district}s"
 
     def require(self, problem: ProblemView) -> None:
         _require_balance(self, problem)
@@ -69,27 +81,29 @@ class Weight(Objective):
     def value(self, problem: ProblemView, amount: int) -> int | float:
         return problem.region.number(amount)
 
-    def shown(self, value: Any) -> str:
-        return f"a weight of {value:,} in balanced districts"
+    def shown(self, value: Any, words: Vocabulary = NEUTRAL) -> str:
+        return f"{value:,} of the {words.weight} in {words.balanced} {words.district}s"
 
 
 class Count(Objective):
     """The number of balanced districts."""
 
     name, title, maximized = "count", "Balanced districts", True
+    best = "the most {balanced} {district}s"
 
     def require(self, problem: ProblemView) -> None:
         super().require(problem)
         _require_balance(self, problem)
 
-    def shown(self, value: Any) -> str:
-        return counted(value, "balanced district")
+    def shown(self, value: Any, words: Vocabulary = NEUTRAL) -> str:
+        return counted(value, f"{words.balanced} {words.district}")
 
 
 class Margin(Objective):
     """The least margin of a balanced district, in whole `STEPS`, rounded down. With none balanced it is 0."""
 
     name, title, maximized, is_share = "margin", "Least margin", True, True
+    best = "the widest least margin"
     STEPS: ClassVar[int] = 10**15
 
     def require(self, problem: ProblemView) -> None:
@@ -99,8 +113,10 @@ class Margin(Objective):
     def value(self, problem: ProblemView, amount: int) -> float:
         return amount / self.STEPS
 
-    def shown(self, value: Any) -> str:
-        return "no balanced district" if value is None else f"a least margin of {100 * value:.2f} points"
+    def shown(self, value: Any, words: Vocabulary = NEUTRAL) -> str:
+        if value is None:
+            return f"no {words.balanced} {words.district}"
+        return f"a least margin of {100 * value:.2f} points"
 
 
 class LeastMoved(Objective):
@@ -110,6 +126,7 @@ class LeastMoved(Objective):
     """
 
     name, title, is_share = "moved", "People moved", True
+    best = "the fewest {people} moved"
 
     def require(self, problem: ProblemView) -> None:
         super().require(problem)
@@ -121,14 +138,11 @@ class LeastMoved(Objective):
     def value(self, problem: ProblemView, amount: int) -> float:
         return amount / max(1, int(problem.the(Population).people.values.sum()))
 
-    def shown(self, value: Any) -> str:
-        return (
-            f"{value:.2%} of the people moved"
-            if not 0 < value < 0.00005
-            else "under 0.01% of the people moved"
-        )
+    def shown(self, value: Any, words: Vocabulary = NEUTRAL) -> str:
+        share = "under 0.01%" if 0 < value < 0.00005 else f"{value:.2%}"
+        return f"{share} of the {words.people} moved"
 
-    def shown_bound(self, bound: Any) -> str:
+    def shown_bound(self, bound: Any, words: Vocabulary = NEUTRAL) -> str:
         return f"{int(bound * 10_000) / 100:.2f}%"
 
 
@@ -136,6 +150,7 @@ class LeastTravel(Objective):
     """The sum of every person's scaled cost to their district's site. Its value is the mean."""
 
     name, title = "travel", "Mean travel"
+    best = "the shortest mean trip"
 
     def require(self, problem: ProblemView) -> None:
         if not problem.get(Travel):
@@ -145,11 +160,13 @@ class LeastTravel(Objective):
         everyone = int(problem.the(Population).people.values.sum())
         return amount / (max(1, everyone) * problem.the(Travel).costs.scale)
 
-    def shown(self, value: Any) -> str:
-        return "an unknown mean travel" if value is None else f"a mean travel of {four_digits(value)}"
+    def shown(self, value: Any, words: Vocabulary = NEUTRAL) -> str:
+        if value is None:
+            return "an unknown mean trip"
+        return f"a mean trip of {four_digits(value)}{words.travel_unit}"
 
-    def shown_bound(self, bound: Any) -> str:
-        return four_digits(bound, down=True)
+    def shown_bound(self, bound: Any, words: Vocabulary = NEUTRAL) -> str:
+        return four_digits(bound, down=True) + words.travel_unit
 
 
 class LeastDissimilarity(Objective):
@@ -159,6 +176,7 @@ class LeastDissimilarity(Objective):
     """
 
     name, title = "dissimilarity", "Dissimilarity"
+    best = "the least dissimilarity"
 
     def require(self, problem: ProblemView) -> None:
         super().require(problem)
@@ -176,17 +194,18 @@ class LeastDissimilarity(Objective):
         first, rest = problem.region.first_and_rest
         return amount / (2 * first * rest)
 
-    def shown(self, value: Any) -> str:
+    def shown(self, value: Any, words: Vocabulary = NEUTRAL) -> str:
         return f"a dissimilarity of {value:.4f}"
 
-    def shown_bound(self, bound: Any) -> str:
+    def shown_bound(self, bound: Any, words: Vocabulary = NEUTRAL) -> str:
         return f"{int(bound * 10_000) / 10_000:.4f}"
 
 
 class FewestCutEdges(Objective):
     name, title = "cut-edges", "Cut edges"
+    best = "the fewest cut edges"
 
-    def shown(self, value: Any) -> str:
+    def shown(self, value: Any, words: Vocabulary = NEUTRAL) -> str:
         return counted(value, "cut edge")
 
 
@@ -194,6 +213,7 @@ class FewestPieces(Objective):
     """The extra pieces of the first kind of place."""
 
     name, title = "pieces", "Extra pieces"
+    best = "the fewest extra {place} pieces"
 
     def require(self, problem: ProblemView) -> None:
         super().require(problem)
@@ -203,8 +223,8 @@ class FewestPieces(Objective):
                 "`keep_together=`."
             )
 
-    def shown(self, value: Any) -> str:
-        return counted(value, "extra piece")
+    def shown(self, value: Any, words: Vocabulary = NEUTRAL) -> str:
+        return counted(value, f"extra {_first_place(words)} piece" if words.places else "extra piece")
 
 
 OBJECTIVES = {

@@ -27,6 +27,7 @@ class Option:
     plan: bool = False  # It names a plan, which is read before a constraint sees it.
     words: int = 0  # It may be repeated, each time with so many words.
     switch: bool = False  # It is True or False, and its flag takes no value.
+    negated: bool = False  # It is a switch that may be on unasked, so it has a flag to turn it off.
     swept: bool = False  # Set by `options_of`.
 
     @property

@@ -1,6 +1,9 @@
 """A region, the rules that its plans must keep, and what makes one better than another."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -23,6 +26,11 @@ from evenward.model.constraints.whole_plan import WholePlan
 from evenward.model.constraints.within import Within
 from evenward.model.objectives import LeastTravel, Objective, Weight, objectives_in
 from evenward.model.region import Graph, Region
+from evenward.model.vocabulary import Vocabulary
+from evenward.model.wording import vocabulary_of
+
+#: Sizes look like capacities if the people would fill so much of them, and one is at least so large.
+_LEAST_FILL, _MOST_FILL, _LEAST_CAPACITY = Fraction(1, 4), 2, 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +38,13 @@ class Problem:
     """A region with at most one constraint of each kind, in the order of `KINDS`. `get` finds any of them.
 
     Plans are ranked by the first of the `objectives`, then by the second, and last by their cut edges.
+    `labels` are what readers call its columns, by their names in lower case. They change only its `words`.
     """
 
     region: Region
     constraints: tuple[Constraint, ...] = ()
     objectives: tuple[Objective, ...] = (Weight(),)
+    labels: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def build(cls, region: Region, given: Given) -> "Problem":
@@ -75,14 +85,29 @@ class Problem:
         if name in given and not self.districts:
             raise InputError(f"{keyword(name)} is for whole plans. Give `districts=` too, or leave it out.")
 
-    def describe(self) -> str:
-        phrases = [(rule.separator, words) for rule in self.constraints if (words := rule.describe(self))]
-        return "".join(separator + words for separator, words in phrases).lstrip(", ")
-
     def as_json(self) -> dict[str, object]:
         """Return the rules that were set, as keywords that `solve` and `check` take."""
         named = [rule.as_json() for rule in self.constraints if rule.in_rules]
         return {name: value for keywords in named for name, value in keywords.items() if value is not None}
+
+    @cached_property
+    def words(self) -> Vocabulary:
+        return vocabulary_of(self, self.labels, has_zones=self.has_zones)
+
+    @property
+    def has_capacities(self) -> bool:
+        """Whether the sites' sizes count people: a rule on loads says so, or they look as if they do."""
+        sites = self.get(Sites)
+        if not (sites and sites.sizes):
+            return False
+        fill = Fraction(int(self.people.values.sum()), self.people.scale) / sum(sites.sizes)
+        looks_so = _LEAST_FILL <= fill <= _MOST_FILL and max(sites.sizes) >= _LEAST_CAPACITY
+        return bool(self.the(Population).loads) or looks_so
+
+    @property
+    def has_zones(self) -> bool:
+        """Whether districts are zones around sites, which do more than name them or give relative sizes."""
+        return self.is_about_travel or self.has_capacities
 
     # Short cuts to the rules that nearly every method needs.
 

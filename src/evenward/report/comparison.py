@@ -13,6 +13,7 @@ from evenward.model.constraints.sites import Sites
 from evenward.model.numbers import unscaled
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.problem import Problem
+from evenward.model.vocabulary import Vocabulary
 from evenward.report.checked_plan import CheckedPlan
 from evenward.report.words import amount
 
@@ -123,15 +124,15 @@ class Comparison:
         }
 
 
-def moved_line(facts: Mapping[str, Any]) -> str:
+def moved_line(facts: Mapping[str, Any], words: Vocabulary) -> str:
     changes, other = facts["changes"], facts["compared"]
     broken = "" if other["valid"] else ", and breaks these rules"
-    who = "people" if "population" in facts["rules"] else "weight"
-    has = counted(other["districts"], "district")
+    has = counted(other["districts"], words.district)
     if other["balanced_districts"] is not None:
-        has = f"{other['balanced_districts']:,} of {other['districts']:,} balanced"
+        has = f"{other['balanced_districts']:,} of {other['districts']:,} {words.balanced}"
+    who = words.people if "population" in facts["rules"] else words.weight
     return (
         f"{shorten(changes['plan'])} has {has}{broken}. "
-        f"{changes['share']:.1%} of the {who} ({amount(changes['people'])}) "
-        f"{'change' if who == 'people' else 'changes'} district."
+        f"This plan puts {changes['share']:.1%} of the {who} ({amount(changes['people'])}) in another "
+        f"{words.district}."
     )

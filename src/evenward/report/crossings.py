@@ -24,10 +24,11 @@ def water_warning(checked: CheckedPlan) -> str:
     touched = np.unique([bodies[tails[landings]], dry[heads[landings]]], axis=1)[0]
     between = water & (np.bincount(touched, minlength=region.units)[bodies] > 1)
     names = [checked.plan.names[district] for district in np.unique(labels[crossed]).tolist()]
+    noun = checked.problem.words.district
     who = (
-        f"District {shorten(names[0])} hangs"
+        f"{noun.capitalize()} {shorten(names[0])} hangs"
         if len(names) == 1
-        else f"{counted(len(names), 'district')} ({some(names)}) hang"
+        else f"{counted(len(names), noun)} ({some(names)}) hang"
     )
     return (
         f"{who} together only through water: {some([region.ids[unit] for unit in np.flatnonzero(between)])}. "

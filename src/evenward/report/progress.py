@@ -30,7 +30,7 @@ class ProgressLine:
         if progress.objective and progress.objective not in (Weight.name, Count.name):
             line += f"  {OBJECTIVES[progress.objective].shown(progress.value)}"
         elif progress.count_bound is not None:
-            line += f"  balanced {progress.balanced_districts} of at most {progress.count_bound}"
+            line += f"  balanced {progress.balanced_districts}  bound {progress.count_bound}"
             line += f"  cover {amount(progress.covered or 0)}"
         elif progress.covered is not None and progress.upper_bound is not None:
             line += f"  cover {amount(progress.covered)}  bound {amount(progress.upper_bound)}"

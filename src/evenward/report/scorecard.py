@@ -1,6 +1,6 @@
 """The tables that set plans side by side: their rules, their scores, and who wins each election.
 
-The summary, the figure and the page all show these.
+Every kind of report shows these.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -8,11 +8,16 @@ from fractions import Fraction
 from itertools import cycle
 from operator import sub
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from evenward.errors import counted, shorten, some
 from evenward.model.objectives import Margin
-from evenward.report.words import part_of, result_text
+from evenward.model.vocabulary import Vocabulary, capitalized
+from evenward.report.words import natural_order, part_of, result_text
+from evenward.verify.findings import Limit
+
+if TYPE_CHECKING:
+    from evenward.report.report import Report
 
 Facts = Mapping[str, Any]
 
@@ -26,84 +31,100 @@ _LEANINGS: list[tuple[str, str, Callable[[float], str]]] = [
 
 
 class Row(NamedTuple):
-    """One measure, with a value for each plan, and whether that keeps the `limit`."""
+    """One rule or measure, with a value for each plan. `kept` is empty for a measure."""
 
     title: str
     values: list[str]
-    kept: list[bool]
-    limit: str = ""
+    kept: Sequence[bool] = ()
+    note: str = ""
 
 
 class Table(NamedTuple):
+    """Rows under the plans' titles. The rows' notes have the heading `noted`."""
+
     title: str
     plans: list[str]
     rows: list[Row]
+    noted: str = ""
 
     @property
-    def has_limits(self) -> bool:
-        return any(row.limit for row in self.rows)
+    def has_notes(self) -> bool:
+        return any(row.note for row in self.rows)
 
 
-def plans_in(facts: Facts) -> dict[str, Facts]:
-    """Return the facts of this plan, its alternatives and any compared plan, by their titles."""
-    several = [facts, *(facts.get("alternatives") or ())]
-    plans = {
-        f"Plan {number}" if len(several) > 1 else "This plan": one for number, one in enumerate(several, 1)
-    }
-    return plans | ({"Compared": facts["compared"]} if facts.get("compared") else {})
-
-
-def rules_table(facts: Facts) -> Table:
-    """Return the rules. Beside other plans, the measures that tell them apart follow."""
-    plans = plans_in(facts)
-    by_plan = [{row["rule"]: row for row in one["by_rule"]} for one in plans.values()]
-    blank = {"value": "", "kept": True}
+def rules_table(report: "Report") -> Table:
+    """Return the rules, each with its limit and whether each plan keeps it."""
     rows = [
         Row(
-            rule["rule"],
-            [rule["value"], *(rules.get(rule["rule"], blank)["value"] for rules in by_plan[1:])],
-            [rule["kept"], *(rules.get(rule["rule"], blank)["kept"] for rules in by_plan[1:])],
-            rule["limit"],
+            limits[0].rule,
+            [limit.value for limit in limits],
+            [limit.kept for limit in limits],
+            limits[0].limit,
         )
-        for rule in facts["by_rule"]
+        for limits in _side_by_side(report)
+        if limits[0].is_a_rule
     ]
-    if len(plans) > 1:
-        rows += [row for row in _rows(list(map(_measures, plans.values()))) if row.title not in by_plan[0]]
-    return Table("Rule", list(plans), rows)
+    return Table("Rule", [title for title, _ in report.plans], rows, "Limit")
 
 
-def score_tables(facts: Facts) -> list[Table]:
+def measures_table(report: "Report") -> Table:
+    """Return what is measured and has no limit. Beside other plans, more that tell them apart follow."""
+    rows = [
+        Row(limits[0].rule, [limit.value for limit in limits], note=limits[0].limit)
+        for limits in _side_by_side(report)
+        if not limits[0].is_a_rule
+    ]
+    if len(report.plans) > 1:
+        rows += _rows([_measures(one.facts, report.words) for _, one in report.plans])
+    return Table("Measure", [title for title, _ in report.plans], rows, "Counted if")
+
+
+def _side_by_side(report: "Report") -> list[list[Limit]]:
+    """Return each of the first plan's limits with those of the other plans. One that lacks it has a blank."""
+    others = [{limit.rule: limit for limit in one.checked.findings.limits} for _, one in report.plans[1:]]
+    return [
+        [limit, *(theirs.get(limit.rule, Limit(limit.rule, "", "")) for theirs in others)]
+        for limit in report.checked.findings.limits
+    ]
+
+
+def score_tables(report: "Report") -> list[Table]:
     """Return a table for each election, and one of the districts' shapes if a whole plan has them."""
-    plans = plans_in(facts)
+    titles, words = [title for title, _ in report.plans], report.words
     tables = [
         Table(
-            " against ".join(map(shorten, election["parties"])),
-            list(plans),
-            _rows([_election_scores(one["elections"][at]) for one in plans.values()]),
+            " against ".join(map(words.column, election["parties"])),
+            titles,
+            _rows([_election_scores(one.facts["elections"][at], words) for _, one in report.plans]),
         )
-        for at, election in enumerate(facts["elections"] or ())
+        for at, election in enumerate(report.facts["elections"] or ())
     ]
-    shapes = _rows(list(map(_shape_scores, plans.values())))
-    return tables + ([Table("Compactness, from 0 to 1", list(plans), shapes)] if shapes else [])
+    shapes = _rows([_shape_scores(one.facts) for _, one in report.plans])
+    return tables + ([Table("Compactness, from 0 to 1", titles, shapes)] if shapes else [])
+
+
+def all_tables(report: "Report") -> list[Table]:
+    return [
+        table for table in (rules_table(report), measures_table(report), *score_tables(report)) if table.rows
+    ]
 
 
 def _rows(by_plan: Sequence[Mapping[str, str]]) -> list[Row]:
     titles = dict.fromkeys(title for texts in by_plan for title in texts)
-    return [
-        Row(title, [texts.get(title, "") for texts in by_plan], [True] * len(by_plan)) for title in titles
-    ]
+    return [Row(title, [texts.get(title, "") for texts in by_plan]) for title in titles]
 
 
-def _measures(facts: Facts) -> dict[str, str]:
+def _measures(facts: Facts, words: Vocabulary) -> dict[str, str]:
     texts, rows = {}, facts.get("by_district", ())
-    if "also_balance" in facts["rules"] or "districts" not in facts["rules"]:
-        texts["Balanced districts"] = f"{facts['balanced_districts']:,}"
+    balanced = f"{words.balanced} {words.district}"
+    if "also_balance" in facts["rules"]:
+        texts[f"{balanced.capitalize()}s, by all of them"] = f"{facts['balanced_districts']:,}"
     if facts["covered"] is not None:
-        texts["Weight in balanced districts"] = part_of(facts["covered"], facts["total"])
+        texts[capitalized(f"{words.weight} in {balanced}s")] = part_of(facts["covered"], facts["total"])
     if any(row["name"] == Margin.name for row in facts["objectives"]) and (widest := widest_result(facts)):
-        texts["Least even balanced district"] = widest[1]
+        texts[f"Least even {balanced}"] = widest[1]
     if facts["larger_in"] and not facts["elections"]:
-        groups = " / ".join(map(shorten, facts["larger_in"]))
+        groups = " / ".join(map(words.column, facts["larger_in"]))
         texts[f"Larger in: {groups}"] = " / ".join(f"{count:,}" for count in facts["larger_in"].values())
     sought = "sites" in facts["rules"] or any(row["name"] == "dissimilarity" for row in facts["objectives"])
     if sought and facts["dissimilarity"] is not None:
@@ -116,7 +137,7 @@ def _measures(facts: Facts) -> dict[str, str]:
     return texts
 
 
-def _election_scores(election: Facts) -> dict[str, str]:
+def _election_scores(election: Facts, words: Vocabulary) -> dict[str, str]:
     if election["vote_share"] is None:
         return {}
     texts = {
@@ -125,7 +146,7 @@ def _election_scores(election: Facts) -> dict[str, str]:
         "Expected seats": f"{election['expected_seats']:,.1f} to {election['other_expected_seats']:,.1f}",
     }
     for key, title, form in _LEANINGS:
-        party = "neither" if election["favours"][key] is None else shorten(election["favours"][key])
+        party = "neither" if election["favours"][key] is None else words.column(election["favours"][key])
         texts[title] = (
             "none for so few clear wins"
             if election[key] is None
@@ -156,22 +177,24 @@ def widest_result(facts: Facts) -> tuple[object, str] | None:
     return row["district"], result_text(shares, row["margin"])
 
 
-def winner_lines(facts: Facts) -> list[str]:
+def winner_lines(facts: Facts, words: Vocabulary) -> list[str]:
     """Say who wins each election. Without one, say where each of two groups is the larger."""
     districts = facts["districts"]
     if facts["larger_in"] and not facts["elections"]:
         (first, firsts), (second, seconds) = facts["larger_in"].items()
         return [
-            f"{shorten(first)} is the larger in {counted(firsts, 'district')}, and {shorten(second)} in "
+            f"{words.column(first)} is the larger in {counted(firsts, words.district)}, and "
+            f"{words.column(second)} in "
             f"{seconds:,}{_neither(districts - firsts - seconds, 'tied or empty')}."
         ]
     return [
-        f"{shorten(election['parties'][0])} wins {election['seats']:,} of {counted(districts, 'seat')} on "
-        f"{election['vote_share']:.1%} of the vote, and {shorten(election['parties'][1])} wins "
-        f"{election['other_seats']:,}"
+        f"{election['seats']:,} of {counted(districts, 'seat')} go{'es' * (election['seats'] == 1)} to "
+        f"{first}, on "
+        f"{election['vote_share']:.1%} of the vote, and {election['other_seats']:,} to {second}"
         f"{_neither(districts - election['seats'] - election['other_seats'], 'tied or without votes')}."
         for election in facts["elections"] or ()
         if election["vote_share"] is not None
+        for first, second in [map(words.column, election["parties"])]
     ]
 
 
@@ -179,10 +202,12 @@ def _neither(districts: int, how: str) -> str:
     return f"; {districts:,} {'is' if districts == 1 else 'are'} {how}" if districts else ""
 
 
-def split_places(facts: Facts) -> dict[str, list[str]]:
-    """Return, for each kind of place, the split ones with their districts."""
+def split_places(facts: Facts, words: Vocabulary) -> dict[str, list[str]]:
+    """Return, under a heading for each kind of place, the split ones with their districts."""
     listed: dict[str, list[str]] = {}
-    for row in facts["split_places"] or ():
-        districts = some(row["districts"], len(row["districts"]))
-        listed.setdefault(shorten(row["kind"]), []).append(f"{shorten(row['place'])} ({districts})")
+    rows = facts["split_places"] or []
+    for row in map(rows.__getitem__, natural_order([row["place"] for row in rows])):
+        districts = [row["districts"][at] for at in natural_order(row["districts"])]
+        heading = capitalized(f"{words.places[row['kind']]} splits")
+        listed.setdefault(heading, []).append(f"{shorten(row['place'])} ({some(districts, len(districts))})")
     return listed

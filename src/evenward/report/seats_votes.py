@@ -1,12 +1,10 @@
 """The seats-votes curve of each election, for a figure and for a page."""
 
-from collections.abc import Mapping
 from html import escape
 from typing import Any, NamedTuple
 
-from evenward.errors import shorten
 from evenward.report.colours import INK, LINES
-from evenward.report.scorecard import plans_in
+from evenward.report.report import Report
 
 EXPLANATION = (
     "A line gives the seats that the party could expect if its share of the vote rose or fell everywhere. A "
@@ -56,13 +54,13 @@ class Chart(NamedTuple):
         return [(curve, 1 + min(count, 3) / 2) for curve, count in zip(shown, covers, strict=True)][::-1]
 
 
-def charts(facts: Mapping[str, Any]) -> list[Chart]:
+def charts(report: Report) -> list[Chart]:
     """Return a chart for each election. It has no curves if no plan's districts hold any of its votes."""
-    plans, colours = plans_in(facts), [INK, *LINES]
+    plans, colours = [(title, one.facts) for title, one in report.plans], [INK, *LINES]
     return [
         Chart(
-            shorten(first["parties"][0]),
-            max(one["districts"] for one in plans.values()),
+            report.words.column(first["parties"][0]),
+            max(one["districts"] for _, one in plans),
             [
                 Curve(
                     title,
@@ -71,11 +69,11 @@ def charts(facts: Mapping[str, Any]) -> list[Chart]:
                     election["seats_votes"]["expected_seats"],
                     (election["vote_share"], election["seats"]),
                 )
-                for number, (title, one) in enumerate(plans.items())
+                for number, (title, one) in enumerate(plans)
                 if (election := one["elections"][at])["seats_votes"]
             ],
         )
-        for at, first in enumerate(facts["elections"] or ())
+        for at, first in enumerate(report.facts["elections"] or ())
     ]
 
 

@@ -1,5 +1,6 @@
 """The districts' shares as dots against the band: a row for each election, or for each of its groups."""
 
+from html import escape
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,12 +8,14 @@ import numpy as np
 from evenward.errors import shorten
 from evenward.model.arrays import Bools, Floats, Ints
 from evenward.report.colours import INK, shares_of
-from evenward.report.lineup import Lineup
+from evenward.report.report import Report
 from evenward.report.words import tags
 
 BAND = "#dcecf6"
 #: In points. Dots shrink until they fit, and only the largest hold a name. More than so many are scattered.
 _SIZES, _MOST_STACKED = (13.0, 8.0, 5.0, 3.5), 200
+#: A page's plot, in points, and the most dots in it.
+_PAGE_WIDTH, _PAGE_HEIGHT, _MOST_ON_A_PAGE = 340, 120, 5000
 
 
 class DotRow(NamedTuple):
@@ -30,8 +33,16 @@ class DotRow(NamedTuple):
     names: list[str]
 
 
-def dot_rows(lineup: Lineup) -> list[DotRow]:
-    checked, names = lineup.first, tags(lineup.first.plan.names)
+class Stack(NamedTuple):
+    """The `size` of a row's dots, and each one's height. Only the largest are `named`."""
+
+    size: float
+    heights: Floats
+    named: bool
+
+
+def dot_rows(report: Report) -> list[DotRow]:
+    lineup, checked, names = report.lineup, report.checked, tags(report.checked.plan.names)
     plans = [(checked, np.arange(len(names)), names, f": {lineup.title}" * bool(lineup.alternatives))]
     for comparison in lineup.others:
         theirs = zip(comparison.keys.tolist(), comparison.other.plan.names, strict=True)
@@ -42,7 +53,7 @@ def dot_rows(lineup: Lineup) -> list[DotRow]:
     rows = []
     for election in checked.problem.elections:
         two = len(election.groups) == 2
-        for group, name in enumerate(map(shorten, election.groups[: 1 if two else None])):
+        for group, name in enumerate(map(report.words.column, election.groups[: 1 if two else None])):
             title = f"Share of {name}"
             low, high = (
                 float(election.shares[group]),
@@ -50,6 +61,7 @@ def dot_rows(lineup: Lineup) -> list[DotRow]:
             )
             for plan, keys, called, suffix in plans:
                 shares = shares_of(plan.plan.sums(election.values))[:, group]
+                shares[report.presentation.withheld(plan)] = np.nan
                 rows.append(DotRow(title + suffix, low, high, shares, plan.findings.balanced, keys, called))
     return rows
 
@@ -62,7 +74,7 @@ def span_of(rows: list[DotRow]) -> tuple[float, float]:
     return max(0.0, float(np.nanmin(shares)) - 0.03), min(1.0, float(np.nanmax(shares)) + 0.03)
 
 
-def stacked(shares: Floats, width: float) -> Ints:
+def _levels(shares: Floats, width: float) -> Ints:
     """Return each dot's level, from 0, so that none within `width` of another shares it."""
     levels, ends = np.zeros(len(shares), np.int64), list[float]()
     for dot in np.argsort(shares)[: np.count_nonzero(~np.isnan(shares))].tolist():
@@ -71,20 +83,24 @@ def stacked(shares: Floats, width: float) -> Ints:
     return levels
 
 
+def stacked(row: DotRow, span: tuple[float, float], width: float, height: float) -> Stack:
+    """Lay out a row's dots in a plot of so many points, for a figure or for a page."""
+    if len(row.names) > _MOST_STACKED:  # Steps of the golden ratio spread them evenly.
+        return Stack(2.5, 2 + (height - 4) * (np.arange(len(row.names)) * 0.618034 % 1), named=False)
+    short = all(len(name) <= 2 for name in row.names)
+    for size in _SIZES[not short :]:
+        levels = _levels(row.shares, size / width * (span[1] - span[0]))
+        step = min(size, (height - size - 4) / max(1, levels.max(initial=0)))
+        if step >= 0.85 * size:
+            break
+    return Stack(size, size / 2 + 2 + levels * step, named=size == _SIZES[0])
+
+
 def draw_dots(axes: Any, row: DotRow, span: tuple[float, float]) -> None:
     from matplotlib.ticker import PercentFormatter
 
     width, height = axes.bbox.size / axes.figure.dpi * 72
-    short = all(len(name) <= 2 for name in row.names)
-    for size in _SIZES[not short :] if len(row.names) <= _MOST_STACKED else ():
-        levels = stacked(row.shares, size / width * (span[1] - span[0]))
-        step = min(size, (height - size - 4) / max(1, levels.max(initial=0)))
-        y = size / 2 + 2 + levels * step
-        if step >= 0.85 * size:
-            break
-    if len(row.names) > _MOST_STACKED:  # Steps of the golden ratio spread them evenly.
-        size, y = 2.5, 2 + (height - 4) * (np.arange(len(row.names)) * 0.618034 % 1)
-    named = size == _SIZES[0]
+    size, y, named = stacked(row, span, width, height)
     axes.axvspan(row.low, row.high, fc=BAND, ec="#9fc3db", lw=0.6, zorder=0)
     fills = np.where(row.balanced, INK, "white")
     axes.scatter(
@@ -114,3 +130,38 @@ def draw_dots(axes: Any, row: DotRow, span: tuple[float, float]) -> None:
     axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     axes.tick_params(labelsize=8)
     axes.spines[["top", "right", "left"]].set_visible(False)
+
+
+def dots_svg(row: DotRow, span: tuple[float, float]) -> str:
+    """Return a row of dots for a page. Each has its district's key. Of very many, only some are drawn."""
+    from matplotlib.ticker import MaxNLocator
+
+    stack, every = stacked(row, span, _PAGE_WIDTH, _PAGE_HEIGHT), -(-len(row.names) // _MOST_ON_A_PAGE) or 1
+    floor = max(stack.heights.max(initial=0) + stack.size / 2 + 2, 2 * _SIZES[0])
+
+    def x(share: float) -> str:
+        return f"{10 + _PAGE_WIDTH * (share - span[0]) / (span[1] - span[0]):.1f}"
+
+    def dot(at: int) -> str:
+        name = escape(row.names[at])
+        return (
+            f'<g class="dot{" balanced" * bool(row.balanced[at])}" data-key="{row.keys[at]}" '
+            f'transform="translate({x(row.shares[at])} {floor - stack.heights[at]:.1f})">'
+            f'<title>{name}: {row.shares[at]:.2%}</title><circle r="{stack.size / 2 - 0.5}"/>'
+            f"""{f'<text y="2.6">{name}</text>' * stack.named}</g>"""
+        )
+
+    ticks = MaxNLocator(8, steps=[1, 2, 5, 10], integer=True).tick_values(100 * span[0], 100 * span[1]) / 100
+    parts = [
+        f'<path class="band" d="M{x(row.low)} 0H{x(row.high)}V{floor:.1f}H{x(row.low)}z"/>',
+        f'<path d="M0 {floor:.1f}H{_PAGE_WIDTH + 20}"/>',
+        *(
+            f'<path d="M{x(tick)} {floor:.1f}v2"/><text x="{x(tick)}" y="{floor + 11:.1f}">{tick:.0%}</text>'
+            for tick in ticks
+            if span[0] <= tick <= span[1]
+        ),
+        *(dot(at) for at in range(0, len(row.names), every) if not np.isnan(row.shares[at])),
+    ]
+    title = escape(row.title + f" (one dot in {every})" * (every > 1))
+    box = f"0 0 {_PAGE_WIDTH + 20} {floor + 14:.1f}"
+    return f'<h3>{title}</h3><svg viewBox="{box}" role="img" aria-label="{title}">{"".join(parts)}</svg>'

@@ -1,6 +1,8 @@
-"""Numbers as the summary and the progress line print them."""
+"""Numbers and names as readers see them."""
 
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from math import ceil, floor, log10
 from textwrap import wrap
@@ -54,6 +56,8 @@ def result_text(shares: Sequence[float], margin: float | None = None) -> str:
 def tags(names: Sequence[object]) -> list[str]:
     """Return what stands for each district in a picture: its name if there is room, and else a number.
 
+    The numbers follow the names' `natural_order`.
+
     >>> tags([f"School {number}" for number in range(20, 0, -1)])[:2], tags(["Oak Hill", "Elm"])
     (['20', '19'], ['Oak Hill', 'Elm'])
     """
@@ -62,4 +66,41 @@ def tags(names: Sequence[object]) -> list[str]:
     if (len(texts) <= _FEW_DISTRICTS and fitting) or all(len(text) <= _SHORT_NAME for text in texts):
         return texts
     endings = [found[0] for text in texts if (found := re.search(r"(?<!\d)\d{1,3}[A-Z]?$", text))]
-    return endings if len(set(endings)) == len(texts) else [str(at + 1) for at in range(len(texts))]
+    numbers = {district: str(number) for number, district in enumerate(natural_order(names), 1)}
+    return endings if len(set(endings)) == len(texts) else [numbers[at] for at in range(len(texts))]
+
+
+def natural_order(names: Sequence[object]) -> list[int]:
+    """Return the places of the names, in the order in which people would list them.
+
+    >>> natural_order(["Ward 10", "ward 9", "2B", "Élan", "10", "02A"])
+    [5, 2, 4, 3, 1, 0]
+    """
+
+    def key(at: int) -> list[tuple[int, str]]:
+        letters = unicodedata.normalize("NFKD", str(names[at]).casefold())
+        parts = re.split(
+            r"([0-9]+)", "".join(letter for letter in letters if not unicodedata.combining(letter))
+        )
+        return [
+            (len(part.lstrip("0")), part.lstrip("0")) if at % 2 else (0, part)
+            for at, part in enumerate(parts)
+        ]
+
+    return sorted(range(len(names)), key=key)
+
+
+def brief_names(names: Sequence[object]) -> list[str]:
+    """Return the names without any last words that most of them share, if they then still differ.
+
+    >>> brief_names(["Oak Hill Elementary School", "Elm Elementary School", "Ash Academy"])
+    ['Oak Hill', 'Elm', 'Ash Academy']
+    """
+    texts = list(map(shorten, names))
+    while endings := Counter(text.rpartition(" ")[2] for text in texts if " " in text).most_common(1):
+        [(ending, times)] = endings
+        briefer = [text.removesuffix(f" {ending}") for text in texts]
+        if 2 * times <= len(texts) or len(set(briefer)) < len(texts):
+            break
+        texts = briefer
+    return texts

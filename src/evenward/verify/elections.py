@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenward.errors import shorten, some
+from evenward.errors import some
 from evenward.model.arrays import Bools, Exact, exact
 from evenward.model.constraints.also_balance import Election
 from evenward.model.numbers import percent
@@ -31,18 +31,21 @@ class Standing(NamedTuple):
 def standing(election: Election, districts: Districts) -> Standing:
     counts, whole = districts.plan.sums(election.values), districts.problem.districts
     (spare, denominator), weights = _spare(election, counts), counts.sum(axis=1)
-    enough, faults = np.asarray((spare >= 0).all(axis=1)), []
+    enough, faults, words = np.asarray((spare >= 0).all(axis=1)), [], districts.words
     for district in [] if whole else np.flatnonzero(~enough).tolist():
         group = int(np.argmin(spare[district]))
         held = percent(Fraction(int(counts[district, group]), int(weights[district])))
-        name, share = shorten(election.groups[group]), percent(election.shares[group])
+        name, share = words.column(election.groups[group]), percent(election.shares[group])
         amount = "just" if held == share else f"{held} of it,"
-        faults.append((district, f"is not balanced: {name} holds {amount} under {share}"))
+        faults.append((district, f"is not {words.balanced}: {name} holds {amount} under {share}"))
     pairs = zip(spare.min(axis=1).tolist(), weights.tolist(), strict=True) if whole else ()
     margins = [Fraction(least, weight * denominator) if weight else None for least, weight in pairs]
     shares = " / ".join(map(percent, election.shares[: 1 if len(set(election.shares)) == 1 else None]))
     value = f"{np.count_nonzero(enough & (weights > 0)):,} of {len(enough):,}"
-    limit = Limit(f"Balanced in {some(election.groups, 3)}", value, f"each at least {shares}", not faults)
+    title = f"{words.balanced.capitalize()} {words.district}s"
+    if len(districts.problem.elections) > 1:
+        title += f", by {some(list(map(words.column, election.groups)), 3)}"
+    limit = Limit(title, value, f"each {words.group} at least {shares}", not faults, binding=not whole)
     return Standing(counts, enough, margins, faults, limit)
 
 

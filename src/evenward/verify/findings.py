@@ -14,6 +14,7 @@ from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.travel import Travel, other_destinations
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.problem import Problem
+from evenward.model.vocabulary import Vocabulary
 
 
 class Transfer(NamedTuple):
@@ -22,6 +23,16 @@ class Transfer(NamedTuple):
     source: object
     target: object
     people: int
+
+
+def transfers_between(start: Plan, plan: Plan, homes: Ints, people: Exact) -> list[Transfer]:
+    """Return the transfers, the largest first. A unit in the district of its `homes` has not moved."""
+    going = (start.labels >= 0) & (plan.labels != UNCOVERED) & (plan.labels != homes) & (people > 0)
+    pairs, pair = np.unique(start.labels[going] * len(plan.names) + plan.labels[going], return_inverse=True)
+    sources, targets = (side.tolist() for side in np.divmod(pairs, max(len(plan.names), 1)))
+    found = zip(sources, targets, sums_by(pair, people[going], len(pairs)).tolist(), strict=True)
+    listed = [Transfer(start.names[source], plan.names[target], count) for source, target, count in found]
+    return sorted(listed, key=lambda transfer: -transfer.people)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +57,10 @@ class Districts:
         return self.plan.sums(self.problem.region.counts)
 
     @property
+    def words(self) -> Vocabulary:
+        return self.problem.words
+
+    @property
     def sites(self) -> Sites:
         return self.problem.the(Sites)
 
@@ -66,15 +81,10 @@ class Districts:
     @cached_property
     def transfers(self) -> list[Transfer]:
         """The people who go from each of the start's districts to each other one, the most first."""
-        start, people, plan = self.problem.the(Moved).start, self.problem.people.values, self.plan
-        going = (start.values >= 0) & (plan.labels != UNCOVERED) & (plan.labels != self.homes) & (people > 0)
-        pairs, pair = np.unique(
-            start.values[going] * len(plan.names) + plan.labels[going], return_inverse=True
+        start = self.problem.the(Moved).start
+        return transfers_between(
+            Plan(start.values, start.names), self.plan, self.homes, self.problem.people.values
         )
-        sources, targets = (side.tolist() for side in np.divmod(pairs, max(len(plan.names), 1)))
-        found = zip(sources, targets, sums_by(pair, people[going], len(pairs)).tolist(), strict=True)
-        listed = [Transfer(start.names[source], plan.names[target], count) for source, target, count in found]
-        return sorted(listed, key=lambda transfer: -transfer.people)
 
     @cached_property
     def staying_islands(self) -> Bools:
@@ -95,12 +105,20 @@ class Districts:
 
 
 class Limit(NamedTuple):
-    """A rule in words, with the plan's value beside its limit."""
+    """A rule in words, with the plan's value beside its limit.
+
+    One with no limit is only a measure. So is one that is not `binding`, whose limit says what is counted.
+    """
 
     rule: str
     value: str
     limit: str
     kept: bool = True
+    binding: bool = True
+
+    @property
+    def is_a_rule(self) -> bool:
+        return self.binding and bool(self.limit)
 
 
 def at_most(rule: str, value: int, cap: int | None) -> Limit:

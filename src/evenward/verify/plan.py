@@ -44,7 +44,7 @@ def check_plan(problem: Problem, plan: Plan) -> Findings:
     for finding in found:
         balanced &= finding.balanced
     faults: list[tuple[int | None, str]] = [
-        (district, f"District {shorten(plan.names[district])} {fault}.")
+        (district, f"{problem.words.district.capitalize()} {shorten(plan.names[district])} {fault}.")
         for district, fault in sorted(fault for finding in found for fault in finding.district_faults)
     ]
     faults += [(None, fault) for finding in found for fault in finding.plan_faults]

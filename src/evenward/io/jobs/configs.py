@@ -10,7 +10,7 @@ from typing import Any
 from evenward.errors import InputError, keyword, shorten, some, warn
 from evenward.io.containers import files
 from evenward.io.formats import check_format
-from evenward.io.jobs.keys import FILE_KEYS, PLAN_KEYS, RIVALS, UNSAVED, job_keys
+from evenward.io.jobs.keys import FILE_KEYS, PLAN_KEYS, RIVALS, SEVERAL_FILES, UNSAVED, job_keys
 from evenward.io.jobs.recording import digests
 from evenward.model.keywords import SolveKeywords
 from evenward.model.options import options_of
@@ -34,6 +34,7 @@ _OUTPUTS = {
     "save_graph",
     "save_config",
     "runs",
+    "outlines",
 }
 
 
@@ -127,7 +128,7 @@ def _require_type(name: str, value: Any, path: Path, *, swept: bool) -> None:
 
 def _located(name: str, value: Any, folder: Path, *, is_result: bool) -> Any:
     """Return a value with its paths as they are from here. The name of a column stays as it is."""
-    if name == "join" and isinstance(value, list):
+    if name in SEVERAL_FILES and isinstance(value, list):
         return [_located(name, one, folder, is_result=is_result) for one in value]
     if name not in FILE_KEYS | PLAN_KEYS or not isinstance(value, str) or "://" in value:
         return value

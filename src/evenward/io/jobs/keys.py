@@ -21,8 +21,10 @@ INPUT_KEYS: dict[str, frozenset[type]] = {
 }
 #: These name a file, or in Python may be an object in its place.
 FILE_KEYS = frozenset(
-    {"units", "adjacency", "polygons", "join", "people", "link", "unlink", "sites", "travel"}
+    {"units", "adjacency", "polygons", "join", "people", "link", "unlink", "sites", "travel", "overlay"}
 )
+#: These may name several files.
+SEVERAL_FILES = ("join", "overlay")
 #: These name a plan, which is a file or a column.
 PLAN_KEYS = frozenset(
     {"compare", *(name for name, option in options_of(SolveKeywords).items() if option.plan)}

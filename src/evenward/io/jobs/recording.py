@@ -9,7 +9,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from evenward.io.jobs.keys import FILE_KEYS, PLAN_KEYS, UNSAVED
+from evenward.io.jobs.keys import FILE_KEYS, PLAN_KEYS, SEVERAL_FILES, UNSAVED
 from evenward.model.job import InputFile, Job
 
 #: The files of a shapefile that decide what is read.
@@ -25,7 +25,7 @@ def recorded(given: Mapping[str, Any], **checked: Any) -> Job:
         if name not in FILE_KEYS | PLAN_KEYS | checked.keys():
             keywords[name] = _plain(value)
             continue
-        several = name == "join" and isinstance(value, list | tuple)
+        several = name in SEVERAL_FILES and isinstance(value, list | tuple)
         if not all(isinstance(one, str | os.PathLike) for one in (value if several else [value])):
             inputs.append(InputFile(name))
             continue
@@ -49,6 +49,8 @@ def _plain(value: Any) -> Any:
         return float(value) if isinstance(value, float) else value
     if isinstance(value, Integral):
         return int(value)
+    if isinstance(value, Mapping):  # These are labels.
+        return [f"{name}={text}" for name, text in value.items()]
     if isinstance(value, Iterable):
         return ["" if item is None else _plain(item) for item in value]
     return str(value)

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Container
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from evenward.io.jobs.keys import INPUT_KEYS, job_keys
 from evenward.io.outputs.atomic import extension, write_text
 from evenward.model.constraints import RuleKeywords
 from evenward.model.job import Job
-from evenward.model.keywords import SolveKeywords
+from evenward.model.keywords import ReportKeywords, SolveKeywords
 from evenward.model.options import options_of
 
 _OPENING = """# A job for evenward. To run it: evenward solve --config THIS_FILE -o plan.csv
@@ -27,9 +28,16 @@ def write_config(job: Job, path: PathLike) -> None:
     if lost := [one.keyword for one in job.inputs if one.path is None and one.keyword in job_keys()]:
         warn(f"{path} lacks {some(lost)}, which came from no file. Write that to one, and name it there.")
     options, sections = options_of(SolveKeywords), dict[str, list[str]]()
+    kinds: dict[str, Container[str]] = {
+        "Input": INPUT_KEYS,
+        "Rules": options_of(RuleKeywords),
+        "Report": [*options_of(ReportKeywords), "compare"],
+    }
     for name in sorted(keywords, key=lambda name: (name != "units", list(job_keys()).index(name))):
-        title = "Input" if name in INPUT_KEYS else "Rules" if name in options_of(RuleKeywords) else "Search"
+        title = next((title for title, keys in kinds.items() if name in keys), "Search")
         line = tomli_w.dumps({name: _typed(name, keywords[name])}).rstrip()
+        line = re.sub(r",?\n *\]", "]", re.sub(r"\[\n *", "[", line))
+        line = re.sub(r",\n *", ", ", line)  # A list goes on one line. A text holds no line break of its own.
         about = options[name].help.replace("`", "") if name in options else ""
         sections.setdefault(title, []).append(f"{line}  # {about}" if about else line)
     write_text(

@@ -1,19 +1,26 @@
-"""A plan as a layer for GIS programs, or as a Parquet table: one row a unit."""
+"""A plan as a layer for GIS programs or a Parquet table, with a row for each unit or for each district."""
 
 import io
 import json
+import re
 import warnings
+from collections.abc import Iterable
+from itertools import count
 from pathlib import Path
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 
-from evenward.io.containers.files import PathLike
+from evenward.io.containers.files import PathLike, scratch_folder
 from evenward.io.formats import FORMAT, NEIGHBOURS_COLUMN
 from evenward.io.outputs.atomic import write_whole
 from evenward.io.tables.source import as_shapes
 from evenward.model.plan import UNCOVERED, Plan
 from evenward.model.region import Region
+
+#: The bytes in the name of a shapefile's column.
+_LONGEST_FIELD = 10
 
 
 def plan_frame(region: Region, plan: Plan, ids: list[Any], extra_columns: dict[str, Any]) -> Any:
@@ -27,21 +34,13 @@ def plan_frame(region: Region, plan: Plan, ids: list[Any], extra_columns: dict[s
         return pd.array(names, dtype="Int64" if isinstance(shown_plan.names, range) else "string")
 
     columns: dict[str, Any] = {"District": districts(plan)}
-    counts = [[region.number(count) for count in column] for column in region.counts.T.tolist()]
+    counts = [[region.number(held) for held in column] for column in region.counts.T.tolist()]
     for name, values in [
         (region.id_column, ids),
         *zip(region.groups, counts, strict=True),
         *extra_columns.items(),
     ]:
-        while name.lower() in {
-            "geometry",
-            "geom",
-            "evenward_fid",
-            NEIGHBOURS_COLUMN,
-            *map(str.lower, columns),
-        }:
-            name += "_"
-        columns[name] = districts(values) if isinstance(values, Plan) else values
+        columns[_free_name(name, columns)] = districts(values) if isinstance(values, Plan) else values
     frame = pd.DataFrame(columns)
     frame = frame[[frame.columns[1], "District", *frame.columns[2:]]]
     if not region.shapes:
@@ -51,9 +50,9 @@ def plan_frame(region: Region, plan: Plan, ids: list[Any], extra_columns: dict[s
     return geopandas.GeoDataFrame(frame, geometry=region.shapes.polygons.copy(), crs=region.shapes.crs)
 
 
-def write_layer(region: Region, plan: Plan, path: PathLike) -> None:
+def write_layer(region: Region, plan: Plan, extra_columns: dict[str, Any], path: PathLike) -> None:
     ids = [str(unit) for unit in region.ids]
-    frame = plan_frame(region, plan, ids, {})
+    frame = plan_frame(region, plan, ids, extra_columns)
     if region.shapes:
         from evenward.io.shapes.borders import shapes_give_graph
 
@@ -66,7 +65,42 @@ def write_layer(region: Region, plan: Plan, path: PathLike) -> None:
                 [ids[other] for other in region.graph.around(unit).tolist()] for unit in range(region.units)
             )
             frame[NEIGHBOURS_COLUMN] = [json.dumps(neighbours, ensure_ascii=False) for neighbours in around]
-    write_whole(path, lambda draft: _write(frame, draft))
+    write_whole(path, lambda draft: _write(frame, draft, "plan"))
+
+
+def write_outlines(columns: list[tuple[str, list[Any]]], outlines: Any, crs: Any, path: PathLike) -> None:
+    """Write a shape for each district, with these columns."""
+    import geopandas
+    import shapely
+
+    suffix = Path(path).suffix.lower()
+    names: list[str] = []
+    for title, _ in columns:
+        names.append(_free_name(title, names, _LONGEST_FIELD if suffix == ".zip" else None))
+    frame = geopandas.GeoDataFrame(
+        {name: values for name, (_, values) in zip(names, columns, strict=True)}, geometry=outlines, crs=crs
+    )
+    frame = _as_geojson_wants(frame) if suffix == ".geojson" else frame
+    # A layer has one type of shape.
+    frame.geometry = [shapely.multipolygons(shapely.get_parts(outline)) for outline in frame.geometry]
+    write_whole(path, lambda draft: _write(frame, draft, "districts"))
+
+
+def _free_name(title: str, taken: Iterable[str], most_bytes: int | None = None) -> str:
+    """Return a name for a column that no other has, in any letter case, and that is short enough."""
+    used, name = {"geometry", "geom", "evenward_fid", NEIGHBOURS_COLUMN, *map(str.lower, taken)}, title
+    for clashes in count():
+        if most_bytes is None:
+            name = title + "_" * clashes
+        else:
+            ending = f"_{clashes}" * bool(clashes)
+            name = (
+                re.sub(r"\W", "_", title).encode()[: most_bytes - len(ending)].decode(errors="ignore")
+                + ending
+            )
+        if name.lower() not in used:
+            break
+    return name
 
 
 def _as_geojson_wants(frame: Any) -> Any:
@@ -86,7 +120,7 @@ def _as_geojson_wants(frame: Any) -> Any:
     return frame.set_geometry(shapely.orient_polygons(polygons), crs=frame.crs)
 
 
-def _write(frame: Any, draft: Path) -> None:
+def _write(frame: Any, draft: Path, layer: str) -> None:
     suffix = draft.suffix.lower()
     if suffix == ".parquet":
         with draft.open("wb") as file:
@@ -94,9 +128,19 @@ def _write(frame: Any, draft: Path) -> None:
     elif suffix == ".geojson":
         text = frame.to_json(drop_id=True, ensure_ascii=False)
         draft.write_text(f'{{"format": {FORMAT}, {text[1:]}\n', "utf-8")
+    elif suffix == ".zip":
+        with (
+            scratch_folder(draft.name) as folder,
+            warnings.catch_warnings(),
+            ZipFile(draft, "w", ZIP_DEFLATED) as archive,
+        ):
+            warnings.simplefilter("ignore")  # It remarks on a missing coordinate system.
+            frame.to_file(folder / f"{layer}.shp", encoding="utf-8")
+            for part in sorted(folder.iterdir()):
+                archive.write(part, part.name)
     else:
         # GDAL would read marks in a path as syntax, so it writes to memory.
         with warnings.catch_warnings(), io.BytesIO() as buffer:
             warnings.simplefilter("ignore")  # It remarks on a missing coordinate system.
-            frame.to_file(buffer, driver="GPKG", layer="plan", layer_options={"FID": "evenward_fid"})
+            frame.to_file(buffer, driver="GPKG", layer=layer, layer_options={"FID": "evenward_fid"})
             draft.write_bytes(buffer.getvalue())

@@ -6,6 +6,8 @@ Such files can hold links, so GDAL sees only a copy of their geometry, and no KM
 import json
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 from xml.etree import ElementTree
 
@@ -93,13 +95,8 @@ def read_kml(text: str, source: str) -> Source:
 
     If none has polygons, read those that have points.
     """
-    if "<!ENTITY" in text:
-        raise InputError(
-            f"{source} defines XML entities, which KML never needs. Export it again without them."
-        )
     records, geometries = [], []
-    try:
-        root = ElementTree.fromstring(text.lstrip())
+    with _parsed_kml(text, source) as root:
         areas = root.find(".//{*}Polygon") is not None
         for mark in root.iterfind(".//{*}Placemark"):
             if parts := [*map(_kml_polygon, mark.iterfind(".//{*}Polygon"))] if areas else _kml_points(mark):
@@ -114,8 +111,6 @@ def read_kml(text: str, source: str) -> Source:
                     | data
                 )
                 geometries.append(shapely.multipolygons(parts) if areas else shapely.multipoints(parts))
-    except (ElementTree.ParseError, shapely.errors.ShapelyError, ValueError, IndexError) as error:
-        raise InputError(f"{source} can't be read as KML ({shorten(error)}). Export it again.") from None
     if not records:
         raise InputError(
             f"{source} holds no polygons of its own, and evenward follows no link. Export the areas."
@@ -125,6 +120,35 @@ def read_kml(text: str, source: str) -> Source:
     )
 
 
+def read_kml_shapes(text: str, source: str) -> Shapes:
+    """Return all of a KML file's polygons, lines and points."""
+    with _parsed_kml(text, source) as root:
+        lines = root.iterfind(".//{*}LineString/{*}coordinates")
+        geometries = [
+            *map(_kml_polygon, root.iterfind(".//{*}Polygon")),
+            *(shapely.LineString(_kml_coordinates(line)) for line in lines),
+            *map(shapely.Point, _kml_points(root)),
+        ]
+    return as_shapes(np.array(geometries, object), "OGC:CRS84")
+
+
+@contextmanager
+def _parsed_kml(text: str, source: str) -> Iterator[ElementTree.Element]:
+    if "<!ENTITY" in text:
+        raise InputError(
+            f"{source} defines XML entities, which KML never needs. Export it again without them."
+        )
+    try:
+        yield ElementTree.fromstring(text.lstrip())
+    except (ElementTree.ParseError, shapely.errors.ShapelyError, ValueError, IndexError) as error:
+        raise InputError(f"{source} can't be read as KML ({shorten(error)}). Export it again.") from None
+
+
+def _kml_coordinates(element: ElementTree.Element) -> list[list[float]]:
+    points = re.sub(r",\s+", ",", element.text or "").split()
+    return [[float(coordinate) for coordinate in point.split(",")[:2]] for point in points]
+
+
 def _kml_points(mark: ElementTree.Element) -> list[list[float]]:
     places = mark.iterfind(".//{*}Point/{*}coordinates")
     return [[float(coordinate) for coordinate in (place.text or "").split(",")[:2]] for place in places]
@@ -132,10 +156,7 @@ def _kml_points(mark: ElementTree.Element) -> list[list[float]]:
 
 def _kml_polygon(polygon: ElementTree.Element) -> Any:
     shell, *holes = (
-        [
-            [float(coordinate) for coordinate in point.split(",")[:2]]
-            for point in re.sub(r",\s+", ",", ring.text or "").split()
-        ]
+        _kml_coordinates(ring)
         for side in ("outer", "inner")
         for ring in polygon.iterfind(f"{{*}}{side}BoundaryIs//{{*}}coordinates")
     )

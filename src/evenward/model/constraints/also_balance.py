@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Annotated, Any, Generic, Self, TypedDict
 
-from evenward.errors import InputError, shorten, some
+from evenward.errors import InputError, some
 from evenward.model.attributes import Amounts
 from evenward.model.constraints.balance import Balance
 from evenward.model.constraints.base import Constraint, Given, ProblemView, column_sets_in, names_in
@@ -45,11 +45,6 @@ class AlsoBalance(Constraint):
 
     def as_json(self) -> dict[str, object]:
         return {"also_balance": [list(election.groups) for election in self.elections]}
-
-    def describe(self, problem: ProblemView) -> str:
-        return "also in " + " and ".join(
-            "/".join(map(shorten, election.groups)) for election in self.elections
-        )
 
 
 def _election(problem: ProblemView, given: Any) -> Election:

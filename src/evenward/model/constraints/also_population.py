@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Generic, Self, TypedDict
 
-from evenward.errors import InputError, shorten, some
+from evenward.errors import InputError, some
 from evenward.model.attributes import Amounts
 from evenward.model.constraints.base import Constraint, Given, ProblemView, names_in
 from evenward.model.constraints.population import Population, Window, whole_plan_windows
@@ -66,6 +66,3 @@ class AlsoPopulation(Constraint):
 
     def as_json(self) -> dict[str, object]:
         return {"also_population": [people.name for people in self.headcounts]}
-
-    def describe(self, problem: ProblemView) -> str:
-        return "also for " + " and ".join(shorten(people.name) for people in self.headcounts)

@@ -61,10 +61,6 @@ class Balance(Constraint):
     def as_json(self) -> dict[str, object]:
         return {"min_share": ",".join(map(ratio, self.shares[:1] if self.uniform else self.shares))}
 
-    def describe(self, problem: ProblemView) -> str:
-        shares = list(map(percent, self.shares))
-        return f"each group at least {shares[0]}" if self.uniform else f"shares at least {' / '.join(shares)}"
-
 
 def _from_c(groups: int, c: Number) -> tuple[Fraction, ...]:
     value = fraction(c, "c", "3 or 20/9")

@@ -79,8 +79,6 @@ class Constraint(ABC):
 
     #: The rule's name in a refusal: "The method ... needs no <title>."
     title: ClassVar[str]
-    #: What joins `describe` to the words of the rule before.
-    separator: ClassVar[str] = ", "
     #: Whether `result.rules` holds its keywords.
     in_rules: ClassVar[bool] = True
 
@@ -95,10 +93,6 @@ class Constraint(ABC):
     @abstractmethod
     def as_json(self) -> dict[str, object]:
         """Return keywords that build exactly this rule again. A value of None is left out."""
-
-    @abstractmethod
-    def describe(self, problem: ProblemView) -> str:
-        """Return the rule's words in a summary, which are empty if it has nothing to say."""
 
     def binds(self, problem: ProblemView) -> bool:
         """Return whether this can rule out a plan. If it only measures, any method may take it."""

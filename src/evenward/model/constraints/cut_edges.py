@@ -30,6 +30,3 @@ class CutEdges(Constraint):
 
     def as_json(self) -> dict[str, object]:
         return {"max_cut_edges": self.cap}
-
-    def describe(self, problem: ProblemView) -> str:
-        return "" if self.cap is None else f"at most {self.cap:,} cut edges"

@@ -31,6 +31,3 @@ class Different(Constraint):
 
     def as_json(self) -> dict[str, object]:
         return {}
-
-    def describe(self, problem: ProblemView) -> str:
-        return ""

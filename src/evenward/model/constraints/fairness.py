@@ -8,7 +8,7 @@ from typing import Annotated, Any, Generic, Self, TypedDict
 from evenward.errors import InputError, keyword, shorten, some
 from evenward.model.attributes import Amounts
 from evenward.model.constraints.base import Constraint, Given, ProblemView, cap_in, column_sets_in, names_in
-from evenward.model.numbers import Number, percent, ratio, share
+from evenward.model.numbers import Number, ratio, share
 from evenward.model.options import Option, Several
 
 _SEATS, _SHARES = ("min_seats", "max_seats"), ("max_efficiency_gap", "max_mean_median")
@@ -81,12 +81,6 @@ class Fairness(Constraint):
     def seat_limits(self) -> str:
         ends = (("at least", self.min_seats), ("at most", self.max_seats))
         return ", ".join(f"{words} {seats:,}" for words, seats in ends if seats is not None)
-
-    def describe(self, problem: ProblemView) -> str:
-        firsts = some([votes.parties[0] for votes in self.elections])
-        parts = [f"seats for {firsts} {self.seat_limits}"] if self.seat_limits else []
-        caps = (("efficiency gap", self.max_efficiency_gap), ("mean-median", self.max_mean_median))
-        return ", ".join(parts + [f"{name} at most {percent(cap)}" for name, cap in caps if cap is not None])
 
 
 def _votes(problem: ProblemView, given: Any) -> Votes:

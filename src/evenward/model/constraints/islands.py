@@ -67,9 +67,6 @@ class Islands(Constraint):
     def as_json(self) -> dict[str, object]:
         return {"keep_islands": True}
 
-    def describe(self, problem: ProblemView) -> str:
-        return "islands kept"
-
 
 def _without_main_pieces(problem: ProblemView, labels: "Ints") -> "Ints":
     """Return the labels with −1 for each district's main piece: that of its site, or else the largest."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Generic, Self, TypedDict
 
-from evenward.errors import InputError, counted, shorten, some
+from evenward.errors import InputError, shorten, some
 from evenward.model.attributes import Categories
 from evenward.model.constraints.base import Constraint, Given, ProblemView
 from evenward.model.options import Option, Several
@@ -51,9 +51,6 @@ class Lock(Constraint):
     def as_json(self) -> dict[str, object]:
         names = self.locked.names
         return {"lock": names if any("," in name or '"' in name for name in names) else ",".join(names)}
-
-    def describe(self, problem: ProblemView) -> str:
-        return counted(len(self.locked.names), "locked district")
 
 
 def _names_in(given: object, known: list[str]) -> list[str]:

@@ -11,7 +11,7 @@ from evenward.model.attributes import Categories, UnitColumn
 from evenward.model.constraints.base import Constraint, Given, ProblemView
 from evenward.model.constraints.population import Population, labels_of, places_of
 from evenward.model.constraints.sites import Sites
-from evenward.model.numbers import Number, percent, ratio, share
+from evenward.model.numbers import Number, ratio, share
 from evenward.model.options import Option, Several
 from evenward.model.pairing import by_name, by_overlap
 
@@ -125,6 +125,3 @@ class Moved(Constraint):
 
     def as_json(self) -> dict[str, object]:
         return {"max_moved": None if self.cap is None else ratio(self.cap)}
-
-    def describe(self, problem: ProblemView) -> str:
-        return "" if self.cap is None else f"at most {percent(self.cap)} of the people moved"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Generic, Self, TypedDict
 
-from evenward.errors import InputError, counted, keyword, shorten, some
+from evenward.errors import InputError, counted, keyword, some
 from evenward.model.attributes import Categories
 from evenward.model.constraints.base import Constraint, Given, ProblemView, integer_in, names_in
 from evenward.model.numbers import whole
@@ -77,15 +77,6 @@ class Places(Constraint):
             joined = ":".join("" if limit is None else str(limit) for limit in limits)
             rules[cap] = joined if len(limits) > 1 and joined.strip(":") else limits[0]
         return rules
-
-    def describe(self, problem: ProblemView) -> str:
-        parts = []
-        for kind in self.kinds:
-            name, splits, pieces = shorten(kind.name), kind.max_splits, kind.max_extra_pieces
-            parts += [] if splits is None else [f"at most {counted(splits, 'split')} of {name}"]
-            of = f" of {name}" if len(self.kinds) > 1 else ""
-            parts += [] if pieces is None else [f"at most {counted(pieces, 'extra piece')}{of}"]
-        return ", ".join(parts)
 
 
 def _caps_in(given: Given, name: str, kinds: int) -> list[int | None]:

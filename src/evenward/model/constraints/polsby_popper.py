@@ -49,6 +49,3 @@ class PolsbyPopper(Constraint):
 
     def as_json(self) -> dict[str, object]:
         return {"min_polsby_popper": self.least}
-
-    def describe(self, problem: ProblemView) -> str:
-        return f"Polsby-Popper at least {self.least:g}"

@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import TYPE_CHECKING, Annotated, Generic, NamedTuple, Self, TypedDict
 
-from evenward.errors import InputError, keyword, shorten
+from evenward.errors import InputError, keyword
 from evenward.model.attributes import Amounts
 from evenward.model.constraints.base import Constraint, Given, ProblemView
 from evenward.model.constraints.sites import Sites
@@ -125,15 +125,6 @@ class Population(Constraint):
             window = {name: exactly(end, self.people.scale) for name, end in ends.items() if end is not None}
         loads = {name: ratio(load) for name, load in self.loads.items()}
         return {"population": self.people.name if self.own_column else None, **window, **loads}
-
-    def describe(self, problem: ProblemView) -> str:
-        name, plan = shorten(self.people.name), problem.get(WholePlan)
-        parts = [f"{name} within {percent(plan.tolerance)}"] if plan and plan.tolerance is not None else []
-        parts += [f"loads {load_limits(self.loads)}"] if self.loads else []
-        if self.ends and self.binds(problem):
-            most = "" if self.most is None else f" to {self.shown(self.most)}"
-            parts.append(f"{name} from {self.shown(self.least)}{most}")
-        return ", ".join(parts)
 
 
 def _loads_in(problem: ProblemView, given: Given) -> dict[str, Fraction]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Annotated, Any, Generic, Self, TypedDict
 
-from evenward.errors import InputError, counted, shorten
+from evenward.errors import InputError, shorten
 from evenward.model.attributes import Amounts
 from evenward.model.constraints.base import Constraint, Given, ProblemView, integer_in
 from evenward.model.numbers import percent, ratio, share, whole
@@ -63,12 +63,6 @@ class Protect(Constraint):
                 for protection in self.protections
             ]
         }
-
-    def describe(self, problem: ProblemView) -> str:
-        return ", ".join(
-            f"{protection.words} in {counted(protection.districts, 'district')}"
-            for protection in self.protections
-        )
 
 
 def _protection(problem: ProblemView, given: Any) -> Protection:

@@ -41,6 +41,3 @@ class Reference(Constraint):
 
     def as_json(self) -> dict[str, object]:
         return {}
-
-    def describe(self, problem: ProblemView) -> str:
-        return ""

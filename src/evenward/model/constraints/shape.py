@@ -28,7 +28,6 @@ class Shape(Constraint):
     """The rule on shape. A `radius` of 1 asks for stars, and None for any connected district."""
 
     title = "`shape=`"
-    separator = " "
     radius: int | None
 
     @classmethod
@@ -43,8 +42,3 @@ class Shape(Constraint):
 
     def as_json(self) -> dict[str, object]:
         return {"shape": "star"} if self.radius == 1 else {"shape": "connected", "radius": self.radius}
-
-    def describe(self, problem: ProblemView) -> str:
-        return {1: "stars", None: "connected districts"}.get(
-            self.radius, f"districts of radius {self.radius}"
-        )

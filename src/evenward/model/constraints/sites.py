@@ -101,6 +101,3 @@ class Sites(Constraint):
 
     def as_json(self) -> dict[str, object]:
         return {"sites": self.rows}
-
-    def describe(self, problem: ProblemView) -> str:
-        return counted(len(self.fixed.names), "site") + (" with sizes" if self.sizes else "")

@@ -15,7 +15,6 @@ class SizeKeywords(TypedDict, Generic[Several], total=False):
 @dataclass(frozen=True, eq=False)
 class Size(Constraint):
     title = "`max_units=`"
-    separator = " "
     max_units: int
 
     @classmethod
@@ -27,6 +26,3 @@ class Size(Constraint):
 
     def as_json(self) -> dict[str, object]:
         return {"max_units": self.max_units}
-
-    def describe(self, problem: ProblemView) -> str:
-        return f"of at most {self.max_units} units"

@@ -45,6 +45,3 @@ class Spread(Constraint):
 
     def as_json(self) -> dict[str, object]:
         return {"max_spread": decimal(self.most)}
-
-    def describe(self, problem: ProblemView) -> str:
-        return f"a spread of at most {float(self.most):,.10g}"

@@ -41,6 +41,3 @@ class Transfers(Constraint):
 
     def as_json(self) -> dict[str, object]:
         return {"min_transfer": decimal(self.least)}
-
-    def describe(self, problem: ProblemView) -> str:
-        return f"transfers of at least {float(self.least):,.10g}"

@@ -12,7 +12,7 @@ from evenward.model.constraints.base import Constraint, Given, ProblemView
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.population import Population
 from evenward.model.constraints.sites import Sites
-from evenward.model.numbers import Number, decimal, multiple, not_negative, percent, ratio
+from evenward.model.numbers import Number, decimal, multiple, not_negative, ratio
 from evenward.model.options import Option, Several
 from evenward.model.pairing import by_name
 
@@ -142,16 +142,6 @@ class Travel(Constraint):
             "max_mean_travel": None if self.most_mean is None else decimal(self.most_mean),
             "max_travel_increase": None if self.most_increase is None else ratio(self.most_increase),
         }
-
-    def describe(self, problem: ProblemView) -> str:
-        parts = [
-            f"{words} at most {float(cap):,.10g}"
-            for words, cap in (("travel", self.most), ("mean travel", self.most_mean))
-            if cap is not None
-        ]
-        if self.most_increase is not None:
-            parts.append(f"trips at most {percent(self.most_increase)} longer")
-        return ", ".join(parts)
 
 
 def other_destinations(names: Mapping[int, object], costs: "TravelCosts", sites: int) -> dict[int, int]:

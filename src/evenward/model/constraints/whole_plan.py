@@ -57,9 +57,6 @@ class WholePlan(Constraint):
             "tolerance": None if self.tolerance is None else ratio(self.tolerance),
         }
 
-    def describe(self, problem: ProblemView) -> str:
-        return f"a whole plan of {self.districts:,}"
-
 
 def _tolerance(asked: Number) -> Fraction:
     """Read a tolerance. It may be over 100%, as a district may have more than twice its ideal."""

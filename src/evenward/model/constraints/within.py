@@ -50,6 +50,3 @@ class Within(Constraint):
 
     def as_json(self) -> dict[str, object]:
         return {"within": self.stated}
-
-    def describe(self, problem: ProblemView) -> str:
-        return f"nested in {counted(len(self.outer.names), 'district')}"

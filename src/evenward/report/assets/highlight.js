@@ -1,43 +1,48 @@
-"use strict";
-const data = JSON.parse(document.getElementById("data").textContent);
-const byId = (id) => document.getElementById(id);
-
-function element(parent, tag, properties = {}) {
-  return parent.appendChild(Object.assign(document.createElement(tag), properties));
-}
-
-/** The district that is lit in the maps, the plot and the table, by its key. A pointed one hides a kept one. */
-const highlight = {
+/** The district that is lit in the maps, the plots and the table, by its key. A pointed one hides a kept one. */
+export const highlight = {
   pointed: -1,
   kept: -1,
   listeners: [],
-  get key() { return this.pointed >= 0 ? this.pointed : this.kept; },
-  point(key) { this.pointed = key; this.show(); },
-  keep(key) { this.kept = key === this.kept ? -1 : key; this.point(-1); },
+  get key() {
+    return this.pointed >= 0 ? this.pointed : this.kept;
+  },
+  point(key) {
+    if (key === this.pointed) return;
+    this.pointed = key;
+    this.show();
+  },
+  keep(key) {
+    this.kept = key;
+    this.pointed = -1;
+    this.show();
+  },
+  toggle(key) {
+    this.keep(key === this.kept ? -1 : key);
+  },
   show() {
-    document.querySelectorAll(".lit").forEach((node) => node.classList.remove("lit"));
-    document.querySelectorAll(`[data-key="${this.key}"]`).forEach((node) => node.classList.add("lit"));
-    this.listeners.forEach((listener) => listener());
+    for (const node of document.querySelectorAll(".lit")) node.classList.remove("lit");
+    for (const node of document.querySelectorAll(`[data-key="${this.key}"]`)) node.classList.add("lit");
+    for (const listener of this.listeners) listener();
   },
 };
-addEventListener("keydown", (event) => event.key === "Escape" && highlight.keep(-1));
+
+let lastPlace = "";
+
+/** Returns whether the pointer itself has moved. Browsers also send a move when the page scrolls under it. */
+export function hasMoved(event) {
+  const place = `${event.clientX} ${event.clientY}`;
+  const moved = place !== lastPlace;
+  lastPlace = place;
+  return moved;
+}
 
 /** Makes each child of `parent` that has a key light its district. */
-function linkChildren(parent) {
+export function linkChildren(parent) {
   const keyOf = (event) => Number(event.target.closest("[data-key]")?.dataset.key ?? -1);
-  parent.addEventListener("pointerover", (event) => highlight.point(keyOf(event)));
+  parent.addEventListener("pointermove", (event) => hasMoved(event) && highlight.point(keyOf(event)));
   parent.addEventListener("pointerleave", () => highlight.point(-1));
-  parent.addEventListener("click", (event) => highlight.keep(keyOf(event)));
+  // The second click of a double-click must not put the district out again.
+  parent.addEventListener("click", (event) => event.detail > 1 || highlight.toggle(keyOf(event)));
 }
 
-/** Shows lines of text beside the pointer; with none, hides them. */
-function showTip(lines, event) {
-  const tip = byId("tip");
-  tip.hidden = !lines;
-  if (!lines) return;
-  tip.textContent = lines.join("\n");
-  const { clientX: x, clientY: y } = event, width = tip.offsetWidth;
-  tip.style.left = Math.max(0, x + 16 + width < innerWidth ? x + 16 : x - 16 - width) + "px";
-  tip.style.top = Math.max(0, Math.min(y + 16, innerHeight - tip.offsetHeight)) + "px";
-}
-addEventListener("scroll", () => showTip(null));
+addEventListener("keydown", (event) => event.key === "Escape" && highlight.keep(-1));

@@ -1,65 +1,169 @@
-/** Shows the district table. Rows are added a batch at a time, as a plan can have very many. */
-function showTable(columns) {
-  const BATCH = 500, body = byId("districts").tBodies[0], more = byId("more");
-  const order = columns[0].values.map((_, district) => district);
-  const collator = new Intl.Collator("en", { numeric: true }), plan = data.map?.plans[0];
+import { addChoices } from "./controls.js";
+import { appendHeading, element } from "./dom.js";
+import { highlight, linkChildren } from "./highlight.js";
 
-  function markAsOnMap(cell, district) {
-    if (!cell.textContent.replace(/ \(new\)$/, "").endsWith(plan.names[district])) cell.prepend(`${plan.names[district]} · `);
-    cell.insertBefore(document.createElement("i"), cell.firstChild).style.background = plan.fills[district];
-  }
+/** Rows are added so many at a time, as a plan can have very many. */
+const BATCH = 500;
+const collator = new Intl.Collator("en", { numeric: true });
 
-  function extend() {
-    for (const district of order.slice(body.rows.length, body.rows.length + BATCH)) {
-      const row = body.insertRow();
-      Object.assign(row, { tabIndex: body.rows.length > 1 ? -1 : 0 }).dataset.key = district;
-      columns.forEach(({ texts }) => { row.insertCell().textContent = texts[district]; });
-      if (plan?.fills?.[district]) markAsOnMap(row.cells[0], district);
-    }
-    more.hidden = body.rows.length === order.length;
-    more.textContent = `Show more: ${body.rows.length} of ${order.length} are here`;
-    highlight.show();
-  }
+/** Returns text as a search compares it: in lower case, and without accents. */
+export const searchable = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().trim();
 
-  const headers = columns.map(({ title, values }) => {
-    const header = document.createElement("th"), button = header.appendChild(document.createElement("button"));
-    button.textContent = title;
-    button.onclick = () => {
-      const sign = header.getAttribute("aria-sort") === "ascending" ? -1 : 1;
-      headers.forEach((other) => other.removeAttribute("aria-sort"));
-      header.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-      const compare = (a, b) => (typeof a === "string" ? collator.compare(a, b) : (a ?? -1) - (b ?? -1));
-      order.sort((a, b) => sign * compare(values[a], values[b]));
-      body.replaceChildren();
-      extend();
+/**
+ * The table of districts. It sorts and filters. If its columns don't all fit, it shows a topic at a time.
+ *
+ * `open(district)` is called on a double-click or Enter.
+ */
+export class DistrictTable {
+  constructor(holder, open) {
+    this.topics = element(holder, "div", { id: "topics" });
+    this.scroller = element(holder, "div", { id: "scroller" });
+    this.table = element(this.scroller, "table", { id: "districts" });
+    this.head = this.table.createTHead().insertRow();
+    this.body = this.table.createTBody();
+    this.more = element(this.scroller, "button", { id: "more", onclick: () => this.extend(BATCH) });
+    Object.assign(this, { wanted: "", sorting: null, topic: null, revealed: -1 });
+
+    const districtOf = (event) => Number(event.target.closest("tr").dataset.key);
+    const opened = (event) => {
+      highlight.keep(districtOf(event));
+      open(districtOf(event));
     };
-    return header;
-  });
-
-  function zoomTo(event) {
-    const district = Number(event.target.closest("tr").dataset.key);
-    highlight.kept = district;
-    findDistrict(district);
+    linkChildren(this.body);
+    this.body.addEventListener("dblclick", opened);
+    this.body.addEventListener("focusin", (event) => highlight.point(districtOf(event)));
+    this.body.addEventListener("focusout", () => highlight.point(-1));
+    this.body.addEventListener("keydown", (event) => {
+      const row = event.target;
+      const next = { ArrowDown: row.nextElementSibling, ArrowUp: row.previousElementSibling }[event.key];
+      if (event.key === "Enter") opened(event);
+      if (!next) return;
+      event.preventDefault();
+      [row.tabIndex, next.tabIndex] = [-1, 0];
+      next.focus();
+    });
+    highlight.listeners.push(() => this.reveal(highlight.kept));
+    let width = 0;
+    new ResizeObserver(() => {
+      if (width !== holder.clientWidth && this.data) this.fitColumns();
+      width = holder.clientWidth;
+    }).observe(holder);
+    addEventListener("beforeprint", () => this.extend(Infinity));
   }
 
-  order.sort((a, b) => collator.compare(columns[0].values[a], columns[0].values[b]));
-  byId("districts").tHead.rows[0].append(...headers);
-  linkChildren(body);
-  // A small district of a partial plan could not be seen without the zoom.
-  body.addEventListener(data.map?.whole ? "dblclick" : "click", zoomTo);
-  body.addEventListener("focusin", (event) => highlight.point(Number(event.target.dataset.key)));
-  body.addEventListener("focusout", () => highlight.point(-1));
-  body.addEventListener("keydown", (event) => {
-    const row = event.target, next = { ArrowDown: row.nextElementSibling, ArrowUp: row.previousElementSibling }[event.key];
-    if (event.key === "Enter") zoomTo(event);
-    if (!next) return;
-    event.preventDefault();
-    [row.tabIndex, next.tabIndex] = [-1, 0];
-    next.focus();
-  });
-  more.onclick = extend;
-  extend();
-}
+  /** Shows a plan's table. `fills` are its districts' colours on the map. */
+  show(data, fills) {
+    Object.assign(this, { data, fills });
+    this.head.replaceChildren();
+    for (const { title, isText } of data.columns) {
+      const header = element(this.head, "th", { className: isText ? "text" : "" });
+      const button = element(header, "button");
+      appendHeading(button, title);
+      button.onclick = () => {
+        this.sorting = { title, sign: this.sorting?.title === title ? -this.sorting.sign : 1 };
+        this.arrange();
+      };
+    }
+    this.arrange();
+    this.fitColumns();
+  }
 
-showTable(data.columns);
-if (byId("loads")) linkChildren(byId("loads"));
+  /** Keeps the rows whose names hold this text, or all of them if none does. Returns those districts. */
+  filter(text) {
+    this.wanted = searchable(text);
+    return this.arrange();
+  }
+
+  arrange() {
+    const { columns, order, names } = this.data;
+    const found = order.filter((district) => searchable(names[district]).includes(this.wanted));
+    this.listed = found.length ? [...found] : [...order];
+    const sorted = columns.findIndex(({ title }) => title === this.sorting?.title);
+    [...this.head.cells].forEach((header, at) => {
+      header.ariaSort = at !== sorted ? null : this.sorting.sign > 0 ? "ascending" : "descending";
+    });
+    if (sorted >= 0) {
+      const { values, isText, texts } = columns[sorted];
+      const compare = (a, b) => (isText ? collator.compare(texts[a], texts[b]) : (values[a] ?? -1) - (values[b] ?? -1));
+      this.listed.sort((a, b) => this.sorting.sign * compare(a, b));
+    }
+    this.body.replaceChildren();
+    this.extend(BATCH);
+    return found;
+  }
+
+  extend(rows) {
+    const { columns, tags } = this.data;
+    for (const district of this.listed.slice(this.body.rows.length, this.body.rows.length + rows)) {
+      const row = element(this.body, "tr", { tabIndex: this.body.rows.length ? -1 : 0 });
+      row.dataset.key = district;
+      columns.forEach(({ texts, isText }, at) => {
+        const { classList } = element(row, "td", { textContent: texts[district] });
+        classList.toggle("text", isText);
+        classList.toggle("away", this.head.cells[at].classList.contains("away"));
+      });
+      const [name] = row.cells;
+      name.title = name.textContent;
+      if (tags[district]) name.prepend(`${tags[district]} · `);
+      if (this.fills?.[district]) name.insertBefore(document.createElement("i"), name.firstChild).style.background = this.fills[district];
+      row.classList.toggle("lit", district === highlight.key);
+      row.classList.toggle("faulty", this.data.faulty.includes(district));
+    }
+    this.more.hidden = this.body.rows.length === this.listed.length;
+    this.more.textContent = `Show more: ${this.body.rows.length} of ${this.listed.length} are here`;
+  }
+
+  /** Scrolls the table, and not the page, to the row of a district that has just been picked. */
+  reveal(district) {
+    if (district === this.revealed) return;
+    this.revealed = district;
+    if (this.wanted && this.data.order.includes(district) && !this.listed.includes(district)) this.filter("");
+    const place = this.listed.indexOf(district);
+    if (place < 0 || this.body.matches(":hover")) return;
+    if (place >= this.body.rows.length) this.extend(place + 1 - this.body.rows.length);
+    const { offsetTop, offsetHeight } = this.body.rows[place];
+    const { scrollTop, clientHeight } = this.scroller;
+    if (offsetTop < scrollTop + this.head.offsetHeight || offsetTop + offsetHeight > scrollTop + clientHeight) {
+      this.scroller.scrollTop = offsetTop - clientHeight / 2;
+    }
+  }
+
+  showColumns(shown) {
+    for (const { cells } of this.table.rows) {
+      [...cells].forEach((cell, at) => {
+        cell.classList.toggle("away", at > 0 && !shown.includes(at));
+      });
+    }
+  }
+
+  /** Shows all the columns if they fit, and otherwise offers them by topic, in sets that do. */
+  fitColumns() {
+    const { columns } = this.data;
+    this.topics.replaceChildren();
+    this.showColumns([...columns.keys()]);
+    this.table.style.width = "min-content";
+    const widths = [...this.head.cells].map((header) => Math.ceil(header.getBoundingClientRect().width));
+    this.table.style.width = "";
+    const room = this.scroller.clientWidth - 16; // A scroll bar may yet appear.
+    const widthOf = (set) => set.reduce((sum, at) => sum + widths[at], widths[0]);
+    const others = [...columns.keys()].slice(1);
+    if (widthOf(others) <= room) return;
+    const sets = new Map();
+    for (const topic of new Set(columns.map((column) => column.topic))) {
+      let [name, number] = [topic, 1];
+      for (const at of others.filter((column) => columns[column].topic === topic)) {
+        // On a phone, a topic scrolls sideways instead.
+        if (sets.has(name) && room > 420 && widthOf([...sets.get(name), at]) > room) name = `${topic} ${++number}`;
+        sets.set(name, [...(sets.get(name) ?? []), at]);
+      }
+    }
+    const choose = (topic) => {
+      this.topic = topic;
+      this.showColumns(sets.get(topic));
+    };
+    const names = [...sets.keys()];
+    const chosen = sets.has(this.topic) ? this.topic : names[0];
+    addChoices(this.topics, "Columns", names.map((name) => [name, name]), chosen, choose).hidden = names.length < 2;
+    choose(chosen);
+  }
+}

@@ -13,13 +13,17 @@ from evenward.model.shapes import Shapes
 _SLIVER = 1e-4
 
 
-def dissolve(polygons: Any, labels: Ints, count: int) -> Any:
-    """Return the shape of each label from 0 to count − 1."""
+def dissolve(polygons: Any, labels: Ints, count: int, *, exact: bool = False) -> Any:
+    """Return the shape of each label from 0 to count − 1.
+
+    Tiny holes are filled, as they are gaps between units. An `exact` shape keeps any that holds a unit.
+    """
+    units = shapely.STRtree(shapely.point_on_surface(polygons) if exact else [])
     order = np.flatnonzero((labels >= 0) & ~shapely.is_missing(polygons))
     order = order[np.argsort(labels[order], kind="stable")]
     ends, outlines = np.searchsorted(labels[order], np.arange(count + 1)), np.full(count, None, object)
     for label in range(count):
-        outlines[label] = _without_slivers(_union(polygons[order[ends[label] : ends[label + 1]]]))
+        outlines[label] = _without_slivers(_union(polygons[order[ends[label] : ends[label + 1]]]), units)
     return outlines
 
 
@@ -33,15 +37,17 @@ def _union(polygons: Any) -> Any:
     return shapely.union_all(polygons if shapely.is_valid(polygons).all() else shapely.make_valid(polygons))
 
 
-def _without_slivers(whole: Any) -> Any:
+def _without_slivers(whole: Any, units: Any) -> Any:
     if whole.geom_type == "Polygon" and not whole.interiors:
         return whole
     least, parts = whole.area * _SLIVER, shapely.get_parts(shapely.get_parts(whole))
+
+    def is_a_place(ring: Any) -> bool:
+        return bool((hole := shapely.Polygon(ring)).area > least or len(units.query(hole, "contains")))
+
     return shapely.MultiPolygon(
         [
-            shapely.Polygon(
-                part.exterior, [hole for hole in part.interiors if shapely.Polygon(hole).area > least]
-            )
+            shapely.Polygon(part.exterior, list(filter(is_a_place, part.interiors)))
             for part in parts
             if part.area > 0
         ]
@@ -81,7 +87,7 @@ def rings_of(polygons: Any, tolerance: float) -> Rings:
 
 def lines_of(geometries: Any) -> Rings:
     """Return each line as a shape whose one ring is open."""
-    lines = shapely.get_parts(geometries)
+    lines = shapely.get_parts(shapely.get_parts(geometries))
     lines = lines[shapely.length(lines) > 0]
     return Rings(
         np.arange(len(lines) + 1), offsets(shapely.get_num_coordinates(lines)), shapely.get_coordinates(lines)
@@ -92,16 +98,28 @@ class Canvas:
     """A region's `polygons` in a box whose longer side is 1, with the right aspect and north up."""
 
     def __init__(self, shapes: Shapes) -> None:
-        points = shapely.get_coordinates(shapes.polygons)
-        if shapes.degrees:
-            # Longitudes are taken around the map's middle, so that one across the date line stays whole.
-            middle = np.nanquantile(shapely.bounds(shapes.polygons)[:, :2], 0.5, axis=0, method="lower")
-            points[:, 0] = ((points[:, 0] - middle[0] + 180) % 360 - 180) * np.cos(np.radians(middle[1]))
+        corners = shapely.bounds(shapes.polygons)[:, :2]
+        self._middle = np.nanquantile(corners, 0.5, axis=0, method="lower") if shapes.degrees else None
+        points = self._flat(shapely.get_coordinates(shapes.polygons))
         extent = np.ptp(points, axis=0)
-        self.polygons = shapely.set_coordinates(
-            shapes.polygons.copy(), (points - points.min(axis=0)) / extent.max()
-        )
-        self.width, self.height = (extent / extent.max()).tolist()
+        self._corner, self._side = points.min(axis=0), extent.max()
+        self.width, self.height = (extent / self._side).tolist()
+        self.polygons = self.placed(shapes.polygons)
+
+    @property
+    def box(self) -> Floats:
+        return np.array([0, 0, self.width, self.height])
+
+    def placed(self, geometries: Any) -> Any:
+        """Return geometries that are in the region's coordinates in those of the canvas."""
+        return shapely.transform(geometries, lambda points: (self._flat(points) - self._corner) / self._side)
+
+    def _flat(self, points: Floats) -> Floats:
+        if self._middle is None:
+            return points
+        # Longitudes are taken around the map's middle, so that one across the date line stays whole.
+        east = ((points[:, 0] - self._middle[0] + 180) % 360 - 180) * np.cos(np.radians(self._middle[1]))
+        return np.column_stack([east, points[:, 1]])
 
 
 def has_shapes(shapes: Shapes | None) -> bool:

@@ -1,106 +1,173 @@
-"""A scene as the page's script takes it, and the legends of its views."""
+"""A scene as the page's script takes it."""
 
-from html import escape
 from math import isnan
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import to_hex
 
 from evenward.errors import shorten
 from evenward.model.arrays import Floats
-from evenward.model.constraints.moved import Moved
 from evenward.model.numbers import unscaled
-from evenward.report.colours import EMPTY, GROUPS, INK, LEAN, MUTED, PLACE, SPLIT, lean_colours, unit_colours
+from evenward.report.colours import EMPTY, INK, MOVED, PLACE, district_colours, unit_colours
+from evenward.report.districts import population_title
 from evenward.report.maps.colouring import DISTRICTS, FIRST_DARK
 from evenward.report.maps.geometry import Rings
 from evenward.report.maps.insets import inset_boxes
+from evenward.report.maps.labels import Lettering, half_size, is_short, placed_labels, texts_for
+from evenward.report.maps.page_legend import views
 from evenward.report.maps.scene import FINEST, DrawnPlan, Scene
 
 #: Coordinates are whole numbers on a grid this fine.
 _GRID = 1 / FINEST
-_MOVED = "#e58a86"
 #: Insets are chosen for a laptop: a map of about so many points, and insets of so many, at most so many.
-_MAP_POINTS, _INSET_POINTS, _MOST_INSETS = (600, 400), 140, 4
+_MAP_POINTS, _INSET_POINTS, _MOST_INSETS = (500, 330), 100, 4
+#: In pixels: an inset's side, and that of its box on the map once the map has the labels itself.
+_INSET_PIXELS, _OPENED_INSET = 134, 90
+#: Labels are laid out for maps of so many pixels across, each about half as large again as the last.
+_SCALES = [240 * 1.45**step for step in range(17)]
+#: Leader lines would hide a map with more labels than this, or a small map with more than that.
+_MOST_LEADERS, _MOST_ON_A_SMALL_MAP, _SMALL_MAP = 60, 12, 450
 
 
 def map_data(scene: Scene) -> dict[str, Any]:
-    region, canvas = scene.checked.region, scene.canvas
+    """Return the shapes, and all that is said of each unit. Hidden counts are not in it in any form."""
+    insets = _insets(scene)
+    return region_data(scene) | {
+        "plans": [plan_data(scene, at, insets) for at in range(len(scene.plans))],
+        "views": views(scene),
+        "moved": scene.comparison.moved.astype(int).tolist() if scene.comparison else None,
+        "insets": _on_grid(scene, insets[:, [0, 3, 2, 1]].reshape(-1, 2)).reshape(-1, 4).tolist(),
+    }
 
-    def on_grid(points: Floats) -> Any:
-        """Return the points on the page's grid, whose y runs down as a screen's does."""
-        return np.rint(np.nan_to_num([0, canvas.height] + points * [1, -1], nan=-1) * _GRID).astype(np.int64)
 
-    def encoded(rings: Rings) -> dict[str, list[int]]:
-        """Encode the rings as steps from point to point, which are short numbers."""
-        steps = np.diff(on_grid(rings.points), axis=0, prepend=[[0, 0]]).ravel().tolist()
-        return {
-            "rings": np.diff(rings.shapes).tolist(),
-            "points": np.diff(rings.starts).tolist(),
-            "steps": steps,
-        }
-
-    def plan_data(plan: DrawnPlan) -> dict[str, Any]:
-        common = {
-            "title": plan.title,
-            "heading": plan.heading,
-            "outlines": encoded(plan.rings),
-            "districtOf": plan.checked.plan.labels.tolist(),
-            "keys": plan.keys.tolist(),
-            "names": [
-                f"{label} ({alias})".strip() if alias else label
-                for label, alias in zip(plan.labels, plan.aliases, strict=True)
-            ],
-            "unbalanced": plan.unbalanced.astype(int).tolist(),
-            "unitColours": _packed(unit_colours(plan.checked)) if region.groups else None,
-            "shareColours": _packed(lean_colours(plan.checked.findings.counts)) if region.groups else None,
-            "splitting": encoded(scene.splitting_lines[scene.plans.index(plan)]),
-        }
-        if not scene.whole:
-            return common
-        circles = np.column_stack(
-            [
-                on_grid(plan.circles[:, :2]),
-                np.nan_to_num(plan.circles[:, 2]) * _GRID // 1,
-                plan.parts.districts,
-            ]
-        )
-        return common | {
-            "fills": [DISTRICTS[at] for at in scene.colours[plan.keys]],
-            "circles": circles.tolist(),
-            **(_zone_data(scene, scene.plans.index(plan)) if scene.zonings else {}),
-        }
-
-    insets = np.zeros((0, 4))
-    if scene.whole and not (scene.zonings and scene.zonings[0].has_many):
-        scale = min(_MAP_POINTS[0] / canvas.width, _MAP_POINTS[1] / canvas.height)
-        insets = inset_boxes(
-            np.vstack([plan.circles for plan in scene.plans]), scale, _INSET_POINTS, _MOST_INSETS
-        )[0]
+def region_data(scene: Scene) -> dict[str, Any]:
+    """Return what all plans of the problem share."""
+    zoning = scene.zonings[0] if scene.zonings else None
     return {
         "whole": scene.whole,
         "hasBalance": scene.checked.problem.has_balance,
-        "box": [0, 0, canvas.width * _GRID, canvas.height * _GRID],
-        "units": encoded(scene.units),
-        "ids": [str(unit) for unit in region.ids],
-        "groups": region.groups,
-        "counts": [
-            [round(region.number(count), 2) for count in column] for column in region.counts.T.tolist()
+        "box": (scene.canvas.box * _GRID).tolist(),
+        "units": _encoded(scene, scene.units),
+        "ids": [str(unit) for unit in scene.checked.region.ids],
+        "counts": [] if scene.presentation.hide_units else _counts(scene),
+        "tripsBefore": _lengths(zoning.trips_before)
+        if zoning and zoning.has_trips and zoning.has_start
+        else [],
+        "travelUnit": scene.words.travel_unit,
+        "inNone": f"In no {scene.words.district}",
+        "places": _encoded(scene, scene.place_rings),
+        "sites": _on_grid(scene, scene.sites.points).tolist(),
+        "fixed": _encoded(scene, scene.sites.areas),
+        "overlays": [
+            {
+                "ink": one.ink,
+                "lines": _encoded(scene, one.lines),
+                "points": _on_grid(scene, one.points).tolist(),
+            }
+            for one in scene.overlays
         ],
-        "plans": list(map(plan_data, scene.plans)),
-        "moved": scene.comparison.moved.astype(int).tolist() if scene.comparison else None,
-        "zones": _unit_data(scene) if scene.zonings else None,
-        "places": encoded(scene.place_rings),
-        "sites": on_grid(scene.sites.points).tolist(),
-        "fixed": encoded(scene.sites.areas),
-        "insets": on_grid(insets[:, [0, 3, 2, 1]].reshape(-1, 2)).reshape(-1, 4).tolist(),
         "ink": INK,
         "darkFills": DISTRICTS[FIRST_DARK:],
         "placeInk": PLACE,
-        "splitInk": SPLIT,
-        "movedFill": _MOVED,
+        "movedFill": MOVED,
         "empty": EMPTY,
     }
+
+
+def plan_data(scene: Scene, at: int, insets: Floats) -> dict[str, Any]:
+    plan, presentation, has_groups = scene.plans[at], scene.presentation, bool(scene.checked.region.groups)
+    by_unit = has_groups and not presentation.hide_units
+    common = {
+        "heading": plan.heading,
+        "outlines": _encoded(scene, plan.rings),
+        "districtOf": plan.checked.plan.labels.tolist(),
+        "keys": plan.keys.tolist(),
+        "unbalanced": plan.unbalanced.astype(int).tolist(),
+        "unitColours": _packed(unit_colours(plan.checked, presentation)) if by_unit else None,
+        "shareColours": _packed(district_colours(plan.checked, presentation)) if has_groups else None,
+        "splitting": _encoded(scene, scene.splitting_lines[at]),
+    }
+    if not scene.whole:
+        return common
+    return common | {
+        "fills": [DISTRICTS[colour] for colour in scene.colours[plan.keys]],
+        "labelSteps": _label_steps(scene, plan, insets),
+        "insetLabels": [
+            _labels(
+                scene, plan, box, Lettering(_INSET_PIXELS / (box[2] - box[0]), 10, numbers=False), insets[:0]
+            )
+            for box in insets
+        ],
+        **(_zone_data(scene, at) if scene.zonings else {}),
+    }
+
+
+def _on_grid(scene: Scene, points: Floats) -> Any:
+    """Return the points on the page's grid, whose y runs down as a screen's does."""
+    flipped = [0, scene.canvas.height] + points * [1, -1]
+    return np.rint(np.nan_to_num(flipped, nan=-1) * _GRID).astype(np.int64)
+
+
+def _encoded(scene: Scene, rings: Rings) -> dict[str, list[int]]:
+    """Encode the rings as steps from point to point, which are short numbers."""
+    steps = np.diff(_on_grid(scene, rings.points), axis=0, prepend=[[0, 0]]).ravel().tolist()
+    return {"rings": np.diff(rings.shapes).tolist(), "points": np.diff(rings.starts).tolist(), "steps": steps}
+
+
+def _insets(scene: Scene) -> Floats:
+    """Choose the insets of a single map. Several maps leave them no room, and sites' names don't fit them."""
+    if not scene.whole or len(scene.plans) > 1 or any(scene.plans[0].site_names):
+        return np.zeros((0, 4))
+    scale = min(_MAP_POINTS[0] / scene.canvas.width, _MAP_POINTS[1] / scene.canvas.height)
+    return inset_boxes(scene.plans[0].circles, scale, _INSET_POINTS, _MOST_INSETS)[0]
+
+
+def _label_steps(scene: Scene, plan: DrawnPlan, insets: Floats) -> list[dict[str, Any]]:
+    """Lay out the labels for ever closer views, until each district has its own inside it."""
+    steps, count, drawn = [], len(plan.circles), set(plan.parts.districts.tolist())
+    short = all(is_short(texts_for(plan, district, numbers=False)[0]) for district in drawn)
+    for scale in _SCALES[:: 1 if count <= 300 else 2]:
+        leaders = count <= (_MOST_LEADERS if scale >= _SMALL_MAP else _MOST_ON_A_SMALL_MAP)
+        size = 14 if short and count <= 20 and scale >= _SMALL_MAP else 11
+        closed = insets[(insets[:, 2] - insets[:, 0]) * scale < _OPENED_INSET]
+        lettering = Lettering(scale, size, leaders=leaders, numbers=False)
+        steps.append(_labels(scene, plan, scene.canvas.box, lettering, closed))
+        if scale >= _SMALL_MAP and drawn <= {label[0] for label in steps[-1]["labels"] if len(label) == 6}:
+            break
+    return steps
+
+
+def _labels(
+    scene: Scene, plan: DrawnPlan, box: Floats, lettering: Lettering, insets: Floats
+) -> dict[str, Any]:
+    """Return each label's district, text, half its width and height in pixels, its place, and any anchor."""
+    labels = [
+        [
+            label.district,
+            label.text,
+            *np.round(half_size(label.text, lettering.size), 1).tolist(),
+            *_on_grid(scene, np.array([(label.x, label.y), *filter(None, [label.anchor])])).ravel().tolist(),
+        ]
+        for label in placed_labels(plan, box, lettering, scene.sites.points, insets)
+    ]
+    return {"scale": lettering.scale / _GRID, "size": lettering.size, "labels": labels}
+
+
+def _counts(scene: Scene) -> list[dict[str, Any]]:
+    """Return the columns that a tip gives of each unit."""
+    region, population = scene.checked.region, scene.checked.problem.population
+    columns = [
+        (scene.words.column(group), counts, region.scale)
+        for group, counts in zip(region.groups, region.counts.T, strict=True)
+    ]
+    if population and population.own_column:
+        columns.insert(
+            0, (population_title(scene.checked), population.people.values, population.people.scale)
+        )
+    return [
+        {"title": title, "values": [round(unscaled(count, scale), 2) for count in counts.tolist()]}
+        for title, counts, scale in columns
+    ]
 
 
 def _zone_data(scene: Scene, plan: int) -> dict[str, Any]:
@@ -116,84 +183,16 @@ def _zone_data(scene: Scene, plan: int) -> dict[str, Any]:
     }
     origins = {}
     if zoning.has_start:
-        start = zoning.problem.the(Moved).start
+        start = zoning.start.plan
         origins = {
-            unit: shorten(start.names[start.values[unit]]) for unit in np.flatnonzero(zoning.moved).tolist()
+            unit: shorten(start.names[start.labels[unit]]) for unit in np.flatnonzero(zoning.moved).tolist()
         }
     return {"layers": layers, "origins": origins, "trips": _lengths(zoning.trips) if zoning.has_trips else []}
-
-
-def _unit_data(scene: Scene) -> dict[str, Any]:
-    """Return what a tip says of a unit in any plan of zones."""
-    zoning, people = scene.zonings[0], scene.checked.problem.people
-    return {
-        "noun": zoning.nouns.people.capitalize(),
-        "people": [round(unscaled(count, people.scale), 2) for count in people.values.tolist()],
-        "tripsBefore": _lengths(zoning.trips_before) if zoning.has_trips and zoning.has_start else [],
-        "unit": zoning.travel_unit if zoning.has_trips else "",
-    }
 
 
 def _lengths(trips: Floats) -> list[float | None]:
     return [None if isnan(trip) else round(trip, 2) for trip in trips.tolist()]
 
 
-def layer_choices(scene: Scene) -> str:
-    """Return a button for each of the scene's layers, as HTML."""
-    return "".join(
-        f'<label><input type="radio" name="view" value="{layer.key}">{escape(layer.button)}</label>'
-        for layer in scene.layers
-    )
-
-
 def _packed(colours: Floats) -> list[int]:
     return list((np.rint(colours * 255).astype(np.int64) @ [1 << 16, 1 << 8, 1]).tolist())
-
-
-def legends(scene: Scene) -> str:
-    """Return the legend's entries as HTML. Each names the views that show it."""
-
-    def entry(views: str, look: str, text: str, background: str = "") -> str:
-        style = f' style="background:{background}"' if background else ""
-        return f'<span data-views="{views}"><i class="{look}"{style}></i>{escape(text)}</span>'
-
-    groups, every, shares = (
-        list(map(shorten, scene.checked.region.groups)),
-        " ".join(["district share unit moved", *(layer.key for layer in scene.layers)]),
-        "share unit",
-    )
-    if len(groups) == 2:
-        ramp = f"linear-gradient(to right,{','.join(to_hex(LEAN(step / 8)) for step in range(9))})"
-        bar = f'<i class="ramp" style="background:{ramp}"></i>'
-        entries = [f'<span data-views="{shares}">All {escape(groups[1])}{bar}All {escape(groups[0])}</span>']
-    else:
-        entries = [
-            entry(shares, "", f"Mostly {group}", GROUPS[at % len(GROUPS)]) for at, group in enumerate(groups)
-        ]
-    entries += [entry("moved", "", "Changes district", _MOVED), entry("moved", "", "Stays", EMPTY)]
-    entries += [f'<b data-views="{layer.key}">{escape(layer.title)}</b>' for layer in scene.layers]
-    entries += [
-        entry(layer.key, "outlined", label, colour)
-        for layer in scene.layers
-        for colour, label in layer.legend()
-    ]
-    if not scene.whole:
-        return "".join(
-            [*entries, entry(every, "outlined", "District"), entry("unit", "", "Not covered", MUTED)]
-        )
-    if scene.checked.problem.has_balance:
-        entries += [
-            entry(every, "dark", "Dark label: balanced"),
-            entry("district", "hatched", "Hatched: not balanced"),
-        ]
-    if scene.places:
-        name = scene.place_word
-        entries += [
-            entry(every, "place", f"Edge of a {name}"),
-            entry(every, "split", f"Border that splits a {name}"),
-        ]
-    entries += [entry(every, "site", scene.site_word)] * bool(len(scene.sites.points))
-    entries += [entry("district", "fixed", "Fixed units")] * bool(len(scene.sites.areas.points))
-    if scene.has_aliases:
-        entries.append(f'<span data-views="{every}">Another plan&rsquo;s own names are in brackets</span>')
-    return "".join(entries)

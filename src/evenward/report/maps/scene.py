@@ -13,10 +13,12 @@ from evenward.model.attributes import Categories
 from evenward.model.constraints.places import Places
 from evenward.model.constraints.sites import Sites
 from evenward.report.checked_plan import CheckedPlan
+from evenward.report.colours import OVERLAYS
 from evenward.report.lineup import Lineup
 from evenward.report.maps.colouring import colours_for
 from evenward.report.maps.geometry import Canvas, Rings, dissolve, lines_of, rings_of, widest_circles
-from evenward.report.words import tags
+from evenward.report.presentation import Presentation
+from evenward.report.words import brief_names, tags
 from evenward.report.zones.layers import Layer, layers_of
 from evenward.report.zones.zoning import Zoning, zoning_of
 
@@ -28,6 +30,19 @@ _EDGE = 3e-4
 _LABELLED_PART = 0.15
 #: So many fixed units side by side are a site, and get a dot. More are an area.
 _UNITS_A_SITE = 8
+
+
+#: Overlays are cut off so far outside the map, as a part of it.
+_AROUND = 0.01
+
+
+class DrawnOverlay(NamedTuple):
+    """An overlay's lines, which include its polygons' edges, and its points."""
+
+    name: str
+    ink: str
+    lines: Rings
+    points: Floats
 
 
 class Parts(NamedTuple):
@@ -50,7 +65,8 @@ class DrawnPlan:
 
     Districts of two plans that answer to each other have the same one of the `keys`, and of the `labels`.
 
-    An `alias` is a compared district's own name, where that is another.
+    An `alias` is a compared district's own name, where that is another. Where a label is a number that
+    stands for a site, `site_names` has that site's name; otherwise it has an empty text.
     """
 
     checked: CheckedPlan
@@ -58,13 +74,15 @@ class DrawnPlan:
     keys: Ints
     labels: list[str]
     aliases: list[str]
+    site_names: list[str]
     outlines: Any
 
     @property
     def heading(self) -> str:
         if not self.checked.problem.has_balance:
             return self.title
-        return f"{self.title}: {int(self.checked.findings.balanced.sum()):,} of {len(self.keys):,} balanced"
+        balanced, words = int(self.checked.findings.balanced.sum()), self.checked.problem.words
+        return f"{self.title}: {balanced:,} of {len(self.keys):,} {words.balanced}"
 
     @property
     def unbalanced(self) -> Bools:
@@ -96,8 +114,8 @@ class Scene:
     Only a `whole` plan has colours, labels, places and sites.
     """
 
-    def __init__(self, lineup: Lineup) -> None:
-        checked = lineup.first
+    def __init__(self, lineup: Lineup, presentation: Presentation) -> None:
+        checked, self.presentation, self.words = lineup.first, presentation, lineup.first.problem.words
         assert checked.region.shapes
         self.checked, self.comparison, self.whole = checked, lineup.compared, checked.is_whole
         self.canvas, names = Canvas(checked.region.shapes), tags(checked.plan.names)
@@ -117,7 +135,13 @@ class Scene:
         self, checked: CheckedPlan, title: str, keys: Ints, labels: list[str], aliases: list[str]
     ) -> DrawnPlan:
         outlines = dissolve(self.canvas.polygons, checked.plan.labels, len(keys))
-        return DrawnPlan(checked, title, keys, labels, aliases, outlines)
+        names = self.checked.plan.names
+        brief = brief_names(names) if self.checked.problem.get(Sites) else []
+        site_names = [
+            brief[key] if key < len(brief) and not shorten(names[key]).endswith(label) else ""
+            for key, label in zip(keys.tolist(), labels, strict=True)
+        ]
+        return DrawnPlan(checked, title, keys, labels, aliases, site_names, outlines)
 
     @property
     def has_aliases(self) -> bool:
@@ -130,11 +154,19 @@ class Scene:
 
     @cached_property
     def layers(self) -> list[Layer]:
-        return layers_of(self.zonings) if self.zonings else []
+        return layers_of(self.zonings, hide_units=self.presentation.hide_units) if self.zonings else []
 
-    @property
-    def site_word(self) -> str:
-        return self.zonings[0].nouns.site.capitalize() if self.zonings else "Site"
+    @cached_property
+    def overlays(self) -> list[DrawnOverlay]:
+        drawn, frame = [], shapely.box(*(self.canvas.box + _AROUND * np.array([-1, -1, 1, 1])))
+        for at, overlay in enumerate(self.presentation.overlays):
+            parts = shapely.get_parts(shapely.get_parts(self.canvas.placed(overlay.shapes)))
+            kinds = shapely.get_dimensions(parts)
+            lines = np.concatenate([parts[kinds == 1], shapely.boundary(parts[kinds == 2])])
+            lines = shapely.simplify(shapely.intersection(lines, frame), 4 * FINEST, preserve_topology=False)
+            points = shapely.get_coordinates(shapely.intersection(parts[kinds == 0], frame))
+            drawn.append(DrawnOverlay(overlay.name, OVERLAYS[at % len(OVERLAYS)], lines_of(lines), points))
+        return drawn
 
     @cached_property
     def units(self) -> Rings:
@@ -165,16 +197,8 @@ class Scene:
 
     @property
     def place_word(self) -> str:
-        """The word for a place in a legend. Five digits from the front of a code are a county's."""
         assert self.places
-        census = self.places.name.endswith(":5") and all(name.isdigit() for name in self.places.names)
-        return (
-            "county"
-            if census
-            else shorten(self.places.name)
-            if self.places.name.isalpha()
-            else f"place ({shorten(self.places.name)})"
-        )
+        return self.words.places[self.places.name]
 
     @cached_property
     def _place_outlines(self) -> Any:
@@ -199,8 +223,10 @@ class Scene:
             place, district = pieces[np.bincount(pieces[:, 0])[pieces[:, 0]] > 1].T
             split, at = np.unique(place, return_inverse=True)
             insides = shapely.buffer(self._place_outlines[split], -_EDGE, quad_segs=1)[at]
-            borders = shapely.simplify(shapely.boundary(plan.outlines), 2 * FINEST, preserve_topology=False)
-            found.append(lines_of(shapely.intersection(borders[district], insides)))
+            # Each stretch is a border of two districts. Its dashes show only if it is drawn once.
+            stretches = shapely.intersection(shapely.boundary(plan.outlines)[district], insides)
+            merged = shapely.line_merge(shapely.union_all(stretches))
+            found.append(lines_of(shapely.simplify(merged, 2 * FINEST, preserve_topology=False)))
         return found
 
     @cached_property

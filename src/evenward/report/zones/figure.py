@@ -11,11 +11,11 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
 from evenward.errors import counted, shorten
-from evenward.report.colours import INK, SPLIT
+from evenward.report.colours import ALARM, INK
 from evenward.report.maps import panel
 from evenward.report.maps.scene import Scene
 from evenward.report.shares import BAND
-from evenward.report.sheet import Sheet
+from evenward.report.sheet import Sheet, inches_of
 from evenward.report.words import amount
 from evenward.report.zones.layers import Layer, layers_of
 from evenward.report.zones.loads import LoadChart, LoadLine, load_chart
@@ -24,7 +24,7 @@ from evenward.report.zones.zoning import Zoning
 #: In inches: the gap between panels, the tallest of them, a line of a list, and the narrowest chart.
 _GAP, _TALLEST, _LINE, _NARROWEST = 0.25, 4.6, 0.16, 3.3
 #: A chart of so few sites has one column, and one of more than so many has no names.
-_ONE_COLUMN, MOST_NAMED = 12, 300
+_ONE_COLUMN, MOST_NAMED, _ROWS_A_PAGE = 12, 300, 72
 _MOST_PANELS, _LONGEST_NAME, _SHORT_LIST = 3, 24, 5
 _GREY, _FORECAST = "#666666", "#0072B2"
 
@@ -40,7 +40,7 @@ def transfer_list(
         lines.append(
             (amount(sum(row["people"] for row in rest)), f"in {counted(len(rest), 'smaller transfer')}")
         )
-    sheet.text(f"{zoning.nouns.people.capitalize()} who move, from → to", left, 10, weight="bold")
+    sheet.text(f"{zoning.words.people.capitalize()} who move, from → to", left, 10, weight="bold")
     top, rows = sheet.top + 0.24, max(min(len(lines), _SHORT_LIST), -(-len(lines) // columns))
     indent = 0.07 * max(len(people) for people, _ in lines)
     for at, (people, route) in enumerate(lines):
@@ -53,14 +53,20 @@ def transfer_list(
 
 def layer_panels(sheet: Sheet, scene: Scene, zoning: Zoning) -> None:
     """Draw a row of small maps, each with its legend. The chart has the loads at the start."""
-    layers = [layer for layer in layers_of([zoning]) if layer.key != "load_before"][:_MOST_PANELS]
+    layers = layers_of([zoning], hide_units=scene.presentation.hide_units)
+    layers = [layer for layer in layers if layer.key != "load_before"][
+        : _MOST_PANELS - bool(sheet.height and zoning.has_many)
+    ]
     room = (sheet.inner - _GAP * (len(layers) - 1)) / len(layers)
     inches = min(room / scene.canvas.width, _TALLEST / scene.canvas.height)
     width, height = scene.canvas.width * inches, scene.canvas.height * inches
+    sheet.need(height + 0.5 + 0.2 * max(len(layer.legend()) for layer in layers))
     top = bottom = sheet.top + 0.12
     for at, layer in enumerate(layers):
         sheet.top, left = top, at * (room + _GAP)
-        sheet.text(layer.title, left, 10, weight="bold")
+        sheet.text(
+            layer.title, left, 10 if inches_of(layer.title, 10, bold=True) < room else 8, weight="bold"
+        )
         sheet.top += 0.22
         sheet.axes(left + (room - width) / 2, width, height, partial(_panel, scene, layer, 72 * inches))
         sheet.top += height + 0.08
@@ -80,11 +86,15 @@ def loads(sheet: Sheet, zoning: Zoning) -> None:
     """Chart each site's load. With their names and tags, the lines are the map's key too."""
     chart = load_chart(zoning)
     lines, count = chart.lines, len(chart.lines)
-    sheet.top += 0.12
-    sheet.paragraph(f"Each {zoning.nouns.site}'s load", 10, weight="bold")
+    columns = min(int(sheet.inner / _NARROWEST), -(-count // _ONE_COLUMN))
+    rows = min(-(-count // columns), _ROWS_A_PAGE if sheet.height else count)
+    step, size = (0.2, 8.5) if rows <= _ONE_COLUMN else (0.135, 7.5) if not sheet.height else (0.12, 7)
+    sheet.heading(
+        f"How full each {zoning.words.site} is", followed_by=0.6 + (3 if count > MOST_NAMED else rows * step)
+    )
     dot = partial(Line2D, [], [], marker="o", ms=5, ls="")
     handles: list[Any] = [dot(color=INK, label="This plan")]
-    handles += [dot(color=SPLIT, marker="s", label=chart.marked_label)] * any(line.marked for line in lines)
+    handles += [dot(color=ALARM, marker="s", label=chart.marked_label)] * any(line.marked for line in lines)
     handles += [dot(mfc="white", mec=_GREY, label="Before")] * any(line.before is not None for line in lines)
     forecast = dot(color=_FORECAST, marker="|", ms=7, mew=1.5, label=chart.forecast_label)
     handles += [forecast] * any(line.forecasts for line in lines)
@@ -96,19 +106,20 @@ def loads(sheet: Sheet, zoning: Zoning) -> None:
         sheet.axes(0.2, sheet.inner - 0.4, 3, partial(_dots, chart, ranked, count, 2))
         sheet.top += 3.3
         return
-    columns = min(int(sheet.inner / _NARROWEST), -(-count // _ONE_COLUMN))
-    rows, room = -(-count // columns), (sheet.inner + _GAP) / columns
-    step, size = (0.2, 8.5) if rows <= _ONE_COLUMN else (0.135, 7.5)
+    room = (sheet.inner + _GAP) / columns
     tag_room = 0.085 * max(len(line.tag) for line in lines)
-    name_room = tag_room + 0.15 + 0.0079 * size * max(len(_line_name(line)) for line in lines)
+    name_room = tag_room + 0.15 + max(inches_of(_line_name(line), size) for line in lines)
     top = sheet.top
-    for column in range(columns):
-        sheet.top, left, shown = top, column * room, lines[column * rows : (column + 1) * rows]
+    for column in range(-(-count // rows)):
+        if column and not column % columns:
+            sheet.need(float("inf"))
+            top = sheet.top + 0.2
+        sheet.top, left, shown = top, column % columns * room, lines[column * rows : (column + 1) * rows]
         width = room - _GAP - name_room - 0.55
         sheet.axes(left + name_room, width, rows * step, partial(_dots, chart, shown, rows, 0.55 * size))
         for at, line in enumerate(shown):
             sheet.top = top + (at + 0.5) * step
-            write = partial(sheet.text, size=size, va="center_baseline", color=SPLIT if line.marked else INK)
+            write = partial(sheet.text, size=size, va="center_baseline", color=ALARM if line.marked else INK)
             write(line.tag, left + tag_room, ha="right", weight="bold")
             write(_line_name(line), left + tag_room + 0.07)
             write("" if line.load is None else zoning.load(line.load), left + room - _GAP, ha="right")
@@ -133,7 +144,7 @@ def _dots(chart: LoadChart, lines: Sequence[LoadLine], rows: int, size: float, a
     )
     axes.plot(shown(forecasts[:, 0].tolist()), forecasts[:, 1], "|", ms=1.7 * size, mew=1.3, color=_FORECAST)
     axes.plot(after[~marked], heights[~marked], "o", ms=size, mew=0, color=INK)
-    axes.plot(after[marked], heights[marked], "s", ms=size, mew=0, color=SPLIT)
+    axes.plot(after[marked], heights[marked], "s", ms=size, mew=0, color=ALARM)
     inches = axes.bbox.width / axes.figure.dpi
     axes.set(xticks=chart.ticks(int(inches / 0.3 + 0.5)), yticks=[], xlim=chart.span, ylim=(rows - 0.5, -0.5))
     axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from evenward.errors import shorten
 from evenward.model.constraints.population import Population
-from evenward.report.words import tags
+from evenward.report.words import natural_order, tags
 from evenward.report.zones.tables import name_of
 from evenward.report.zones.zoning import Zoning
 
@@ -62,13 +62,13 @@ def load_chart(zoning: Zoning) -> LoadChart:
                 load is not None and not floor <= load <= ceiling,
             )
         )
-    lines.sort(key=lambda line: (line.district >= len(short), line.tag.zfill(4)))
+    lines = [lines[at] for at in natural_order([line.name for line in lines])]
     loads = [load for line in lines for load in (line.load, line.before, *line.forecasts) if load is not None]
     loads += [1.0, *(end for end in (least, most) if end)]
     low, high = min(loads), min(max(loads), _FURTHEST)
     margin = max(0.02, 0.05 * (high - low))
     span = (low - margin, high + margin)
-    forecasts = list(map(shorten, zoning.rows[0].get("also_load", ())))
+    forecasts = list(map(zoning.words.column, zoning.rows[0].get("also_load", ())))
     return LoadChart(
         lines,
         span,

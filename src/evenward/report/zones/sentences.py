@@ -9,6 +9,7 @@ from evenward.errors import counted, shorten, some
 from evenward.model.constraints.population import Population
 from evenward.model.numbers import percent, unscaled
 from evenward.model.objectives import OBJECTIVES, Count, LeastDissimilarity, LeastMoved, LeastTravel, Weight
+from evenward.report import whole_plan
 from evenward.report.words import amount, part_of
 from evenward.report.zones.zoning import Zoning
 
@@ -25,7 +26,7 @@ def headline(zoning: Zoning, facts: Facts) -> str:
 def other_answers(zoning: Zoning, facts: Facts) -> list[str]:
     """Return a sentence for each measure that the headline leaves out, and for sites that open or close."""
     answers = _answers(zoning, facts)[bool(facts["objectives"] or zoning.has_moves) :]
-    sentences = [*_capacity_before(zoning), *answers]
+    sentences = [*_fullest(zoning), *_capacity_before(zoning), *answers]
     for change, verb in (("new", "open"), ("closed", "close")):
         if names := [row["district"] for row in zoning.rows if row["change"] == change]:
             sentences.append(f"{some(names)} {verb}{'s' * (len(names) == 1)}.")
@@ -39,10 +40,11 @@ def capacity_note(zoning: Zoning) -> str:
     excesses = {column: _excesses(zoning, column) for column in [None, *_forecasts(zoning)]}
     for column, excess in excesses.items():
         if excess:
-            over = "is over its" if len(excess) == 1 else "are over their"
-            where = f" in {shorten(column)}" if column else ""
+            verb = "is" if len(excess) == 1 else "are"
+            where = f" in {zoning.words.column(column)}" if column else ""
             return (
-                f"{counted(len(excess), zoning.nouns.site)} {over} Size{where}, which no rule forbids; "
+                f"{counted(len(excess), zoning.words.site)} {verb} over capacity{where}, which no rule "
+                f"forbids; "
                 "--max-load 100% makes it a rule"
             )
     return ""
@@ -53,8 +55,9 @@ def trip_changes(zoning: Zoning, facts: Facts) -> list[str]:
     if not (zoning.has_moves and (changes := facts["travel_changes"])):
         return []
     sentences = [
-        f"Trips are {way} for {zoning.people(change['people'])}, by {zoning.trip(change['mean'])} on average "
-        f"and {zoning.trip(change['most'])} at most."
+        f"Trips are {way} for {zoning.people(change['people'])}, by {zoning.change_in_trip(change['mean'])} "
+        f"on average "
+        f"and {zoning.change_in_trip(change['most'])} at most."
         if (change := changes[way])["people"]
         else f"No {'known ' * bool(changes['unknown'])}trip is {way}."
         for way in ("longer", "shorter")
@@ -64,12 +67,12 @@ def trip_changes(zoning: Zoning, facts: Facts) -> list[str]:
 
 
 def better_than(zoning: Zoning, name: str, bound: float) -> str:
-    """Return what no plan does, given this bound on the people moved, travel or dissimilarity."""
+    """Return what no plan does, given this bound on one of its objectives."""
     if name == LeastMoved.name:
         return f"moves fewer than {zoning.people(_fewest_moved(zoning, bound))}"
     if name == LeastTravel.name:
         return f"has a mean trip under {zoning.trip(bound, down=True)}"
-    return f"has a dissimilarity under {OBJECTIVES[name].shown_bound(bound)}"
+    return whole_plan.better_than(name, bound, zoning.words)
 
 
 def _forecasts(zoning: Zoning) -> list[str]:
@@ -88,8 +91,8 @@ def _excesses(zoning: Zoning, forecast: str | None) -> list[int | float]:
 def _capacity(zoning: Zoning) -> str:
     if not (zoning.has_capacities and any(row["size"] for row in zoning.checked.rows)):
         return ""
-    rows, site, excess = zoning.checked.rows, zoning.nouns.site, _excesses(zoning, None)
-    later = {shorten(column): _excesses(zoning, column) for column in _forecasts(zoning)}
+    rows, site, excess = zoning.checked.rows, zoning.words.site, _excesses(zoning, None)
+    later = {zoning.words.column(column): _excesses(zoning, column) for column in _forecasts(zoning)}
 
     def verb(over: list[int | float]) -> str:
         return "is" if len(over) == 1 else "are"
@@ -100,7 +103,7 @@ def _capacity(zoning: Zoning) -> str:
         text += " in all" * (len(excess) > 1)
         most = zoning.problem.the(Population).loads.get("max_load", 0)
         if max(row["load"] or 0 for row in rows) <= float(most):
-            text += f", but none is over {percent(most)}"
+            text += f", but none is over {percent(most)} full"
     elif later and not any(later.values()):
         return f"No {site} is over capacity, now or in {some(list(later))}."
     else:
@@ -113,6 +116,13 @@ def _capacity(zoning: Zoning) -> str:
     return f"{text}.{''.join(forecasts)}"
 
 
+def _fullest(zoning: Zoning) -> list[str]:
+    """Return a sentence on the fullest site, if it is over capacity."""
+    row = max(zoning.checked.rows, key=lambda row: row.get("load") or 0)
+    over = (row.get("load") or 0) > 1
+    return [f"The fullest, {shorten(row['district'])}, is {zoning.load(row['load'])} full."] if over else []
+
+
 def _capacity_before(zoning: Zoning) -> list[str]:
     """Return a sentence if sites were over capacity at the start. One that has closed has no known size."""
     rows = zoning.checked.rows
@@ -122,7 +132,7 @@ def _capacity_before(zoning: Zoning) -> list[str]:
     staying = (
         "" if len(rows) == len(zoning.rows) else " that stay open" if len(excess) > 1 else " that stays open"
     )
-    sites = f"{counted(len(excess), zoning.nouns.site)}{staying} {'was' if len(excess) == 1 else 'were'}"
+    sites = f"{counted(len(excess), zoning.words.site)}{staying} {'was' if len(excess) == 1 else 'were'}"
     return [f"Before, {sites} over capacity, by {zoning.people(sum(excess))}."] * bool(excess)
 
 
@@ -148,7 +158,7 @@ def _answers(zoning: Zoning, facts: Facts) -> list[str]:
             )
         else:
             best = ", and no plan does better in that" * (bound == row["value"])
-            sentences.append(f"The plan has {OBJECTIVES[name].shown(row['value'])}{best}.")
+            sentences.append(f"The plan has {OBJECTIVES[name].shown(row['value'], zoning.words)}{best}.")
     return sentences
 
 
@@ -203,9 +213,12 @@ def _dissimilarity(zoning: Zoning, facts: Facts, bound: Any, best: bool) -> str:
 
 
 def _count(zoning: Zoning, facts: Facts, bound: Any, best: bool) -> str:
-    count, sites = facts["balanced_districts"], counted(facts["districts"], zoning.nouns.site)
+    count, sites = facts["balanced_districts"], counted(facts["districts"], zoning.words.site)
     since = _since(count, zoning.balanced_before if zoning.has_moves else None, amount)
-    text = f"{count:,} of {sites} {'is' if count == 1 else 'are'} balanced{since.removeprefix(amount(count))}"
+    text = (
+        f"{count:,} of {sites} {'is' if count == 1 else 'are'} "
+        f"{zoning.words.balanced}{since.removeprefix(amount(count))}"
+    )
     if bound is None or bound >= facts["districts"]:
         return f"{text}."
     return f"{text}, and no plan has more{'' if best else f' than {bound:,}'}."

@@ -1,14 +1,15 @@
-"""The tables of a plan of zones: its sites before and after, and who goes from where to where."""
+"""The table of a plan of zones: its sites before and after."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from evenward.errors import shorten
-from evenward.model.constraints.whole_plan import WholePlan
 from evenward.model.objectives import LeastDissimilarity
-from evenward.report.districts import Column, file_table
+from evenward.report.districts import MAIN, Audience, Column, population_title, usual_columns
 from evenward.report.words import amount
 from evenward.report.zones.zoning import Zoning
+
+_TRIPS, _FORECASTS = "Trips", "Forecasts"
 
 
 def name_of(row: Mapping[str, Any]) -> str:
@@ -17,93 +18,88 @@ def name_of(row: Mapping[str, Any]) -> str:
 
 def printed_columns(zoning: Zoning) -> list[Column]:
     """Return what a planner needs of each site, in few enough columns for a terminal."""
-    problem, columns = zoning.problem, _site_columns(zoning, brief=True)
-    wanted = {"Deviation"} if not zoning.has_capacities else set()
+    problem, usual = zoning.problem, _usual_columns(zoning, None, Audience.WORKBOOK)
+    columns = [
+        column._replace(title="was") if column.key.endswith("_before") else column
+        for column in _site_columns(zoning)
+        if column.key != "also_population" and (zoning.has_moves or not column.key.endswith("_before"))
+    ]
     if problem.has_balance or LeastDissimilarity() in problem.objectives:
-        wanted |= {f"{problem.region.groups[0]} share", "Balanced"}
-    return columns + [column for column in _usual_columns(zoning, None) if column.title in wanted]
+        columns.append(next(column for column in usual if column.key == "shares"))
+    wanted = {"balanced"} if zoning.has_capacities else {"balanced", "deviation"}
+    return columns + [column for column in usual if column.key in wanted]
 
 
-def page_columns(zoning: Zoning, changes: dict[str, Any] | None) -> list[Column]:
+def readers_columns(zoning: Zoning, changes: dict[str, Any] | None, audience: Audience) -> list[Column]:
     """Return the planner's columns, and then the rest that every plan has."""
-    repeated = {"District", "Population", "Weight", *(["Size"] if zoning.has_capacities else [])}
-    if zoning.problem.the(WholePlan).tolerance is None:
-        repeated.add("Deviation")
-    rest = [column for column in _usual_columns(zoning, changes) if column.title not in repeated]
-    return _site_columns(zoning, brief=False) + rest
+    repeated = {"district", "population", "weight", *(["size", "deviation"] if zoning.has_capacities else [])}
+    rest = [column for column in _usual_columns(zoning, changes, audience) if column.key not in repeated]
+    return _site_columns(zoning) + rest
 
 
 def file_columns(zoning: Zoning, changes: dict[str, Any] | None) -> list[Column]:
     """Return the columns that every plan's file has, with the planner's before the faults."""
-    *usual, faults = _usual_columns(zoning, changes)
+    *usual, faults = _usual_columns(zoning, changes, Audience.FILE)
     added = [
         *_column(zoning, "population_before", "Population before", amount),
-        *_forecast_columns(zoning, "also_population", "Population in {}", amount),
-        *_load_and_trip_columns(zoning, brief=False),
+        *_forecast_columns(zoning, "also_population", "Population in {}".format, amount),
+        *_after_and_before(zoning, "load", "Load", zoning.load),
+        *_forecast_columns(zoning, "also_load", "Load in {}".format, zoning.load),
+        *_trip_columns(zoning, " (m)" * zoning.in_straight_lines),
         *_column(zoning, "change", "Change", str),
     ]
     return [*usual, *added, faults]
 
 
-def transfer_columns(zoning: Zoning, facts: Mapping[str, Any]) -> list[Column]:
-    transfers = facts["transfers"] or []
-    forms: list[tuple[str, str, Callable[[Any], str]]] = [
-        ("From", "from", shorten),
-        ("To", "to", shorten),
-        (zoning.nouns.people.capitalize(), "people", amount),
-    ]
-    return [Column(title, [row[key] for row in transfers], form) for title, key, form in forms]
-
-
-def _site_columns(zoning: Zoning, *, brief: bool) -> list[Column]:
-    people = zoning.nouns.people.capitalize()
+def _site_columns(zoning: Zoning) -> list[Column]:
+    words, people = zoning.words, population_title(zoning.checked)
     return [
-        Column(zoning.nouns.site.capitalize(), list(map(name_of, zoning.rows)), str),
+        Column(words.site.capitalize(), list(map(name_of, zoning.rows)), str, "district"),
         *(_column(zoning, "size", "Capacity", amount) if zoning.has_capacities else []),
-        *_after_and_before(zoning, "population", people, amount, brief),
-        *([] if brief else _forecast_columns(zoning, "also_population", people + " in {}", amount)),
-        *_load_and_trip_columns(zoning, brief=brief),
+        *_after_and_before(zoning, "population", people, amount),
+        *_after_and_before(zoning, "load", "Full", zoning.load),
+        *_forecast_columns(zoning, "also_population", words.column, amount),
+        *_forecast_columns(zoning, "also_load", lambda name: f"Full in {words.column(name)}", zoning.load),
+        *_trip_columns(zoning, f" ({words.travel_unit.strip()})" * bool(words.travel_unit)),
     ]
 
 
-def _load_and_trip_columns(zoning: Zoning, *, brief: bool) -> list[Column]:
-    columns = _after_and_before(zoning, "load", "Load", zoning.load, brief)
-    columns += _forecast_columns(zoning, "also_load", "{}" if brief else "Load in {}", zoning.load)
-    if zoning.has_trips:
-        longest = max(row.get("mean_travel") or 0 for row in zoning.rows)
-        form = f"{{:,.{0 if longest >= 100 else 1 if longest >= 10 else 2}f}}"
-        title = "Mean trip" + " (m)" * bool(zoning.travel_unit)
-        columns += _after_and_before(zoning, "mean_travel", title, form.format, brief)
-    return columns
+def _trip_columns(zoning: Zoning, unit: str) -> list[Column]:
+    if not zoning.has_trips:
+        return []
+    longest = max(row.get("mean_travel") or 0 for row in zoning.rows)
+    form = f"{{:,.{0 if longest >= 100 else 1 if longest >= 10 else 2}f}}"
+    return _after_and_before(zoning, "mean_travel", f"Mean trip{unit}", form.format, _TRIPS)
 
 
 def _after_and_before(
-    zoning: Zoning, key: str, title: str, form: Callable[[Any], str], brief: bool
+    zoning: Zoning, key: str, title: str, form: Callable[[Any], str], topic: str = MAIN
 ) -> list[Column]:
-    """Return a column and that of the start. A brief table leaves out the start's if nothing has moved."""
-    before = _column(zoning, f"{key}_before", "was" if brief else f"{title} before", form)
-    return _column(zoning, key, title, form) + (before if zoning.has_moves or not brief else [])
+    before = _column(zoning, f"{key}_before", f"{title} before", form, topic)
+    return _column(zoning, key, title, form, topic) + before
 
 
-def _column(zoning: Zoning, key: str, title: str, form: Callable[[Any], str]) -> list[Column]:
+def _column(
+    zoning: Zoning, key: str, title: str, form: Callable[[Any], str], topic: str = MAIN
+) -> list[Column]:
     """Return the column of this key, or none if no row has a value."""
     values = [row.get(key) for row in zoning.rows]
-    return [Column(title, values, form)] if any(value is not None for value in values) else []
+    return [Column(title, values, form, key, topic)] if any(value is not None for value in values) else []
 
 
-def _forecast_columns(zoning: Zoning, key: str, title: str, form: Callable[[Any], str]) -> list[Column]:
+def _forecast_columns(
+    zoning: Zoning, key: str, title: Callable[[str], str], form: Callable[[Any], str]
+) -> list[Column]:
     return [
-        Column(title.format(name), [row.get(key, {}).get(name) for row in zoning.rows], form)
+        Column(title(name), [row.get(key, {}).get(name) for row in zoning.rows], form, key, _FORECASTS)
         for name in zoning.rows[0].get(key, ())
     ]
 
 
-def _usual_columns(zoning: Zoning, changes: dict[str, Any] | None) -> list[Column]:
+def _usual_columns(zoning: Zoning, changes: dict[str, Any] | None, audience: Audience) -> list[Column]:
     """Return the columns that every plan has, with the little that is known of districts that have closed."""
-    closed = [
-        {"District": row["district"], "Population": 0} for row in zoning.rows if row["change"] == "closed"
-    ]
+    closed = [row for row in zoning.rows if row["change"] == "closed"]
     return [
-        column._replace(values=column.values + [cells.get(column.title) for cells in closed])
-        for column in file_table(zoning.checked, changes)
+        column._replace(values=column.values + [row.get(column.key) for row in closed])
+        for column in usual_columns(zoning.checked, changes, audience)
     ]

@@ -1,6 +1,5 @@
 """A plan seen as zones around sites."""
 
-import re
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -9,33 +8,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evenward.model.arrays import Bools, Floats, Ints
-from evenward.model.constraints.also_balance import AlsoBalance
-from evenward.model.constraints.balance import Balance
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.population import Population
 from evenward.model.constraints.sites import Sites
 from evenward.model.constraints.travel import Travel
 from evenward.model.constraints.whole_plan import WholePlan
 from evenward.model.numbers import four_digits, unscaled
-from evenward.model.plan import Plan
 from evenward.model.problem import Problem
 from evenward.model.travel_costs import StraightLines
+from evenward.model.vocabulary import Vocabulary
 from evenward.report.checked_plan import CheckedPlan
+from evenward.report.earlier import Earlier, earlier_than
 from evenward.report.words import amount
-from evenward.verify.loads import has_capacities, load_text
-from evenward.verify.plan import check_plan
+from evenward.verify.loads import load_text
 
-_SCHOOL_COLUMN = re.compile(r"pupil|student|enrol|school|grade|k_?12", re.IGNORECASE)
-_SCHOOL_NAME = re.compile(r"\b(school|elementary|primary|secondary|academy)\b", re.IGNORECASE)
-#: The column that a file of addresses adds.
-_ADDRESSES = "count"
 _FEW_ZONES = 60
-
-
-class Nouns(NamedTuple):
-    site: str
-    person: str
-    people: str
 
 
 class LoadRange(NamedTuple):
@@ -57,7 +44,7 @@ class Zoning:
 
     @cached_property
     def has_capacities(self) -> bool:
-        return has_capacities(self.problem)
+        return self.problem.has_capacities
 
     @property
     def has_start(self) -> bool:
@@ -72,31 +59,24 @@ class Zoning:
     def has_trips(self) -> bool:
         return self.checked.findings.trips is not None
 
-    @cached_property
-    def nouns(self) -> Nouns:
-        """The words for sites and people. They are neutral, unless the input is plainly about schools."""
-        column, names = self.problem.people.name, self.problem.the(Sites).fixed.names
-        if "student" in column.lower():
-            return Nouns("school", "student", "students")
-        if (
-            any(map(_SCHOOL_COLUMN.search, [column, *self.problem.region.groups]))
-            or 2 * sum(bool(_SCHOOL_NAME.search(name)) for name in names) > len(names)
-            or (column == _ADDRESSES and self.problem.the(Population).loads)
-        ):
-            return Nouns("school", "pupil", "pupils")
-        return Nouns("site", "person", "people")
+    @property
+    def words(self) -> Vocabulary:
+        return self.problem.words
 
     def people(self, count: int | float) -> str:
-        return f"{amount(count)} {self.nouns.person if count == 1 else self.nouns.people}"
+        return f"{amount(count)} {self.words.person if count == 1 else self.words.people}"
 
     @property
-    def travel_unit(self) -> str:
-        """What follows a trip's length. A table's unit of measure is not known."""
-        return " m" if isinstance(self.problem.the(Travel).costs, StraightLines) else ""
+    def in_straight_lines(self) -> bool:
+        return self.has_trips and isinstance(self.problem.the(Travel).costs, StraightLines)
 
     def trip(self, length: int | float, *, down: bool = False) -> str:
         text = amount(length) if isinstance(length, int) else four_digits(length, down=down)
-        return text + self.travel_unit
+        return text + self.words.travel_unit
+
+    def change_in_trip(self, length: int | float) -> str:
+        rounded = round(length) if length >= 100 else float(f"{length:.3g}")
+        return amount(rounded) + self.words.travel_unit
 
     def load(self, load: float) -> str:
         return load_text(load, self.problem.the(Population).loads.values())
@@ -112,16 +92,18 @@ class Zoning:
         return LoadRange(float(max(lows)) if lows else None, float(min(highs)) if highs else None)
 
     @cached_property
-    def homes(self) -> Ints:
-        """The district in which each unit would not have moved from the start, or −1."""
-        plan = self.checked.plan
-        positions = self.problem.the(Sites).positions(plan)
-        return self.problem.the(Moved).homes(plan.labels, self.problem.people.values, positions, plan.names)
+    def start(self) -> Earlier:
+        start = earlier_than(self.checked)
+        assert start
+        return start
 
-    @cached_property
+    @property
+    def homes(self) -> Ints:
+        return self.start.homes
+
+    @property
     def moved(self) -> Bools:
-        """Whether each unit is in another district than at the start."""
-        return self.problem.the(Moved).away_from(self.homes, self.checked.plan.labels)
+        return self.start.moved
 
     @property
     def has_moves(self) -> bool:
@@ -174,17 +156,10 @@ class Zoning:
         """The number of the start's districts that are balanced."""
         if not (self.has_start and self.problem.has_balance):
             return None
-        rules = tuple(rule for rule in self.problem.constraints if isinstance(rule, Balance | AlsoBalance))
-        start = self.problem.the(Moved).start
-        findings = check_plan(Problem(self.problem.region, rules, ()), Plan(start.values, start.names))
+        findings = self.start.balance(self.start.plan)
         return int((findings.balanced & (findings.sizes > 0)).sum())
 
 
 def zoning_of(checked: CheckedPlan) -> Zoning | None:
     """Return the plan as zones, unless its sites only name districts or give their relative sizes."""
-    problem = checked.problem
-    return (
-        Zoning(checked)
-        if checked.plan.names and (problem.is_about_travel or has_capacities(problem))
-        else None
-    )
+    return Zoning(checked) if checked.plan.names and checked.problem.has_zones else None

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from evenward.errors import shorten
 from evenward.model.constraints.also_population import AlsoPopulation
 from evenward.verify.constraints.population import check_windows
 from evenward.verify.findings import Districts, Finding
@@ -10,7 +9,9 @@ from evenward.verify.findings import Districts, Finding
 
 def check(rule: AlsoPopulation, districts: Districts) -> Finding:
     found = {
-        people.name: check_windows(people, people.windows, districts, f" in {shorten(people.name)}")
+        people.name: check_windows(
+            people, people.windows, districts, f" in {districts.words.column(people.name)}"
+        )
         for people in rule.headcounts
     }
     by_district: dict[str, list[Any]] = {

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Any
 
-from evenward.errors import counted, shorten
+from evenward.errors import counted
 from evenward.model.constraints.fairness import Fairness, Votes
 from evenward.model.numbers import percent
 from evenward.verify import partisan
@@ -20,15 +20,16 @@ def check(rule: Fairness, districts: Districts) -> Finding:
         for shares, (a, b) in zip(finding.by_district["vote_shares"], results, strict=True):
             shares.append(a / (a + b) if a + b else None)
         finding.measures["elections"].append(_scores(votes, results))
-        _judge_seats(rule, votes, finding.measures["elections"][-1]["seats"], finding)
+        parties = list(map(districts.words.column, votes.parties))
+        _judge_seats(rule, parties, finding.measures["elections"][-1]["seats"], finding)
         if any(map(any, results)):
-            of = f" in {votes.title}" * (len(rule.elections) > 1)
+            of = f" in {' against '.join(parties)}" * (len(rule.elections) > 1)
             for name, score, cap in (
                 ("efficiency gap", partisan.efficiency_gap, rule.max_efficiency_gap),
                 ("mean-median difference", partisan.mean_median, rule.max_mean_median),
             ):
                 if cap is not None:
-                    _judge_score(name + of, score(results), cap, votes, finding)
+                    _judge_score(name + of, score(results), cap, parties, finding)
     return finding
 
 
@@ -62,26 +63,25 @@ def _scores(votes: Votes, results: partisan.Results) -> dict[str, Any]:
     return scores
 
 
-def _judge_seats(rule: Fairness, votes: Votes, seats: int, finding: Finding) -> None:
+def _judge_seats(rule: Fairness, parties: list[str], seats: int, finding: Finding) -> None:
     if not rule.seat_limits:
         return
     kept = (rule.min_seats or 0) <= seats and (rule.max_seats is None or seats <= rule.max_seats)
-    party, other = map(shorten, votes.parties)
+    party, other = parties
     against = f" against {other}" * (len(rule.elections) > 1)
     finding.limits.append(Limit(f"Seats for {party}{against}", f"{seats:,}", rule.seat_limits, kept))
     if not kept:
         finding.plan_faults.append(
-            f"{party} wins {counted(seats, 'seat')}{against}, and must win {rule.seat_limits}."
+            f"The plan gives {party} {counted(seats, 'seat')}{against}, and must give {rule.seat_limits}."
         )
 
 
-def _judge_score(name: str, score: Fraction, cap: Fraction, votes: Votes, finding: Finding) -> None:
+def _judge_score(name: str, score: Fraction, cap: Fraction, parties: list[str], finding: Finding) -> None:
     kept = abs(score) <= cap
     title = name[0].upper() + name[1:]
     finding.limits.append(Limit(title, f"{float(abs(score)):.2%}", f"at most {percent(cap)}", kept))
     if not kept:
         amount = "just" if percent(abs(score)) == percent(cap) else f"{percent(abs(score))},"
         finding.plan_faults.append(
-            f"The {name} is {amount} over the limit of {percent(cap)}. "
-            f"It favours {shorten(votes.parties[score > 0])}."
+            f"The {name} is {amount} over the limit of {percent(cap)}. It favours {parties[score > 0]}."
         )

@@ -20,7 +20,15 @@ def check(rule: Lock, districts: Districts) -> Finding:
             if (units := np.flatnonzero(changed).tolist())
         ]
         if changes:
-            faults.append(f"The start's district {shorten(name)} is locked, but has {' and '.join(changes)}.")
+            faults.append(
+                f"The start's {districts.words.district} {shorten(name)} is locked, but has "
+                f"{' and '.join(changes)}."
+            )
     locked = len(rule.locked.names)
-    limit = Limit("Locked districts unchanged", f"{locked - len(faults):,}", f"all {locked:,}", not faults)
+    limit = Limit(
+        f"Locked {districts.words.district}s unchanged",
+        f"{locked - len(faults):,}",
+        f"all {locked:,}",
+        not faults,
+    )
     return Finding(plan_faults=faults, limits=[limit])

@@ -8,7 +8,6 @@ from evenward.model.constraints.population import Population
 from evenward.model.numbers import percent, unscaled
 from evenward.model.plan import Plan
 from evenward.verify.findings import Districts, Finding, Limit
-from evenward.verify.loads import has_capacities
 
 
 def check(rule: Moved, districts: Districts) -> Finding:
@@ -16,7 +15,11 @@ def check(rule: Moved, districts: Districts) -> Finding:
     movers = int(people[rule.away_from(districts.homes, plan.labels)].sum())
     moved, faults = Fraction(movers, max(1, int(people.sum()))), []
     if rule.cap is not None and moved > rule.cap:
-        amount = "just" if percent(moved) == percent(rule.cap) else f"{percent(moved)} of the people,"
+        amount = (
+            "just"
+            if percent(moved) == percent(rule.cap)
+            else f"{percent(moved)} of the {districts.words.people},"
+        )
         faults.append(f"The plan moves {amount} over the limit of {percent(rule.cap)}.")
         by_overlap = int(people[rule.movers(plan.labels, people, districts.positions)].sum())
         if (share := Fraction(by_overlap, max(1, int(people.sum())))) <= rule.cap:
@@ -32,7 +35,7 @@ def check(rule: Moved, districts: Districts) -> Finding:
     ]
     before = Plan(districts.homes, plan.names).sums(people).tolist()
     by_district: dict[str, list[Any]] = {"population_before": [unscaled(held, scale) for held in before]}
-    if has_capacities(districts.problem):
+    if districts.problem.has_capacities:
         sizes = districts.capacities
         by_district["load_before"] = [
             size and float(held / (size * scale)) for held, size in zip(before, sizes, strict=True)
@@ -42,5 +45,7 @@ def check(rule: Moved, districts: Districts) -> Finding:
         measures={"moved": float(moved), **rule.as_json(), "transfers": transfers},
         by_district=by_district,
         amounts={"moved": movers},
-        limits=[Limit("People moved", f"{float(moved):.2%}", limit, not faults)],
+        limits=[
+            Limit(f"{districts.words.people.capitalize()} moved", f"{float(moved):.2%}", limit, not faults)
+        ],
     )

@@ -4,27 +4,30 @@ from collections import defaultdict
 
 import numpy as np
 
-from evenward.errors import counted, shorten
+from evenward.errors import counted
 from evenward.model.constraints.places import PlaceKind, Places
 from evenward.model.plan import UNCOVERED, Plan
+from evenward.model.vocabulary import capitalized
 from evenward.verify.findings import Districts, Finding, at_most
 
 
 def check(rule: Places, districts: Districts) -> Finding:
     faults, limits, by_place, split_places = [], [], {}, []
     for kind in rule.kinds:
-        split, name = _split_places(kind, districts.plan), shorten(kind.name)
+        split, name = _split_places(kind, districts.plan), districts.words.places[kind.name]
         splits, extra = len(split), sum(len(parts) - 1 for parts in split.values())
         split_places += [
             {"kind": kind.name, "place": place, "districts": split[place]} for place in sorted(split)
         ]
-        limits.append(at_most(f"Splits of {name} ({len(kind.names):,} places)", splits, kind.max_splits))
-        if not limits[-1].kept:
-            faults.append(f"The plan splits {splits:,} of {name}, over the limit of {kind.max_splits:,}.")
-        limits.append(at_most(f"Extra pieces of {name}", extra, kind.max_extra_pieces))
+        limits.append(at_most(capitalized(f"{name} splits"), splits, kind.max_splits))
         if not limits[-1].kept:
             faults.append(
-                f"The plan has {counted(extra, 'extra piece')} of {name}, "
+                f"The plan has {counted(splits, f'{name} split')}, over the limit of {kind.max_splits:,}."
+            )
+        limits.append(at_most(f"Extra {name} pieces", extra, kind.max_extra_pieces))
+        if not limits[-1].kept:
+            faults.append(
+                f"The plan has {counted(extra, f'extra {name} piece')}, "
                 f"over the limit of {kind.max_extra_pieces:,}."
             )
         by_place[kind.name] = {"splits": splits, "extra_pieces": extra}

@@ -4,18 +4,17 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from evenward.errors import shorten
 from evenward.model.attributes import Amounts
 from evenward.model.constraints.population import Population, Window, load_limits
 from evenward.model.constraints.whole_plan import WholePlan
 from evenward.model.numbers import percent, ratio, unscaled
 from evenward.model.problem import Problem
 from evenward.verify.findings import Condition, Districts, Finding, Limit
-from evenward.verify.loads import has_capacities, load_text
+from evenward.verify.loads import load_text
 
 
 def check(rule: Population, districts: Districts) -> Finding:
-    name, people = shorten(rule.people.name), districts.plan.sums(rule.people.values).tolist()
+    name, people = _called(rule.people, districts), districts.plan.sums(rule.people.values).tolist()
     if rule.windows:
         finding = check_windows(rule.people, rule.windows, districts)
     else:
@@ -30,7 +29,7 @@ def check(rule: Population, districts: Districts) -> Finding:
         kept = smallest >= (low or 0) and (high is None or largest <= high)
         span = f"{rule.shown(min(people))} to {rule.shown(max(people))}"
         finding.limits.append(
-            Limit(f"Each district's {name.removeprefix('the ')}", span, ", ".join(window), kept)
+            Limit(f"Each {districts.words.district}'s {name}", span, ", ".join(window), kept)
         )
     return finding
 
@@ -57,10 +56,12 @@ def check_windows(
     furthest, limits = max(map(abs, deviations), default=Fraction(0)), []
     if (tolerance := problem.the(WholePlan).tolerance) is not None:
         value, most = (f"{float(share):.3%}" for share in (furthest, tolerance))
-        title = f"Largest deviation in {shorten(column.name)}"
+        title = f"Largest deviation in {_called(column, districts)}"
+        if problem.has_capacities:
+            title = f"Furthest from equally full{of}"
         limits.append(Limit(title, value, f"at most {most}", furthest <= tolerance))
     faults = dict(_faults(people, [(window.least, window.most) for window in ours], column.scale, of))
-    if has_capacities(problem):
+    if problem.has_capacities:
         sizes = districts.capacities
         loads = [size and held / (size * column.scale) for held, size in zip(people, sizes, strict=True)]
         by_district["load"] = [None if load is None else float(load) for load in loads]
@@ -68,21 +69,31 @@ def check_windows(
         if caps and known:
             kept = caps.get("min_load", 0) <= min(known) and max(known) <= caps.get("max_load", max(known))
             span = f"{load_text(min(known), caps.values())} to {load_text(max(known), caps.values())}"
-            limits.append(Limit(f"Loads{of}", span, load_limits(caps), kept))
+            limits.append(Limit(f"Capacity used{of}", f"{span} full", load_limits(caps), kept))
         for district, (held, size, load) in enumerate(zip(people, sizes, loads, strict=True)):
             if size and load is not None and (broken := _broken_load(load, caps)):
                 faults[district] = (
-                    f"has a population of {unscaled(held, column.scale):,}{of} for a capacity of "
-                    f"{float(size):,.10g}: a load of {load_text(load, caps.values())}, {broken}"
+                    f"has {unscaled(held, column.scale):,} {districts.words.people}{of} for a capacity of "
+                    f"{float(size):,.10g}: {load_text(load, caps.values())} full, {broken}"
                 )
     tightest: dict[str, object] = {"tolerance": ratio(Fraction(furthest))}
     return Finding(list(faults.items()), by_district=by_district, tightest=tightest, limits=limits)
 
 
+def _called(column: Amounts, districts: Districts) -> str:
+    """Return what readers call a column of people."""
+    words = districts.words
+    if column.name.casefold() in words.labels or column.name != districts.problem.people.name:
+        return words.column(column.name)
+    if not districts.problem.the(Population).own_column:
+        return words.weight
+    return "population" if words.site == "site" else words.people
+
+
 def _broken_load(load: Fraction, caps: dict[str, Fraction]) -> str:
     if load < caps.get("min_load", load):
-        return f"under {percent(caps['min_load'])}"
-    return f"over {percent(caps['max_load'])}" if load > caps.get("max_load", load) else ""
+        return f"under the limit of {percent(caps['min_load'])}"
+    return f"over the limit of {percent(caps['max_load'])}" if load > caps.get("max_load", load) else ""
 
 
 def _faults(

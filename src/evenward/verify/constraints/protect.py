@@ -3,23 +3,25 @@
 from evenward.errors import counted
 from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.protect import Protect
+from evenward.model.numbers import percent
 from evenward.model.plan import Plan
 from evenward.verify.findings import Districts, Finding, Limit
 
 
 def check(rule: Protect, districts: Districts) -> Finding:
-    faults, limits, found = [], [], []
+    faults, limits, found, words = [], [], [], districts.words
     for protection in rule.protections:
+        part_name, whole_name = words.column(protection.column), words.column(protection.of)
+        asked = f"{part_name} at least {percent(protection.share)} of {whole_name}"
         sums = districts.plan.sums(protection.values).tolist()
         found.append(sum(whole > 0 and part >= protection.share * whole for part, whole in sums))
         if not (kept := found[-1] >= protection.districts):
             faults.append(
-                f"The plan has {protection.words} in {counted(found[-1], 'district')}, "
-                f"not {protection.districts:,}."
+                f"The plan has {asked} in {counted(found[-1], words.district)}, not {protection.districts:,}."
             )
         limits.append(
             Limit(
-                f"Districts with {protection.words}",
+                f"{words.district.capitalize()}s with {asked}",
                 f"{found[-1]:,}",
                 f"at least {protection.districts:,}",
                 kept,

@@ -14,7 +14,8 @@ def check(rule: Spread, districts: Districts) -> Finding:
     if spread > rule.most * column.scale:
         largest, smallest = (shorten(names[people.index(extreme(people))]) for extreme in (max, min))
         faults.append(
-            f"The populations of districts {largest} and {smallest} differ by {shown:,}, over the limit of "
+            f"The populations of {districts.words.district}s {largest} and {smallest} differ by {shown:,}, "
+            f"over the limit of "
             f"{most}."
         )
     everyone, wanted = int(column.values.sum()), len(districts.problem.windows)
@@ -23,5 +24,7 @@ def check(rule: Spread, districts: Districts) -> Finding:
         plan_faults=faults,
         measures={"spread": shown},
         by_district={"deviation_in_people": excesses},
-        limits=[Limit("Largest less smallest population", f"{shown:,}", f"at most {most}", not faults)],
+        limits=[
+            Limit("Spread from smallest to largest population", f"{shown:,}", f"at most {most}", not faults)
+        ],
     )

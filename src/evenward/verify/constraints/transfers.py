@@ -17,7 +17,10 @@ def check(rule: Transfers, districts: Districts) -> Finding:
         if people < fewest
     ]
     named = ", ".join(small[:_MOST_NAMED]) + ", ..." * (len(small) > _MOST_NAMED)
-    faults = [f"The plan has {counted(len(small), 'transfer')} of fewer than {least} people: {named}."]
+    faults = [
+        f"The plan has {counted(len(small), 'transfer')} of fewer than {least} {districts.words.people}: "
+        f"{named}."
+    ]
     smallest = population.shown(min(transfer.people for transfer in transfers)) if transfers else "none"
     return Finding(
         plan_faults=faults * bool(small),

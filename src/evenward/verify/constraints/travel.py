@@ -29,25 +29,27 @@ def check(rule: Travel, districts: Districts) -> Finding:
 
     # A district that is no site's has a fault already, for its name.
     at_a_site = np.array([*districts.positions, -1])[plan.labels] >= 0
-    faults = fault(rule.peopled & ~known & at_a_site, "in a district that `travel=` rules out")
-    limits = []
+    faults = fault(
+        rule.peopled & ~known & at_a_site, f"in a {districts.words.district} that the travel table rules out"
+    )
+    limits, unit = [], districts.words.travel_unit
     for title, value, cap in (
         ("Mean", mean, rule.most_mean),
         ("Longest", Fraction(longest, scale), rule.most),
     ):
-        shown = four_digits(float(value)) if complete else "unknown"
-        limit = "" if cap is None else f"at most {float(cap):,.10g}"
-        limits.append(Limit(f"{title} travel", shown, limit, cap is None or value <= cap))
+        shown = _shown(value, exact=title == "Longest") + unit if complete else "unknown"
+        limit = "" if cap is None else f"at most {float(cap):,.10g}{unit}"
+        limits.append(Limit(f"{title} trip", shown, limit, cap is None or value <= cap))
     if not limits[0].kept:
-        faults.append(f"The mean travel is {float(mean):,.10g}, and may be {limits[0].limit}.")
+        faults.append(f"The mean trip is {float(mean):,.10g}{unit}, and may be {limits[0].limit}.")
     if rule.most is not None:
         too_far = known & (trips.astype(object) * rule.most.denominator > rule.most.numerator * scale)
-        faults += fault(too_far, f"whose travel is over the limit of {float(rule.most):,.10g}")
+        faults += fault(too_far, f"whose trip is over the limit of {float(rule.most):,.10g}{unit}")
     if rule.most_increase is not None:
         held = known & _held_to_the_increase(rule, districts)
         factor, before = 1 + rule.most_increase, rule.before.astype(object)
         grown = held & (trips.astype(object) * factor.denominator > before * factor.numerator)
-        faults += fault(grown, f"whose travel grows by more than {percent(rule.most_increase)}")
+        faults += fault(grown, f"whose trip grows by more than {percent(rule.most_increase)}")
         longer = held & (trips > before)
         growth = max(map(_growth, trips[longer].tolist(), before[longer].tolist()), default=0.0)
         limit = f"at most {percent(rule.most_increase)}"
@@ -65,6 +67,11 @@ def check(rule: Travel, districts: Districts) -> Finding:
         )
     amounts = {"travel": total} if complete else {}
     return Finding([], faults, measures, amounts, by_district, limits=limits)
+
+
+def _shown(length: Fraction, *, exact: bool) -> str:
+    text = four_digits(float(length))
+    return text.rstrip("0").rstrip(".") if exact and "." in text else text
 
 
 def _held_to_the_increase(rule: Travel, districts: Districts) -> Bools:

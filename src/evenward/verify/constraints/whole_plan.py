@@ -12,12 +12,13 @@ from evenward.verify.findings import Districts, Finding, Limit
 
 def check(rule: WholePlan, districts: Districts) -> Finding:
     plan, ids, faults = districts.plan, districts.problem.region.ids, []
+    noun = districts.words.district
     if (drawn := int(np.count_nonzero(districts.sizes))) != rule.districts:
-        faults.append(f"The plan has {counted(drawn, 'district')}, not {rule.districts:,}.")
+        faults.append(f"The plan has {counted(drawn, noun)}, not {rule.districts:,}.")
     if left := [ids[unit] for unit in np.flatnonzero(plan.labels == UNCOVERED).tolist()]:
         empty = "" if districts.problem.people.values[plan.labels == UNCOVERED].any() else " with no people"
-        faults.append(f"The plan leaves {counted(len(left), 'unit')}{empty} in no district: {some(left)}.")
-    limit = Limit("Districts", f"{drawn:,}", f"{rule.districts:,}, with every unit", not faults)
+        faults.append(f"The plan leaves {counted(len(left), 'unit')}{empty} in no {noun}: {some(left)}.")
+    limit = Limit(f"{noun.capitalize()}s", f"{drawn:,}", f"{rule.districts:,}, with every unit", not faults)
     first, rest = districts.problem.region.first_and_rest
     if not (first and rest):
         return Finding(plan_faults=faults, limits=[limit])

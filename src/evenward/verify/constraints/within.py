@@ -21,6 +21,8 @@ def check(rule: Within, districts: Districts) -> Finding:
         if len(around) > 1
     ]
     drawn = len(districts.plan.names)
-    limit = Limit("Nested districts", f"{drawn - len(faults):,}", f"all {drawn:,}", not faults)
+    limit = Limit(
+        f"Nested {districts.words.district}s", f"{drawn - len(faults):,}", f"all {drawn:,}", not faults
+    )
     inside = [met[district][0] if len(met[district]) == 1 else None for district in range(drawn)]
     return Finding(faults, by_district={"within": inside}, limits=[limit])
