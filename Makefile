@@ -1,20 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
+BIOME := .venv/node/node_modules/.bin/biome
 
-.PHONY: demo test lint plain lowest windows benchmark
+.PHONY: demo app test lint plain lowest windows benchmark
 
 demo: .venv/installed
 	$(BIN)/evenward demo
+
+app: .venv/installed
+	$(BIN)/evenward app
 
 # The tests start many commands, which bytecode speeds up. They fill the cores, so BLAS needs no threads.
 test: .venv/installed-dev
 	$(BIN)/python -m compileall -q src
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
-lint: .venv/installed-dev
+lint: .venv/installed-dev $(BIOME)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIOME) check --error-on-warnings
 
 # The demo on plain Numba, which must also draw the same plan as the fast path does.
 PLAIN := .venv/plain
@@ -55,6 +60,10 @@ benchmark: .venv/installed-dev
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
+
+# Biome checks the JavaScript and the CSS. Only contributors need it, and npm to install it.
+$(BIOME): | $(BIN)/pip
+	npm install --prefix .venv/node --no-package-lock --no-audit --no-fund --silent @biomejs/biome@2.6.11
 
 .venv/installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .

@@ -1,23 +1,44 @@
 """The errors and warnings that evenward raises.
 
 A message names an option as Python does, in backticks: `max_units=`, or `missing='zero'` with a value. The
-command line rewrites those as its flags.
+command line rewrites those as its flags, and the app as buttons.
 """
 
 import inspect
+import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+
+#: An option in a message: its name, and any value but True.
+KEYWORD = re.compile(r"`([a-z][a-z_]*)=(?:True|'?([\w-]+)'?)?`")
 
 
 class InputError(ValueError):
     """Bad input or usage. The message gives the cause and the remedy."""
 
 
-class LayerError(InputError):
+#: Ways to read a file, each in words and as the keywords that choose it.
+Choices = Mapping[str, Mapping[str, object]]
+
+
+class DoubtError(InputError):
+    """The error for input that can be read in several ways. It has the `choices` that keywords can make."""
+
+    def __init__(self, message: str, choices: Choices | None = None) -> None:
+        super().__init__(message)
+        self.choices = choices or {}
+
+
+def choices_of(name: str, values: Iterable[str]) -> Choices:
+    """Return a choice for each value of one keyword."""
+    return {shorten(value): {name: value} for value in values if value}
+
+
+class LayerError(DoubtError):
     """The error for a file that has several layers, sheets or members, or not the one asked for."""
 
-    def __init__(self, cause: str) -> None:
-        super().__init__(cause)
+    def __init__(self, cause: str, layers: Iterable[str] = ()) -> None:
+        super().__init__(cause, choices_of("layer", layers))
         self.cause = cause
 
     def __str__(self) -> str:
@@ -60,9 +81,12 @@ def some(names: Sequence[object], most: int = 5) -> str:
 
 
 def shorten(value: object) -> str:
-    """Return a user's text as one short line that cannot steer a terminal."""
+    """Return a user's text as one short line that cannot steer a terminal.
+
+    A long one loses its middle, as names and paths that begin alike often differ only at the end.
+    """
     text = str(value)
-    return printable(text if len(text) <= 60 else text[:57] + "...")
+    return printable(text if len(text) <= 60 else f"{text[:37]}...{text[-20:]}")
 
 
 def printable(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import re
+import tomllib
 import zipfile
 from pathlib import Path
 
@@ -271,3 +272,46 @@ def test_a_saved_job_keeps_the_reports_wording(cli):
     assert 'overlay = ["../map.gpkg"]' in Path("job/a.toml").read_text("utf-8")
     assert cli("solve", "--config", "job/a.toml", "-o", "a.html")[0] == 0
     assert all(text in Path("a.html").read_text("utf-8") for text in ("<h1>Côte", "All Blues", "</i>map<"))
+
+
+def test_neither_a_fault_nor_an_outline_tells_a_hidden_units_counts():
+    region = evenward.read(samples.the_map().assign(red=[5123, 1, 1, 1, 1, 1], blue=3), groups="red,blue")
+    plan = {name: 1 + (name != "01001") for name in samples.COUNTS}
+    for hidden in (True, False):
+        verdict = evenward.check(
+            region, plan, districts=2, population="red", tolerance="1%", hide_units=hidden
+        )
+        verdict.write("plan.html")
+        verdict.write_outlines("plan.geojson")
+        for name in ("plan.html", "plan.geojson"):
+            assert bool(re.search("5,?123", Path(name).read_text())) != hidden
+
+
+def test_a_start_and_a_compared_plan_are_told_apart_in_the_table():
+    region = evenward.read(samples.the_map(), groups="red,blue")
+    plan = {name: 1 + (at > 2) for at, name in enumerate(samples.COUNTS)}
+    start, other = ({name: f"{kind} {at}" for name, at in plan.items()} for kind in ("Old", "Rival"))
+    evenward.check(region, plan, districts=2, start=start, compare=other, label="compare=Rival").write(
+        "plan.xlsx"
+    )
+    table = pandas.read_excel("plan.xlsx", "Districts")
+    assert list(table["Was"]) == ["Old 1", "Old 2"]
+    assert list(table["Matches in Rival"]) == ["Rival 1", "Rival 2"]
+
+
+def test_long_names_that_differ_at_the_end_stay_apart():
+    names = [f"{'The Consolidated District of the Valley ' * 2}{end}" for end in ("North", "South")]
+    plan = {name: names[at > 2] for at, name in enumerate(samples.COUNTS)}
+    summary = evenward.check(evenward.read(samples.the_map(), groups="red,blue"), plan, districts=2).summary()
+    assert "North" in summary and "South" in summary
+
+
+def test_a_check_adds_to_a_saved_job_and_drops_nothing(cli):
+    samples.the_map().assign(plan=1).to_file("map.gpkg")
+    Path("job.toml").write_text(
+        'units = "map.gpkg"\ngroups = "red,blue"\ndistricts = 1\nseed = 7\nlabel = ["red=Reds", "blue=Blues"]'
+    )
+    words = ["--config", "job.toml", "--label", "RED=Scarlet", "--save-config", "./job.toml"]
+    assert cli("check", "map.gpkg", "plan", *words)[0] == 0
+    job = tomllib.loads(Path("job.toml").read_text())
+    assert (job["seed"], job["label"]) == (7, ["RED=Scarlet", "blue=Blues"])

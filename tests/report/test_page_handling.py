@@ -8,7 +8,16 @@ import pytest
 from browsing import at_rest, colour_at, labels_shown, opened, pixel_at, unit_at
 from playwright.sync_api import expect
 from pypdf import PdfReader
-from samples import SCHOOLS, checked, checked_zones, crowded_town, rectangles, school_rules, school_town
+from samples import (
+    SCHOOLS,
+    checked,
+    checked_zones,
+    crowded_town,
+    rectangles,
+    school_rules,
+    school_town,
+    the_map,
+)
 
 import evenward
 
@@ -206,3 +215,10 @@ def test_schools_are_named_on_the_map_and_an_overlay_is_drawn(browser):
     colours = [colour_at(page, 0.9, down + step / 2000) for step in range(-6, 7)]
     assert any(red > 2 * green and red > 2 * blue for red, green, blue, _ in colours)
     expect(page.locator("#legend")).to_contain_text("Overlay")
+
+
+def test_a_partial_plan_with_hidden_units_is_drawn(browser):
+    region = evenward.read(the_map(), groups="red,blue")
+    evenward.check(region, {"01001": 1, "01002": 1}, min_share="10%", hide_units=True).write("plan.html")
+    page, trouble = opened(browser, "plan.html")
+    assert colour_at(page, 0.1, 0.25)[3] and not trouble

@@ -74,7 +74,7 @@ def write_outlines(report: Report, path: PathLike) -> None:
 
     require_shapes_for_outlines(report.checked.region, path)
     assert report.checked.region.shapes
-    layers.write_outlines(*outlines_of(report.checked), report.checked.region.shapes.crs, path)
+    layers.write_outlines(*outlines_of(report), report.checked.region.shapes.crs, path)
 
 
 def write_report(report: Report, record: Mapping[str, Any], path: PathLike, command: str | None) -> None:

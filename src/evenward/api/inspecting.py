@@ -74,7 +74,7 @@ def _describe(path: str, options: dict[str, str], facts: dict[str, Any]) -> None
         None if "polygons" in options else options.get("layer"),
     )
     table, options = source.table, dict(options)
-    facts["rows"], facts["columns"] = len(table.places), _columns(table)
+    facts["rows"], facts["columns"] = len(table.places), described_columns(table)
     facts["ids"] = [
         column["name"]
         for column in facts["columns"]
@@ -82,15 +82,8 @@ def _describe(path: str, options: dict[str, str], facts: dict[str, Any]) -> None
     ]
     facts["shapes"] = bool(source.shapes or "polygons" in options or shapes_in(table, anywhere=True))
     counts = {column["name"]: column for column in facts["columns"] if column["total"]}
-    facts["population"] = next(
-        (
-            max(found)
-            for pattern in _POPULATIONS
-            if (found := [name for name in counts if re.fullmatch(pattern, plain(name))])
-        ),
-        None,
-    )
-    groups = facts["groups"] = _two_groups(
+    facts["population"] = likely_population(list(counts))
+    groups = facts["groups"] = two_groups(
         [name for name in counts if name != facts["population"]] or list(counts)
     )
     if not groups:
@@ -111,7 +104,7 @@ def _describe(path: str, options: dict[str, str], facts: dict[str, Any]) -> None
     facts |= {"id": region.id_column, "units": region.units}
     assert isinstance(region.columns, TableAttributes)
     if region.units != len(table.places):  # Totals would count twice.
-        facts["columns"] = _columns(region.columns.table)
+        facts["columns"] = described_columns(region.columns.table)
     named = {"id": region.id_column} if table.has(region.id_column) else {}
     facts["command"] = starting_command(
         path, options | named | {"groups": listed} | blanks, linked=bool(linked), shapes=facts["shapes"]
@@ -125,7 +118,13 @@ def _describe(path: str, options: dict[str, str], facts: dict[str, Any]) -> None
     facts |= {"edges": region.edges, "pieces": sorted(sizes[sizes > 0].tolist(), reverse=True)}
 
 
-def _columns(table: Table) -> list[dict[str, Any]]:
+def likely_population(counts: list[str]) -> str | None:
+    """Return the one of these columns whose name says that it holds everyone."""
+    found = ([name for name in counts if re.fullmatch(pattern, plain(name))] for pattern in _POPULATIONS)
+    return next((max(names) for names in found if names), None)
+
+
+def described_columns(table: Table) -> list[dict[str, Any]]:
     described = []
     for column, name in enumerate(table.names):
         cells = table.cells(column)
@@ -152,7 +151,7 @@ def _columns(table: Table) -> list[dict[str, Any]]:
     return described
 
 
-def _two_groups(names: list[str]) -> list[str]:
+def two_groups(names: list[str]) -> list[str]:
     """Choose the groups: two parties if there are any, and otherwise the first two counts."""
     # Parts of a total come late, and last what may be a point's coordinates.
     names = sorted(names, key=lambda name: (plain(name) in ("x", "y"), OVER in name))

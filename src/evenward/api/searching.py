@@ -1,7 +1,7 @@
 """Run one search, verify its plan, and say how good that is."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -18,6 +18,7 @@ from evenward.methods.registry import METHODS
 from evenward.model.certificate import Certificate
 from evenward.model.constraints.moved import Moved
 from evenward.model.multipliers import ClusterPrices, Multipliers
+from evenward.model.naming import named_plan
 from evenward.model.objectives import OBJECTIVES, Count, LeastMoved, Objective, Weight
 from evenward.model.problem import Problem
 from evenward.model.progress import Progress
@@ -98,9 +99,7 @@ def supervised(
     def tick(compiling: bool) -> None:
         if progress:
             seconds, standing = time.monotonic() - started, budget.best_standing()
-            progress(
-                Progress(seconds, compiling, **_progress_of(problem, standing, budget.bounds.get(Count.name)))
-            )
+            progress(Progress(seconds, compiling, **_progress_of(problem, standing, budget.bounds)))
 
     run = chosen.run_for_auto if search.auto else chosen.run
     return supervise(lambda: run(problem, budget, search.tuning), budget, tick)
@@ -142,15 +141,18 @@ def _proven_by(problem: Problem, objective: Objective | None, prices: Multiplier
     raise AssertionError(f"the search's own proof is false, which is a bug: {fault}")
 
 
-def _progress_of(problem: Problem, standing: Standing | None, count_bound: int | None) -> dict[str, Any]:
+def _progress_of(problem: Problem, standing: Standing | None, bounds: Mapping[str, int]) -> dict[str, Any]:
     facts: dict[str, Any] = {}
     if standing and problem.has_balance:
         covered, bound = problem.region.number(standing.covered), problem.region.number(standing.bound)
         facts |= {"covered": covered, "upper_bound": bound}
-        facts |= {"balanced_districts": standing.balanced, "count_bound": count_bound}
+        facts |= {"balanced_districts": standing.balanced, "count_bound": bounds.get(Count.name)}
     if standing and standing.amount is not None:
         first = problem.objectives[0]
         facts |= {"objective": first.name, "value": first.value(problem, standing.amount)}
+        facts |= {"bound": first.value(problem, bounds[first.name])} if first.name in bounds else {}
+    if standing and standing.labels is not None:
+        facts["_plan"] = partial(named_plan, problem, standing.labels)
     return facts
 
 

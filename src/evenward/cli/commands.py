@@ -175,6 +175,19 @@ def inspect(arguments: Namespace) -> int:
     return 0
 
 
+def app(arguments: Namespace) -> int:
+    from evenward.app.server import serve
+
+    def announce(address: str) -> None:
+        say(
+            f"The app is at {address}\nYour work is saved in {arguments.folder} as you go. Ctrl-C stops "
+            f"the app."
+        )
+
+    serve(Path(arguments.folder).expanduser(), arguments.port, announce, browse=not arguments.no_browser)
+    return 0
+
+
 def demo(arguments: Namespace) -> int:
     from evenward.synthetic.regions import city_features, split_line_plan
 
@@ -267,7 +280,8 @@ def _read(arguments: Namespace, writes: list[str], reads: list[str | None]) -> R
 def _inputs(arguments: Namespace, *others: str | None) -> list[str]:
     named = [getattr(arguments, name, None) for name in sorted(FILE_KEYS | PLAN_KEYS)]
     # A saved job may be written back to its own file, but a result is kept.
-    named += [arguments.config] * (arguments.config != arguments.save_config)
+    config, saved = (path and os.path.realpath(path) for path in (arguments.config, arguments.save_config))
+    named += [arguments.config] * (config != saved)
     paths = [path for value in (*named, *others) for path in (value if isinstance(value, list) else [value])]
     return [path for path in paths if path and isinstance(path, str)]
 
@@ -312,6 +326,14 @@ def _command(words: list[str]) -> str:
     return f"evenward {shlex.join(shown)}"
 
 
+def _with_saved_search(result: Result | Verdict, config: str | None) -> Result | Verdict:
+    """Return a verdict whose job keeps what the config says of the search, which a check does not use."""
+    if isinstance(result, Result):
+        return result
+    search = with_config(config, {}, keyword_names(SEARCH, PLANS))
+    return with_job(result, replace(result._job, keywords={**search, **result._job.keywords}))
+
+
 def _deliver(result: Result | Verdict, arguments: Namespace, proofs: list[str]) -> None:
     with delivery([] if arguments.json else [*_outputs(arguments, len(result._several)), *proofs]):
         for path in arguments.outputs:
@@ -323,7 +345,7 @@ def _deliver(result: Result | Verdict, arguments: Namespace, proofs: list[str]) 
         if arguments.save_graph:
             result.write_graph(arguments.save_graph)
         if arguments.save_config:
-            result.write_config(arguments.save_config)
+            _with_saved_search(result, arguments.config).write_config(arguments.save_config)
         if proofs and isinstance(result, Result):
             result.write_certificate(proofs[0])
         say(json.dumps(result.to_dict(), indent=2) if arguments.json else result.summary())
@@ -335,5 +357,6 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "sweep": sweep,
     "inspect": inspect,
     "generate": generate,
+    "app": app,
     "demo": demo,
 }

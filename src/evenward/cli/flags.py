@@ -274,6 +274,18 @@ def parser(*, configured: bool = False) -> argparse.ArgumentParser:
         required=True,
         help="a graph as .json, a .csv table beside its edges, or a map as .geojson",
     )
+    app = command("app", "draw, edit and optimize plans in a browser", "[FOLDER] [options]")
+    app.add_argument(
+        "folder",
+        metavar="FOLDER",
+        nargs="?",
+        default="evenward-app",
+        help="where its files and scenarios are kept (default: evenward-app)",
+    )
+    app.add_argument(
+        "--port", action=_LastWins, type=int, default=0, metavar="N", help="the port (default: any free one)"
+    )
+    app.add_argument("--no-browser", action="store_true", help="print the address, and open no browser")
     demo = command("demo", "solve and check a synthetic city", "[-o FOLDER]")
     demo.add_argument(
         "-o",

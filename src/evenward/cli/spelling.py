@@ -1,8 +1,6 @@
 """Rewrite the keywords that the library's messages name as the command line's flags."""
 
-import re
-
-_KEYWORD = re.compile(r"`([a-z][a-z_]*)=(?:True|'?([\w-]+)'?)?`")
+from evenward.errors import KEYWORD
 
 
 def flag_for(keyword: str) -> str:
@@ -15,4 +13,4 @@ def with_flags(message: object) -> str:
     >>> with_flags("Give `c=`, `link_islands=True` or `missing='zero'`, not `id`.")
     'Give -c, --link-islands or --missing zero, not `id`.'
     """
-    return _KEYWORD.sub(lambda found: f"{flag_for(found[1])} {found[2] or ''}".rstrip(), str(message))
+    return KEYWORD.sub(lambda found: f"{flag_for(found[1])} {found[2] or ''}".rstrip(), str(message))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping
 from typing import TypeVar
 
-from evenward.errors import InputError, warn
+from evenward.errors import DoubtError, warn
 
 Reading = TypeVar("Reading")
 _MOST_NAMED = 12
@@ -16,12 +16,14 @@ def only_reading(
     remedy: str,
     *,
     say: bool = True,
+    keywords: Callable[[Reading], Mapping[str, object]] | None = None,
 ) -> Reading:
     """Return the only one of the `readings` that fit the data, or raise InputError if several do.
 
     There must be at least one. Those with the same `meaning` count as one, the first.
 
-    Each key completes the sentence 'It can be read with ...'.
+    Each key completes the sentence 'It can be read with ...'. `keywords` gives those that choose a reading,
+    if any can.
     """
     distinct: dict[Hashable, str] = {}
     for how, reading in readings.items():
@@ -29,7 +31,8 @@ def only_reading(
     how, *others = distinct.values()
     if others:
         listed = "; or with ".join([how, *others][:_MOST_NAMED])
-        raise InputError(f"{source} can be read with {listed}. {remedy}")
+        choices = {f"With {one}": keywords(readings[one]) for one in (how, *others)} if keywords else {}
+        raise DoubtError(f"{source} can be read with {listed}. {remedy}", choices)
     if say:
         warn(f"{source}: read with {how}.")
     return readings[how]

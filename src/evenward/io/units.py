@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
-from evenward.errors import InputError, some, warn
+from evenward.errors import DoubtError, choices_of, some, warn
 from evenward.io.tables.census import spread_id
 from evenward.io.tables.ids import guess_column, loose_set, named_like_an_id
 from evenward.io.tables.source import Source
@@ -44,8 +44,14 @@ def with_id_column(
         if key_hits > column_hits or (key_hits == column_hits and not named_like_an_id(table.names[guess])):
             return source, None
     if guess is None and source.keys is None:
-        raise InputError(
+        distinct = [
+            name
+            for at, name in enumerate(table.names)
+            if len(loose_set(table.cells(at))) == len(table.places)
+        ]
+        raise DoubtError(
             f"{table.source} has no one column that is clearly the id. Name one of "
-            f"{some(table.names, 80)} with `id=`."
+            f"{some(table.names, 80)} with `id=`.",
+            choices_of("id", distinct),
         )
     return source, guess

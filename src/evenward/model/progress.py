@@ -1,13 +1,19 @@
 """A search's standing while it runs."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from evenward.model.plan import Plan
 
 
 @dataclass(frozen=True)
 class Progress:
     """What a search has reached. `covered` and `upper_bound` are None until the method has them.
 
-    The rest is for whole plans: the two counts, and the first objective's name and value.
+    The rest is for whole plans: the two counts, and the first objective's name, its value, and any `bound`
+    that is proven on it so far.
     """
 
     seconds: float
@@ -18,6 +24,9 @@ class Progress:
     count_bound: int | None = None
     objective: str | None = None
     value: int | float | None = None
+    bound: int | float | None = None
+    #: It returns the best whole plan so far, which has not been verified.
+    _plan: "Callable[[], Plan] | None" = field(default=None, repr=False, compare=False)
 
     @property
     def gap(self) -> float | None:

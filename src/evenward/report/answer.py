@@ -49,14 +49,14 @@ def verdict(report: Report) -> str:
     if report.zoning:
         return validity(report)
     if "status" in facts:
-        return _bound_line(report) or _validity(facts)
-    return _validity(facts) if facts["faults"] else f"{_validity(facts)} {_bound_line(report)}".rstrip()
+        return _bound_line(report) or _validity(report)
+    return _validity(report) if facts["faults"] else f"{_validity(report)} {_bound_line(report)}".rstrip()
 
 
 def validity(report: Report) -> str:
     """Return whether the plan keeps the rules, with a note if it overfills a site all the same."""
     note = sentences.capacity_note(report.zoning) if report.zoning else ""
-    return _validity(report.facts) + f" Note: {note}." * bool(note)
+    return _validity(report) + f" Note: {note}." * bool(note)
 
 
 def lead(report: Report) -> list[str]:
@@ -94,8 +94,8 @@ def whole_answer(report: Report) -> list[str]:
     return list(filter(None, lines))
 
 
-def _validity(facts: Facts) -> str:
-    if faults := facts.get("faults"):
+def _validity(report: Report) -> str:
+    if faults := report.faults:
         more = f" And {len(faults) - _FIRST_FAULTS:,} more." if len(faults) > _FIRST_FAULTS else ""
         return f"The plan is not valid. {' '.join(faults[:_FIRST_FAULTS])}{more}"
     return "The plan keeps the rules."

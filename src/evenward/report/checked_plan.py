@@ -14,9 +14,12 @@ from evenward.verify.plan import Findings
 
 @dataclass(frozen=True, eq=False)
 class CheckedPlan:
+    """A `quick` one leaves out the scores that need the districts' whole shapes."""
+
     problem: Problem
     plan: Plan
     findings: Findings
+    quick: bool = False
 
     @property
     def region(self) -> Region:
@@ -76,7 +79,7 @@ class CheckedPlan:
             scores = region.shapes.borders.polsby_popper(self.plan.labels, len(rows))
             for row, score in zip(rows, scores, strict=True):
                 row["polsby_popper"] = score
-        if region.shapes and self.is_whole:
+        if region.shapes and self.is_whole and not self.quick:
             from evenward.report.compactness import dispersion_scores
 
             for row, dispersion in zip(rows, dispersion_scores(region.shapes, self.plan), strict=True):

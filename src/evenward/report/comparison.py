@@ -133,6 +133,7 @@ def moved_line(facts: Mapping[str, Any], words: Vocabulary) -> str:
     who = words.people if "population" in facts["rules"] else words.weight
     return (
         f"{shorten(changes['plan'])} has {has}{broken}. "
-        f"This plan puts {changes['share']:.1%} of the {who} ({amount(changes['people'])}) in another "
+        f"Against it, this plan puts {changes['share']:.1%} of the {who} ({amount(changes['people'])}) in "
+        f"another "
         f"{words.district}."
     )

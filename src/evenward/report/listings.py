@@ -7,6 +7,7 @@ import numpy as np
 
 from evenward.errors import shorten
 from evenward.model.arrays import sums_by
+from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.places import Places
 from evenward.model.numbers import unscaled
 from evenward.model.plan import UNCOVERED, Plan
@@ -28,6 +29,7 @@ _WITHOUT_COUNTS = {
     "reock",
     "convex_hull",
     "match",
+    "compared_match",
 }
 
 
@@ -40,6 +42,15 @@ def district_columns(report: Report, audience: Audience) -> list[Column]:
         *columns, faults = readers_columns(zoning, changes, audience)
     else:
         *columns, faults = usual_columns(checked, changes, audience)
+    if report.compared and checked.problem.get(Moved):  # "Was" and "before" are kept for the start.
+        other = report.plans[-1].title
+        titles = {"match": f"Matches in {other}", "newcomers": f"Not there in {other}"}
+        columns = [
+            column._replace(title=titles[column.key], key=f"compared_{column.key}")
+            if column.key in titles
+            else column
+            for column in columns
+        ]
     if report.earlier and checked.is_whole:
         known = {column.key for column in columns}
         blanks = [None] * (len(faults.values) - len(checked.plan.names))

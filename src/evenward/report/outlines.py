@@ -6,17 +6,18 @@ from typing import Any
 import shapely
 
 from evenward.errors import InputError, some, warn
-from evenward.report.checked_plan import CheckedPlan
 from evenward.report.districts import yes_or_no
 from evenward.report.maps.geometry import dissolve
+from evenward.report.report import Report
 from evenward.report.words import natural_order
 
 
-def outlines_of(checked: CheckedPlan) -> tuple[list[tuple[str, list[Any]]], Any]:
+def outlines_of(report: Report) -> tuple[list[tuple[str, list[Any]]], Any]:
     """Return the columns and the shapes of the districts, in their names' order.
 
     PlanScore orders districts by a column that runs from 1, so `Number` does that if `District` doesn't.
     """
+    checked, withheld = report.checked, report.presentation.withheld(report.checked)
     region, plan = checked.region, checked.plan
     assert region.shapes
     shapes = dissolve(region.shapes.polygons, plan.labels, len(plan.names), exact=True)
@@ -31,13 +32,14 @@ def outlines_of(checked: CheckedPlan) -> tuple[list[tuple[str, list[Any]]], Any]
     names: list[Any] = [str(row["district"]) for row in rows]
     if all(re.fullmatch("0|[1-9][0-9]{0,8}", name) for name in names):
         names = list(map(int, names))
+    counted = [{"counts": {}} if withheld[at] else checked.rows[at] for at in order]
     columns = [
         ("District", names),
         *[("Number", numbers)] * (names != numbers),
-        ("Population", [row.get("population") for row in rows]),
+        ("Population", [row.get("population") for row in counted]),
         ("Capacity", [row.get("size") if "load" in row else None for row in rows]),
-        ("Load", [row.get("load") for row in rows]),
-        *((group, [row["counts"][group] for row in rows]) for group in region.groups),
+        ("Load", [row.get("load") for row in counted]),
+        *((group, [row["counts"].get(group) for row in counted]) for group in region.groups),
         ("Balanced", yes_or_no([row["balanced"] for row in rows])),
     ]
     return [(title, values) for title, values in columns if set(values) != {None}], shapes[order]

@@ -56,7 +56,7 @@ def _section(name: str, heading: str, content: str, *, wide: bool = False) -> st
 
 
 def _faults(report: Report) -> str:
-    faults = report.facts.get("faults") or []
+    faults = report.faults
     rest = [f"And {len(faults) - _MOST_FAULTS:,} more."] * (len(faults) > _MOST_FAULTS)
     return "".join(f'<p class="note">{escape(fault)}</p>' for fault in [*faults[:_MOST_FAULTS], *rest])
 

@@ -60,7 +60,7 @@ def _answer(sheet: Sheet, report: Report, title: str) -> None:
     first, *rest = answer.whole_answer(report) or [answer.headline(report)]
     sheet.paragraph(first, 12, weight="bold")
     sheet.paragraph(" ".join(rest), 10)
-    faults = report.facts.get("faults") or []
+    faults = report.faults
     if not faults:
         sheet.paragraph(answer.validity(report), 10)
     else:
@@ -110,7 +110,7 @@ def _rules(sheet: Sheet, report: Report) -> None:
         if table.rows:
             sheet.heading(heading, followed_by=0.2 * (2 + len(table.rows)))
             draw_table(sheet, table)
-    if len(faults := report.facts.get("faults") or []) > 3:
+    if len(faults := report.faults) > 3:
         sheet.heading("The faults")
         for fault in faults[:_MOST_FAULTS]:
             sheet.paragraph(fault, 8.5)
@@ -161,13 +161,15 @@ def _method(sheet: Sheet, report: Report) -> None:
 
 def _entry(sheet: Sheet, term: str, text: str, size: float, left: float = 1.9) -> None:
     """Write a term in bold, and beside it a text that may run over several lines and pages."""
-    for at, line in enumerate(wrapped(term, 72 * (left - 0.1), size, bold=True)):
-        sheet.top += 1.3 * size / 72 * bool(at)
-        sheet.need(2.6 * size / 72)
-        sheet.top += size / 72
+    lines, step = wrapped(term, 72 * (left - 0.1), size, bold=True), 1.3 * size / 72
+    sheet.need((len(lines) + 1) * step)
+    top = sheet.top
+    for at, line in enumerate(lines):
+        sheet.top = top + at * step + size / 72
         sheet.text(line, 0, size, va="baseline", weight="bold")
-        sheet.top -= size / 72
+    sheet.top = top
     sheet.paragraph(text, size, left)
+    sheet.top += max(0, len(lines) - len(wrapped(text, 72 * (sheet.inner - left), size))) * step
 
 
 def _units(sheet: Sheet, report: Report, of_which: str) -> None:

@@ -3,6 +3,7 @@
 from pathlib import PurePosixPath
 
 from evenward.errors import printable
+from evenward.model.constraints.moved import Moved
 from evenward.report import answer
 from evenward.report.report import Report
 
@@ -42,12 +43,21 @@ def _glossary(report: Report) -> list[tuple[str, str]]:
         meaning = f"Each {words.group} has at least the minimum share of the {noun}'s {words.weight}."
         terms.append((words.balanced.capitalize(), meaning))
     if report.zoning and report.zoning.has_capacities:
-        terms.append(("Full", f"A {words.site}'s {words.people}, as a share of its capacity."))
+        before = " Its figure for before uses the same capacity." * bool(report.earlier)
+        terms.append(("Full", f"A {words.site}'s {words.people}, as a share of its capacity.{before}"))
     elif problem.districts:
         terms.append(("Deviation", f"How far a {noun}'s population is from its fair share of the whole."))
     terms.append(
         ("Cut edges", f"Pairs of neighbouring units in different {noun}s. Fewer means smoother borders.")
     )
+    if not report.checked.is_whole and problem.radius == 1:
+        terms.append(("Star", f"A {noun} made of one unit and some of its neighbours."))
+    if report.earlier and report.checked.is_whole and not report.zoning:
+        terms.append(("Was", f"The {noun} of the earlier plan to which this one is matched."))
+    if report.compared and not problem.get(Moved):
+        terms.append(("Newcomers", f"The share of a {noun}'s {words.people} who were not in its match."))
+    if report.presentation.withheld(report.checked).any():
+        terms.append(("A blank row", f"The {noun} is one unit, so its counts are hidden."))
     if facts["by_place"]:
         meaning = (
             f"A place is split if it lies in several {noun}s. One that lies in three has two extra pieces."

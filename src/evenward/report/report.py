@@ -54,6 +54,18 @@ class Report:
     def earlier(self) -> Earlier | None:
         return earlier_than(self.checked, self.lineup.compared)
 
+    @cached_property
+    def faults(self) -> list[str]:
+        """The faults as a document tells them, which is without the counts of a hidden unit."""
+        withheld, names = self.presentation.withheld(self.checked), self.checked.plan.names
+        discreet = {
+            fault: f"{self.words.district.capitalize()} {shorten(names[district])} breaks a rule. It is one "
+            "unit, so its counts are hidden."
+            for district, fault in self.checked.findings.faults
+            if district is not None and withheld[district]
+        }
+        return list(dict.fromkeys(discreet.get(fault, fault) for fault in self.facts.get("faults") or ()))
+
     @property
     def proposals(self) -> list[TitledPlan]:
         """This plan and its alternatives."""

@@ -134,7 +134,7 @@ def _summary(book: Any, report: Report) -> None:
         sheet.append([_cell(sheet, title, font=_bold(size=16))])
     first, *rest = answer.whole_answer(report) or [answer.headline(report)]
     sheet.append([_cell(sheet, first, font=_bold(size=12))])
-    faults = report.facts.get("faults") or []
+    faults = report.faults
     for sentence in [
         *rest,
         "The plan is not valid. Its faults are under the tables." if faults else answer.validity(report),

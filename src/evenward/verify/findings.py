@@ -108,6 +108,7 @@ class Limit(NamedTuple):
     """A rule in words, with the plan's value beside its limit.
 
     One with no limit is only a measure. So is one that is not `binding`, whose limit says what is counted.
+    `spot` marks the units at which a rule is broken, if it is broken at some.
     """
 
     rule: str
@@ -115,6 +116,7 @@ class Limit(NamedTuple):
     limit: str
     kept: bool = True
     binding: bool = True
+    spot: Bools | None = None
 
     @property
     def is_a_rule(self) -> bool:

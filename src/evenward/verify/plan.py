@@ -11,7 +11,7 @@ from evenward.model.constraints.travel import Travel
 from evenward.model.plan import Plan
 from evenward.model.problem import Problem
 from evenward.verify.constraints import checker_of
-from evenward.verify.findings import Districts, Limit
+from evenward.verify.findings import Districts, Finding, Limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ def check_plan(problem: Problem, plan: Plan) -> Findings:
     amounts = {name: amount for finding in found for name, amount in finding.amounts.items()}
     columns = {name: values for finding in found for name, values in finding.by_district.items()}
     tightest = {name: value for finding in found for name, value in finding.tightest.items()}
-    limits = [limit for finding in found for limit in finding.limits]
+    limits = [_with_a_spot(limit, finding, plan) for finding in found for limit in finding.limits]
     trips = districts.trips if problem.get(Travel) else None
     return Findings(
         districts.sizes,
@@ -66,3 +66,10 @@ def check_plan(problem: Problem, plan: Plan) -> Findings:
         limits,
         trips,
     )
+
+
+def _with_a_spot(limit: Limit, finding: Finding, plan: Plan) -> Limit:
+    """Return a broken limit that marks no units of its own with those of the districts at fault."""
+    if limit.kept or limit.spot is not None or not finding.district_faults:
+        return limit
+    return limit._replace(spot=np.isin(plan.labels, [district for district, _ in finding.district_faults]))

@@ -200,5 +200,5 @@ def _choose(source: str, names: list[PurePosixPath], layer: str | None) -> tuple
     if len(found) == 1:
         return found[0], layer
     if found:
-        raise LayerError(f"{source} holds several data files: {some(found, 20)}.")
+        raise LayerError(f"{source} holds several data files: {some(found, 20)}.", map(str, found))
     raise InputError(f"{source} holds no file that evenward reads. Zip a shapefile, a GeoPackage or a table.")

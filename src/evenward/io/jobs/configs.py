@@ -1,6 +1,7 @@
 """Read a job from a TOML file, or from a result's JSON."""
 
 import os
+import re
 import tomllib
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
@@ -62,19 +63,36 @@ def with_config(
             _require_type(name, value, path, swept=swept)
             job[name] = _located(name, value, path.parent, is_result=is_result)
     job |= given
+    if "label" in given and "label" in saved:
+        _require_type("label", saved["label"], path, swept=swept)
+        job["label"] = _merged_labels(saved["label"], given["label"])
     _compare_inputs([one for one in inputs if one.get("keyword") in names], job, path)
     return job
+
+
+def _merged_labels(saved: Any, given: Any) -> list[str]:
+    """Return both sets of labels as COL=TEXT. One that is given replaces a saved one for its column."""
+    texts: list[str] = []
+    for labels in (saved, given):
+        if isinstance(labels, Mapping):
+            texts += [f"{column}={text}" for column, text in labels.items()]
+        else:
+            texts += map(str, labels if isinstance(labels, list | tuple) else [labels])
+    return list({text.rpartition("=")[0].strip().casefold(): text for text in texts}.values())
 
 
 def _in_toml(text: str, path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        hint = (
-            "Write paths with / and not \\."
-            if "\\" in text
-            else 'Put text in quotes, as in tolerance = "1%".'
-        )
+        hint = 'Put text in quotes, as in tolerance = "1%".'
+        if "\\" in text:
+            hint = "Write paths with / and not \\."
+        elif re.search("[\u00a0\u201c\u201d]|\r(?!\n)", text):
+            hint = (
+                "It has a word processor's spaces, quotes or line ends. Type them again in a plain text "
+                "editor."
+            )
         raise InputError(f"{path} is not TOML: {error}. {hint}") from None
 
 

@@ -21,12 +21,17 @@ _OPENING = """# A job for evenward. To run it: evenward solve --config THIS_FILE
 
 
 def write_config(job: Job, path: PathLike) -> None:
-    import tomli_w
-
     extension(path, [".toml"])
-    keywords = job.seen_from(Path(os.path.expanduser(path)).parent)["job"]
     if lost := [one.keyword for one in job.inputs if one.path is None and one.keyword in job_keys()]:
         warn(f"{path} lacks {some(lost)}, which came from no file. Write that to one, and name it there.")
+    write_text(path, config_text(job, Path(os.path.expanduser(path)).parent))
+
+
+def config_text(job: Job, folder: Path) -> str:
+    """Return the job as TOML, for a file in this folder."""
+    import tomli_w
+
+    keywords = job.seen_from(folder)["job"]
     options, sections = options_of(SolveKeywords), dict[str, list[str]]()
     kinds: dict[str, Container[str]] = {
         "Input": INPUT_KEYS,
@@ -40,10 +45,7 @@ def write_config(job: Job, path: PathLike) -> None:
         line = re.sub(r",\n *", ", ", line)  # A list goes on one line. A text holds no line break of its own.
         about = options[name].help.replace("`", "") if name in options else ""
         sections.setdefault(title, []).append(f"{line}  # {about}" if about else line)
-    write_text(
-        path,
-        _OPENING + "".join(f"\n# {title}\n" + "\n".join(lines) + "\n" for title, lines in sections.items()),
-    )
+    return _OPENING + "".join(f"\n# {title}\n" + "\n".join(lines) + "\n" for title, lines in sections.items())
 
 
 def _typed(name: str, value: Any) -> Any:

@@ -175,7 +175,12 @@ def district_column(
         fitting = varied or fitting
     readings = {f"the districts in {shorten(name)}": name for name in fitting or columns}
     return only_reading(
-        source, readings, lambda name: _parts(columns[name]), "Choose with `plan_column=`.", say=not sure
+        source,
+        readings,
+        lambda name: _parts(columns[name]),
+        "Choose with `plan_column=`.",
+        say=not sure,
+        keywords=lambda name: {"plan_column": name},
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from evenward.errors import InputError, counted, shorten, some, warn
+from evenward.errors import DoubtError, InputError, choices_of, counted, shorten, some, warn
 from evenward.io.containers import files
 from evenward.io.opening import open_file, open_units, rows_as_table, without_layer_option
 from evenward.io.outputs.spreadsheets import as_written
@@ -255,9 +255,10 @@ def _name_column(table: Table, columns: list[int]) -> int:
         if district_like(table.names[at]) or _OF_A_SCHOOL.fullmatch(plain(table.names[at]))
     ] or columns
     if len(fitting) != 1:
-        raise InputError(
+        raise DoubtError(
             f"{table.source} has no column District. Name the one with the districts' names with "
-            f"`site_column=`. Its columns are: {some(table.names, 40)}."
+            f"`site_column=`. Its columns are: {some(table.names, 40)}.",
+            choices_of("site_column", [table.names[at] for at in fitting]),
         )
     return fitting[0]
 
@@ -280,7 +281,10 @@ def _doubt_coarse_names(table: Table, name: int, columns: list[int], *, by_any_t
             of_schools |= may_be_schools and len(loose_set(cells)) >= 2 * len(districts)
     doubt = f"{table.source} has more names in {some(finer)} than in {shorten(table.names[name])}"
     if of_schools:
-        raise InputError(f"{doubt}. Say which names the districts to draw with `site_column=`.")
+        raise DoubtError(
+            f"{doubt}. Say which names the districts to draw with `site_column=`.",
+            choices_of("site_column", [*finer, table.names[name]]),
+        )
     if finer:
         warn(f"{doubt}, which is used. `site_column=` names another.")
 

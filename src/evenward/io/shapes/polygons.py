@@ -147,7 +147,7 @@ def _choose(path: Path, source: str, layer: str | None) -> str:
         listed = (
             f"several polygon layers: {some(found, 30)}" if found else f"the layers {some(list(layers), 30)}"
         )
-        raise LayerError(f"{source} has {listed}.")
+        raise LayerError(f"{source} has {listed}.", found or layers)
     return str(found[0])
 
 

@@ -39,7 +39,7 @@ def read_topojson(document: dict[str, Any], source: str, layer: str | None) -> S
             )
         ]
         if len(found) != 1:
-            raise LayerError(f"{source} has the layers {some(list(layers), 30)}.")
+            raise LayerError(f"{source} has the layers {some(list(layers), 30)}.", layers)
         members = layers[found[0]]
         records = [
             ({"id": member["id"]} if "id" in member else {}) | (member.get("properties") or {})

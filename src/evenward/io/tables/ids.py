@@ -116,10 +116,12 @@ def column_of_ids(
     *,
     expected: Collection[int] = (),
     mostly: bool = False,
+    chosen_by: str = "",
 ) -> int | None:
     """Return the one of these columns that holds the most of the `known` ids, or None if none holds any.
 
     An `expected` column wins a tie. With `mostly`, the column must hold over half as many as it could.
+    `chosen_by` is any keyword that names the column.
     """
     wanted, hits = loose_set(known), dict[int, int]()
     step = min(len(wanted), len(table.places)) // _RANKED_BY + 1
@@ -143,7 +145,14 @@ def column_of_ids(
     named = [at for at in left if named_like_an_id(titles[at])]
     readings = {f"the ids in {shorten(titles[at])}": at for at in named or left}
     say = len(set(meanings.values())) > 1
-    return only_reading(table.source, readings, meanings.__getitem__, remedy, say=say)
+    return only_reading(
+        table.source,
+        readings,
+        meanings.__getitem__,
+        remedy,
+        say=say,
+        keywords=(lambda at: {chosen_by: table.names[at]}) if chosen_by else None,
+    )
 
 
 def guess_column(table: Table, counts: Collection[int], known: Collection[object] = ()) -> int | None:
@@ -156,7 +165,9 @@ def guess_column(table: Table, counts: Collection[int], known: Collection[object
         [column for column in others if names.fullmatch(plain(table.names[column]))] for names in _ID_NAMES
     ]
     if known:
-        found = column_of_ids(table, others, known, "Choose with `id=`.", expected=named[0], mostly=True)
+        found = column_of_ids(
+            table, others, known, "Choose with `id=`.", expected=named[0], mostly=True, chosen_by="id"
+        )
         if found is not None:
             return found
     if len(named[0]) == 1:

@@ -75,7 +75,13 @@ def widened(table: Table, groups: Sequence[str], id: str | None, values: str | N
 
     if len(counted) > 1:
         readings = {how: reading for how, reading in readings.items() if varies(reading)} or readings
-    unit, key, value = only_reading(table.source, readings, meaning, "Choose with `id=` and `values=`.")
+    unit, key, value = only_reading(
+        table.source,
+        readings,
+        meaning,
+        "Choose with `id=` and `values=`.",
+        keywords=lambda reading: {"id": table.names[reading[0]], "values": table.names[reading[2]]},
+    )
     return _pivoted(table, texts, unit, key, value, asked)
 
 

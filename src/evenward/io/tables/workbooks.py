@@ -154,5 +154,8 @@ def _choose(sheets: list[Any], source: str, wanted: Sequence[str], layer: str | 
         found = [sheet for sheet, score in zip(sheets, merit, strict=True) if score == max(merit)]
         found = found if max(merit) > 0 else found[:1]
     if len(found) != 1:
-        raise LayerError(f"{source} has the sheets {some([sheet.title for sheet in sheets], 20)}.")
+        raise LayerError(
+            f"{source} has the sheets {some([sheet.title for sheet in sheets], 20)}.",
+            [sheet.title for sheet in sheets],
+        )
     return found[0]

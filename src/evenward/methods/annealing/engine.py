@@ -69,7 +69,7 @@ def _whole(problem: Problem, budget: Budget, pooled: Certificate, tiny: bool) ->
         if (best := rounds.best) is None:
             return Standing(0, bound, 0)
         weights = balanced_weights(problem, best.labels)
-        return Standing(int(weights.sum()), bound, len(weights), first.score(best.scores[0]))
+        return Standing(int(weights.sum()), bound, len(weights), first.score(best.scores[0]), best.labels)
 
     # The caller asks many times a second, and the answer changes only with the best plan.
     by_scores = lru_cache(1)(lambda _: standing())

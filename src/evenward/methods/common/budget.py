@@ -10,7 +10,7 @@ import numpy as np
 
 from evenward.jit.stopwatch import search_time
 from evenward.methods.common.cluster import Cluster
-from evenward.model.arrays import Bools
+from evenward.model.arrays import Bools, Ints
 from evenward.model.certificate import Certificate
 from evenward.model.constraints.base import Constraint
 from evenward.model.fractional import Fractional
@@ -36,13 +36,14 @@ def _prove_nothing(objective: Objective | None, multipliers: Multipliers | Clust
 class Standing(NamedTuple):
     """A search's cover and bound so far, as scaled counts.
 
-    A whole plan also has its balanced districts, and the amount of its first objective.
+    A whole plan also has its balanced districts, the amount of its first objective, and its `labels`.
     """
 
     covered: int
     bound: int
     balanced: int | None = None
     amount: int | None = None
+    labels: Ints | None = None
 
 
 @dataclass(eq=False)

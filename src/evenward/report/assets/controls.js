@@ -20,9 +20,8 @@ export function addMapControls(parent, legend, maps, views) {
     if (view !== maps.view) maps.setView(view);
   };
   parent.replaceChildren();
-  const chosen = views.some(([view]) => view === maps.view) ? maps.view : views[0][0];
-  addChoices(parent, "Colour the map by", views, chosen, choose).id = "views";
-  choose(chosen);
+  addChoices(parent, "Colour the map by", views, maps.view, choose).id = "views";
+  choose(maps.view);
   if (maps.holder.parentElement.querySelector("#buttons")) return;
   const buttons = element(maps.holder.parentElement, "div", { id: "buttons" });
   element(buttons, "button", { id: "closer", textContent: "+", ariaLabel: "Zoom in", onclick: () => maps.zoom(1) });

@@ -18,7 +18,10 @@ export function describeUnit(map, plans, tables, unit, pointed) {
     const heading = (plans.length > 1 ? `${title}: ` : "") + (names[district] ?? map.inNone);
     const figures = columns.filter(({ inTip, texts }) => inTip && texts[district]);
     // Beside many plans, there is room only for the figures of the one that is pointed at.
-    return [heading, ...(at === pointed || plans.length < 3 ? figures : []).map((one) => `${one.title}: ${one.texts[district]}`)];
+    return [
+      heading,
+      ...(at === pointed || plans.length < 3 ? figures : []).map((one) => `${one.title}: ${one.texts[district]}`),
+    ];
   });
   return [own, ...districts];
 }

@@ -17,7 +17,7 @@ export function annotate(svg, map, plan, camera, { insets, inset, overLayer }) {
   if (!map.whole) return;
   const crowded = plan.outlines.filter(({ box }) => overlap(box, frame)).length > MOST_OVER_A_LAYER;
   const reach = crowded ? 2.5 : 4.5;
-  const diamonds = map.sites
+  const diamonds = plan.sites
     .map((site) => camera.pixelOf(...site))
     .map(([x, y]) => `M${x} ${y - reach}L${x + reach} ${y}L${x} ${y + reach}L${x - reach} ${y}z`);
   svgElement(svg, "path", { class: "site", d: diamonds.join(""), "stroke-width": reach / 4 });

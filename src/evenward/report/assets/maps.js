@@ -17,27 +17,32 @@ const GAP = 12;
  * A map of each of some plans of one region. They share a camera.
  *
  * `describe(unit, plan)` returns the paragraphs of a tip. While there is a `tool`, a drag goes to its `press`,
- * `drag` and `release` and does not pan, and its `mark` draws over the map.
+ * `drag` and `release` and does not pan, and `aim` follows the pointer. `decorate(context, camera)` draws over the map.
  */
 export class Maps {
-  constructor(holder, map, describe) {
+  constructor(holder, describe) {
     Object.assign(this, { holder, describe, panes: [], unit: -1, tool: null, closeUp: null });
-    this.map = {
-      ...map,
-      units: decode(map.units),
-      places: decode(map.places),
-      fixed: decode(map.fixed),
-      overlays: map.overlays.map((overlay) => ({ ...overlay, lines: decode(overlay.lines) })),
-    };
-    this.view = map.whole ? "district" : "unit";
-    this.insets = map.insets.map((box, at) => ({ box, letter: "ABCDEF"[at] }));
-    holder.style.setProperty("--aspect", map.box[2] / map.box[3]);
-    this.setPlans(map.plans);
     highlight.listeners.push(() => this.mark());
-    new ResizeObserver(() => this.fit()).observe(holder);
+    new ResizeObserver(() => this.plans && this.fit()).observe(holder);
   }
 
-  setPlans(plans) {
+  /** Takes the units' shapes and counts. Plans must follow. */
+  setRegion(region) {
+    if (String(region.box) !== String(this.map?.box)) this.closeUp = null;
+    this.map = { ...region, units: decode(region.units) };
+    this.unit = -1;
+    this.holder.style.setProperty("--aspect", region.box[2] / region.box[3]);
+  }
+
+  /** Shows plans, with what their rules add to the map. The view stays, if it is among the `views`. */
+  setPlans({ places, fixed, overlays, ...problem }, plans, views, insets = []) {
+    Object.assign(this.map, problem, {
+      places: decode(places),
+      fixed: decode(fixed),
+      overlays: overlays.map((overlay) => ({ ...overlay, lines: decode(overlay.lines) })),
+    });
+    if (!views.some(([view]) => view === this.view)) this.view = views[0][0];
+    this.insets = insets.map((box, at) => ({ box, letter: "ABCDEF"[at] }));
     this.plans = plans.map((plan) => ({ ...plan, outlines: decode(plan.outlines), splitting: decode(plan.splitting) }));
     if (this.mains.length !== plans.length) {
       this.holder.replaceChildren();
@@ -47,8 +52,7 @@ export class Maps {
       heading.textContent = plans[at].heading;
       frame.ariaLabel = `A map. ${plans[at].heading}`;
     }
-    this.whole = null;
-    this.fit();
+    this.fit(true);
   }
 
   get mains() {
@@ -71,14 +75,17 @@ export class Maps {
         : main;
       const picture = element(frame, "div", { className: "picture" });
       const pane = { at, inset, heading, frame, picture, base: element(picture, "canvas") };
-      Object.assign(pane, { labels: svgElement(picture, "svg"), marks: element(frame, "canvas", { className: "marks" }) });
+      Object.assign(pane, {
+        labels: svgElement(picture, "svg"),
+        marks: element(frame, "canvas", { className: "marks" }),
+      });
       this.listen(pane);
       return pane;
     });
   }
 
   /** Arranges the maps so that they are as large as can be. A close-up keeps its middle and its scale. */
-  fit() {
+  fit(anew = false) {
     const { box } = this.map;
     const scaleWith = (across) =>
       Math.min(
@@ -86,9 +93,12 @@ export class Maps {
         (this.holder.clientHeight / Math.ceil(this.plans.length / across) - HEADING - GAP) / box[3],
       );
     const choices = this.plans.map((_, at) => at + 1);
-    this.holder.style.setProperty("--across", choices.reduce((a, b) => (scaleWith(b) > scaleWith(a) ? b : a)));
+    this.holder.style.setProperty(
+      "--across",
+      choices.reduce((a, b) => (scaleWith(b) > scaleWith(a) ? b : a)),
+    );
     const [width, height] = [this.mains[0].frame.clientWidth || 1, this.mains[0].frame.clientHeight || 1];
-    if (width === this.whole?.width && height === this.whole.height) return;
+    if (!anew && (width === 1 || (width === this.whole.width && height === this.whole.height))) return;
     this.whole = Camera.framing(box, width, height, 0.98);
     const { x, y, scale } = this.closeUp ?? this.whole;
     this.setCamera(new Camera(x, y, scale, width, height));
@@ -121,15 +131,14 @@ export class Maps {
     this.mark();
   }
 
-  /** Draws what changes with the pointer: the lit district, the unit under it, and any tool's marks. */
+  /** Draws what changes with the pointer: the lit district, the unit under it, and any decoration. */
   mark() {
     for (const pane of this.panes) {
       const [camera, plan] = [this.cameraOf(pane), this.plans[pane.at]];
       const context = pen(pane.marks, camera);
       const outline = plan.outlines[plan.keys.indexOf(highlight.key)];
-      if (outline && !this.tool) veilAllBut(context, outline, camera, this.map.ink);
       this.decorate?.(context, camera);
-      this.tool?.mark(context, camera);
+      if (outline && !this.tool) veilAllBut(context, outline, camera, this.map.ink);
       if (this.unit < 0) continue;
       Object.assign(context, { strokeStyle: this.map.ink, lineWidth: 1.5 / camera.scale });
       context.stroke(this.map.units[this.unit].path);
@@ -180,15 +189,17 @@ export class Maps {
   hover(pane, event) {
     const plan = this.plans[pane.at];
     this.unit = this.unitAt(...this.cameraOf(pane).pointAt(...pixelIn(pane.frame, event)));
-    if (this.unit < 0) hideTip();
+    if (this.unit < 0 || this.tool) hideTip();
     else showTip(this.describe(this.unit, pane.at), event);
-    highlight.point(plan.keys[plan.districtOf[this.unit]] ?? -1);
-    this.mark();
+    const key = plan.keys[plan.districtOf[this.unit]] ?? -1;
+    if (key === highlight.pointed) this.mark();
+    else highlight.point(key);
     return highlight.pointed;
   }
 
   leave() {
     this.unit = -1;
+    this.tool?.aim(null);
     hideTip();
     highlight.point(-1);
     this.mark();
@@ -204,14 +215,14 @@ export class Maps {
       [travelled, isTouch] = [0, event.pointerType === "touch"];
       frame.setPointerCapture(event.pointerId);
       tool = event.button === 0 && fingers.size === 1 && !event.shiftKey ? this.tool : null;
-      tool?.press(...pointOf(event));
+      tool?.press(pointOf(event));
     });
     frame.addEventListener("pointermove", (event) => {
       const before = fingers.get(event.pointerId);
       const [x, y] = pixelIn(frame, event);
       if (!hasMoved(event)) return;
       if (!before || inset) {
-        this.tool?.aim(...pointOf(event));
+        this.tool?.aim(pointOf(event));
         this.hover(pane, event);
         return;
       }
@@ -219,7 +230,7 @@ export class Maps {
       const apart = ([across, down]) => Math.hypot(across - other[0], down - other[1]) + 1;
       fingers.set(event.pointerId, [x, y]);
       travelled += Math.hypot(x - before[0], y - before[1]);
-      if (tool) tool.drag(...pointOf(event));
+      if (tool) tool.drag(pointOf(event));
       else if (other) this.move(this.camera.zoomed(apart([x, y]) / apart(before), ...other));
       else this.move(this.camera.panned(x - before[0], y - before[1]));
     });

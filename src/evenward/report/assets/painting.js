@@ -6,8 +6,9 @@ const hex = (colour) => `#${colour.toString(16).padStart(6, "0")}`;
 export function pen(canvas, { scale, left, top, width, height }) {
   const ratio = Math.max(devicePixelRatio, 2);
   const context = canvas.getContext("2d");
-  canvas.width = width * ratio;
-  canvas.height = height * ratio;
+  const [wide, high] = [width, height].map((pixels) => Math.floor(pixels * ratio));
+  if (canvas.width === wide && canvas.height === high) context.reset();
+  else Object.assign(canvas, { width: wide, height: high });
   context.setTransform(scale * ratio, 0, 0, scale * ratio, left * ratio, top * ratio);
   context.lineJoin = "round";
   return context;

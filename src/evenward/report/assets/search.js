@@ -4,7 +4,7 @@ import { searchable } from "./table.js";
 /**
  * Makes a form find a district by its name, or a unit by its id. Typing filters the table, and Enter picks.
  *
- * `units()` returns the ids and each one's district. `found` is told the district, and the unit if one was meant.
+ * `units()` gives the ids and each one's district. `found` is told the district, and the unit if one was meant.
  */
 export function listenForSearches(form, table, units, found) {
   const [input, status] = [form.querySelector("input"), form.querySelector("output")];
@@ -12,12 +12,12 @@ export function listenForSearches(form, table, units, found) {
     table.filter(input.value);
     status.textContent = "";
   });
-  form.addEventListener("submit", (event) => {
+  form.addEventListener("submit", async (event) => {
     event.preventDefault();
     const wanted = searchable(input.value);
     if (!wanted) return;
     const { names, columns } = table.data;
-    const { ids, districtOf } = units();
+    const { ids, districtOf } = await units();
     const partly = table.filter(wanted);
     const named = partly.find((at) => [names[at], columns[0].texts[at]].map(searchable).includes(wanted));
     let unit = named === undefined ? ids.findIndex((id) => searchable(id) === wanted) : -1;

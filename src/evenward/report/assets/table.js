@@ -54,6 +54,14 @@ export class DistrictTable {
   /** Shows a plan's table. `fills` are its districts' colours on the map. */
   show(data, fills) {
     Object.assign(this, { data, fills });
+    const [{ scrollTop }, titles] = [this.scroller, JSON.stringify(data.columns.map(({ title }) => title))];
+    if (titles === this.titles) {
+      this.arrange();
+      if (this.scroller.scrollWidth > this.scroller.clientWidth) this.fitColumns();
+      this.scroller.scrollTop = scrollTop;
+      return;
+    }
+    this.titles = titles;
     this.head.replaceChildren();
     for (const { title, isText } of data.columns) {
       const header = element(this.head, "th", { className: isText ? "text" : "" });
@@ -105,8 +113,10 @@ export class DistrictTable {
       const [name] = row.cells;
       name.title = name.textContent;
       if (tags[district]) name.prepend(`${tags[district]} · `);
-      if (this.fills?.[district]) name.insertBefore(document.createElement("i"), name.firstChild).style.background = this.fills[district];
+      if (this.fills?.[district])
+        name.insertBefore(document.createElement("i"), name.firstChild).style.background = this.fills[district];
       row.classList.toggle("lit", district === highlight.key);
+      row.classList.toggle("locked", this.data.locked?.includes(district) ?? false);
       row.classList.toggle("faulty", this.data.faulty.includes(district));
     }
     this.more.hidden = this.body.rows.length === this.listed.length;
@@ -153,7 +163,8 @@ export class DistrictTable {
       let [name, number] = [topic, 1];
       for (const at of others.filter((column) => columns[column].topic === topic)) {
         // On a phone, a topic scrolls sideways instead.
-        if (sets.has(name) && room > 420 && widthOf([...sets.get(name), at]) > room) name = `${topic} ${++number}`;
+        if (sets.has(name) && innerWidth > 700 && widthOf([...sets.get(name), at]) > room)
+          name = `${topic} ${++number}`;
         sets.set(name, [...(sets.get(name) ?? []), at]);
       }
     }
@@ -163,7 +174,13 @@ export class DistrictTable {
     };
     const names = [...sets.keys()];
     const chosen = sets.has(this.topic) ? this.topic : names[0];
-    addChoices(this.topics, "Columns", names.map((name) => [name, name]), chosen, choose).hidden = names.length < 2;
+    addChoices(
+      this.topics,
+      "Columns",
+      names.map((name) => [name, name]),
+      chosen,
+      choose,
+    ).hidden = names.length < 2;
     choose(chosen);
   }
 }

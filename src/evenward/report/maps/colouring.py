@@ -1,5 +1,7 @@
 """A colour for each district, unlike its neighbours'."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from evenward.model.arrays import Ints
@@ -12,21 +14,35 @@ FIRST_DARK = 4
 _USUAL, _TRIES = 6, 30
 
 
-def colours_for(count: int, pairs: Ints) -> Ints:
+def colours_for(count: int, pairs: Ints, earlier: Sequence[int] = ()) -> Ints:
     """Return a place in DISTRICTS for each district, so that the two of each pair differ.
 
-    It uses as few colours as DSATUR manages with.
+    It uses as few colours as DSATUR manages with. But if the districts had `earlier` colours, or −1 for none,
+    as few as can be change them.
     """
     around: list[set[int]] = [set() for _ in range(count)]
     for one, other in pairs.tolist():
         around[one].add(other)
         around[other].add(one)
+    if max(earlier, default=-1) >= 0 and len(earlier) == count and (mended := _mended(around, list(earlier))):
+        return np.array(mended)
     random = np.random.default_rng(0)
     for palette in range(_USUAL, len(DISTRICTS) + 1):
         for _ in range(max(1, min(_TRIES, 3000 // max(count, 1)))):
             colours, clashes = _dsatur(around, palette, random)
             if not clashes:
                 return colours
+    return colours
+
+
+def _mended(around: list[set[int]], colours: list[int]) -> list[int] | None:
+    """Give a free colour to each district that has none or a neighbour's. Return None if there is none."""
+    for district, neighbours in enumerate(around):
+        taken = {colours[other] for other in neighbours}
+        if colours[district] < 0 or colours[district] in taken:
+            if not (free := [colour for colour in range(_USUAL) if colour not in taken]):
+                return None
+            colours[district] = min(free, key=colours.count)
     return colours
 
 

@@ -1,6 +1,9 @@
 """Shapes made ready to draw."""
 
 from contextlib import suppress
+from functools import cached_property
+from hashlib import sha256
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +14,10 @@ from evenward.model.shapes import Shapes
 
 #: A hole this small a part of its shape is a gap between units, not a place.
 _SLIVER = 1e-4
+#: Shapes are simplified to this part of the map, or more if they would have more than about so many points.
+FINEST, _MOST_POINTS = 1e-5, 250_000
+#: A canvas remembers so many outlines.
+_MOST_KEPT = 1000
 
 
 def dissolve(polygons: Any, labels: Ints, count: int, *, exact: bool = False) -> Any:
@@ -105,6 +112,28 @@ class Canvas:
         self._corner, self._side = points.min(axis=0), extent.max()
         self.width, self.height = (extent / self._side).tolist()
         self.polygons = self.placed(shapes.polygons)
+        self._kept: dict[bytes, Any] = {}
+
+    @cached_property
+    def rings(self) -> Rings:
+        tolerance, most = FINEST, max(_MOST_POINTS, 8 * len(self.polygons))
+        while len((rings := rings_of(self.polygons, tolerance)).points) > most and tolerance < 1e-3:
+            tolerance *= max(2, (len(rings.points) / most) ** 2)
+        return rings
+
+    def outlines(self, labels: Ints, count: int) -> Any:
+        """Return the shape of each label. One with the same units as in an earlier call is not made again."""
+        order = np.argsort(labels, kind="stable")
+        ends = np.searchsorted(labels[order], np.arange(count + 1))
+        keys = [sha256(order[first:last].tobytes()).digest() for first, last in pairwise(ends)]
+        known = np.array([*(key in self._kept for key in keys), True])
+        outlines = dissolve(self.polygons, np.where(known[labels], -1, labels), count)
+        for label in np.flatnonzero(known[:-1]).tolist():
+            outlines[label] = self._kept[keys[label]]
+        if len(self._kept) > _MOST_KEPT:
+            self._kept.clear()
+        self._kept.update(zip(keys, outlines, strict=True))
+        return outlines
 
     @property
     def box(self) -> Floats:

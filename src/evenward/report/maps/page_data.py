@@ -11,11 +11,11 @@ from evenward.model.numbers import unscaled
 from evenward.report.colours import EMPTY, INK, MOVED, PLACE, district_colours, unit_colours
 from evenward.report.districts import population_title
 from evenward.report.maps.colouring import DISTRICTS, FIRST_DARK
-from evenward.report.maps.geometry import Rings
+from evenward.report.maps.geometry import FINEST, Rings
 from evenward.report.maps.insets import inset_boxes
 from evenward.report.maps.labels import Lettering, half_size, is_short, placed_labels, texts_for
 from evenward.report.maps.page_legend import views
-from evenward.report.maps.scene import FINEST, DrawnPlan, Scene
+from evenward.report.maps.scene import DrawnPlan, Scene
 
 #: Coordinates are whole numbers on a grid this fine.
 _GRID = 1 / FINEST
@@ -27,12 +27,15 @@ _INSET_PIXELS, _OPENED_INSET = 134, 90
 _SCALES = [240 * 1.45**step for step in range(17)]
 #: Leader lines would hide a map with more labels than this, or a small map with more than that.
 _MOST_LEADERS, _MOST_ON_A_SMALL_MAP, _SMALL_MAP = 60, 12, 450
+_NO_INSETS = np.zeros((0, 4))
 
 
 def map_data(scene: Scene) -> dict[str, Any]:
     """Return the shapes, and all that is said of each unit. Hidden counts are not in it in any form."""
     insets = _insets(scene)
-    return region_data(scene) | {
+    return {
+        "region": region_data(scene),
+        "problem": problem_data(scene),
         "plans": [plan_data(scene, at, insets) for at in range(len(scene.plans))],
         "views": views(scene),
         "moved": scene.comparison.moved.astype(int).tolist() if scene.comparison else None,
@@ -41,22 +44,32 @@ def map_data(scene: Scene) -> dict[str, Any]:
 
 
 def region_data(scene: Scene) -> dict[str, Any]:
-    """Return what all plans of the problem share."""
-    zoning = scene.zonings[0] if scene.zonings else None
+    """Return the units' shapes and counts, which are the bulk of a map and stay the same under any rules."""
     return {
-        "whole": scene.whole,
-        "hasBalance": scene.checked.problem.has_balance,
         "box": (scene.canvas.box * _GRID).tolist(),
         "units": _encoded(scene, scene.units),
         "ids": [str(unit) for unit in scene.checked.region.ids],
         "counts": [] if scene.presentation.hide_units else _counts(scene),
+        "ink": INK,
+        "darkFills": DISTRICTS[FIRST_DARK:],
+        "placeInk": PLACE,
+        "movedFill": MOVED,
+        "empty": EMPTY,
+    }
+
+
+def problem_data(scene: Scene) -> dict[str, Any]:
+    """Return what else all plans under the same rules share."""
+    zoning = scene.zonings[0] if scene.zonings else None
+    return {
+        "whole": scene.whole,
+        "hasBalance": scene.checked.problem.has_balance,
         "tripsBefore": _lengths(zoning.trips_before)
         if zoning and zoning.has_trips and zoning.has_start
         else [],
         "travelUnit": scene.words.travel_unit,
         "inNone": f"In no {scene.words.district}",
         "places": _encoded(scene, scene.place_rings),
-        "sites": _on_grid(scene, scene.sites.points).tolist(),
         "fixed": _encoded(scene, scene.sites.areas),
         "overlays": [
             {
@@ -66,19 +79,15 @@ def region_data(scene: Scene) -> dict[str, Any]:
             }
             for one in scene.overlays
         ],
-        "ink": INK,
-        "darkFills": DISTRICTS[FIRST_DARK:],
-        "placeInk": PLACE,
-        "movedFill": MOVED,
-        "empty": EMPTY,
     }
 
 
-def plan_data(scene: Scene, at: int, insets: Floats) -> dict[str, Any]:
+def plan_data(scene: Scene, at: int, insets: Floats = _NO_INSETS) -> dict[str, Any]:
     plan, presentation, has_groups = scene.plans[at], scene.presentation, bool(scene.checked.region.groups)
     by_unit = has_groups and not presentation.hide_units
     common = {
         "heading": plan.heading,
+        "sites": _on_grid(scene, scene.sites.points).tolist(),
         "outlines": _encoded(scene, plan.rings),
         "districtOf": plan.checked.plan.labels.tolist(),
         "keys": plan.keys.tolist(),
@@ -94,7 +103,7 @@ def plan_data(scene: Scene, at: int, insets: Floats) -> dict[str, Any]:
         "labelSteps": _label_steps(scene, plan, insets),
         "insetLabels": [
             _labels(
-                scene, plan, box, Lettering(_INSET_PIXELS / (box[2] - box[0]), 10, numbers=False), insets[:0]
+                scene, plan, box, Lettering(_INSET_PIXELS / (box[2] - box[0]), 10, numbers=False), _NO_INSETS
             )
             for box in insets
         ],
@@ -117,7 +126,7 @@ def _encoded(scene: Scene, rings: Rings) -> dict[str, list[int]]:
 def _insets(scene: Scene) -> Floats:
     """Choose the insets of a single map. Several maps leave them no room, and sites' names don't fit them."""
     if not scene.whole or len(scene.plans) > 1 or any(scene.plans[0].site_names):
-        return np.zeros((0, 4))
+        return _NO_INSETS
     scale = min(_MAP_POINTS[0] / scene.canvas.width, _MAP_POINTS[1] / scene.canvas.height)
     return inset_boxes(scene.plans[0].circles, scale, _INSET_POINTS, _MOST_INSETS)[0]
 

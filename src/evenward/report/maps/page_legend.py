@@ -13,11 +13,11 @@ def views(scene: Scene) -> list[tuple[str, str]]:
     """Return the ways in which the map can be coloured, each with the text of its button."""
     noun, has_groups = scene.words.district.capitalize(), bool(scene.checked.region.groups)
     by_unit = has_groups and not scene.presentation.hide_units
+    shares = [("share", f"{noun}’s share")] * has_groups + [("unit", "Unit’s share")] * by_unit
     return [
         *[("district", noun)] * scene.whole,
         *((layer.key, layer.button) for layer in scene.layers),
-        *[("share", f"{noun}’s share")] * has_groups,
-        *[("unit", "Unit’s share")] * by_unit,
+        *(shares if scene.whole else reversed(shares)),
         *[("moved", "Where they differ" if scene.zonings else "Who moved")] * bool(scene.comparison),
     ]
 

@@ -10,20 +10,19 @@ import shapely
 from evenward.errors import shorten
 from evenward.model.arrays import Bools, Floats, Ints
 from evenward.model.attributes import Categories
+from evenward.model.constraints.islands import Islands
 from evenward.model.constraints.places import Places
 from evenward.model.constraints.sites import Sites
 from evenward.report.checked_plan import CheckedPlan
 from evenward.report.colours import OVERLAYS
 from evenward.report.lineup import Lineup
-from evenward.report.maps.colouring import colours_for
-from evenward.report.maps.geometry import Canvas, Rings, dissolve, lines_of, rings_of, widest_circles
+from evenward.report.maps.colouring import DISTRICTS, colours_for
+from evenward.report.maps.geometry import FINEST, Canvas, Rings, dissolve, lines_of, rings_of, widest_circles
 from evenward.report.presentation import Presentation
 from evenward.report.words import brief_names, tags
 from evenward.report.zones.layers import Layer, layers_of
 from evenward.report.zones.zoning import Zoning, zoning_of
 
-#: Shapes are simplified to this part of the map, or more if they would have more than about so many points.
-FINEST, _MOST_POINTS = 1e-5, 250_000
 #: A border within this part of the map from a place's edge runs along it.
 _EDGE = 3e-4
 #: A piece of a district gets a label if it has this part of the area of the largest.
@@ -111,14 +110,21 @@ class DrawnPlan:
 class Scene:
     """All that the maps of a region with shapes show.
 
-    Only a `whole` plan has colours, labels, places and sites.
+    Only a `whole` plan has colours, labels, places and sites. Given the `last` scene of the same region, it
+    keeps that one's colours where it can, and does not work out again what has not changed.
     """
 
-    def __init__(self, lineup: Lineup, presentation: Presentation) -> None:
+    def __init__(self, lineup: Lineup, presentation: Presentation, last: "Scene | None" = None) -> None:
         checked, self.presentation, self.words = lineup.first, presentation, lineup.first.problem.words
         assert checked.region.shapes
         self.checked, self.comparison, self.whole = checked, lineup.compared, checked.is_whole
-        self.canvas, names = Canvas(checked.region.shapes), tags(checked.plan.names)
+        self.canvas: Canvas = last.canvas if last else Canvas(checked.region.shapes)
+        self._last_colours: dict[object, int] = (
+            dict(zip(last.checked.plan.names, last.colours.tolist(), strict=False))
+            if last and last.checked.is_whole
+            else {}
+        )
+        names = tags(checked.plan.names)
         self.plans = [self._drawn(checked, lineup.title, np.arange(len(names)), names, [""] * len(names))]
         for comparison in lineup.others:
             theirs, our_names = list(map(shorten, comparison.other.plan.names)), checked.plan.names
@@ -134,7 +140,7 @@ class Scene:
     def _drawn(
         self, checked: CheckedPlan, title: str, keys: Ints, labels: list[str], aliases: list[str]
     ) -> DrawnPlan:
-        outlines = dissolve(self.canvas.polygons, checked.plan.labels, len(keys))
+        outlines = self.canvas.outlines(checked.plan.labels, len(keys))
         names = self.checked.plan.names
         brief = brief_names(names) if self.checked.problem.get(Sites) else []
         site_names = [
@@ -168,12 +174,9 @@ class Scene:
             drawn.append(DrawnOverlay(overlay.name, OVERLAYS[at % len(OVERLAYS)], lines_of(lines), points))
         return drawn
 
-    @cached_property
+    @property
     def units(self) -> Rings:
-        tolerance, most = FINEST, max(_MOST_POINTS, 8 * self.checked.region.units)
-        while len((rings := rings_of(self.canvas.polygons, tolerance)).points) > most and tolerance < 1e-3:
-            tolerance *= max(2, (len(rings.points) / most) ** 2)
-        return rings
+        return self.canvas.rings
 
     @cached_property
     def colours(self) -> Ints:
@@ -187,7 +190,12 @@ class Scene:
             ends = np.append(plan.keys, -1)[plan.checked.plan.labels][edges]
             pairs.append(ends[(ends[:, 0] != ends[:, 1]) & (ends >= 0).all(axis=1)])
         count = max(int(plan.keys.max(initial=-1)) + 1 for plan in self.plans)
-        return colours_for(count, np.unique(np.vstack(pairs), axis=0))
+        if self.checked.problem.get(Islands) and count <= len(
+            DISTRICTS
+        ):  # Only colour says whose an island is.
+            pairs.append(np.column_stack(np.triu_indices(count, 1)))
+        kept = [self._last_colours.get(name, -1) for name in self.checked.plan.names]
+        return colours_for(count, np.unique(np.vstack(pairs), axis=0), kept)
 
     @cached_property
     def places(self) -> Categories | None:
@@ -204,9 +212,7 @@ class Scene:
     def _place_outlines(self) -> Any:
         if not self.places:
             return np.zeros(0, object)
-        return shapely.simplify(
-            dissolve(self.canvas.polygons, self.places.values, len(self.places.names)), 4 * FINEST
-        )
+        return shapely.simplify(self.canvas.outlines(self.places.values, len(self.places.names)), 4 * FINEST)
 
     @cached_property
     def place_rings(self) -> Rings:

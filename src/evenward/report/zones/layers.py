@@ -98,7 +98,7 @@ def _changes(plans: Sequence[Zoning], peopled: Bools) -> Layer:
     changes = [np.where(peopled & plan.moved, plan.trips - plan.trips_before, 0) for plan in plans]
     step = _round_step(np.abs(np.concatenate(changes)), 3)
     near, far = f"{step:,.10g}", f"{2 * step:,.10g}"
-    sizes = [f"up to {near}{unit}", f"{near} to {far}{unit}", f"over {far}{unit}"]
+    sizes = [f"0 to {near}{unit}", f"{near} to {far}{unit}", f"over {far}{unit}"]
     labels = [
         *(f"Shorter by {size}" for size in reversed(sizes)),
         "No change",

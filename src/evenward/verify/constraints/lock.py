@@ -10,6 +10,7 @@ from evenward.verify.findings import Districts, Finding, Limit
 
 def check(rule: Lock, districts: Districts) -> Finding:
     labels, ids, faults = districts.plan.labels, districts.problem.region.ids, []
+    spot = np.zeros(len(labels), np.bool_)
     for at, name in enumerate(rule.locked.names):
         before = rule.locked.values == at
         kept = labels[before & (labels != UNCOVERED)]
@@ -19,6 +20,7 @@ def check(rule: Lock, districts: Districts) -> Finding:
             for verb, changed in (("lost", before & ~after), ("gained", after & ~before))
             if (units := np.flatnonzero(changed).tolist())
         ]
+        spot |= before != after
         if changes:
             faults.append(
                 f"The start's {districts.words.district} {shorten(name)} is locked, but has "
@@ -30,5 +32,6 @@ def check(rule: Lock, districts: Districts) -> Finding:
         f"{locked - len(faults):,}",
         f"all {locked:,}",
         not faults,
+        spot=spot if faults else None,
     )
     return Finding(plan_faults=faults, limits=[limit])

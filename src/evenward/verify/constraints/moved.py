@@ -12,7 +12,8 @@ from evenward.verify.findings import Districts, Finding, Limit
 
 def check(rule: Moved, districts: Districts) -> Finding:
     people, plan = districts.problem.the(Population).people.values, districts.plan
-    movers = int(people[rule.away_from(districts.homes, plan.labels)].sum())
+    away = rule.away_from(districts.homes, plan.labels)
+    movers = int(people[away].sum())
     moved, faults = Fraction(movers, max(1, int(people.sum()))), []
     if rule.cap is not None and moved > rule.cap:
         amount = (
@@ -46,6 +47,12 @@ def check(rule: Moved, districts: Districts) -> Finding:
         by_district=by_district,
         amounts={"moved": movers},
         limits=[
-            Limit(f"{districts.words.people.capitalize()} moved", f"{float(moved):.2%}", limit, not faults)
+            Limit(
+                f"{districts.words.people.capitalize()} moved",
+                f"{float(moved):.2%}",
+                limit,
+                not faults,
+                spot=away if faults else None,
+            )
         ],
     )

@@ -30,6 +30,9 @@ def check(rule: Places, districts: Districts) -> Finding:
                 f"The plan has {counted(extra, f'extra {name} piece')}, "
                 f"over the limit of {kind.max_extra_pieces:,}."
             )
+        if not (limits[-2].kept and limits[-1].kept):
+            spot = np.isin(kind.values, [at for at, place in enumerate(kind.names) if place in split])
+            limits[-2:] = [limit if limit.kept else limit._replace(spot=spot) for limit in limits[-2:]]
         by_place[kind.name] = {"splits": splits, "extra_pieces": extra}
     first = by_place[rule.kinds[0].name]
     return Finding(

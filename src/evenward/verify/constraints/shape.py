@@ -23,7 +23,23 @@ def check(rule: Shape, districts: Districts) -> Finding:
     )
     shape = {1: "Stars", None: "Connected"}.get(rule.radius, f"Within {rule.radius} hops of a unit")
     count = len(districts.sizes)
-    return Finding(faults, limits=[Limit(shape, f"{count - len(faults):,} of {count:,}", "all", not faults)])
+    limit = Limit(shape, f"{count - len(faults):,} of {count:,}", "all", not faults)
+    return Finding(
+        faults, limits=[limit._replace(spot=strays(districts)) if faults and not rule.radius else limit]
+    )
+
+
+def strays(districts: Districts) -> Bools:
+    """Mark the units that are off their district's largest piece, and are no islands that may stay."""
+    graph, labels = districts.problem.region.graph, districts.plan.labels
+    held = (labels != UNCOVERED) & ~districts.staying_islands
+    if graph.complete:
+        return np.zeros(len(held), np.bool_)
+    piece, largest = graph.pieces_within(labels), np.full(len(districts.sizes) + 1, -1)
+    leaders, sizes = np.unique(piece[held], return_counts=True)
+    by_size = leaders[np.argsort(sizes, kind="stable")]
+    largest[labels[by_size]] = by_size
+    return np.asarray(held & (piece != largest[labels]))
 
 
 def _faults(

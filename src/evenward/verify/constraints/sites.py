@@ -23,7 +23,13 @@ def check(rule: Sites, districts: Districts) -> Finding:
     ] * bool(lacking)
     kept = len(names) - len(lacking) - len(faults)
     title = f"{districts.words.site.capitalize()}s in their own {districts.words.district}s"
-    limit = Limit(title, f"{kept:,}", f"all {len(names):,}", kept == len(names))
+    limit = Limit(
+        title,
+        f"{kept:,}",
+        f"all {len(names):,}",
+        kept == len(names),
+        spot=misplaced if misplaced.any() else None,
+    )
     sizes = [None if size is None else float(size) for size in districts.capacities]
     columns = {"size": [int(size) if size and size.is_integer() else size for size in sizes]} if sizes else {}
     return Finding(faults, plan_faults, by_district=columns, limits=[limit])

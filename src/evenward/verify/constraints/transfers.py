@@ -1,6 +1,9 @@
 """Whether every transfer is large enough."""
 
+import numpy as np
+
 from evenward.errors import counted, shorten
+from evenward.model.constraints.moved import Moved
 from evenward.model.constraints.population import Population
 from evenward.model.constraints.transfers import Transfers
 from evenward.verify.findings import Districts, Finding, Limit
@@ -22,7 +25,16 @@ def check(rule: Transfers, districts: Districts) -> Finding:
         f"{named}."
     ]
     smallest = population.shown(min(transfer.people for transfer in transfers)) if transfers else "none"
+    spot, start, plan = (
+        np.zeros(len(districts.plan.labels), np.bool_),
+        districts.problem.the(Moved).start,
+        districts.plan,
+    )
+    for source, target, _ in (transfer for transfer in transfers if transfer.people < fewest):
+        spot |= (start.values == start.names.index(str(source))) & (plan.labels == plan.names.index(target))
     return Finding(
         plan_faults=faults * bool(small),
-        limits=[Limit("Smallest transfer", smallest, f"at least {least}", not small)],
+        limits=[
+            Limit("Smallest transfer", smallest, f"at least {least}", not small, spot=spot if small else None)
+        ],
     )

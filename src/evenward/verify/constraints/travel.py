@@ -29,9 +29,8 @@ def check(rule: Travel, districts: Districts) -> Finding:
 
     # A district that is no site's has a fault already, for its name.
     at_a_site = np.array([*districts.positions, -1])[plan.labels] >= 0
-    faults = fault(
-        rule.peopled & ~known & at_a_site, f"in a {districts.words.district} that the travel table rules out"
-    )
+    ruled_out = rule.peopled & ~known & at_a_site
+    faults = fault(ruled_out, f"in a {districts.words.district} that the travel table rules out")
     limits, unit = [], districts.words.travel_unit
     for title, value, cap in (
         ("Mean", mean, rule.most_mean),
@@ -44,6 +43,7 @@ def check(rule: Travel, districts: Districts) -> Finding:
         faults.append(f"The mean trip is {float(mean):,.10g}{unit}, and may be {limits[0].limit}.")
     if rule.most is not None:
         too_far = known & (trips.astype(object) * rule.most.denominator > rule.most.numerator * scale)
+        limits[1] = limits[1]._replace(spot=too_far if too_far.any() else None)
         faults += fault(too_far, f"whose trip is over the limit of {float(rule.most):,.10g}{unit}")
     if rule.most_increase is not None:
         held = known & _held_to_the_increase(rule, districts)
@@ -53,7 +53,21 @@ def check(rule: Travel, districts: Districts) -> Finding:
         longer = held & (trips > before)
         growth = max(map(_growth, trips[longer].tolist(), before[longer].tolist()), default=0.0)
         limit = f"at most {percent(rule.most_increase)}"
-        limits.append(Limit("Greatest growth of a trip", f"{growth:.1%}", limit, not grown.any()))
+        limits.append(
+            Limit(
+                "Greatest growth of a trip",
+                f"{growth:.1%}",
+                limit,
+                not grown.any(),
+                spot=grown if grown.any() else None,
+            )
+        )
+    if ruled_out.any():
+        limits.append(
+            Limit(
+                "Trips that the table rules out", f"{int(ruled_out.sum()):,}", "none", False, spot=ruled_out
+            )
+        )
 
     measures: dict[str, Any] = {
         "mean_travel": float(mean) if complete else None,

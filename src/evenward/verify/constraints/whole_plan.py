@@ -18,7 +18,13 @@ def check(rule: WholePlan, districts: Districts) -> Finding:
     if left := [ids[unit] for unit in np.flatnonzero(plan.labels == UNCOVERED).tolist()]:
         empty = "" if districts.problem.people.values[plan.labels == UNCOVERED].any() else " with no people"
         faults.append(f"The plan leaves {counted(len(left), 'unit')}{empty} in no {noun}: {some(left)}.")
-    limit = Limit(f"{noun.capitalize()}s", f"{drawn:,}", f"{rule.districts:,}, with every unit", not faults)
+    limit = Limit(
+        f"{noun.capitalize()}s",
+        f"{drawn:,}",
+        f"{rule.districts:,}, with every unit",
+        not faults,
+        spot=plan.labels == UNCOVERED if left else None,
+    )
     first, rest = districts.problem.region.first_and_rest
     if not (first and rest):
         return Finding(plan_faults=faults, limits=[limit])

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evenward.errors import InputError, shorten, some, warn
+from evenward.errors import DoubtError, InputError, choices_of, shorten, some, warn
 from evenward.io.plans.travel.names import Names
 from evenward.io.readings import only_reading
 from evenward.io.tables.coordinates import DEGREES
@@ -253,9 +253,10 @@ def _cost_column(table: Table, columns: list[_Column], ends: tuple[_Column, _Col
         warn(f"{table.source}: read total_cost, and not its parts. `travel_column=` names another.")
         return whole[0].at
     if any(not found.texts.equals(fitting[0].texts) for found in fitting):
-        raise InputError(
+        raise DoubtError(
             f"{table.source} has several columns that could be the costs: "
-            f"{some([found.title for found in fitting], 12)}. Name one with `travel_column=`."
+            f"{some([found.title for found in fitting], 12)}. Name one with `travel_column=`.",
+            choices_of("travel_column", [found.title for found in fitting]),
         )
     return fitting[0].at
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from evenward.errors import InputError, shorten, warn
+from evenward.errors import DoubtError, InputError, choices_of, shorten, warn
 from evenward.io.plans.straight_lines import earth_centred, unit_points
 from evenward.io.plans.travel.names import Names
 from evenward.io.tables.table import Table
@@ -27,7 +27,10 @@ def from_osrm(response: Mapping[str, Any], source: str, names: Names, column: st
     held = [key for key in _MATRICES if isinstance(response.get(key), list)]
     chosen = [key for key in held if column is None or plain(column) == key]
     if len(chosen) != 1:
-        raise InputError(f"{source} holds {' and '.join(held)}. Name the costs with `travel_column=`.")
+        raise DoubtError(
+            f"{source} holds {' and '.join(held)}. Name the costs with `travel_column=`.",
+            choices_of("travel_column", held),
+        )
     matrix, units, sites = response[chosen[0]], names.region.units, len(names.sites)
     widths = {len(row) if isinstance(row, list) else 0 for row in matrix}
     ends = [response.get("sources"), response.get("destinations")]

@@ -1,0 +1,1 @@
+"""`evenward app`: a local server, and the page on which a planner does the whole job."""

@@ -1,0 +1,164 @@
+"""One search: follow it while it runs, and keep what it found."""
+
+import shutil
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from evenward.api.request import seconds_allowed
+from evenward.api.results import Verdict
+from evenward.app.jobs import FIND, FROM_TODAY, IMPROVE, JOB, REPAIR, write_job
+from evenward.app.processes import Worker
+from evenward.app.scenario import Scenario
+from evenward.app.workbench import PROOF, Workbench
+from evenward.errors import InputError, counted
+from evenward.io.outputs.atomic import write_json
+from evenward.model.constraints.sites import Sites
+from evenward.model.numbers import unscaled
+from evenward.model.objectives import OBJECTIVES, Weight
+from evenward.model.plan import Plan
+from evenward.model.progress import Progress
+from evenward.report import whole_plan
+from evenward.report.comparison import matches
+from evenward.report.words import amount, gap_text
+from evenward.verify.objectives import amount_of
+
+_ENDINGS = {
+    "optimal": "The search proved its plan the best.",
+    "gap": "The search proved its plan as near to the best as was asked.",
+    "time-limit": "The search used all its time. More may give a better plan.",
+    "interrupted": "The search was stopped, and its best plan is kept.",
+    "finished": "The search ran to its end.",
+}
+
+
+class Search:
+    """A search for one scenario. `best` is its best plan so far, and `found` counts how often that changed.
+
+    `finish` is called on the search's own thread, and must call `keep` while it alone uses the workbench.
+    """
+
+    def __init__(
+        self, bench: Workbench, scenario: int, mode: str, finish: Callable[["Search"], None]
+    ) -> None:
+        self.bench, self.scenario, self.mode = bench, scenario, mode
+        self._before: Scenario = bench.folder.scenarios[scenario]
+        self.problem = bench.setup(self._before).required().problem
+        self.is_held = bool(self._before.pins or self._before.locks)
+        self._number, self._path = bench.folder.new_search()
+        try:
+            keywords = write_job(bench, self._before, mode, self._path)
+            self.seconds = seconds_allowed(keywords.get("time_limit"), keywords.get("steps"))
+            self.worker = Worker("search", self.problem.region, self._path / JOB)
+        except BaseException:
+            shutil.rmtree(self._path, ignore_errors=True)
+            raise
+        self.progress, self.found = Progress(0, compiling=False), 0
+        self.best: Plan | None = None
+        self._outcome: dict[str, Any] = {}
+        self.thread = threading.Thread(target=self._follow, args=[finish])
+
+    def _follow(self, finish: Callable[["Search"], None]) -> None:
+        try:
+            for message in self.worker.messages():
+                if "progress" not in message:
+                    self._outcome = message
+                    continue
+                self.progress = message["progress"]
+                if message["plan"]:
+                    self.best, self.found = message["plan"], self.found + 1
+        finally:
+            finish(self)
+
+    def standing(self) -> str:
+        """Return the value and the bound so far, in words."""
+        progress, words = self.progress, self.problem.words
+        if self.worker.stopped:
+            return "Stopping."
+        name, value, bound = progress.objective, progress.value, progress.bound
+        if not self.problem.districts and progress.covered:
+            name, value, bound = Weight.name, progress.covered, progress.upper_bound
+        if name is None:
+            first = "Getting ready. The first search of each kind takes longer."
+            return first if progress.compiling else "Looking for a plan that keeps the rules."
+        which = " within the pins and locks" * self.is_held
+        proven = f" No plan{which} {whole_plan.better_than(name, bound, words)}." if bound else ""
+        return f"Best so far: {OBJECTIVES[name].shown(value, words)}.{proven}"
+
+    def assignment(self, plan: Plan) -> dict[str, str]:
+        """Return a plan of this search. If it has numbered its districts, they get their names back."""
+        before, names = self.bench.plan(self.bench.assignment(self._before), None), list(map(str, plan.names))
+        if (
+            self.problem.districts == len(before.names) == len(names)
+            and not self.problem.get(Sites)
+            and set(names) != set(before.names)
+        ):
+            pairs = matches(self.problem, Plan(plan.labels, names), before)
+            plan = Plan(plan.labels, [before.names[at] for at in np.argsort(pairs).tolist()])
+        return self.bench.assignment_of(plan)
+
+    def keep(self) -> list[str]:
+        """Put what was found in the scenario, and return any warnings. Raise an error if there is no plan."""
+        done, bench, scenario = self._outcome.get("done"), self.bench, self._before
+        plans = done["plans"] if done else [self.best] if self.best else []
+        has_crashed = not (self._outcome or self.worker.stopped)
+        if not plans:
+            shutil.rmtree(self._path, ignore_errors=True)
+            ending = "ended unexpectedly" if has_crashed else "was stopped before it had a plan"
+            raise InputError(self._outcome.get("refused", f"The search {ending}. Nothing has changed."))
+        best, *others = map(self.assignment, plans)
+        before, after = (bench.verdict(scenario, one) for one in (bench.assignment(scenario), best))
+        note = self._note(best, after)
+        if self.mode == IMPROVE and before.valid and not (after.valid and _scores(after) < _scores(before)):
+            best, note = bench.assignment(scenario), "The search found no better plan, so this one stays."
+        if has_crashed:
+            note = "The search ended unexpectedly. The best plan so far is kept."
+        with suppress(InputError, OSError):  # The plan matters more than its proof.
+            if done and self.mode != REPAIR and not self.is_held:
+                write_json(self._path / PROOF, done["certificate"])
+            elif earlier := bench.proof(scenario):  # That speaks of the rules, and so holds for any plan.
+                shutil.copy(earlier[0], self._path / PROOF)
+        kept = scenario.changed(assignment=best, search=self._number, note=note)
+        bench.folder.save_scenario(self.scenario, kept)
+        for number, other in enumerate(others, 2):
+            bench.folder.add_scenario(
+                replace(kept, name=f"{kept.name}, plan {number}", assignment=other, undo=[], note="")
+            )
+        # Other warnings would speak of the job's own tables, or repeat those of the scenario's rules.
+        known = bench.setup(scenario).warnings if self.mode == FIND and not self.is_held else None
+        shown = bench.folder.shown
+        return (
+            []
+            if known is None
+            else [one for one in self._outcome.get("warnings", ()) if shown(one) not in map(shown, known)]
+        )
+
+    def _note(self, best: dict[str, str], verdict: Verdict) -> str:
+        done = self._outcome.get("done")
+        if self.mode == REPAIR:
+            return self._repair_note(best, verdict)
+        note = _ENDINGS[done["status"] if done else "interrupted"]
+        if done and done["gap"] and self.problem.objectives[:1] == (Weight(),):
+            note += f" It is within {gap_text(done['gap'])} of the best."
+        return f"Within the pins and locks, t{note[1:]}" if self.is_held else note
+
+    def _repair_note(self, repaired: dict[str, str], verdict: Verdict) -> str:
+        before, people = self.bench.assignment(self._before), self.problem.people
+        changed = np.array([before.get(unit) != repaired.get(unit) for unit in self.bench.loaded.ids])
+        moved = amount(unscaled(int(people.values[changed].sum()), people.scale))
+        note = (
+            f"The repair changed {counted(int(changed.sum()), 'unit')}, with {moved} "
+            f"{self.problem.words.people}."
+        )
+        if not verdict.valid and self._before.options.keys() & set(FROM_TODAY):
+            note += " A repair takes no notice of limits on the change from today. Improve keeps them all."
+        return note
+
+
+def _scores(verdict: Verdict) -> list[int]:
+    problem, findings = verdict._checked.problem, verdict._checked.findings
+    return [*(goal.score(amount_of(goal, findings)) for goal in problem.objectives), verdict.cut_edges]

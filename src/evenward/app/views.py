@@ -1,0 +1,124 @@
+"""What the page is told: of the files, of a scenario, and of the checker's verdict on its plan."""
+
+from collections.abc import Mapping
+from hashlib import sha256
+from typing import Any
+
+import numpy as np
+
+from evenward.api.results import Verdict
+from evenward.app.attempts import Attempt
+from evenward.app.messages import message_json
+from evenward.app.scenario import Scenario
+from evenward.app.workbench import Workbench
+from evenward.model.constraints.sites import Sites
+from evenward.model.objectives import OBJECTIVES
+from evenward.model.plan import UNCOVERED
+from evenward.model.vocabulary import NEUTRAL, capitalized
+from evenward.report import answer
+from evenward.report.page_tables import table_data
+from evenward.report.scorecard import score_tables
+from evenward.report.words import amount
+from evenward.verify.findings import Limit
+
+_MOST_FAULTS = 30
+
+
+def _said(bench: Workbench, attempt: Attempt[Any]) -> dict[str, Any]:
+    return {
+        "error": attempt.error and message_json(bench.folder, attempt.error),
+        "warnings": [message_json(bench.folder, warning) for warning in attempt.warnings],
+    }
+
+
+def data_view(bench: Workbench) -> dict[str, Any]:
+    project, attempt = bench.folder.project, bench.loading()
+    view: dict[str, Any] = {"files": list(project.files.items()), "reading": project.reading, "found": None}
+    if not project.having("units"):
+        return view | {"error": None, "warnings": []}
+    if loaded := attempt.value:
+        view["found"] = {
+            "key": sha256(loaded.key.encode()).hexdigest(),
+            "units": loaded.region.units,
+            "edges": loaded.region.edges,
+            "pieces": loaded.pieces,
+            "id": loaded.region.id_column,
+            "hasShapes": bool(loaded.region.shapes),
+            "columns": [
+                column | {"total": None if column["total"] is None else amount(column["total"])}
+                for column in loaded.columns
+            ],
+        }
+    return view | _said(bench, attempt)
+
+
+def scenario_view(bench: Workbench, scenario: Scenario) -> dict[str, Any]:
+    setup, pins = bench.setup(scenario), set(scenario.pins)
+    problem = setup.value.problem if setup.value else None
+    words, sites = problem.words if problem else NEUTRAL, problem.get(Sites) if problem else None
+    sizes = [f"{float(size):.10g}" for size in sites.sizes] if sites else []
+    return {
+        "name": scenario.name,
+        "question": scenario.question,
+        "options": bench.options(scenario),
+        "locks": scenario.locks,
+        "pins": [at for at, unit in enumerate(bench.loaded.ids) if unit in pins] if pins else [],
+        "schools": list(scenario.schools.items()),
+        "sites": [[name, sizes[at] if sizes else None] for at, name in enumerate(sites.fixed.names)]
+        if sites
+        else [],
+        "canUndo": bool(scenario.undo),
+        "canRedo": bool(scenario.redo),
+        "hasToday": bool(bench.today(scenario)),
+        "isToday": scenario.assignment is None,
+        "isWhole": bool(problem and problem.districts),
+        "hidesUnits": bool(setup.value and setup.value.presentation.hide_units),
+        "note": scenario.note,
+        "words": {"district": words.district, "site": words.site},
+        "goals": {name: capitalized(objective.goal(words)) for name, objective in OBJECTIVES.items()},
+        **_said(bench, setup),
+    }
+
+
+def plan_view(verdict: Verdict) -> dict[str, Any]:
+    """Return the checker's verdict. The page shows it as it is, and judges nothing itself."""
+    report, plan = verdict._report, verdict._checked.plan
+    is_blank, limits = bool((plan.labels == UNCOVERED).all()), verdict._checked.findings.limits
+    headline, *lines = ["There is no plan yet."] if is_blank else answer.whole_answer(report)
+    return {
+        "valid": verdict.valid and not is_blank,
+        "isBlank": is_blank,
+        "headline": headline,
+        "lines": lines,
+        "names": list(map(str, plan.names)),
+        "labels": plan.labels.tolist(),
+        "rules": [_limit_view(limit) for limit in limits if limit.is_a_rule and not is_blank],
+        "measures": [_limit_view(limit) for limit in limits if not (limit.is_a_rule or is_blank)],
+        "faults": [] if is_blank else verdict.faults[:_MOST_FAULTS],
+        "moreFaults": max(0, len(verdict.faults) - _MOST_FAULTS),
+        "table": table_data(report, "This plan"),
+    }
+
+
+def _limit_view(limit: Limit) -> dict[str, Any]:
+    spot = [] if limit.spot is None else np.flatnonzero(limit.spot).tolist()
+    return {"title": limit.rule, "value": limit.value, "limit": limit.limit, "kept": limit.kept, "spot": spot}
+
+
+def comparison_rows(verdicts: Mapping[str, Verdict]) -> list[dict[str, Any]]:
+    """Return rows with a cell for each plan. Each plan is judged by its own scenario's rules."""
+    rows: dict[str, dict[str, dict[str, Any]]] = {}
+    for key, verdict in verdicts.items():
+        cells: dict[str, dict[str, Any]] = {}
+        for limit in sorted(verdict._checked.findings.limits, key=lambda limit: not limit.is_a_rule):
+            cells[limit.rule] = {
+                "value": limit.value,
+                **({"kept": limit.kept, "limit": limit.limit} if limit.is_a_rule else {}),
+            }
+        for table in score_tables(verdict._report):
+            which = f" ({table.title})" * (len(verdict.elections or ()) > 1)
+            for row in table.rows:
+                cells.setdefault(row.title + which, {"value": row.values[0]})
+        for title, cell in cells.items():
+            rows.setdefault(title, {})[key] = cell
+    return [{"title": title, "cells": [cells.get(key) for key in verdicts]} for title, cells in rows.items()]

@@ -1,0 +1,247 @@
+"""Turn the folder's files and a scenario into a region, a problem and a verdict."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import count, islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evenward.api.inspecting import described_columns
+from evenward.api.presenting import presentation_of
+from evenward.api.proofs import bounded_objectives, certified_bounds, proven_facts
+from evenward.api.request import make_problem, travel_costs, warn_if_no_population
+from evenward.api.results import Verdict
+from evenward.app.attempts import Attempt, Memory, Value, attempted, key_of
+from evenward.app.folder import SEVERAL, Folder
+from evenward.app.form import FILE, PLAN, checked_options, form_fields
+from evenward.app.scenario import Scenario
+from evenward.errors import DoubtError, InputError, counted, shorten, some, warn
+from evenward.io.jobs.keys import FILE_KEYS, INPUT_KEYS
+from evenward.io.plans.assignments import read_plan
+from evenward.io.plans.certificates import read_certificate
+from evenward.io.plans.sites import read_sites
+from evenward.io.reading import read
+from evenward.io.tables.attributes import TableAttributes
+from evenward.model.certificate import Certificate
+from evenward.model.constraints.sites import Sites
+from evenward.model.keywords import SolveKeywords, given_in
+from evenward.model.plan import UNCOVERED, Plan
+from evenward.model.problem import Problem
+from evenward.model.region import Region
+from evenward.report.checked_plan import CheckedPlan
+from evenward.report.presentation import Presentation
+from evenward.report.words import natural_order
+from evenward.verify.certificate import find_fault
+from evenward.verify.objectives import fault_in_bounds
+from evenward.verify.plan import check_plan
+
+#: So many problems and their parts are kept.
+_MOST_KEPT = 24
+#: A file in one of these roles gives its option, unless the scenario says otherwise.
+_BY_ROLE = ("start", "sites", "travel")
+PROOF = "proof.json"
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    """A region, with the keywords of `read` that gave it. Its `key` changes whenever it does."""
+
+    region: Region
+    keywords: dict[str, Any]
+    key: str
+    memory: Memory
+
+    @cached_property
+    def ids(self) -> list[str]:
+        return list(map(str, self.region.ids))
+
+    @cached_property
+    def columns(self) -> list[dict[str, Any]]:
+        assert isinstance(self.region.columns, TableAttributes)
+        return described_columns(self.region.columns.table)
+
+    @cached_property
+    def pieces(self) -> int:
+        return len(np.unique(self.region.graph.pieces()))
+
+
+class Setup(NamedTuple):
+    """A scenario's problem, and the keywords of `solve` that state it."""
+
+    problem: Problem
+    keywords: dict[str, Any]
+    presentation: Presentation
+
+
+class Workbench:
+    """It keeps what is slow to work out. Only one thread may use it at a time."""
+
+    def __init__(self, folder: Folder) -> None:
+        self.folder, self._regions = folder, Memory(1)
+
+    def loading(self) -> Attempt[Loaded]:
+        named = attempted(self._reading_keywords)
+        if (given := named.value) is None:
+            return Attempt(None, named.error, [])
+        return self._regions.attempt(
+            given, lambda: Loaded(read(**given), given, key_of(given), Memory(_MOST_KEPT))
+        )
+
+    @property
+    def loaded(self) -> Loaded:
+        return self.loading().required()
+
+    def _reading_keywords(self) -> dict[str, Any]:
+        project, files = self.folder.project, {}
+        for role in sorted(FILE_KEYS & INPUT_KEYS.keys()):
+            if paths := list(map(self.folder.input, project.having(role))):
+                files[role] = paths if role in SEVERAL else paths[0]
+        if "units" not in files:
+            raise InputError("There is no file of blocks or precincts yet. Add one.")
+        settings = {
+            name: value
+            for name, value in checked_options(project.reading).items()
+            if name in INPUT_KEYS and value
+        }
+        if len(settings.get("groups", ())) + ("total" in settings) < 2:  # The second is still to be chosen.
+            settings = {name: value for name, value in settings.items() if name not in ("groups", "total")}
+        return files | settings
+
+    def _remembered(self, deciding: list[Any], work: Callable[[], Value]) -> Attempt[Value]:
+        files = [self.folder.path / "inputs" / name for name in self.folder.project.files]
+        return self.loaded.memory.attempt([deciding, files], work)
+
+    def options(self, scenario: Scenario) -> dict[str, Any]:
+        """Return a scenario's options, with those that its files give and without those turned off."""
+        by_role = {role: names[0] for role in _BY_ROLE if (names := self.folder.project.having(role))}
+        return {name: value for name, value in (by_role | scenario.options).items() if value != ""}
+
+    def _keywords(self, scenario: Scenario) -> dict[str, Any]:
+        """Return the options with each file as its path. One that is not the project's is refused."""
+        keywords, fields = checked_options(self.options(scenario)), form_fields()
+        for name, value in keywords.items():
+            if fields[name].parts[0] in (FILE, PLAN):
+                keywords[name] = self._file_or_column(name, str(value))
+        if overlays := self.folder.project.having("overlay"):
+            keywords["overlay"] = list(map(self.folder.input, overlays))
+        return keywords
+
+    def _file_or_column(self, option: str, name: str) -> Path | str:
+        if name in self.folder.project.files:
+            return self.folder.input(name)
+        columns, (column, _, length) = self.loaded.region.columns, name.rpartition(":")
+        is_a_column = columns.has(name) or (length.isdecimal() and len(length) < 5 and columns.has(column))
+        if form_fields()[option].parts[0] != PLAN or not is_a_column or os.path.exists(name):
+            raise InputError(
+                f"`{option}=` is '{shorten(name)}', which is not among the files. Choose another."
+            )
+        return name
+
+    def today(self, scenario: Scenario) -> dict[str, str]:
+        """Return today's plan. It is empty if there is none, or if it can't be read."""
+        start, column = (self.options(scenario).get(name) for name in ("start", "plan_column"))
+
+        def work() -> dict[str, str]:
+            source = self._file_or_column("start", str(start))
+            return self.assignment_of(read_plan(self.loaded.region, source, column, whole=True).plan)
+
+        return (start and self._remembered(["today", start, column], work).value) or {}
+
+    def assignment_of(self, plan: Plan) -> dict[str, str]:
+        names, labels = list(map(str, plan.names)), zip(self.loaded.ids, plan.labels.tolist(), strict=True)
+        return {unit: names[label] for unit, label in labels if label != UNCOVERED}
+
+    def assignment(self, scenario: Scenario) -> dict[str, str]:
+        return self.today(scenario) if scenario.assignment is None else scenario.assignment
+
+    def setup(self, scenario: Scenario) -> Attempt[Setup]:
+        def work() -> Setup:
+            region, keywords = self.loaded.region, self._keywords(scenario)
+            if scenario.schools and "sites" in keywords:
+                rows = read_sites(region, keywords["sites"], keywords.pop("site_column", None)).rows
+                keywords["sites"] = _changed_sites(rows, scenario.schools)
+            given = given_in(keywords, SolveKeywords)
+            if "objective" not in keywords:
+                del given["objective"]
+            warn_if_no_population(given)
+            costs = self._travel_costs(given, scenario) if given.keys() >= {"sites", "travel"} else {}
+            return Setup(make_problem(region, given | costs), keywords, presentation_of(region, given))
+
+        overlays = self.folder.project.having("overlay")
+        return self._remembered(["setup", self.options(scenario), scenario.schools, overlays], work)
+
+    def _travel_costs(self, given: Mapping[str, Any], scenario: Scenario) -> dict[str, Any]:
+        """Read the travel table, which takes long, only when it or the sites have changed."""
+        sites = read_sites(self.loaded.region, given["sites"], given.get("site_column"))
+        deciding = ["travel", given["travel"], given.get("travel_column"), [row[:2] for row in sites.rows]]
+        attempt = self._remembered(deciding, lambda: travel_costs(self.loaded.region, given, sites))
+        for message in attempt.warnings:
+            warn(message)
+        if attempt.error and any("unit" in school for school in scenario.schools.values()):
+            raise DoubtError(str(attempt.error), {"Measure all trips in straight lines": {"travel": ""}})
+        return {"travel": attempt.required()}
+
+    def proof(self, scenario: Scenario) -> tuple[Path, dict[str, int]] | None:
+        """Return the last search's certificate and its bounds, if it holds under the scenario's rules."""
+        problem = self.setup(scenario).required().problem
+
+        def work() -> tuple[Path, dict[str, int]] | None:
+            path = self.folder.inside("searches", str(scenario.search), PROOF)
+            proof = read_certificate(problem.region, path)
+            if not isinstance(proof, Certificate) or fault_in_bounds(problem, proof):
+                return None
+            if problem.has_balance and find_fault(problem, proof):
+                return None
+            return path, certified_bounds(problem, proof, bounded_objectives(problem))
+
+        deciding = ["proof", scenario.search, self.options(scenario), scenario.schools]
+        return self._remembered(deciding, work).value if scenario.search else None
+
+    def plan(self, assignment: Mapping[str, str], problem: Problem | None) -> Plan:
+        """Return an assignment as a plan. A district that the rules ask for and it lacks is empty."""
+        districts = list(map(assignment.get, self.loaded.ids))
+        names = [name for name in set(districts) if name is not None]
+        if problem and problem.districts:
+            sites, known = problem.get(Sites), {name.lstrip("0") for name in names}
+            names += [name for name in (sites.fixed.names if sites else ()) if name.lstrip("0") not in known]
+            numbers = (str(number) for number in count(1) if str(number) not in {*known, *names})
+            names += list(islice(numbers, max(0, min(problem.districts, problem.region.units) - len(names))))
+        names.sort()  # This settles names such as 2 and 02, which people count alike.
+        names = [names[at] for at in natural_order(names)]
+        place: dict[str | None, int] = {None: UNCOVERED, **{name: at for at, name in enumerate(names)}}
+        return Plan(np.fromiter(map(place.__getitem__, districts), np.int64, len(districts)), names)
+
+    def verdict(self, scenario: Scenario, assignment: Mapping[str, str]) -> Verdict:
+        """Check an assignment under a scenario's rules."""
+        problem, _, presentation = self.setup(scenario).required()
+        plan = self.plan(assignment, problem)
+        checked = CheckedPlan(problem, plan, check_plan(problem, plan), quick=True)
+        faults = [fault for _, fault in checked.findings.faults]
+        if len(assignment) > (plan.labels != UNCOVERED).sum():
+            unknown = sorted(assignment.keys() - set(self.loaded.ids))
+            faults.append(
+                f"The plan names {counted(len(unknown), 'unit')} that the region lacks: {some(unknown)}."
+            )
+        proof = self.proof(scenario)
+        proven = proven_facts(checked, None, searched=proof[1] if proof else None)
+        verdict = Verdict(checked, **checked.facts(), **proven, valid=not faults, faults=faults)
+        return replace(verdict, _presentation=presentation)
+
+
+def _changed_sites(rows: list[list[Any]], schools: Mapping[str, Mapping[str, Any]]) -> list[list[Any]]:
+    """Return the sites' rows of unit, name and any size, with schools opened, closed and resized."""
+    sized = len(rows[0]) > 2
+    opened = [
+        [school["unit"], name, *[school.get("size")] * sized]
+        for name, school in schools.items()
+        if "unit" in school
+    ]
+    return [
+        [unit, name, *(schools.get(name, {}).get("size", size) for size in sizes)]
+        for unit, name, *sizes in [*rows, *opened]
+        if not schools.get(name, {}).get("closed")
+    ]
