@@ -58,3 +58,32 @@ def browser():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("no chromium on PATH")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+
+
+@pytest.fixture
+def start_app(tmp_path):
+    """A function that starts the app, always on the same folder."""
+    from serving import App
+
+    started = []
+
+    def begin(**how):
+        started.append(App(tmp_path / "work", **how))
+        return started[-1]
+
+    yield begin
+    for one in started:
+        one.close()
+
+
+@pytest.fixture
+def app(start_app):
+    return start_app()
+
+
+@pytest.fixture
+def town_app(app):
+    """The app, with the example of schools and searches of a fixed length."""
+    app.act("example", name="town")
+    app.act("set", options={"time_limit": None, "steps": "200000"})
+    return app

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from evenward.app.folder import Folder
-from evenward.app.jobs import FIND, JOB, write_job
+from evenward.app.jobs import FIND, JOB, STAMP, stamp_of, write_job
 from evenward.app.processes import Worker
 from evenward.app.scenario import Scenario
 from evenward.app.workbench import Workbench
@@ -87,12 +87,13 @@ def prepared(bench: Workbench, scenario: Scenario, kind: str) -> Callable[[], by
 
 
 def _job(bench: Workbench, scenario: Scenario, *, with_files: bool) -> bytes:
-    """Return the job that last gave the scenario its plan; or if none did, the one that would find a plan.
+    """Return the job of the scenario's last search. If its rules have changed since, return one for those.
 
     Its paths are relative to the app's folder.
     """
     folder = bench.folder
-    if scenario.search and (config := folder.inside("searches", str(scenario.search), JOB)).exists():
+    config, stamp = (folder.inside("searches", str(scenario.search), name) for name in (JOB, STAMP))
+    if config.exists() and stamp.exists() and stamp.read_bytes() == stamp_of(bench, scenario).encode():
         return _packed(folder, config, with_files=with_files)
     _, path = folder.new_search()
     try:

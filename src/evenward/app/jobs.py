@@ -3,6 +3,8 @@
 The job is a config like any other, so the command line can repeat it.
 """
 
+import json
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +30,8 @@ from evenward.verify.findings import Districts
 
 FIND, REPAIR, IMPROVE = "find", "repair", "improve"
 JOB = "job.toml"
+#: This file of a search tells whether the scenario's rules and files are still those of its job.
+STAMP = "rules.sha256"
 #: A search that begins from the edited plan can't keep these, which are measured from today's.
 FROM_TODAY = ("max_moved", "min_transfer", "lock")
 
@@ -49,7 +53,13 @@ def write_job(bench: Workbench, scenario: Scenario, mode: str, folder: Path) -> 
             write_text(keywords[name], csv_text(rows))
         keywords |= bench.loaded.keywords
         write_config(Job(keywords), folder / JOB)
+        write_text(folder / STAMP, stamp_of(bench, scenario))
     return keywords
+
+
+def stamp_of(bench: Workbench, scenario: Scenario) -> str:
+    rules = [scenario.options, scenario.schools, scenario.locks, scenario.pins, vars(bench.folder.project)]
+    return sha256(json.dumps(rules, sort_keys=True).encode()).hexdigest()
 
 
 def _fit_to_the_edits(

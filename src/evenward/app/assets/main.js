@@ -51,6 +51,7 @@ function show(state) {
     button.disabled = !scenario && button.dataset.screen !== "data";
   }
   byId("scenario-bar").hidden = byId("download").hidden = !scenario;
+  byId("history").hidden = screen !== "plan";
   fillSelect(
     byId("scenario"),
     scenarios.map((one) => [String(one.number), one.name]),

@@ -83,7 +83,9 @@ export class Tools {
     this.region = data.found.key;
     Object.assign(byId("unpin-all"), { textContent: `Unpin all ${scenario.pins.length.toLocaleString("en")}` });
     byId("tools").disabled = Boolean(search);
-    [byId("undo").disabled, byId("redo").disabled] = [!scenario.canUndo, !scenario.canRedo];
+    [byId("undo").disabled, byId("redo").disabled] = [scenario.canUndo, scenario.canRedo].map(
+      (can) => !can || Boolean(search),
+    );
     this.choose(this.tool);
   }
 

@@ -25,7 +25,8 @@ class App:
 
     def close(self, how=signal.SIGINT):
         self.process.send_signal(how)
-        self.process.communicate(timeout=30)
+        self.process.wait(30)
+        self.process.stdout.close()
 
     def request(self, path, body=None, headers=None):
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE)

@@ -1,0 +1,134 @@
+"""The app's searches, edits and downloads, with the real solver."""
+
+import csv
+import io
+import json
+import os
+import signal
+import subprocess
+import sys
+import tomllib
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from serving import districts_of
+
+from evenward.app import form
+from evenward.app.downloads import DOWNLOADS
+from evenward.model.keywords import SolveKeywords
+from evenward.model.objectives import OBJECTIVES
+from evenward.model.options import options_of
+
+
+def units_in(state, district):
+    return {unit for unit, name in enumerate(districts_of(state)) if name == district}
+
+
+def loads(app, state):
+    """Add up each zone's pupils from the input's own file."""
+    features = json.loads((app.folder / "inputs/example-town.geojson").read_text())["features"]
+    totals = {}
+    for feature, name in zip(features, districts_of(state), strict=True):
+        totals[name] = totals.get(name, 0) + feature["properties"]["pupils"]
+    return totals
+
+
+def fits(app, state):
+    capacities = dict(state["scenario"]["sites"])
+    return all(pupils <= float(capacities.get(name, -1)) for name, pupils in loads(app, state).items())
+
+
+def test_the_form_has_every_option_and_objective_and_any_new_one(monkeypatch):
+    options, fields = options_of(SolveKeywords), form.form_fields()
+    assert options.keys() - fields.keys() == {"scheduler", "overlay"}
+    assert set(fields["objective"].choices) == set(OBJECTIVES)
+    added = {"max_buses": replace(options["max_splits"], help="the most buses")}
+    monkeypatch.setattr(form, "options_of", lambda _: options | added)
+    field = form.form_fields.__wrapped__()["max_buses"]
+    assert (field.title, field.hint) == ("Max buses", "the most buses")
+
+
+def test_the_config_repeats_the_search_on_the_command_line(town_app, tmp_path):
+    assert not fits(town_app, town_app.state()) and not town_app.state()["plan"]["valid"]
+    found = town_app.searched("find")
+    assert found["plan"]["valid"] and fits(town_app, found)
+    zipfile.ZipFile(io.BytesIO(town_app.download("job"))).extractall(tmp_path / "elsewhere")
+    words = [sys.executable, "-m", "evenward", "solve", "--config", "job.toml", "-o", "plan.csv"]
+    subprocess.run(words, cwd=tmp_path / "elsewhere", check=True, capture_output=True)
+    assert (tmp_path / "elsewhere/plan.csv").read_bytes() == town_app.download("csv")
+    town_app.act("set", options={"max_load": "105%"})
+    assert tomllib.loads(town_app.download("toml").decode())["max_load"] == "105%"
+
+
+def test_every_download_is_made_and_has_the_plan_on_the_screen(town_app):
+    town_app.searched("find")
+    shown = town_app.act("paint", units=list(range(5)), district="Elm", pin=False)
+    files = {kind: town_app.download(kind) for kind in DOWNLOADS}
+    assert [row[1] for row in csv.reader(io.StringIO(files["csv"].decode()))][1:] == districts_of(shown)
+    assert json.loads(files["json"])["faults"] == shown["plan"]["faults"] != []
+    assert files["pdf"].startswith(b"%PDF") and files["xlsx"].startswith(b"PK") and all(files.values())
+
+
+@pytest.mark.parametrize("mode", ["find", "repair", "improve"])
+def test_a_search_keeps_pins_and_locks(town_app, mode):
+    today, found = town_app.state(), town_app.searched("find")
+    moved = [unit for unit in units_in(today, "Larch") if districts_of(found)[unit] != "Larch"]
+    # Pin the unit that gives way most readily, and lock a zone that the search would change.
+    town_app.act("back-to-today")
+    town_app.act("pin", units=moved[:1], pinned=True)
+    assert units_in(found, "Alder") != units_in(today, "Alder")
+    town_app.act("lock", district="Alder", locked=True)
+    after = town_app.searched(mode)
+    assert after["plan"]["valid"] and fits(town_app, after), after["scenario"]["remarks"]
+    assert units_in(after, "Alder") == units_in(today, "Alder") and moved[0] in units_in(after, "Larch")
+
+
+def test_a_bound_goes_when_the_rules_no_longer_support_it(town_app):
+    assert "no plan moves fewer" in town_app.searched("find")["plan"]["headline"]
+    assert "no plan" not in town_app.act("set", options={"max_load": "120%"})["plan"]["headline"]
+    assert "no plan moves fewer" in town_app.act("undo")["plan"]["headline"]
+
+
+def test_schools_close_open_and_change_size(town_app):
+    for name in ("Birch", "Elm", "Hazel"):
+        town_app.act("resize", district=name, size="5,000")
+    assert not town_app.act("close", district="Maple")["plan"]["valid"]
+    closed = town_app.searched("find")
+    assert closed["plan"]["valid"] and fits(town_app, closed) and not units_in(closed, "Maple")
+    unit = min(units_in(closed, "Larch"))
+    [choice] = town_app.act("open", name="Oak", unit=unit, size="900")["scenario"]["error"]["choices"]
+    town_app.act("set", options=choice["options"])  # The travel table has no column for the new school.
+    opened = town_app.searched("find")
+    assert opened["plan"]["valid"] and fits(town_app, opened) and unit in units_in(opened, "Oak")
+
+
+def test_no_plan_names_the_rule_to_loosen(town_app):
+    before = districts_of(town_app.act("set", options={"max_load": "50%"}))
+    after = town_app.searched("find")
+    parts = after["scenario"]["remarks"]["error"]["parts"]
+    assert "max_load" in [part["option"] for part in parts if isinstance(part, dict)]
+    assert districts_of(after) == before
+
+
+def workers_of(app):
+    if not Path("/proc/self/task").exists():
+        pytest.skip("a process's children are found in Linux's /proc")
+    lists = Path(f"/proc/{app.process.pid}/task").glob("*/children")
+    return [int(child) for listed in lists for child in listed.read_text().split()]
+
+
+@pytest.mark.parametrize(("crashes", "word"), [(False, "stopped"), (True, "unexpectedly")])
+def test_a_search_that_is_stopped_or_crashes_keeps_its_best_plan(town_app, crashes, word):
+    town_app.act("set", options={"steps": None, "time_limit": "600", "objective": ["cut-edges"]})
+    town_app.act("search", mode="find")
+    town_app.wait_until(lambda search: search["found"] and "Best so far" in search["standing"])
+    assert town_app.attempt("undo")[0] == 400
+    if crashes:
+        os.kill(*workers_of(town_app), signal.SIGKILL)
+    else:
+        town_app.call("stop", b"")
+    town_app.wait_until(lambda search: not search)
+    state = town_app.state()
+    assert word in state["scenario"]["note"] and state["plan"]["valid"] and fits(town_app, state)
