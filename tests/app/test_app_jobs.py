@@ -132,3 +132,58 @@ def test_a_search_that_is_stopped_or_crashes_keeps_its_best_plan(town_app, crash
     town_app.wait_until(lambda search: not search)
     state = town_app.state()
     assert word in state["scenario"]["note"] and state["plan"]["valid"] and fits(town_app, state)
+
+
+def strip(app, today, **files):
+    """Give the app a row of units with ten people each, and this plan of today."""
+    units = range(len(today))
+    edges = {f"u{at}": [f"u{other}" for other in (at - 1, at + 1) if other in units] for at in units}
+    files |= {
+        "units": "id,people\n" + "".join(f"u{at},10\n" for at in units),
+        "adjacency": json.dumps(edges),
+        "start": "id,District\n" + "".join(f"u{at},{name}\n" for at, name in enumerate(today)),
+    }
+    for role, text in files.items():
+        assert app.upload(f"{role}.{'json' if role == 'adjacency' else 'csv'}", text.encode(), role)[0] == 200
+
+
+def test_a_pin_holds_where_districts_have_names_and_no_sites(app):
+    strip(app, ["West"] * 3 + ["Middle"] * 3 + ["East"] * 3)
+    app.act("ask", question="compact")
+    app.act("set", options={"start": "", "steps": "20000", "time_limit": None})
+    for at, name in enumerate(["West"] * 3 + ["Middle"] * 3 + ["East"] * 3):
+        app.act("paint", units=[at], district=name, pin=False)
+    app.act("paint", units=[0], district="East", pin=True)
+    found = districts_of(app.searched("find"))
+    assert found[:3] == ["East"] * 3 and set(found) == {"West", "Middle", "East"}
+
+
+def test_a_search_from_an_edited_plan_claims_no_proof_for_the_rules(app):
+    costs = zip((1, 1, 5, 5, 5, 1), (5, 5, 1, 1, 1, 5), strict=True)
+    travel = "id,A,B\n" + "".join(f"u{at},{a},{b}\n" for at, (a, b) in enumerate(costs))
+    strip(app, "AABBBA", sites="id,District,Size\nu0,A,60\nu3,B,60\n", travel=travel)
+    app.act("ask", question="trips")
+    app.act("paint", units=[5], district="B", pin=False)
+    app.act("paint", units=[2], district="A", pin=False)
+    improved = app.searched("improve")
+    assert districts_of(improved) == list("AABBBB") and "proved" not in improved["scenario"]["note"]
+    found = app.searched("find")
+    assert districts_of(found) == list("AABBBA") and "proved" in found["scenario"]["note"]
+    app.upload("travel.csv", travel.replace("u5,1,5", "u5,9,1").encode())
+    assert app.state()["scenario"]["note"] == ""
+
+
+def test_a_question_of_stars_keeps_a_whole_plans_rules_for_later(app):
+    before = app.act("example", name="city")["scenario"]["options"]
+    assert not app.act("ask", question="stars")["scenario"]["isWhole"]
+    assert app.searched("find")["plan"]["valid"]
+    assert app.act("ask", question="competitive")["scenario"]["options"] == before
+
+
+def test_reverting_a_school_gives_its_units_back(town_app):
+    today = districts_of(town_app.state())
+    assert "pupils of Maple have no school" in town_app.act("close", district="Maple")["plan"]["headline"]
+    town_app.act("paint", units=sorted(units_in(town_app.state(), "Maple")), district="Elm", pin=True)
+    assert districts_of(town_app.act("restore", district="Maple")) == today
+    town_app.act("open", name="Oak", unit=0, size="100")
+    assert districts_of(town_app.act("restore", district="Oak")) == today

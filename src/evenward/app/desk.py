@@ -17,7 +17,7 @@ from evenward.app.examples import EXAMPLES, write_example
 from evenward.app.folder import ROLES, Folder
 from evenward.app.jobs import FIND, IMPROVE, REPAIR
 from evenward.app.messages import message_json
-from evenward.app.questions import QUESTIONS, STARS, options_for
+from evenward.app.questions import OF_STARS, QUESTIONS, STARS, options_for
 from evenward.app.scenario import Scenario
 from evenward.app.searches import Search
 from evenward.app.workbench import Workbench
@@ -77,7 +77,9 @@ class Desk:
                     "remarks": self._remarks.get(number, {})
                 }
                 if bench.setup(scenario).value:
-                    state["plan"] = views.plan_view(bench.verdict(scenario, self._shown_assignment(number)))
+                    state["plan"] = views.plan_view(
+                        bench.verdict(scenario, self._shown_assignment(number)), scenario
+                    )
             return state
 
     def _shown_assignment(self, number: int) -> dict[str, str]:
@@ -243,18 +245,20 @@ class Desk:
         scenario, bench = self._scenario(number), self.bench
         if str(question) not in QUESTIONS:
             raise InputError(f"'{shorten(question)}' is no question. Choose one from the list.")
-        # The question of stars turns off the files of a whole plan, which another needs again.
-        off = [name for name, value in scenario.options.items() if value == "" and scenario.question == STARS]
-        scenario = replace(scenario, options=with_options(scenario.options, dict.fromkeys(off)))
+        options, aside = scenario.options, {}
+        if scenario.question == STARS:
+            options = {name: value for name, value in options.items() if value != ""} | scenario.set_aside
+        if question == STARS:
+            aside = {name: value for name, value in options.items() if name not in OF_STARS}
+            options = {name: value for name, value in options.items() if name in OF_STARS}
+        asked = replace(scenario, options=options)
         given, districts = (
-            bench.options(scenario) | self.folder.project.reading,
-            len(set(bench.today(scenario).values())),
+            bench.options(asked) | self.folder.project.reading,
+            len(set(bench.today(asked).values())),
         )
-        self._set(
-            number,
-            dict.fromkeys(off) | options_for(question, given, bench.loaded.columns, districts),
-            question=question,
-        )
+        changes = dict.fromkeys(scenario.options) | options
+        changes |= options_for(question, given, bench.loaded.columns, districts)
+        self._set(number, changes, question=question, set_aside=aside)
 
     def _copy(self, number: Any, name: str) -> int:
         return self.folder.add_scenario(
@@ -275,7 +279,7 @@ class Desk:
         self.search.thread.start()
 
     def _finish(self, search: Search) -> None:
-        titles = {"sites": "the pins and locks"} if search.is_held else {}
+        titles = dict.fromkeys(search.held_by, "the list of pins and locks")
         with self._lock:
             try:
                 self._remarks[search.scenario] = {

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from evenward.app.folder import Folder
-from evenward.app.jobs import FIND, JOB, STAMP, stamp_of, write_job
+from evenward.app.jobs import FIND, JOB, write_job
 from evenward.app.processes import Worker
 from evenward.app.scenario import Scenario
 from evenward.app.workbench import Workbench
@@ -92,8 +92,8 @@ def _job(bench: Workbench, scenario: Scenario, *, with_files: bool) -> bytes:
     Its paths are relative to the app's folder.
     """
     folder = bench.folder
-    config, stamp = (folder.inside("searches", str(scenario.search), name) for name in (JOB, STAMP))
-    if config.exists() and stamp.exists() and stamp.read_bytes() == stamp_of(bench, scenario).encode():
+    config = folder.inside("searches", str(scenario.search), JOB)
+    if bench.is_as_searched(scenario) and config.exists():
         return _packed(folder, config, with_files=with_files)
     _, path = folder.new_search()
     try:

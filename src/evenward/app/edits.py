@@ -127,10 +127,25 @@ def open_school(bench: Workbench, scenario: Scenario, name: str, unit: int, size
     return scenario.changed(schools=scenario.schools | {name: school}, assignment=assignment, note="")
 
 
-def restore(_: Workbench, scenario: Scenario, district: str) -> Scenario:
-    """Make a school as its file has it again."""
+def restore(bench: Workbench, scenario: Scenario, district: str) -> Scenario:
+    """Make a school as its file has it again. A new one's zone, or a closed one's, is as it is today."""
+    school, today = scenario.schools.get(district, {}), bench.today(scenario)
+    assignment, schools = scenario.assignment, dict(scenario.schools)
+    schools.pop(district, None)
+    changed: set[str] = set()
+    if assignment is not None:
+        if "unit" in school:
+            changed = {unit for unit, name in assignment.items() if name == district}
+        elif school.get("closed") and district not in assignment.values():
+            changed = {unit for unit, name in today.items() if name == district}
+        assignment = {unit: name for unit, name in assignment.items() if unit not in changed}
+        assignment |= {unit: today[unit] for unit in changed if unit in today}
     return scenario.changed(
-        schools={name: one for name, one in scenario.schools.items() if name != district}, note=""
+        schools=schools,
+        assignment=assignment,
+        pins=[unit for unit in scenario.pins if unit not in changed],
+        locks=[name for name in scenario.locks if name != district or not changed],
+        note="",
     )
 
 

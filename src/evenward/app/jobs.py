@@ -3,15 +3,13 @@
 The job is a config like any other, so the command line can repeat it.
 """
 
-import json
-from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from evenward.app.scenario import Scenario
-from evenward.app.workbench import Workbench
+from evenward.app.workbench import STAMP, Workbench
 from evenward.errors import InputError
 from evenward.io.jobs.writing import write_config
 from evenward.io.outputs.atomic import together, write_text
@@ -30,8 +28,6 @@ from evenward.verify.findings import Districts
 
 FIND, REPAIR, IMPROVE = "find", "repair", "improve"
 JOB = "job.toml"
-#: This file of a search tells whether the scenario's rules and files are still those of its job.
-STAMP = "rules.sha256"
 #: A search that begins from the edited plan can't keep these, which are measured from today's.
 FROM_TODAY = ("max_moved", "min_transfer", "lock")
 
@@ -53,13 +49,8 @@ def write_job(bench: Workbench, scenario: Scenario, mode: str, folder: Path) -> 
             write_text(keywords[name], csv_text(rows))
         keywords |= bench.loaded.keywords
         write_config(Job(keywords), folder / JOB)
-        write_text(folder / STAMP, stamp_of(bench, scenario))
+        write_text(folder / STAMP, bench.stamp(scenario))
     return keywords
-
-
-def stamp_of(bench: Workbench, scenario: Scenario) -> str:
-    rules = [scenario.options, scenario.schools, scenario.locks, scenario.pins, vars(bench.folder.project)]
-    return sha256(json.dumps(rules, sort_keys=True).encode()).hexdigest()
 
 
 def _fit_to_the_edits(
@@ -127,6 +118,8 @@ def _site_rows(districts: Districts, pinned: Bools) -> Rows:
         if at >= 0:
             name = sites.names[at] if sites and at < len(sites.fixed.names) else name
             rows.append([region.ids[unit], name, *sizes.get(name, [])])
+    if not sites and len(plan.names) == districts.problem.districts:  # The others keep their names too.
+        rows += [["", name] for name in plan.names if name not in {row[1] for row in rows}]
     return [[region.id_column, "District", "Size"][: len(rows[0])], *rows]
 
 

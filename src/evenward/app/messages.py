@@ -16,6 +16,7 @@ def message_json(folder: Folder, message: object, titles: Mapping[str, str] | No
     A part is text, or an option with its title. `titles` replace some options with plain text.
     """
     text, fields, parts, end = folder.shown(str(message)), form_fields(), list[Any](), 0
+    text = text.replace(" 'evenward inspect' describes a file.", "")  # The first screen does that here.
     choices = dict(message.choices) if isinstance(message, DoubtError) else {}
     for found in KEYWORD.finditer(text):
         name, value = found[1], True if found[0].endswith("=True`") else found[2]

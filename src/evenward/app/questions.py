@@ -10,9 +10,9 @@ _USUAL_DISTRICTS, _USUAL_SECONDS = 8, "20"
 _PUPILS = re.compile(r"(.*_)?(pupils|students|enrol+ment)|count", re.IGNORECASE)
 _RESIDENTS = re.compile("people|residents|persons", re.IGNORECASE)
 _PLACES = re.compile(r"(county|cnty|town|municipality|feeder)\w*", re.IGNORECASE)
-#: The one question that is not about a whole plan, and the options that it must therefore do without.
+#: The one question that is not about a whole plan, and the options that stay when it is asked.
 STARS = "stars"
-_OF_WHOLE_PLANS = ("districts", "tolerance", "keep_together", "election", "keep_islands", "max_load")
+OF_STARS = {"min_share", "c", "time_limit", "steps", "seed", "workers", "title", "label", "hide_units"}
 
 
 class Question(NamedTuple):
@@ -50,10 +50,7 @@ QUESTIONS = {
 def options_for(
     key: str, given: Mapping[str, Any], columns: list[dict[str, Any]], todays_districts: int
 ) -> dict[str, Any]:
-    """Return the options that ask a question: its objective, and a default for what it needs and lacks.
-
-    A value of None takes an option away.
-    """
+    """Return the options that ask a question: its objective, and a default for what it needs and lacks."""
     question, counts = QUESTIONS[key], [column["name"] for column in columns if column["total"]]
     has_sites, has_start = "sites" in given, "start" in given
     population = given.get("population") or _population_among(counts, has_sites=has_sites)
@@ -71,9 +68,7 @@ def options_for(
         defaults["keep_together"] = _places_among(columns)
     asked = {name: value for name, value in defaults.items() if name not in given and value is not None}
     if key == STARS:
-        asked |= dict.fromkeys(_OF_WHOLE_PLANS) | {
-            name: "" for name in ("start", "sites", "travel") if name in given
-        }
+        asked |= {name: "" for name in ("start", "sites", "travel") if name in given}
     return asked | {"objective": [question.objective]}
 
 

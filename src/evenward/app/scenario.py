@@ -23,13 +23,15 @@ class Scenario:
     `options` are keywords of `solve`, with a file by its name in the folder; an empty text turns off one that
     a file would give. An `assignment` of None is today's plan, if there is one. `schools` has, by name, the
     changes to the sites: `closed`, or a `size`, and for a new one its `unit`. `search` is the number of the
-    search that last gave the plan, and `note` what came of the last one.
+    search that last gave the plan, and `note` what came of the last one. While the question is not about a
+    whole plan, `set_aside` keeps the options that were.
     """
 
     name: str
     question: str = ""
     options: dict[str, Any] = field(default_factory=dict)
     schools: dict[str, dict[str, Any]] = field(default_factory=dict)
+    set_aside: dict[str, Any] = field(default_factory=dict)
     locks: list[str] = field(default_factory=list)
     pins: list[str] = field(default_factory=list)
     search: int | None = None
@@ -83,7 +85,14 @@ class Scenario:
     def from_json(cls, document: Any) -> Self:
         """Return the scenario in a document. Raise TypeError or KeyError if it is none."""
         scenario = cls(**{one.name: document[one.name] for one in fields(cls)})
-        kinds: dict[str, Any] = {"name": str, "question": str, "note": str, "options": dict, "schools": dict}
+        kinds: dict[str, Any] = {
+            "name": str,
+            "question": str,
+            "note": str,
+            "options": dict,
+            "schools": dict,
+            "set_aside": dict,
+        }
         kinds |= dict.fromkeys(("locks", "pins", "undo", "redo"), list) | {
             "search": int | None,
             "assignment": dict | None,

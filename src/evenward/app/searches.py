@@ -15,7 +15,7 @@ from evenward.app.jobs import FIND, FROM_TODAY, IMPROVE, JOB, REPAIR, write_job
 from evenward.app.processes import Worker
 from evenward.app.scenario import Scenario
 from evenward.app.workbench import PROOF, Workbench
-from evenward.errors import InputError, counted
+from evenward.errors import InputError, counted, shorten
 from evenward.io.outputs.atomic import write_json
 from evenward.model.constraints.sites import Sites
 from evenward.model.numbers import unscaled
@@ -52,6 +52,14 @@ class Search:
         self._number, self._path = bench.folder.new_search()
         try:
             keywords = write_job(bench, self._before, mode, self._path)
+            #: The options of the job that only state the pins and locks.
+            self.held_by = [
+                name
+                for name in ("sites", "within")
+                if self.is_held and name not in bench.options(self._before)
+            ]
+            # A search from an edited plan keeps only that plan's islands, so its bounds are not the rules'.
+            self._is_narrower = mode == REPAIR or (mode == IMPROVE and "keep_islands" in keywords)
             self.seconds = seconds_allowed(keywords.get("time_limit"), keywords.get("steps"))
             self.worker = Worker("search", self.problem.region, self._path / JOB)
         except BaseException:
@@ -85,6 +93,9 @@ class Search:
         if name is None:
             first = "Getting ready. The first search of each kind takes longer."
             return first if progress.compiling else "Looking for a plan that keeps the rules."
+        if self.mode == REPAIR:
+            return f"Smallest repair so far: {OBJECTIVES[name].shown(value, words)}."
+        bound = None if self._is_narrower else bound
         which = " within the pins and locks" * self.is_held
         proven = f" No plan{which} {whole_plan.better_than(name, bound, words)}." if bound else ""
         return f"Best so far: {OBJECTIVES[name].shown(value, words)}.{proven}"
@@ -94,7 +105,7 @@ class Search:
         before, names = self.bench.plan(self.bench.assignment(self._before), None), list(map(str, plan.names))
         if (
             self.problem.districts == len(before.names) == len(names)
-            and not self.problem.get(Sites)
+            and not (self.problem.get(Sites) or self.is_held)
             and set(names) != set(before.names)
         ):
             pairs = matches(self.problem, Plan(plan.labels, names), before)
@@ -111,6 +122,8 @@ class Search:
             ending = "ended unexpectedly" if has_crashed else "was stopped before it had a plan"
             raise InputError(self._outcome.get("refused", f"The search {ending}. Nothing has changed."))
         best, *others = map(self.assignment, plans)
+        for one in (best, *others):
+            self._require_held(one)
         before, after = (bench.verdict(scenario, one) for one in (bench.assignment(scenario), best))
         note = self._note(best, after)
         if self.mode == IMPROVE and before.valid and not (after.valid and _scores(after) < _scores(before)):
@@ -137,11 +150,25 @@ class Search:
             else [one for one in self._outcome.get("warnings", ()) if shown(one) not in map(shown, known)]
         )
 
+    def _require_held(self, found: dict[str, str]) -> None:
+        """Refuse a plan that breaks a pin or a lock. Those of a district that is gone hold nothing."""
+        scenario, before, names = self._before, self.bench.assignment(self._before), set(found.values())
+        pins, locks = set(scenario.pins), set(scenario.locks) & set(before.values())
+        for unit, old in before.items() if self.problem.districts else ():
+            new = found.get(unit, old)
+            if new != old and (new in locks or (old in names and (unit in pins or old in locks))):
+                raise InputError(
+                    f"The search could not keep unit {shorten(unit)} in {shorten(old)}, so nothing has "
+                    f"changed. "
+                    "Unpin it, or unlock its district and those beside it."
+                )
+
     def _note(self, best: dict[str, str], verdict: Verdict) -> str:
         done = self._outcome.get("done")
         if self.mode == REPAIR:
             return self._repair_note(best, verdict)
-        note = _ENDINGS[done["status"] if done else "interrupted"]
+        status = done["status"] if done else "interrupted"
+        note = _ENDINGS["finished" if self._is_narrower and status in ("optimal", "gap") else status]
         if done and done["gap"] and self.problem.objectives[:1] == (Weight(),):
             note += f" It is within {gap_text(done['gap'])} of the best."
         return f"Within the pins and locks, t{note[1:]}" if self.is_held else note

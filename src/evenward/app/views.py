@@ -11,6 +11,7 @@ from evenward.app.attempts import Attempt
 from evenward.app.messages import message_json
 from evenward.app.scenario import Scenario
 from evenward.app.workbench import Workbench
+from evenward.errors import some
 from evenward.model.constraints.sites import Sites
 from evenward.model.objectives import OBJECTIVES
 from evenward.model.plan import UNCOVERED
@@ -73,18 +74,25 @@ def scenario_view(bench: Workbench, scenario: Scenario) -> dict[str, Any]:
         "isToday": scenario.assignment is None,
         "isWhole": bool(problem and problem.districts),
         "hidesUnits": bool(setup.value and setup.value.presentation.hide_units),
-        "note": scenario.note,
+        "note": scenario.note if scenario.note and bench.is_as_searched(scenario) else "",
         "words": {"district": words.district, "site": words.site},
         "goals": {name: capitalized(objective.goal(words)) for name, objective in OBJECTIVES.items()},
         **_said(bench, setup),
     }
 
 
-def plan_view(verdict: Verdict) -> dict[str, Any]:
+def plan_view(verdict: Verdict, scenario: Scenario) -> dict[str, Any]:
     """Return the checker's verdict. The page shows it as it is, and judges nothing itself."""
     report, plan = verdict._report, verdict._checked.plan
     is_blank, limits = bool((plan.labels == UNCOVERED).all()), verdict._checked.findings.limits
     headline, *lines = ["There is no plan yet."] if is_blank else answer.whole_answer(report)
+    closed = [at for at, name in enumerate(plan.names) if scenario.schools.get(str(name), {}).get("closed")]
+    if (homeless := np.isin(plan.labels, closed)).any() and not verdict.valid:
+        words, names = report.words, some([plan.names[at] for at in closed])
+        headline = f"The {words.people} of {names} have no {words.site} yet."
+        lines = [f"Press Repair to share them among the open {words.site}s, or paint them yourself."]
+        rule = Limit(f"Closed {words.site}s with a {words.district}", names, "none", False, spot=homeless)
+        limits = [*limits, rule]
     return {
         "valid": verdict.valid and not is_blank,
         "isBlank": is_blank,

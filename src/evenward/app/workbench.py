@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from hashlib import sha256
 from itertools import count, islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,11 +17,13 @@ from evenward.api.proofs import bounded_objectives, certified_bounds, proven_fac
 from evenward.api.request import make_problem, travel_costs, warn_if_no_population
 from evenward.api.results import Verdict
 from evenward.app.attempts import Attempt, Memory, Value, attempted, key_of
-from evenward.app.folder import SEVERAL, Folder
+from evenward.app.folder import ROLES, SEVERAL, Folder
 from evenward.app.form import FILE, PLAN, checked_options, form_fields
+from evenward.app.questions import QUESTIONS
 from evenward.app.scenario import Scenario
 from evenward.errors import DoubtError, InputError, counted, shorten, some, warn
 from evenward.io.jobs.keys import FILE_KEYS, INPUT_KEYS
+from evenward.io.jobs.recording import digests
 from evenward.io.plans.assignments import read_plan
 from evenward.io.plans.certificates import read_certificate
 from evenward.io.plans.sites import read_sites
@@ -44,6 +47,8 @@ _MOST_KEPT = 24
 #: A file in one of these roles gives its option, unless the scenario says otherwise.
 _BY_ROLE = ("start", "sites", "travel")
 PROOF = "proof.json"
+#: This file of a search tells whether the scenario's rules and files are still those of its job.
+STAMP = "rules.sha256"
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,6 +166,14 @@ class Workbench:
     def setup(self, scenario: Scenario) -> Attempt[Setup]:
         def work() -> Setup:
             region, keywords = self.loaded.region, self._keywords(scenario)
+            question = QUESTIONS.get(scenario.question)
+            for need in question.needs if question else ():
+                if need not in keywords:
+                    raise InputError(
+                        f"This question needs {ROLES[need].lower()}. Add that file and choose it as "
+                        f"`{need}=`, "
+                        "or ask another question."
+                    )
             if scenario.schools and "sites" in keywords:
                 rows = read_sites(region, keywords["sites"], keywords.pop("site_column", None)).rows
                 keywords["sites"] = _changed_sites(rows, scenario.schools)
@@ -172,7 +185,9 @@ class Workbench:
             return Setup(make_problem(region, given | costs), keywords, presentation_of(region, given))
 
         overlays = self.folder.project.having("overlay")
-        return self._remembered(["setup", self.options(scenario), scenario.schools, overlays], work)
+        return self._remembered(
+            ["setup", scenario.question, self.options(scenario), scenario.schools, overlays], work
+        )
 
     def _travel_costs(self, given: Mapping[str, Any], scenario: Scenario) -> dict[str, Any]:
         """Read the travel table, which takes long, only when it or the sites have changed."""
@@ -184,6 +199,21 @@ class Workbench:
         if attempt.error and any("unit" in school for school in scenario.schools.values()):
             raise DoubtError(str(attempt.error), {"Measure all trips in straight lines": {"travel": ""}})
         return {"travel": attempt.required()}
+
+    def stamp(self, scenario: Scenario) -> str:
+        """Return a digest of all that a search depends on, but for the plan from which it begins."""
+        project = self.folder.project
+
+        def contents() -> list[str]:
+            return [digest for name in project.files for _, digest in digests(self.folder.input(name))]
+
+        rules = [scenario.options, scenario.schools, scenario.locks, scenario.pins, vars(project)]
+        return sha256(key_of([rules, self._remembered(["contents"], contents).value]).encode()).hexdigest()
+
+    def is_as_searched(self, scenario: Scenario) -> bool:
+        """Return whether the rules and the files are those of the scenario's last search."""
+        saved = self.folder.inside("searches", str(scenario.search), STAMP)
+        return saved.is_file() and saved.read_bytes() == self.stamp(scenario).encode()
 
     def proof(self, scenario: Scenario) -> tuple[Path, dict[str, int]] | None:
         """Return the last search's certificate and its bounds, if it holds under the scenario's rules."""

@@ -39,7 +39,17 @@ export class DataScreen {
       : "Drop a file of blocks or precincts here, with their counts.";
     const lacksUnits =
       !files.some(([, role]) => role === "units") && plainMessage("Say which file has the blocks or precincts.");
-    showMessages(byId("data-messages"), error || lacksUnits || null, [
+    // A file that has no use yet may well be what the reader lacks, so that comes before its own remedies.
+    const unused = files.filter(([, role]) => !role).map(([name]) => name);
+    const asked = error &&
+      unused.length && {
+        parts: [
+          `Say what ${unused.join(", ")} ${unused.length > 1 ? "hold" : "holds"}, in the list of files. `,
+          ...error.parts,
+        ],
+        choices: error.choices.filter(({ options }) => !options.complete),
+      };
+    showMessages(byId("data-messages"), asked || error || lacksUnits || null, [
       ...damaged.map(plainMessage),
       ...warnings,
       ...(scenario?.warnings ?? []),

@@ -113,7 +113,9 @@ export class MapPanel {
     const entries = [first, ...others].flatMap(({ legend }) => [
       ...new Range().createContextualFragment(legend).children,
     ]);
-    byId("legend").replaceChildren(...new Map(entries.map((entry) => [entry.outerHTML, entry])).values());
+    const shown = (entry) => views.filter(([view]) => entry.dataset.views.split(" ").includes(view));
+    const distinct = new Map(entries.map((entry) => [`${shown(entry)} ${entry.innerHTML}`, entry]));
+    byId("legend").replaceChildren(...distinct.values());
     const hadFocus = byId("controls").contains(document.activeElement);
     addMapControls(byId("controls"), byId("legend"), this.maps, views);
     if (hadFocus) byId("controls").querySelector(":checked").focus();

@@ -212,9 +212,12 @@ export class Tools {
   }
 
   async openSchool(unit) {
-    const { sites, words } = store.state.scenario;
+    const { sites, words, options } = store.state.scenario;
+    const note = options.travel
+      ? `${options.travel} must have times under this very name. If it has none, you can measure all trips in straight lines.`
+      : "";
     const questions = [{ label: "Name" }, ...(sites[0][1] === null ? [] : [{ label: "Capacity" }])];
-    const answers = await ask(`Open a ${words.site} here`, "Open", questions);
+    const answers = await ask(`Open a ${words.site} here`, "Open", questions, note);
     if (answers) await store.act("open", { unit, name: answers[0], size: answers[1] ?? "" });
   }
 

@@ -82,7 +82,7 @@ export class VerdictPanel {
       element(row, "td", { className: "limit", textContent: rule.limit });
     }
     if (plan.faults.length) {
-      const details = element(list, "details", { open: Boolean(wasOpen) });
+      const details = element(list, "details", { open: Boolean(wasOpen) || rules.every(({ kept }) => kept) });
       element(details, "summary", { textContent: "What is wrong, in full" });
       for (const textContent of [...plan.faults, ...(plan.moreFaults ? [`And ${plan.moreFaults} more.`] : [])])
         element(details, "p", { textContent });

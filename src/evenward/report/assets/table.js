@@ -164,7 +164,7 @@ export class DistrictTable {
       for (const at of others.filter((column) => columns[column].topic === topic)) {
         // On a phone, a topic scrolls sideways instead.
         if (sets.has(name) && innerWidth > 700 && widthOf([...sets.get(name), at]) > room)
-          name = `${topic} ${++number}`;
+          name = ++number === 2 ? `${topic}, more` : `${topic} ${number}`;
         sets.set(name, [...(sets.get(name) ?? []), at]);
       }
     }
