@@ -315,3 +315,21 @@ def test_a_check_adds_to_a_saved_job_and_drops_nothing(cli):
     assert cli("check", "map.gpkg", "plan", *words)[0] == 0
     job = tomllib.loads(Path("job.toml").read_text())
     assert (job["seed"], job["label"]) == (7, ["RED=Scarlet", "blue=Blues"])
+
+
+def test_kept_islands_give_each_of_a_few_zones_its_own_colour_and_can_be_turned_off(cli):
+    samples.rectangles([1] * 8, [1], people=[1] * 8, plan=list("ABCDEFGA")).to_file("row.gpkg")
+    words = [
+        "--population",
+        "people",
+        "--districts",
+        7,
+        "--tolerance",
+        "90%",
+        "--start",
+        "plan",
+        "--keep-islands",
+    ]
+    assert cli("check", "row.gpkg", "plan", *words, "--save-config", "job.toml", "-o", "row.html")[0] == 0
+    assert len(set(re.search(r'"fills":\[(.*?)\]', Path("row.html").read_text())[1].split(","))) == 7
+    assert cli("check", "row.gpkg", "plan", "--config", "job.toml", "--no-keep-islands")[0] == 1

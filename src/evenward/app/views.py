@@ -22,6 +22,8 @@ from evenward.report.scorecard import score_tables
 from evenward.report.words import amount
 from evenward.verify.findings import Limit
 
+#: The answer has room for so many sentences under its headline.
+_MOST_LINES = 2
 _MOST_FAULTS = 30
 
 
@@ -97,7 +99,7 @@ def plan_view(verdict: Verdict, scenario: Scenario) -> dict[str, Any]:
         "valid": verdict.valid and not is_blank,
         "isBlank": is_blank,
         "headline": headline,
-        "lines": lines,
+        "lines": lines[:_MOST_LINES],
         "names": list(map(str, plan.names)),
         "labels": plan.labels.tolist(),
         "rules": [_limit_view(limit) for limit in limits if limit.is_a_rule and not is_blank],

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 class IslandsKeywords(TypedDict, Generic[Several], total=False):
     keep_islands: Annotated[
-        bool | None, Option("True", "the start's detached units may stay in their districts", switch=True)
+        bool | None,
+        Option("True", "the start's detached units may stay in their districts", switch=True, negated=True),
     ]
 
 
