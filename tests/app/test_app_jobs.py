@@ -187,3 +187,40 @@ def test_reverting_a_school_gives_its_units_back(town_app):
     assert districts_of(town_app.act("restore", district="Maple")) == today
     town_app.act("open", name="Oak", unit=0, size="100")
     assert districts_of(town_app.act("restore", district="Oak")) == today
+
+
+def test_each_scenario_has_its_own_groups_and_its_config_names_them(town_app, tmp_path):
+    def dissimilarity(number):
+        return json.loads(town_app.download("json", number))["dissimilarity"]
+
+    town_app.act("set", options={"groups": ["orange", "purple"]})
+    town_app.act("copy", name="Green")
+    town_app.act("set", 2, options={"groups": ["green"], "total": "people"})
+    assert town_app.state()["scenario"]["options"]["groups"] == ["orange", "purple"]
+    assert dissimilarity(1) != dissimilarity(2)
+    zipfile.ZipFile(io.BytesIO(town_app.download("job", 2))).extractall(tmp_path / "elsewhere")
+    words = [sys.executable, "-m", "evenward", "check", "--config", "job.toml", "--json"]
+    files = ["inputs/example-town.geojson", "inputs/example-zones.csv"]
+    checked = subprocess.run([*words, *files], cwd=tmp_path / "elsewhere", capture_output=True)
+    assert json.loads(checked.stdout)["dissimilarity"] == dissimilarity(2)
+    town_app.act("undo", 2)
+    assert dissimilarity(2) == dissimilarity(1)
+
+
+def test_a_table_with_a_row_for_each_group_is_read_once_they_are_named(app):
+    rows = "".join(f"u{at},{party},{at + 1}\n" for at in range(4) for party in ("red", "blue"))
+    app.upload("votes.csv", f"id,party,votes\n{rows}".encode())
+    assert app.act("set", options={"complete": True})["data"]["error"]
+    assert app.act("set", options={"groups": ["red", "blue"]})["data"]["found"]["units"] == 4
+    assert app.act("ask", question="stars")["data"]["reading"]["groups"] == ["red", "blue"]
+    assert app.searched("find")["plan"]["valid"]
+
+
+def test_a_repair_keeps_the_limits_on_the_change_from_today(app):
+    strip(app, "AAAABBBB")
+    app.act("ask", question="change")
+    app.act("set", options={"tolerance": "60%", "min_transfer": "20", "steps": "20000", "time_limit": None})
+    assert not app.act("paint", units=[4], district="A", pin=True)["plan"]["valid"]
+    repaired = app.searched("repair")
+    assert repaired["plan"]["valid"] and districts_of(repaired) == list("AAAAAABB")
+    assert "began again from today" in repaired["scenario"]["note"]

@@ -186,3 +186,19 @@ def test_no_screen_is_wider_than_the_window(town_app, browser, size):
         page.wait_for_selector("#columns td" if screen == "Data" else ".label")
         assert page.evaluate("document.documentElement.scrollWidth") <= size[0]
     assert not trouble
+
+
+def test_files_dropped_together_are_offered_the_uses_that_their_names_suggest(app, browser, cli, tmp_path):
+    cli("generate", "schools", "-o", "town.geojson")
+    page, trouble = app.opened(browser)
+    page.wait_for_selector("text=A town’s schools")
+    names = ["town-schools.geojson", "town-today.csv", "town-travel.csv", "town.geojson"]
+    page.set_input_files("#pick", [tmp_path / name for name in names])
+    for left in (3, 2, 1):
+        expect(page.locator(".suggestion")).to_have_count(left)
+        page.locator(".suggestion").first.click()
+    saved(page)
+    assert dict(app.state()["data"]["files"]) == dict(
+        zip(names, ("sites", "start", "travel", "units"), strict=True)
+    )
+    assert not trouble

@@ -222,3 +222,17 @@ def test_a_partial_plan_with_hidden_units_is_drawn(browser):
     evenward.check(region, {"01001": 1, "01002": 1}, min_share="10%", hide_units=True).write("plan.html")
     page, trouble = opened(browser, "plan.html")
     assert colour_at(page, 0.1, 0.25)[3] and not trouble
+
+
+@pytest.mark.parametrize("hidden", [[], ["--hide-units"]])
+def test_every_view_of_compared_zones_is_painted(browser, cli, hidden):
+    cli("generate", "schools", "-o", "town.geojson")
+    rules = ["--population", "pupils", "--groups", "orange,purple", "--sites", "town-schools.geojson"]
+    plans = ["--start", "town-today.csv", "--compare", "town-today.csv", "--keep-islands"]
+    cli("check", "town.geojson", "town-today.csv", *rules, *plans, *hidden, "-o", "map.html")
+    page, trouble = opened(browser, "map.html")
+    views = page.locator("#controls").get_by_role("radio").all()
+    assert len(views) > 4
+    for view in views:
+        view.check()
+        assert colour_at(page, 0.5, 0.5)[3] and colour_at(page, 0.5, 0.5, plan=1)[3] and not trouble

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from evenward.errors import InputError, InputWarning
+from evenward.errors import InputError, InputWarning, warn
 
 Value = TypeVar("Value")
 
@@ -24,6 +24,12 @@ class Attempt(Generic[Value]):
             raise self.error.with_traceback(None)
         assert self.value is not None
         return self.value
+
+    def repeated(self) -> Value:
+        """Warn, and then return or raise, as the work itself did."""
+        for message in self.warnings:
+            warn(message)
+        return self.required()
 
 
 def attempted(work: Callable[[], Value]) -> Attempt[Value]:

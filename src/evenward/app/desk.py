@@ -14,7 +14,7 @@ from evenward.app import downloads, views
 from evenward.app.drawing import Drawer, under_no_rules
 from evenward.app.edits import EDITS, clean_name, with_options
 from evenward.app.examples import EXAMPLES, write_example
-from evenward.app.folder import ROLES, Folder
+from evenward.app.folder import GROUP_KEYS, ROLES, Folder
 from evenward.app.jobs import FIND, IMPROVE, REPAIR
 from evenward.app.messages import message_json
 from evenward.app.questions import OF_STARS, QUESTIONS, STARS, options_for
@@ -229,13 +229,14 @@ class Desk:
         return number
 
     def _set(self, number: Any, options: dict[str, Any], **fields: Any) -> None:
-        """Change some options. Those of `read` hold for all the scenarios."""
+        """Change some options. Those that say how the files are read hold for all the scenarios."""
         project, scenario = self.folder.project, self._scenario(number)
-        reading = with_options(
-            project.reading, {name: options[name] for name in options if name in INPUT_KEYS}
-        )
+        shared = set(INPUT_KEYS)
+        if "groups" not in project.reading and self.bench.loading().value:
+            shared -= set(GROUP_KEYS)
+        reading = with_options(project.reading, {name: options[name] for name in options if name in shared})
         rules = with_options(
-            scenario.options, {name: options[name] for name in options if name not in INPUT_KEYS}
+            scenario.options, {name: options[name] for name in options if name not in shared}
         )
         if reading != project.reading:
             self.folder.save_project(replace(project, reading=reading))
@@ -280,18 +281,23 @@ class Desk:
 
     def _finish(self, search: Search) -> None:
         titles = dict.fromkeys(search.held_by, "the list of pins and locks")
+        sequel = None
         with self._lock:
             try:
                 self._remarks[search.scenario] = {
                     "warnings": [message_json(self.folder, one) for one in search.keep()]
                 }
+                sequel = search.sequel(self._finish)
             except (InputError, OSError) as error:
                 self._remarks[search.scenario] = {"error": message_json(self.folder, error, titles)}
             finally:
-                self.revision, self.search = secrets.token_hex(8), None
+                self.revision, self.search = secrets.token_hex(8), sequel
+                if sequel:
+                    sequel.thread.start()
 
     def stop(self, *, wait: bool = False) -> None:
-        if search := self.search:
+        while search := self.search:  # A search that has just ended may have a sequel.
             search.worker.stop()
-            if wait:
-                search.thread.join()
+            if not wait:
+                return
+            search.thread.join()

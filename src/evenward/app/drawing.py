@@ -41,6 +41,7 @@ class Drawer:
         problem = checked.problem
         deciding = [
             region_key,
+            checked.region.groups,
             problem.people.name,
             population_title(checked),
             problem.labels,
@@ -48,13 +49,14 @@ class Drawer:
         ]
         key = sha256(repr(deciding).encode()).hexdigest()
         with self._lock:
-            last = self._last if self._last and self._last.checked.region is checked.region else None
+            last = self._last if self._last and self._last.checked.region.ids is checked.region.ids else None
             scene = self._last = Scene(lineup_of([checked], None), presentation, last)
             return {
                 "key": key,
                 "region": None if key == known else region_data(scene),
                 "problem": problem_data(scene),
                 "plan": plan_data(scene, 0) | {"names": list(map(str, checked.plan.names))},
+                "groups": checked.region.groups,
                 "views": views(scene),
                 "legend": legends(scene),
             }

@@ -28,6 +28,7 @@ def _city(folder: Folder) -> tuple[Project, Scenario]:
     )
     options = {
         "objective": ["count"],
+        "groups": parties,
         "min_share": "45%",
         "districts": "10",
         "population": "people",
@@ -36,7 +37,7 @@ def _city(folder: Folder) -> tuple[Project, Scenario]:
         "label": ["orange=Orange", "purple=Purple"],
     }
     files = {"example-city.geojson": "units", "example-wards.csv": "start"}
-    return Project(files, {"groups": parties}), Scenario("New wards", "competitive", options)
+    return Project(files), Scenario("New wards", "competitive", options)
 
 
 def _town(folder: Folder) -> tuple[Project, Scenario]:

@@ -33,6 +33,8 @@ ROLES = {
     "link": "Bridges: pairs that are neighbours",
     "unlink": "Bays: pairs that are not neighbours",
 }
+#: These keywords of `read` are a scenario's own, unless the files can't be read without them.
+GROUP_KEYS = ("groups", "total")
 #: Several files may have one of these roles.
 SEVERAL = ("join", "overlay", "plan")
 #: On some system, a name with one of these in it is not that of an ordinary file in the folder.
@@ -70,9 +72,8 @@ class Folder:
             except InputError:
                 document = None
             if isinstance(document, dict) and document.keys() >= {"format", "name"}:
-                check_format(
-                    document, str(self._file_of(number)), "scenario", "name"
-                )  # A later release's is refused.
+                # A later release's is refused.
+                check_format(document, str(self._file_of(number)), "scenario", "name")
             try:
                 self.scenarios[number] = Scenario.from_json(document)
             except (KeyError, TypeError):

@@ -25,7 +25,10 @@ _LONGEST_TEXT, _MOST_ROWS = 1000, 100
 
 @dataclass(frozen=True)
 class Field:
-    """One option. It has a control for each of its `parts`, and if it is `repeated`, many rows of those."""
+    """One option. It has a control for each of its `parts`, and if it is `repeated`, many rows of those.
+
+    An empty control shows its part's prompt if it has one, and otherwise the `example`.
+    """
 
     name: str
     title: str
@@ -33,6 +36,7 @@ class Field:
     hint: str = ""
     example: str = ""
     parts: tuple[str, ...] = (TEXT,)
+    prompts: tuple[str, ...] = ()
     repeated: bool = False
     choices: tuple[str, ...] = ()
     integer: bool = False
@@ -70,12 +74,12 @@ _WORDS = {
         "plan_column": ("The plan’s column of districts", ""),
     },
     "Groups and elections": {
-        "groups": ("Groups or parties, in all scenarios", ""),
+        "groups": ("Groups or parties", ""),
         "total": ("The rest of this total is a group", ""),
         "min_share": ("Each group has at least", "As in 45%"),
         "c": ("Or each has at least 1 in every", "As in 3"),
         "also_balance": ("Balanced in these columns too", ""),
-        "protect": ("Protected districts: how many, the group, its whole, its share", ""),
+        "protect": ("Districts in which a group must have a share", ""),
         "election": ("Elections to score", ""),
         "min_seats": ("First party’s fewest seats", ""),
         "max_seats": ("First party’s most seats", ""),
@@ -114,13 +118,16 @@ _WORDS = {
 _COUNTS_IN_ROWS: dict[str, Any] = {"parts": (COUNTS,), "repeated": True}
 #: The options whose controls can't be told from their definitions.
 _CONTROLS: dict[str, dict[str, Any]] = {
-    "groups": _COUNTS_IN_ROWS | {"hint": "two or more columns of counts, for all the scenarios"},
+    "groups": _COUNTS_IN_ROWS | {"hint": "two or more columns of counts"},
     "also_population": _COUNTS_IN_ROWS,
     "total": {"parts": (COUNTS,)},
     "population": {"parts": (COUNTS,)},
-    "election": {"parts": (COUNTS, COUNTS)},
+    "election": {"parts": (COUNTS, COUNTS), "prompts": ("First party", "Second party")},
     "also_balance": {"parts": (COUNTS, COUNTS)},
-    "protect": {"parts": (TEXT, COUNTS, COUNTS, TEXT)},
+    "protect": {
+        "parts": (TEXT, COUNTS, COUNTS, TEXT),
+        "prompts": ("How many districts", "The group", "Out of", "Its share, as in 50%"),
+    },
     "keep_together": {"repeated": True},
     "objective": {"parts": (CHOICE,), "repeated": True, "choices": tuple(OBJECTIVES)},
     **{name: {"parts": (TEXT,)} for name in ("site_column", "travel_column", "plan_column")},

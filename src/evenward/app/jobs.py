@@ -47,7 +47,7 @@ def write_job(bench: Workbench, scenario: Scenario, mode: str, folder: Path) -> 
         for name, rows in tables.items():
             keywords[name] = folder / f"{name}.csv"
             write_text(keywords[name], csv_text(rows))
-        keywords |= bench.loaded.keywords
+        keywords |= bench.loaded.keywords | bench.groups(scenario)
         write_config(Job(keywords), folder / JOB)
         write_text(folder / STAMP, bench.stamp(scenario))
     return keywords

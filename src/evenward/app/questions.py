@@ -12,7 +12,11 @@ _RESIDENTS = re.compile("people|residents|persons", re.IGNORECASE)
 _PLACES = re.compile(r"(county|cnty|town|municipality|feeder)\w*", re.IGNORECASE)
 #: The one question that is not about a whole plan, and the options that stay when it is asked.
 STARS = "stars"
-OF_STARS = {"min_share", "c", "time_limit", "steps", "seed", "workers", "title", "label", "hide_units"}
+OF_STARS = {
+    *("groups", "total", "min_share", "c"),
+    *("time_limit", "steps", "seed", "workers"),
+    *("title", "label", "hide_units"),
+}
 
 
 class Question(NamedTuple):

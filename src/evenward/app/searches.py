@@ -34,6 +34,9 @@ _ENDINGS = {
     "interrupted": "The search was stopped, and its best plan is kept.",
     "finished": "The search ran to its end.",
 }
+_BEGUN_AGAIN = (
+    "The smallest repair broke a limit on the change from today, so the search began again from today."
+)
 
 
 class Search:
@@ -43,9 +46,15 @@ class Search:
     """
 
     def __init__(
-        self, bench: Workbench, scenario: int, mode: str, finish: Callable[["Search"], None]
+        self,
+        bench: Workbench,
+        scenario: int,
+        mode: str,
+        finish: Callable[["Search"], None],
+        *,
+        is_sequel: bool = False,
     ) -> None:
-        self.bench, self.scenario, self.mode = bench, scenario, mode
+        self.bench, self.scenario, self.mode, self._is_sequel = bench, scenario, mode, is_sequel
         self._before: Scenario = bench.folder.scenarios[scenario]
         self.problem = bench.setup(self._before).required().problem
         self.is_held = bool(self._before.pins or self._before.locks)
@@ -125,7 +134,7 @@ class Search:
         for one in (best, *others):
             self._require_held(one)
         before, after = (bench.verdict(scenario, one) for one in (bench.assignment(scenario), best))
-        note = self._note(best, after)
+        note = self._note(best)
         if self.mode == IMPROVE and before.valid and not (after.valid and _scores(after) < _scores(before)):
             best, note = bench.assignment(scenario), "The search found no better plan, so this one stays."
         if has_crashed:
@@ -150,6 +159,19 @@ class Search:
             else [one for one in self._outcome.get("warnings", ()) if shown(one) not in map(shown, known)]
         )
 
+    def sequel(self, finish: Callable[["Search"], None]) -> "Search | None":
+        """Return the search that must follow this one, once its plan is kept.
+
+        A repair begins from the edited plan, and so can't see the limits on the change from today. If it has
+        broken one, a search from today's plan follows.
+        """
+        scenario = self.bench.folder.scenarios[self.scenario]
+        if self.mode != REPAIR or self.worker.stopped or not scenario.options.keys() & set(FROM_TODAY):
+            return None
+        if self.bench.verdict(scenario, self.bench.assignment(scenario)).valid:
+            return None
+        return Search(self.bench, self.scenario, IMPROVE, finish, is_sequel=True)
+
     def _require_held(self, found: dict[str, str]) -> None:
         """Refuse a plan that breaks a pin or a lock. Those of a district that is gone hold nothing."""
         scenario, before, names = self._before, self.bench.assignment(self._before), set(found.values())
@@ -159,31 +181,26 @@ class Search:
             if new != old and (new in locks or (old in names and (unit in pins or old in locks))):
                 raise InputError(
                     f"The search could not keep unit {shorten(unit)} in {shorten(old)}, so nothing has "
-                    f"changed. "
-                    "Unpin it, or unlock its district and those beside it."
+                    "changed. Unpin it, or unlock its district and those beside it."
                 )
 
-    def _note(self, best: dict[str, str], verdict: Verdict) -> str:
+    def _note(self, best: dict[str, str]) -> str:
         done = self._outcome.get("done")
         if self.mode == REPAIR:
-            return self._repair_note(best, verdict)
+            return self._repair_note(best)
         status = done["status"] if done else "interrupted"
         note = _ENDINGS["finished" if self._is_narrower and status in ("optimal", "gap") else status]
         if done and done["gap"] and self.problem.objectives[:1] == (Weight(),):
             note += f" It is within {gap_text(done['gap'])} of the best."
-        return f"Within the pins and locks, t{note[1:]}" if self.is_held else note
+        note = f"Within the pins and locks, t{note[1:]}" if self.is_held else note
+        return f"{_BEGUN_AGAIN} {note}" if self._is_sequel else note
 
-    def _repair_note(self, repaired: dict[str, str], verdict: Verdict) -> str:
+    def _repair_note(self, repaired: dict[str, str]) -> str:
         before, people = self.bench.assignment(self._before), self.problem.people
         changed = np.array([before.get(unit) != repaired.get(unit) for unit in self.bench.loaded.ids])
         moved = amount(unscaled(int(people.values[changed].sum()), people.scale))
-        note = (
-            f"The repair changed {counted(int(changed.sum()), 'unit')}, with {moved} "
-            f"{self.problem.words.people}."
-        )
-        if not verdict.valid and self._before.options.keys() & set(FROM_TODAY):
-            note += " A repair takes no notice of limits on the change from today. Improve keeps them all."
-        return note
+        units = counted(int(changed.sum()), "unit")
+        return f"The repair changed {units}, with {moved} {self.problem.words.people}."
 
 
 def _scores(verdict: Verdict) -> list[int]:

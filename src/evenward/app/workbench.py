@@ -17,17 +17,17 @@ from evenward.api.proofs import bounded_objectives, certified_bounds, proven_fac
 from evenward.api.request import make_problem, travel_costs, warn_if_no_population
 from evenward.api.results import Verdict
 from evenward.app.attempts import Attempt, Memory, Value, attempted, key_of
-from evenward.app.folder import ROLES, SEVERAL, Folder
+from evenward.app.folder import GROUP_KEYS, ROLES, SEVERAL, Folder
 from evenward.app.form import FILE, PLAN, checked_options, form_fields
 from evenward.app.questions import QUESTIONS
 from evenward.app.scenario import Scenario
-from evenward.errors import DoubtError, InputError, counted, shorten, some, warn
+from evenward.errors import DoubtError, InputError, counted, shorten, some
 from evenward.io.jobs.keys import FILE_KEYS, INPUT_KEYS
 from evenward.io.jobs.recording import digests
 from evenward.io.plans.assignments import read_plan
 from evenward.io.plans.certificates import read_certificate
 from evenward.io.plans.sites import read_sites
-from evenward.io.reading import read
+from evenward.io.reading import read, with_groups
 from evenward.io.tables.attributes import TableAttributes
 from evenward.model.certificate import Certificate
 from evenward.model.constraints.sites import Sites
@@ -112,9 +112,18 @@ class Workbench:
             for name, value in checked_options(project.reading).items()
             if name in INPUT_KEYS and value
         }
-        if len(settings.get("groups", ())) + ("total" in settings) < 2:  # The second is still to be chosen.
-            settings = {name: value for name, value in settings.items() if name not in ("groups", "total")}
-        return files | settings
+        return files | _without_a_lone_group(settings)
+
+    def groups(self, scenario: Scenario) -> dict[str, Any]:
+        """Return the keywords of `read` that state a scenario's own groups."""
+        options = {name: value for name, value in self.options(scenario).items() if name in GROUP_KEYS}
+        return {} if self.loaded.region.groups else _without_a_lone_group(checked_options(options))
+
+    def region(self, scenario: Scenario) -> Region:
+        region, groups = self.loaded.region, self.groups(scenario)
+        if not groups:
+            return region
+        return self._remembered(["region", groups], lambda: with_groups(region, **groups)).repeated()
 
     def _remembered(self, deciding: list[Any], work: Callable[[], Value]) -> Attempt[Value]:
         files = [self.folder.path / "inputs" / name for name in self.folder.project.files]
@@ -127,7 +136,8 @@ class Workbench:
 
     def _keywords(self, scenario: Scenario) -> dict[str, Any]:
         """Return the options with each file as its path. One that is not the project's is refused."""
-        keywords, fields = checked_options(self.options(scenario)), form_fields()
+        options = {name: value for name, value in self.options(scenario).items() if name not in GROUP_KEYS}
+        keywords, fields = checked_options(options), form_fields()
         for name, value in keywords.items():
             if fields[name].parts[0] in (FILE, PLAN):
                 keywords[name] = self._file_or_column(name, str(value))
@@ -165,14 +175,13 @@ class Workbench:
 
     def setup(self, scenario: Scenario) -> Attempt[Setup]:
         def work() -> Setup:
-            region, keywords = self.loaded.region, self._keywords(scenario)
+            region, keywords = self.region(scenario), self._keywords(scenario)
             question = QUESTIONS.get(scenario.question)
             for need in question.needs if question else ():
                 if need not in keywords:
                     raise InputError(
                         f"This question needs {ROLES[need].lower()}. Add that file and choose it as "
-                        f"`{need}=`, "
-                        "or ask another question."
+                        f"`{need}=`, or ask another question."
                     )
             if scenario.schools and "sites" in keywords:
                 rows = read_sites(region, keywords["sites"], keywords.pop("site_column", None)).rows
@@ -194,11 +203,9 @@ class Workbench:
         sites = read_sites(self.loaded.region, given["sites"], given.get("site_column"))
         deciding = ["travel", given["travel"], given.get("travel_column"), [row[:2] for row in sites.rows]]
         attempt = self._remembered(deciding, lambda: travel_costs(self.loaded.region, given, sites))
-        for message in attempt.warnings:
-            warn(message)
         if attempt.error and any("unit" in school for school in scenario.schools.values()):
             raise DoubtError(str(attempt.error), {"Measure all trips in straight lines": {"travel": ""}})
-        return {"travel": attempt.required()}
+        return {"travel": attempt.repeated()}
 
     def stamp(self, scenario: Scenario) -> str:
         """Return a digest of all that a search depends on, but for the plan from which it begins."""
@@ -260,6 +267,13 @@ class Workbench:
         proven = proven_facts(checked, None, searched=proof[1] if proof else None)
         verdict = Verdict(checked, **checked.facts(), **proven, valid=not faults, faults=faults)
         return replace(verdict, _presentation=presentation)
+
+
+def _without_a_lone_group(keywords: dict[str, Any]) -> dict[str, Any]:
+    """Return the keywords, less the groups while the second of those is still to be chosen."""
+    if len(keywords.get("groups", ())) + ("total" in keywords) >= 2:
+        return keywords
+    return {name: value for name, value in keywords.items() if name not in GROUP_KEYS}
 
 
 def _changed_sites(rows: list[list[Any]], schools: Mapping[str, Mapping[str, Any]]) -> list[list[Any]]:

@@ -175,9 +175,7 @@ def test_rules_from_a_plan_are_its_own_and_the_result_is_no_worse():
         result = evenward.solve(CITY, **named, rules_from=good.assignment, objective=objective, time_limit=0)
         assert (getattr(result, key) >= getattr(good, key), result.rules) == (True, taken.rules)
     tighter = evenward.check(CITY, good.assignment, **named, rules_from=good.assignment, max_extra_pieces=0)
-    assert tighter.faults == [
-        f"The plan has {good.extra_pieces} extra pieces of county, over the limit of 0."
-    ]
+    assert tighter.faults == [f"The plan has {good.extra_pieces} extra county pieces, over the limit of 0."]
     with pytest.raises(evenward.InputError, match=r"no valid whole plan.*leaves 1 unit"):
         evenward.solve(CITY, **named, rules_from=dict(list(good.assignment.items())[1:]))
 

@@ -214,7 +214,9 @@ def test_zones_stay_connected_and_their_running_states_are_those_of_a_fresh_star
         )
         assert totals["out of reach"] == too_far.sum()
         assert totals["empty units moved"] == (empty & (labels != today)).sum()
-        assert totals["outside the window"] == sum("has a population" in fault for fault in faults)
+        assert totals["outside the window"] == sum(
+            "has a population" in fault or "for a capacity" in fault for fault in faults
+        )
         names = ["moved", "dissimilarity", *["travel"] * (not too_far.any())]
         assert [totals[name] for name in names] == [findings.amounts[name] for name in names]
         loose.add(np.count_nonzero(annealer.attachment.zone < 0))

@@ -1,5 +1,6 @@
 import json
 import random
+import re
 from fractions import Fraction
 from itertools import product
 
@@ -70,10 +71,8 @@ def test_steps_give_one_plan_whatever_the_workers():
     assert one.assignment == three.assignment != other.assignment
     assert one.status == "finished"
     assert one.cut_edges <= one.rules["max_cut_edges"] < 200
-    assert (
-        "loose" not in one.summary()
-        and f"{one.cut_edges}  at most {one.rules['max_cut_edges']}" in one.summary()
-    )
+    assert "loose" not in one.summary()
+    assert re.search(rf"{one.cut_edges} +at most {one.rules['max_cut_edges']}", one.summary())
     assert evenward.check(CITY, one.assignment, **one.rules, certificate=one.certificate).valid
 
 

@@ -272,6 +272,6 @@ def test_a_site_gets_its_own_unit_back_however_much_longer_that_trip_is():
     rules |= {"start": dict(enumerate("AAA")), "max_travel_increase": "100%"}
     assert evenward.check(street([1] * 3), dict(enumerate("AAB")), **rules).valid
     assert (
-        "1 unit whose travel grows"
+        "1 unit whose trip grows"
         in evenward.check(street([1] * 3), dict(enumerate("ABB")), **rules).faults[0]
     )

@@ -2,6 +2,7 @@
 import { byId, element } from "../../report/assets/dom.js";
 import { FieldView } from "./fields.js";
 import { showMessages } from "./messages.js";
+import { suggestedRole } from "./roles.js";
 import { plainMessage, store } from "./store.js";
 
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
@@ -85,6 +86,18 @@ export class DataScreen {
         ariaLabel: `Remove ${name}`,
         onclick: () => store.act("remove-file", { name }),
       });
+      const suggested =
+        !role &&
+        suggestedRole(
+          name,
+          files.map(([other]) => other),
+        );
+      if (suggested)
+        element(item, "button", {
+          className: "link suggestion",
+          textContent: `Use it as: ${store.offers.roles[suggested]}`,
+          onclick: () => store.act("role", { name, role: suggested }),
+        });
     }
     list.querySelectorAll("select")[focused]?.focus();
   }

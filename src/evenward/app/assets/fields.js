@@ -43,24 +43,27 @@ export class FieldView {
   }
 
   addRow(values) {
-    const { name, title, parts, example } = this.field;
+    const { name, title, parts, prompts, example } = this.field;
     const row = element(this.rows, "div", { className: "row" });
     // Each group must have its column in a further set of balanced ones.
-    const groups = name === "also_balance" ? (store.state.data.reading.groups?.length ?? 0) : 0;
+    const { data, scenario } = store.state;
+    const groups = name === "also_balance" ? ((data.reading.groups ?? scenario.options.groups)?.length ?? 0) : 0;
     (groups > parts.length ? Array(groups).fill(parts[0]) : parts).forEach((kind, at) => {
       const [choices, value] = [this.choicesOf(kind), values[at] ?? ""];
       const control = element(row, choices ? "select" : "input");
       const place = [this.rows.children.length, at + 1];
       if (place.every((number) => number === 1)) control.id = `option-${name}`;
-      else control.ariaLabel = `${title}, row ${place[0]}${parts.length > 1 ? `, part ${place[1]}` : ""}`;
+      else
+        control.ariaLabel = `${title}, row ${place[0]}${parts.length > 1 ? `, ${prompts[at] ?? `part ${place[1]}`}` : ""}`;
+      const empty = prompts[at] ?? (this.rows.children.length > 1 ? "Add another…" : example);
       if (choices) {
-        const none = this.rows.children.length > 1 ? "Add another…" : example || "None";
         const unlisted = value && !choices.some(([choice]) => choice === value) ? [[value, value]] : [];
-        for (const [choice, text] of [["", none], ...choices, ...unlisted]) control.add(new Option(text, choice));
+        for (const [choice, text] of [["", empty || "None"], ...choices, ...unlisted])
+          control.add(new Option(text, choice));
       } else if (kind === "switch") Object.assign(control, { type: "checkbox", checked: Boolean(value) });
       else
         Object.assign(control, {
-          placeholder: this.rows.children.length > 1 ? "Add another…" : example,
+          placeholder: empty,
           autocomplete: "off",
         });
       if (kind === "column") control.setAttribute("list", "column-names");

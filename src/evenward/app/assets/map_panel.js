@@ -97,10 +97,13 @@ export class MapPanel {
     const shared = drawings[0].views.filter(([view]) =>
       drawings.every(({ views }) => views.some(([other]) => other === view)),
     );
+    // One legend can't explain the shares of different groups.
+    const hasSameGroups = new Set(drawings.map(({ groups }) => JSON.stringify(groups))).size === 1;
+    const offered = ["district", "load", ...(hasSameGroups ? ["share", "unit"] : [])];
     this.display(
       drawings,
       titled,
-      shared.filter(([view]) => ["district", "load", "share", "unit"].includes(view)),
+      shared.filter(([view]) => offered.includes(view)),
     );
   }
 

@@ -1,4 +1,5 @@
 // The page's one copy of the state. Only the server changes it, and calls go to the server one at a time.
+import { inSendingOrder } from "./roles.js";
 
 /** The milliseconds between looks at whether another tab, or a search, has changed anything. */
 const IDLE_POLL = 1000;
@@ -101,9 +102,7 @@ class Store extends EventTarget {
       const large = files.find(({ size }) => size > this.offers.mostUploaded);
       const limit = `${(this.offers.mostUploaded >> 20).toLocaleString("en")} MB`;
       if (large) throw new Refusal(plainMessage(`${large.name} is over ${limit}, the limit here. Zip it first.`));
-      // A .shp file goes first, so that its other parts are known for what they are.
-      const isShapefile = ({ name }) => name.toLowerCase().endsWith(".shp");
-      for (const file of files.toSorted((a, b) => isShapefile(b) - isShapefile(a))) {
+      for (const file of inSendingOrder(files)) {
         const sent = await fetched("upload", { name: file.name, revision: this.state.revision }, file);
         this.state.revision = sent.revision;
       }

@@ -38,7 +38,6 @@ def map_data(scene: Scene) -> dict[str, Any]:
         "problem": problem_data(scene),
         "plans": [plan_data(scene, at, insets) for at in range(len(scene.plans))],
         "views": views(scene),
-        "moved": scene.comparison.moved.astype(int).tolist() if scene.comparison else None,
         "insets": _on_grid(scene, insets[:, [0, 3, 2, 1]].reshape(-1, 2)).reshape(-1, 4).tolist(),
     }
 
@@ -67,6 +66,7 @@ def problem_data(scene: Scene) -> dict[str, Any]:
         "tripsBefore": _lengths(zoning.trips_before)
         if zoning and zoning.has_trips and zoning.has_start
         else [],
+        "moved": scene.comparison.moved.astype(int).tolist() if scene.comparison else None,
         "travelUnit": scene.words.travel_unit,
         "inNone": f"In no {scene.words.district}",
         "places": _encoded(scene, scene.place_rings),
