@@ -10,12 +10,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from measure import EVENWARD, heading, row
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page, expect, sync_playwright
 
 from evenward.io.outputs.atomic import write_json
 from evenward.synthetic.regions import city_features
 
 _STROKES = 15
+_FAIRFAX = (".csv", ".json", "_shapes.zip", "_elem_schools.csv", "_elem_today.csv", "_elem_drive.csv.gz")
 #: From the release of the button to the first frame after the table of totals has changed, in milliseconds.
 _TIME_A_STROKE = """() => {
   window.answered = new Promise((resolve) => addEventListener("pointerup", ({ timeStamp }) => {
@@ -34,8 +35,11 @@ def seconds_for(work: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def open_region(page: Page, path: Path) -> None:
-    page.set_input_files("#pick", path)
+def open_region(page: Page, files: list[Path]) -> None:
+    page.set_input_files("#pick", files)
+    for left in range(len(files) - 1, 0, -1):
+        expect(page.locator(".suggestion")).to_have_count(left, timeout=60_000)
+        page.locator(".suggestion").first.click()
     page.click("#go-on")
     page.wait_for_selector("#maps canvas")
 
@@ -70,47 +74,55 @@ def stroke_times(page: Page) -> list[float]:
     return times
 
 
-def measure(page: Page, units: int, folder: Path) -> None:
-    write_json(city := folder / "city.geojson", city_features(units, seed=0))
+def measure(page: Page, title: str, files: list[Path], ask: Callable[[Page], None], folder: Path) -> None:
     words = [*EVENWARD, "app", str(folder / "app"), "--no-browser"]
     with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as server:
         assert server.stdout
         try:
             page.goto(next(word for word in server.stdout.readline().split() if "http" in word))
             page.wait_for_selector("#examples button")
-            opening = seconds_for(lambda: open_region(page, city))
-            page.click("#questions >> text=Most compact districts")
+            opening = seconds_for(lambda: open_region(page, files))
+            ask(page)
             first_plan(page)  # This compiles.
             stop(page)
             page.click("#undo")
-            page.wait_for_selector("#maps .label", state="detached")
+            page.wait_for_selector("#validity:not(.valid)")
+            page.wait_for_timeout(3000)
             first = seconds_for(lambda: first_plan(page))
             stop(page)
             times = stroke_times(page)
         finally:
             server.terminate()
-    row(
-        [
-            f"{units:,}",
-            f"{opening:.1f}",
-            f"{first:.1f}",
-            f"{statistics.median(times):.0f}",
-            f"{max(times):.0f}",
-        ]
-    )
+    row([title, f"{opening:.1f}", f"{first:.1f}", f"{statistics.median(times):.0f}", f"{max(times):.0f}"])
+
+
+def ask_for_compact_districts(page: Page) -> None:
+    page.click("#questions >> text=Most compact districts")
+
+
+def ask_to_relieve_crowding(page: Page) -> None:
+    page.click("#questions >> text=Relieve crowding")
+    page.select_option("#option-population", "elem_pupils")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("units", nargs="*", type=int, default=[10_000, 100_000])
-    heading("Units", "File to map, s", "First plan, s", "Stroke, median ms", "Stroke, slowest ms")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        for units in parser.parse_args().units:
+    parser.add_argument("data", nargs="?", type=Path, help="the folder of real data, for Fairfax's schools")
+    parser.add_argument("--units", nargs="*", type=int, default=[10_000, 100_000])
+    given = parser.parse_args()
+    heading("Region", "Files to map, s", "First plan, s", "Stroke, median ms", "Stroke, slowest ms")
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as scratch:
+        browser, cases = playwright.chromium.launch(executable_path=shutil.which("chromium")), []
+        for units in given.units:
+            write_json(city := Path(scratch, f"{units}.geojson"), city_features(units, seed=0))
+            cases.append((f"A city of {units:,} units, 8 districts", [city], ask_for_compact_districts))
+        if given.data:
+            files = [given.data / "schools" / f"Fairfax{ending}" for ending in _FAIRFAX]
+            cases.append(("Fairfax, 9,404 blocks, 138 schools", files, ask_to_relieve_crowding))
+        for number, case in enumerate(cases):
             page = browser.new_page(viewport={"width": 1280, "height": 720})
             page.set_default_timeout(300_000)
-            with tempfile.TemporaryDirectory() as folder:
-                measure(page, units, Path(folder))
+            measure(page, *case, Path(scratch, str(number)))
             page.close()
 
 

@@ -195,7 +195,7 @@ def test_each_scenario_has_its_own_groups_and_its_config_names_them(town_app, tm
 
     town_app.act("set", options={"groups": ["orange", "purple"]})
     town_app.act("copy", name="Green")
-    town_app.act("set", 2, options={"groups": ["green"], "total": "people"})
+    town_app.act("set", 2, options={"groups": ["green", "purple"]})
     assert town_app.state()["scenario"]["options"]["groups"] == ["orange", "purple"]
     assert dissimilarity(1) != dissimilarity(2)
     zipfile.ZipFile(io.BytesIO(town_app.download("job", 2))).extractall(tmp_path / "elsewhere")
@@ -224,3 +224,14 @@ def test_a_repair_keeps_the_limits_on_the_change_from_today(app):
     repaired = app.searched("repair")
     assert repaired["plan"]["valid"] and districts_of(repaired) == list("AAAAAABB")
     assert "began again from today" in repaired["scenario"]["note"]
+
+
+def test_a_proposal_opens_as_a_scenario_under_the_same_rules(app):
+    strip(
+        app, "AAAABB", plan="id,District\n" + "".join(f"u{at},{name}\n" for at, name in enumerate("AAABBB"))
+    )
+    assert not app.act("ask", question="change")["plan"]["valid"]
+    opened = app.act("open-plan", name="plan.csv")
+    assert (opened["number"], opened["plan"]["valid"], districts_of(opened)) == (2, True, list("AAABBB"))
+    assert districts_of(app.state()) == list("AAAABB")
+    assert app.attempt("open-plan", name="../project.json")[0] == 400

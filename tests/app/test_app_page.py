@@ -61,7 +61,7 @@ def test_a_planner_searches_paints_repairs_compares_and_downloads(app, browser):
 
     page.click("nav >> text=Compare")
     expect(page.locator(".frame.main")).to_have_count(2)
-    expect(page.locator("#comparison tr", has_text="The checker says")).to_contain_text("✗ Not valid✓ Valid")
+    expect(page.locator("#comparison tr", has_text="Keeps every rule")).to_contain_text("✗ No✓ Yes")
     page.click("#download")
     with page.expect_download() as download:
         page.click("text=Each unit’s district")

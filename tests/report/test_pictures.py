@@ -11,10 +11,11 @@ import samples
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 from samples import checked, crowded_town, hostile_result, the_map
+from scipy.spatial import Delaunay
 from shapely import LineString, Point, box
 
 import evenward
-from evenward.report.maps.colouring import DISTRICTS
+from evenward.report.maps.colouring import DISTRICTS, colours_for
 from evenward.report.maps.geometry import Canvas
 from evenward.report.sweep_figure import sweep_figure
 
@@ -182,3 +183,16 @@ def test_figures_ignore_the_users_style(cli):
         with rc_context({"text.usetex": True, "figure.facecolor": "black", "savefig.bbox": "tight"}):
             result.write("styled.png")
         assert Path("plain.png").read_bytes() == Path("styled.png").read_bytes()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_new_border_changes_few_colours(seed):
+    points = np.random.default_rng(seed).random((2, 140, 2))
+
+    def borders(middles):
+        corners = Delaunay(middles).simplices
+        return np.vstack([corners[:, :2], corners[:, 1:], corners[:, ::2]])
+
+    before, pairs = colours_for(140, borders(points[0])), borders(points[0] + points[1] / 50)
+    after = colours_for(140, pairs, before.tolist())
+    assert (after[pairs[:, 0]] != after[pairs[:, 1]]).all() and (after != before).sum() < 35

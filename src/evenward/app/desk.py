@@ -176,6 +176,7 @@ class Desk:
             "set": lambda options: self._set(number, dict(options)),
             "ask": partial(self._ask, number),
             "copy": partial(self._copy, number),
+            "open-plan": partial(self._open_plan, number),
             "remove": partial(self._remove, number),
             "search": partial(self._begin_search, number),
         }
@@ -265,6 +266,16 @@ class Desk:
         return self.folder.add_scenario(
             replace(self._scenario(number), name=clean_name(name), undo=[], redo=[])
         )
+
+    def _open_plan(self, number: Any, name: str) -> int:
+        """Make a scenario of the plan in a file, under the rules of the open one."""
+        scenario = self._scenario(number)
+        attempt = self.bench.plan_in(str(name), scenario)
+        rules = replace(scenario, pins=[], locks=[], note="", undo=[], redo=[])
+        title = clean_name(shorten(Path(name).stem))
+        added = self.folder.add_scenario(replace(rules, name=title, assignment=attempt.required()))
+        self._remarks[added] = {"warnings": [message_json(self.folder, one) for one in attempt.warnings]}
+        return added
 
     def _remove(self, number: Any) -> None:
         self._scenario(number)

@@ -18,9 +18,9 @@ from evenward.io.containers.files import parse_json, read_text
 from evenward.io.formats import FORMAT, check_format
 from evenward.io.outputs.atomic import write_whole
 
-#: What a file can be for, by the keyword that takes it. A "plan" is there for the rules to name.
+#: What a file can be for, by the keyword that takes it. A "plan" is for a rule or a scenario.
 ROLES = {
-    "units": "Blocks or precincts, with their counts",
+    "units": "Blocks or precincts",
     "start": "Today’s plan",
     "sites": "Schools or other sites",
     "travel": "Travel times",
@@ -29,7 +29,7 @@ ROLES = {
     "join": "More columns",
     "people": "Addresses, a row for each person",
     "overlay": "Roads or other lines to draw",
-    "plan": "Another plan, for a rule to name",
+    "plan": "Another plan, such as a proposal",
     "link": "Bridges: pairs that are neighbours",
     "unlink": "Bays: pairs that are not neighbours",
 }

@@ -1,5 +1,6 @@
 """Serve one folder on this machine alone, until Ctrl-C."""
 
+import gc
 import os
 import secrets
 import socket
@@ -31,6 +32,7 @@ def serve(path: Path, port: int, announce: Callable[[str], None], *, browse: boo
     except OSError as error:
         raise InputError(f"The folder {path} can't be used: {error.strerror}. Name another.") from None
     opener = path / "open-evenward.html"
+    gc.set_threshold(50_000)  # A full collection scans the whole region, and would hold up a stroke.
     try:
         desk, token = Desk(Folder(path)), secrets.token_urlsafe(24)
         with _listening(port) as listener, suppress(KeyboardInterrupt):

@@ -18,6 +18,7 @@ from evenward.model.plan import UNCOVERED
 from evenward.model.vocabulary import NEUTRAL, capitalized
 from evenward.report import answer
 from evenward.report.page_tables import table_data
+from evenward.report.provenance import glossary
 from evenward.report.scorecard import score_tables
 from evenward.report.words import amount
 from evenward.verify.findings import Limit
@@ -56,7 +57,7 @@ def data_view(bench: Workbench) -> dict[str, Any]:
 
 
 def scenario_view(bench: Workbench, scenario: Scenario) -> dict[str, Any]:
-    setup, pins = bench.setup(scenario), set(scenario.pins)
+    setup, index = bench.setup(scenario), bench.loaded.index
     problem = setup.value.problem if setup.value else None
     words, sites = problem.words if problem else NEUTRAL, problem.get(Sites) if problem else None
     sizes = [f"{float(size):.10g}" for size in sites.sizes] if sites else []
@@ -65,7 +66,7 @@ def scenario_view(bench: Workbench, scenario: Scenario) -> dict[str, Any]:
         "question": scenario.question,
         "options": bench.options(scenario),
         "locks": scenario.locks,
-        "pins": [at for at, unit in enumerate(bench.loaded.ids) if unit in pins] if pins else [],
+        "pins": sorted(index[unit] for unit in scenario.pins if unit in index),
         "schools": list(scenario.schools.items()),
         "sites": [[name, sizes[at] if sizes else None] for at, name in enumerate(sites.fixed.names)]
         if sites
@@ -107,6 +108,7 @@ def plan_view(verdict: Verdict, scenario: Scenario) -> dict[str, Any]:
         "faults": [] if is_blank else verdict.faults[:_MOST_FAULTS],
         "moreFaults": max(0, len(verdict.faults) - _MOST_FAULTS),
         "table": table_data(report, "This plan"),
+        "terms": [] if is_blank else glossary(report),
     }
 
 

@@ -16,12 +16,12 @@ from evenward.api.presenting import presentation_of
 from evenward.api.proofs import bounded_objectives, certified_bounds, proven_facts
 from evenward.api.request import make_problem, travel_costs, warn_if_no_population
 from evenward.api.results import Verdict
-from evenward.app.attempts import Attempt, Memory, Value, attempted, key_of
+from evenward.app.attempts import Attempt, Memory, Value, key_of
 from evenward.app.folder import GROUP_KEYS, ROLES, SEVERAL, Folder
 from evenward.app.form import FILE, PLAN, checked_options, form_fields
 from evenward.app.questions import QUESTIONS
 from evenward.app.scenario import Scenario
-from evenward.errors import DoubtError, InputError, counted, shorten, some
+from evenward.errors import DoubtError, InputError, counted, shorten, some, warn
 from evenward.io.jobs.keys import FILE_KEYS, INPUT_KEYS
 from evenward.io.jobs.recording import digests
 from evenward.io.plans.assignments import read_plan
@@ -65,6 +65,10 @@ class Loaded:
         return list(map(str, self.region.ids))
 
     @cached_property
+    def index(self) -> dict[str, int]:
+        return {unit: at for at, unit in enumerate(self.ids)}
+
+    @cached_property
     def columns(self) -> list[dict[str, Any]]:
         assert isinstance(self.region.columns, TableAttributes)
         return described_columns(self.region.columns.table)
@@ -89,12 +93,15 @@ class Workbench:
         self.folder, self._regions = folder, Memory(1)
 
     def loading(self) -> Attempt[Loaded]:
-        named = attempted(self._reading_keywords)
-        if (given := named.value) is None:
-            return Attempt(None, named.error, [])
-        return self._regions.attempt(
-            given, lambda: Loaded(read(**given), given, key_of(given), Memory(_MOST_KEPT))
-        )
+        project, inputs = self.folder.project, self.folder.path / "inputs"
+        files = [(role, inputs / name) for name, role in project.files.items() if role in INPUT_KEYS]
+        deciding = [files, project.reading]
+
+        def work() -> Loaded:
+            given = self._reading_keywords()
+            return Loaded(read(**given), given, key_of(given), Memory(_MOST_KEPT))
+
+        return self._regions.attempt(deciding, work)
 
     @property
     def loaded(self) -> Loaded:
@@ -158,13 +165,22 @@ class Workbench:
 
     def today(self, scenario: Scenario) -> dict[str, str]:
         """Return today's plan. It is empty if there is none, or if it can't be read."""
-        start, column = (self.options(scenario).get(name) for name in ("start", "plan_column"))
+        start = self.options(scenario).get("start")
+        return (start and self.plan_in(str(start), scenario).value) or {}
+
+    def plan_in(self, name: str, scenario: Scenario) -> Attempt[dict[str, str]]:
+        """Read the plan in one of the project's files or columns."""
+        column = self.options(scenario).get("plan_column")
 
         def work() -> dict[str, str]:
-            source = self._file_or_column("start", str(start))
-            return self.assignment_of(read_plan(self.loaded.region, source, column, whole=True).plan)
+            plan, faults, *_ = read_plan(
+                self.loaded.region, self._file_or_column("start", name), column, whole=True
+            )
+            if faults:
+                warn(f"{name}: {' '.join(faults[:3])} The rest of it is used.")
+            return self.assignment_of(plan)
 
-        return (start and self._remembered(["today", start, column], work).value) or {}
+        return self._remembered(["plan", name, column], work)
 
     def assignment_of(self, plan: Plan) -> dict[str, str]:
         names, labels = list(map(str, plan.names)), zip(self.loaded.ids, plan.labels.tolist(), strict=True)
@@ -189,9 +205,10 @@ class Workbench:
             given = given_in(keywords, SolveKeywords)
             if "objective" not in keywords:
                 del given["objective"]
-            warn_if_no_population(given)
             costs = self._travel_costs(given, scenario) if given.keys() >= {"sites", "travel"} else {}
-            return Setup(make_problem(region, given | costs), keywords, presentation_of(region, given))
+            problem = make_problem(region, given | costs)
+            warn_if_no_population(given)
+            return Setup(problem, keywords, presentation_of(region, given))
 
         overlays = self.folder.project.having("overlay")
         return self._remembered(
@@ -259,7 +276,7 @@ class Workbench:
         checked = CheckedPlan(problem, plan, check_plan(problem, plan), quick=True)
         faults = [fault for _, fault in checked.findings.faults]
         if len(assignment) > (plan.labels != UNCOVERED).sum():
-            unknown = sorted(assignment.keys() - set(self.loaded.ids))
+            unknown = sorted(assignment.keys() - self.loaded.index.keys())
             faults.append(
                 f"The plan names {counted(len(unknown), 'unit')} that the region lacks: {some(unknown)}."
             )

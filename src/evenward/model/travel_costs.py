@@ -62,7 +62,10 @@ class CostTable(TravelCosts):
 
     def of(self, destinations: Ints) -> Exact:
         costs = np.full(self.unit_count, NO_ROUTE, self.costs.dtype)
-        for destination in np.unique(destinations[destinations >= 0]).tolist():
+        # Where a destination lists every unit, a unit's cost needs no search.
+        direct = np.append(np.diff(self.starts) == self.unit_count, False)[destinations]
+        costs[direct] = self.costs[self.starts[destinations[direct]] + np.flatnonzero(direct)]
+        for destination in np.unique(destinations[(destinations >= 0) & ~direct]).tolist():
             listed = slice(self.starts[destination], self.starts[destination + 1])
             going = destinations[self.units[listed]] == destination
             costs[self.units[listed][going]] = self.costs[listed][going]

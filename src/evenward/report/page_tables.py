@@ -31,6 +31,8 @@ def tables_data(report: Report) -> list[dict[str, Any]]:
 
 def table_data(report: Report, title: str, keys: list[int] | None = None) -> dict[str, Any]:
     checked, columns = report.checked, district_columns(report, Audience.READERS)
+    # A narrow table has room for only some columns, so the plan's own come before the start's.
+    columns.sort(key=lambda column: column.topic == MAIN and column.key.endswith("_before"))
     columns.sort(key=lambda column: _LAST_TOPICS.get(column.topic, column.topic != MAIN))
     names, noun = columns[0].texts, report.words.district.capitalize()
     # The map has a site's name, and otherwise a number for a long name.

@@ -26,7 +26,7 @@ _OF_ELECTIONS = (
 def sections(report: Report) -> dict[str, list[tuple[str, str]]]:
     """Return the terms and their texts, under each heading that has some."""
     listed = {
-        TERMS: _glossary(report),
+        TERMS: glossary(report),
         METHOD: [("Program", made_with(report)), *answer.details(report)],
         "The job": _settings(report),
         "The files, with their SHA-256": _input_files(report),
@@ -34,7 +34,7 @@ def sections(report: Report) -> dict[str, list[tuple[str, str]]]:
     return {heading: lines for heading, lines in listed.items() if lines}
 
 
-def _glossary(report: Report) -> list[tuple[str, str]]:
+def glossary(report: Report) -> list[tuple[str, str]]:
     """Return the terms that a reader of this report meets, with their meanings."""
     facts, words, problem = report.facts, report.words, report.checked.problem
     noun = words.district

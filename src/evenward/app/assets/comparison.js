@@ -58,11 +58,11 @@ export class Comparison {
     const head = table.createTHead().insertRow();
     for (const textContent of ["", ...plans.map((plan) => plan.table.title)]) element(head, "th", { textContent });
     const body = table.createTBody();
-    const verdicts = plans.map(({ valid }) => ({ value: valid ? "Valid" : "Not valid", kept: valid }));
+    const verdicts = plans.map(({ valid }) => ({ value: valid ? "Yes" : "No", kept: valid }));
     const answers = plans.map(({ headline }) => ({ value: headline }));
     for (const { title, cells } of [
       { title: "The answer", cells: answers },
-      { title: "The checker says", cells: verdicts },
+      { title: "Keeps every rule", cells: verdicts },
       ...rows,
     ]) {
       const row = body.insertRow();

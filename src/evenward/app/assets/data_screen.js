@@ -9,6 +9,7 @@ const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count =
 
 export class DataScreen {
   constructor(goOn) {
+    this.goOn = goOn;
     const { examples, fields, folder } = store.offers;
     for (const [name, textContent] of Object.entries(examples)) {
       element(byId("examples"), "button", {
@@ -40,17 +41,14 @@ export class DataScreen {
       : "Drop a file of blocks or precincts here, with their counts.";
     const lacksUnits =
       !files.some(([, role]) => role === "units") && plainMessage("Say which file has the blocks or precincts.");
-    // A file that has no use yet may well be what the reader lacks, so that comes before its own remedies.
+    // A file that has no use yet may well hold the neighbours, so their lack is no error until each file has one.
     const unused = files.filter(([, role]) => !role).map(([name]) => name);
-    const asked = error &&
-      unused.length && {
-        parts: [
-          `Say what ${unused.join(", ")} ${unused.length > 1 ? "hold" : "holds"}, in the list of files. `,
-          ...error.parts,
-        ],
-        choices: error.choices.filter(({ options }) => !options.complete),
-      };
-    showMessages(byId("data-messages"), asked || error || lacksUnits || null, [
+    const waits = unused.length > 0 && error?.choices.some(({ options }) => options.complete);
+    const asked = unused.length
+      ? [plainMessage(`Say what ${unused.join(", ")} ${unused.length > 1 ? "hold" : "holds"}, in the list of files.`)]
+      : [];
+    showMessages(byId("data-messages"), waits ? null : error || lacksUnits || null, [
+      ...asked,
       ...damaged.map(plainMessage),
       ...warnings,
       ...(scenario?.warnings ?? []),
@@ -86,6 +84,12 @@ export class DataScreen {
         ariaLabel: `Remove ${name}`,
         onclick: () => store.act("remove-file", { name }),
       });
+      if (role === "plan")
+        element(item, "button", {
+          className: "link offer",
+          textContent: "Open it as a scenario",
+          onclick: async () => (await store.act("open-plan", { name })) && this.goOn(),
+        });
       const suggested =
         !role &&
         suggestedRole(
@@ -94,7 +98,7 @@ export class DataScreen {
         );
       if (suggested)
         element(item, "button", {
-          className: "link suggestion",
+          className: "link offer suggestion",
           textContent: `Use it as: ${store.offers.roles[suggested]}`,
           onclick: () => store.act("role", { name, role: suggested }),
         });

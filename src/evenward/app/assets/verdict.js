@@ -54,7 +54,7 @@ export class VerdictPanel {
       list.contains(document.activeElement) && document.activeElement.textContent,
       list,
     ];
-    const wasOpen = list.querySelector("details")?.open;
+    const [wasOpen, wereTermsOpen] = ["#faults", "#terms"].map((id) => Boolean(list.querySelector(id)?.open));
     validity.className = isJudged ? (plan.valid ? "valid" : "invalid") : "";
     validity.textContent = isJudged
       ? plan.valid
@@ -82,10 +82,17 @@ export class VerdictPanel {
       element(row, "td", { className: "limit", textContent: rule.limit });
     }
     if (plan.faults.length) {
-      const details = element(list, "details", { open: Boolean(wasOpen) || rules.every(({ kept }) => kept) });
+      const details = element(list, "details", { id: "faults", open: wasOpen || rules.every(({ kept }) => kept) });
       element(details, "summary", { textContent: "What is wrong, in full" });
       for (const textContent of [...plan.faults, ...(plan.moreFaults ? [`And ${plan.moreFaults} more.`] : [])])
         element(details, "p", { textContent });
+    }
+    const terms = element(list, "details", { id: "terms", open: wereTermsOpen });
+    element(terms, "summary", { textContent: "What the words mean" });
+    for (const [term, meaning] of plan.terms) {
+      const entry = element(terms, "p");
+      element(entry, "b", { textContent: `${term}. ` });
+      entry.append(meaning);
     }
     if (scenario.hasToday && !scenario.isToday) {
       const onclick = () => store.act("back-to-today");

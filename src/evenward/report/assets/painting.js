@@ -14,13 +14,21 @@ export function pen(canvas, { scale, left, top, width, height }) {
   return context;
 }
 
+const patterns = new Map();
+
+function tileOf(ink, dotted) {
+  const tile = Object.assign(document.createElement("canvas"), { width: 14, height: 14 });
+  const context = Object.assign(tile.getContext("2d"), { fillStyle: ink, strokeStyle: ink, lineWidth: 1.6 });
+  if (dotted) context.fill(new Path2D("M5 7a2 2 0 1 0 4 0a2 2 0 1 0-4 0"));
+  else context.stroke(new Path2D("M-7 7L7-7M0 14L14 0M7 21L21 7"));
+  return tile;
+}
+
 /** Returns a pattern of hatching or dots, which keep their size at any zoom. */
 export function texture(context, scale, ink, dotted = false) {
-  const tile = Object.assign(document.createElement("canvas"), { width: 14, height: 14 });
-  const tileContext = Object.assign(tile.getContext("2d"), { fillStyle: ink, strokeStyle: ink, lineWidth: 1.6 });
-  if (dotted) tileContext.fill(new Path2D("M5 7a2 2 0 1 0 4 0a2 2 0 1 0-4 0"));
-  else tileContext.stroke(new Path2D("M-7 7L7-7M0 14L14 0M7 21L21 7"));
-  const pattern = context.createPattern(tile, "repeat");
+  const key = `${ink} ${dotted}`;
+  if (!patterns.has(key)) patterns.set(key, context.createPattern(tileOf(ink, dotted), "repeat"));
+  const pattern = patterns.get(key);
   pattern.setTransform(new DOMMatrix().scale(0.5 / scale));
   return pattern;
 }

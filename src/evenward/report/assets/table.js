@@ -63,6 +63,7 @@ export class DistrictTable {
     }
     this.titles = titles;
     this.head.replaceChildren();
+    this.body.replaceChildren();
     for (const { title, isText } of data.columns) {
       const header = element(this.head, "th", { className: isText ? "text" : "" });
       const button = element(header, "button");
@@ -95,29 +96,44 @@ export class DistrictTable {
       const compare = (a, b) => (isText ? collator.compare(texts[a], texts[b]) : (values[a] ?? -1) - (values[b] ?? -1));
       this.listed.sort((a, b) => this.sorting.sign * compare(a, b));
     }
-    this.body.replaceChildren();
-    this.extend(BATCH);
+    // Rows that have not changed stay, as making them all again would slow each stroke of a brush.
+    const rows = [...this.body.rows];
+    if (rows.every((row, at) => row.dataset.key === String(this.listed[at]))) for (const row of rows) this.fill(row);
+    else this.body.replaceChildren();
+    this.extend(Math.max(0, BATCH - this.body.rows.length));
     return found;
   }
 
+  fill(row) {
+    const [{ columns, tags, locked, faulty }, district] = [this.data, Number(row.dataset.key)];
+    row.classList.toggle("lit", district === highlight.key);
+    row.classList.toggle("locked", locked?.includes(district) ?? false);
+    row.classList.toggle("faulty", faulty.includes(district));
+    const signature = JSON.stringify([
+      columns.map(({ texts }) => texts[district]),
+      tags[district],
+      this.fills?.[district],
+    ]);
+    if (row.signature === signature) return;
+    row.signature = signature;
+    row.replaceChildren();
+    columns.forEach(({ texts, isText }, at) => {
+      const { classList } = element(row, "td", { textContent: texts[district] });
+      classList.toggle("text", isText);
+      classList.toggle("away", this.head.cells[at].classList.contains("away"));
+    });
+    const [name] = row.cells;
+    name.title = name.textContent;
+    if (tags[district]) name.prepend(`${tags[district]} · `);
+    if (this.fills?.[district])
+      name.insertBefore(document.createElement("i"), name.firstChild).style.background = this.fills[district];
+  }
+
   extend(rows) {
-    const { columns, tags } = this.data;
     for (const district of this.listed.slice(this.body.rows.length, this.body.rows.length + rows)) {
       const row = element(this.body, "tr", { tabIndex: this.body.rows.length ? -1 : 0 });
       row.dataset.key = district;
-      columns.forEach(({ texts, isText }, at) => {
-        const { classList } = element(row, "td", { textContent: texts[district] });
-        classList.toggle("text", isText);
-        classList.toggle("away", this.head.cells[at].classList.contains("away"));
-      });
-      const [name] = row.cells;
-      name.title = name.textContent;
-      if (tags[district]) name.prepend(`${tags[district]} · `);
-      if (this.fills?.[district])
-        name.insertBefore(document.createElement("i"), name.firstChild).style.background = this.fills[district];
-      row.classList.toggle("lit", district === highlight.key);
-      row.classList.toggle("locked", this.data.locked?.includes(district) ?? false);
-      row.classList.toggle("faulty", this.data.faulty.includes(district));
+      this.fill(row);
     }
     this.more.hidden = this.body.rows.length === this.listed.length;
     this.more.textContent = `Show more: ${this.body.rows.length} of ${this.listed.length} are here`;

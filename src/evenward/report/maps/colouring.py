@@ -36,14 +36,30 @@ def colours_for(count: int, pairs: Ints, earlier: Sequence[int] = ()) -> Ints:
 
 
 def _mended(around: list[set[int]], colours: list[int]) -> list[int] | None:
-    """Give a free colour to each district that has none or a neighbour's. Return None if there is none."""
+    """Give a free colour to each district that has none or a neighbour's. Return None if that fails."""
+
+    def free_for(district: int, palette: int) -> list[int]:
+        taken = {colours[other] for other in around[district]}
+        return sorted(set(range(palette)) - taken, key=lambda colour: (colours.count(colour), colour))
+
+    def freed_for(district: int) -> list[int]:
+        """Free a colour, by giving another to each neighbour that has it."""
+        for colour in range(_USUAL):
+            holders = [other for other in sorted(around[district]) if colours[other] == colour]
+            if all(set(free_for(other, _USUAL)) - {colour} for other in holders):
+                for other in holders:
+                    colours[other] = next((one for one in free_for(other, _USUAL) if one != colour), -1)
+                return [colour]
+        return []
+
     for district, neighbours in enumerate(around):
-        taken = {colours[other] for other in neighbours}
-        if colours[district] < 0 or colours[district] in taken:
-            if not (free := [colour for colour in range(_USUAL) if colour not in taken]):
+        if colours[district] < 0 or colours[district] in {colours[other] for other in neighbours}:
+            colours[district] = -1
+            free = free_for(district, _USUAL) or freed_for(district) or free_for(district, len(DISTRICTS))
+            if not free:
                 return None
-            colours[district] = min(free, key=colours.count)
-    return colours
+            colours[district] = free[0]
+    return colours if min(colours) >= 0 else None
 
 
 def _dsatur(around: list[set[int]], palette: int, random: np.random.Generator) -> tuple[Ints, int]:

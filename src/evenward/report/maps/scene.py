@@ -190,9 +190,8 @@ class Scene:
             ends = np.append(plan.keys, -1)[plan.checked.plan.labels][edges]
             pairs.append(ends[(ends[:, 0] != ends[:, 1]) & (ends >= 0).all(axis=1)])
         count = max(int(plan.keys.max(initial=-1)) + 1 for plan in self.plans)
-        if self.checked.problem.get(Islands) and count <= len(
-            DISTRICTS
-        ):  # Only colour says whose an island is.
+        # Only colour says whose an island is.
+        if self.checked.problem.get(Islands) and count <= len(DISTRICTS):
             pairs.append(np.column_stack(np.triu_indices(count, 1)))
         kept = [self._last_colours.get(name, -1) for name in self.checked.plan.names]
         return colours_for(count, np.unique(np.vstack(pairs), axis=0), kept)

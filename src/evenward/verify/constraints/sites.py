@@ -25,8 +25,8 @@ def check(rule: Sites, districts: Districts) -> Finding:
     title = f"{districts.words.site.capitalize()}s in their own {districts.words.district}s"
     limit = Limit(
         title,
-        f"{kept:,}",
-        f"all {len(names):,}",
+        f"{kept:,} of {len(names):,}",
+        "all",
         kept == len(names),
         spot=misplaced if misplaced.any() else None,
     )

@@ -20,7 +20,7 @@ def check(rule: WholePlan, districts: Districts) -> Finding:
         faults.append(f"The plan leaves {counted(len(left), 'unit')}{empty} in no {noun}: {some(left)}.")
     limit = Limit(
         f"{noun.capitalize()}s",
-        f"{drawn:,}",
+        f"{drawn:,}" + f", and {counted(len(left), 'unit')} in none" * bool(left),
         f"{rule.districts:,}, with every unit",
         not faults,
         spot=plan.labels == UNCOVERED if left else None,
