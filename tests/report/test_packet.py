@@ -49,7 +49,10 @@ def test_a_workbook_has_the_schools_before_and_after_as_numbers():
     assert moved == {str(unit): name for unit, name in RELIEF.items()}
     summary = {row[0]: row[1:4] for row in book["Summary"].values if row}
     assert summary["Cut edges"] == (verdict.cut_edges, "broken", "at most 1") and "Relief for Ash" in summary
-    assert summary["Pupils moved"][0] == 0.0208 and summary["Connected"][1] == "kept"
+    assert summary["Pupils moved"][0] == 0.0208 and summary["Connected"][:2] == (6, "kept")
+    assert (
+        next(row[1] for row in book["Summary"] if row[0].value == "Connected").number_format == '#,##0" of 6"'
+    )
     assert evenward.check(verdict._checked.region, "plan.xlsx", c=9).assignment == verdict.assignment
 
 
@@ -237,7 +240,7 @@ def test_an_overlay_that_cannot_be_drawn_is_refused_before_the_search(cli):
         assert (code, cause in err) == (2, True)
 
 
-def test_a_figure_finds_a_font_for_other_scripts(monkeypatch, tmp_path, recwarn):
+def test_a_figure_finds_a_font_for_other_scripts(monkeypatch, tmp_path, recwarn, caplog):
     from fontTools.fontBuilder import FontBuilder
     from fontTools.pens.ttGlyphPen import TTGlyphPen
 
@@ -255,8 +258,8 @@ def test_a_figure_finds_a_font_for_other_scripts(monkeypatch, tmp_path, recwarn)
     monkeypatch.setattr(fonts, "_installed_fonts", fonts._installed_fonts.__wrapped__)
     verdict = checked(rectangles([1] * 2, [1], red=1, blue=1), {0: "學", 1: "B"})
     recwarn.clear()
-    verdict.write("plan.svg")
-    assert "Wedge" in Path("plan.svg").read_text() and not recwarn
+    verdict.write("plan.svg", title="學")
+    assert "Wedge" in Path("plan.svg").read_text() and not recwarn and not caplog.records
     with pytest.warns(evenward.InputWarning, match="has the letters 校"):
         verdict.write("plan.png", title="學校")
 

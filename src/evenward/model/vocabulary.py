@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from evenward.errors import shorten
 
+_PLURAL_UNITS = ("seconds", "minutes", "hours", "metres", "meters", "kilometres", "kilometers", "miles")
+
 
 @dataclass(frozen=True)
 class Vocabulary:
@@ -29,6 +31,16 @@ class Vocabulary:
     def column(self, name: object) -> str:
         """Return what readers call a column."""
         return shorten(self.labels.get(str(name).casefold(), name))
+
+    def length(self, number: str) -> str:
+        """Return a trip's length with its unit.
+
+        >>> minutes = Vocabulary(travel_unit=" minutes")
+        >>> minutes.length("1"), minutes.length("1.5")
+        ('1 minute', '1.5 minutes')
+        """
+        is_one = number == "1" and self.travel_unit.strip() in _PLURAL_UNITS
+        return number + self.travel_unit.removesuffix("s" * is_one)
 
 
 NEUTRAL = Vocabulary()

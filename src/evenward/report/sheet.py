@@ -1,6 +1,7 @@
 """A figure or a printed report, laid out from the top down in inches."""
 
 import io
+import logging
 import re
 import warnings
 from collections.abc import Callable, Iterator
@@ -40,7 +41,14 @@ def own_style() -> Iterator[None]:
     fonts = {name: rcParams[name] for name in ("font.family", "font.sans-serif", "font.serif")}
     with style_context(["default", fonts, _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # `_set_fonts` has named them all at once.
-        yield
+        # A font for another script may have no bold, and Matplotlib would log that for every size.
+        log = logging.getLogger("matplotlib.font_manager")
+        level = log.level
+        log.setLevel(logging.ERROR)
+        try:
+            yield
+        finally:
+            log.setLevel(level)
 
 
 def _set_fonts(figures: list[Figure]) -> None:

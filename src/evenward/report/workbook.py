@@ -22,6 +22,8 @@ _MOST_ROWS, _MOST_LETTERS = 1_048_575, 32_767
 #: In letters: the narrowest and the widest column.
 _NARROWEST, _WIDEST = 10, 60
 _NUMBER = re.compile(r"(?P<sign>[+-]?)(?P<digits>[\d,]+(\.(?P<decimals>\d+))?)(?P<percent>%?)")
+#: A unit or a whole that follows a number, as in "4 minutes" or "7 of 8". The cell's format shows it.
+_AFTER_A_NUMBER = re.compile(r" ([A-Za-z]{1,20}|of [\d,]{1,20})$")
 #: XML can't hold these letters. A spreadsheet reads _x0041_ as a letter's code, unless its _ is coded too.
 _TO_BE_CODED = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _bold = partial(Font, name="Calibri", size=11, bold=True)
@@ -153,10 +155,13 @@ def _add_measures(sheet: Any, table: Table) -> None:
     left = Alignment("left")
 
     def measured(text: str) -> Any:
-        if not (found := _NUMBER.fullmatch(text)):
+        bare = _AFTER_A_NUMBER.sub("", text)
+        if not (found := _NUMBER.fullmatch(bare)):
             return _cell(sheet, text)
         number = float(found["sign"] + found["digits"].replace(",", "") + "e-2" * bool(found["percent"]))
-        return _cell(sheet, number, _format_of([text]), alignment=left)
+        after = f'"{text[len(bare) :]}"' * (bare != text)
+        form = ";".join(section + after for section in _format_of([bare]).split(";"))
+        return _cell(sheet, number, form, alignment=left)
 
     headings = [
         table.title,

@@ -94,11 +94,11 @@ def _movers(plans: Sequence[Zoning], peopled: Bools) -> Layer:
 
 
 def _changes(plans: Sequence[Zoning], peopled: Bools) -> Layer:
-    unit = plans[0].words.travel_unit
+    length = plans[0].words.length
     changes = [np.where(peopled & plan.moved, plan.trips - plan.trips_before, 0) for plan in plans]
     step = _round_step(np.abs(np.concatenate(changes)), 3)
     near, far = f"{step:,.10g}", f"{2 * step:,.10g}"
-    sizes = [f"0 to {near}{unit}", f"{near} to {far}{unit}", f"over {far}{unit}"]
+    sizes = [f"0 to {length(near)}", f"{near} to {length(far)}", f"over {length(far)}"]
     labels = [
         *(f"Shorter by {size}" for size in reversed(sizes)),
         "No change",
@@ -116,9 +116,10 @@ def _trips(plans: Sequence[Zoning], peopled: Bools) -> Layer:
     first = plans[0]
     step = _round_step(first.trips[peopled], len(_TRIP_COLOURS))
     breaks = step * np.arange(1, len(_TRIP_COLOURS))
-    ends, unit = [f"{end:,.10g}" for end in breaks.tolist()], first.words.travel_unit
-    labels = [f"Up to {ends[0]}", *(f"{low} to {high}" for low, high in pairwise(ends)), f"Over {ends[-1]}"]
-    shades = [Shade(colour, label + unit) for colour, label in zip(_TRIP_COLOURS, labels, strict=True)]
+    ends, length = [f"{end:,.10g}" for end in breaks.tolist()], first.words.length
+    between = [f"{low} to {length(high)}" for low, high in pairwise(ends)]
+    labels = [f"Up to {length(ends[0])}", *between, f"Over {length(ends[-1])}"]
+    shades = [Shade(colour, label) for colour, label in zip(_TRIP_COLOURS, labels, strict=True)]
     shades += [Shade(_UNKNOWN, "Unknown"), Shade(EMPTY, f"No {first.words.people}")]
     classes = [
         np.select(

@@ -72,11 +72,11 @@ class Zoning:
 
     def trip(self, length: int | float, *, down: bool = False) -> str:
         text = amount(length) if isinstance(length, int) else four_digits(length, down=down)
-        return text + self.words.travel_unit
+        return self.words.length(text)
 
     def change_in_trip(self, length: int | float) -> str:
         rounded = round(length) if length >= 100 else float(f"{length:.3g}")
-        return amount(rounded) + self.words.travel_unit
+        return self.words.length(amount(rounded))
 
     def load(self, load: float) -> str:
         return load_text(load, self.problem.the(Population).loads.values())
