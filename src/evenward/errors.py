@@ -90,7 +90,9 @@ def shorten(value: object) -> str:
 
 
 def printable(text: str) -> str:
-    """Return a user's text, whole, with whatever could steer a terminal escaped."""
+    """Return a user's text, whole, in a form that can neither steer a terminal nor pass for an option."""
+    if "`" in text:
+        text = KEYWORD.sub(lambda found: found[0].replace("`", "‘"), text)
     return text if text.isprintable() else repr(text)[1:-1]
 
 

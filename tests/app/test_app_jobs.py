@@ -176,7 +176,11 @@ def test_a_search_from_an_edited_plan_claims_no_proof_for_the_rules(app):
 def test_a_question_of_stars_keeps_a_whole_plans_rules_for_later(app):
     before = app.act("example", name="city")["scenario"]["options"]
     assert not app.act("ask", question="stars")["scenario"]["isWhole"]
-    assert app.searched("find")["plan"]["valid"]
+    app.act("lock", district="1", locked=True)
+    found = app.searched("find")
+    assert (
+        found["plan"]["valid"] and "locks" not in found["scenario"]["note"] and not found["scenario"]["locks"]
+    )
     assert app.act("ask", question="competitive")["scenario"]["options"] == before
 
 
@@ -235,3 +239,107 @@ def test_a_proposal_opens_as_a_scenario_under_the_same_rules(app):
     assert (opened["number"], opened["plan"]["valid"], districts_of(opened)) == (2, True, list("AAABBB"))
     assert districts_of(app.state()) == list("AAAABB")
     assert app.attempt("open-plan", name="../project.json")[0] == 400
+
+
+def test_a_proposal_is_neither_guessed_at_nor_mended(app):
+    rows = "".join(
+        f"u{at},{old},{new}\n" for at, (old, new) in enumerate(zip("AAAABB", "AAABBB", strict=True))
+    )
+    strip(app, "AAAABB", plan=f"id,current,proposed\n{rows}")
+    app.act("ask", question="change")
+    app.act("set", options={"plan_column": "District"})
+    choices = {
+        choice["text"]: choice["options"]
+        for choice in app.attempt("open-plan", name="plan.csv")[1]["choices"]
+    }
+    assert districts_of(app.act("open-plan", **choices["proposed"]["open-plan"])) == list("AAABBB")
+    app.upload("plan.csv", b"id,District\nu0,A\nu1,A\nu2,A\nu3,B\nu4,B\nu5,B\n`complete=True`,B\n")
+    code, refusal = app.attempt("open-plan", name="plan.csv")
+    assert code == 400 and "complete=True" in refusal["parts"][0] and not refusal["choices"]
+
+
+def test_the_config_stays_the_last_searchs_until_its_rules_or_files_change(app):
+    strip(app, "AAAAAABB")
+    app.act("ask", question="compact")
+    app.act("set", options={"tolerance": "30%", "steps": "20000", "time_limit": None})
+    app.searched("repair")
+    repair = app.download("toml")
+    app.upload("other.csv", b"id,District\nu0,A\n", "plan")
+    assert app.act("paint", units=[4], district="B", pin=True)["scenario"]["isAsSearched"]
+    assert app.download("toml") == repair
+    assert not app.act("set", options={"tolerance": "40%"})["scenario"]["isAsSearched"]
+    assert tomllib.loads(app.download("toml").decode())["objective"] == ["cut-edges"]
+
+
+def test_groups_that_the_files_are_read_with_are_the_ones_shown(town_app):
+    town_app.act("set", options={"groups": ["orange", "purple"]})
+    town_app.act("role", name="example-town.geojson", role="")
+    town_app.act("set", options={"groups": ["green", "purple"]})
+    state = town_app.act("role", name="example-town.geojson", role="units")
+    assert (state["data"]["reading"] | state["scenario"]["options"])["groups"] == ["green", "purple"]
+
+
+def test_a_repair_that_fails_changes_nothing_and_points_at_the_pins(app):
+    strip(app, "AAAABBBB")
+    app.act("ask", question="change")
+    app.act(
+        "set",
+        options={
+            "tolerance": "30%",
+            "min_transfer": "20",
+            "max_moved": "50%",
+            "steps": "20000",
+            "time_limit": None,
+        },
+    )
+    before = districts_of(app.act("paint", units=[4], district="A", pin=True))
+    after = app.searched("repair")
+    assert districts_of(after) == before and "1 pinned unit" in str(after["scenario"]["remarks"]["error"])
+
+
+def test_groups_are_not_guessed_among_many_counts(town_app):
+    scenario = town_app.act("ask", question="mixing")["scenario"]
+    assert "groups" not in scenario["options"] and "'option': 'groups'" in str(scenario["error"])
+
+
+def test_a_search_with_a_lock_gives_the_other_districts_their_nearest_names(app):
+    strip(app, "DDAACCBB")
+    app.act("ask", question="compact")
+    app.act("set", options={"steps": "20000", "time_limit": None})
+    app.act("lock", district="A", locked=True)
+    assert districts_of(app.searched("find")) == list("DDAACCBB")
+
+
+def test_a_plan_that_is_only_renumbered_or_lacks_a_district_says_so(app):
+    strip(
+        app, ["Ward 1"] * 2 + ["Ward 2"] * 2, plan="id,District\nu0,Ward 2\nu1,Ward 2\nu2,Ward 1\nu3,Ward 1\n"
+    )
+    app.act("ask", question="compact")
+    measures = {
+        one["title"]: one["value"] for one in app.act("open-plan", name="plan.csv")["plan"]["measures"]
+    }
+    assert (measures["People moved"], measures["People moved, apart from renumbering"]) == (
+        "100.00%",
+        "0.00%",
+    )
+    plan = app.act("set", options={"districts": "3"})["plan"]
+    assert (
+        plan["headline"] == "This plan has 2 districts, and the rules ask for 3."
+        and plan["names"][2] == "Ward 3"
+    )
+
+
+def test_a_download_tells_of_changed_capacities_and_of_locks(town_app):
+    town_app.act("resize", district="Cedar", size="4,000")
+    town_app.act("lock", district="Elm", locked=True)
+    page = town_app.download("html").decode()
+    assert "Cedar is changed from 3,300 to 4,000" in page and "the locked zone Elm" in page
+
+
+def test_a_comparison_says_where_trips_are_measured_in_different_ways(town_app):
+    [question] = town_app.act("set", options={"label": None})["scenario"]["warnings"]
+    assert not town_app.act("set", options=question["choices"][1]["options"])["scenario"]["warnings"]
+    town_app.act("copy", name="As the crow flies")
+    town_app.act("set", 2, options={"travel": ""})
+    row = town_app.call("comparison", scenario=1, of="1,2")[1]["rows"][0]
+    assert [cell["value"] for cell in row["cells"]] == ["example-travel.csv", "Straight lines"]

@@ -202,3 +202,26 @@ def test_files_dropped_together_are_offered_the_uses_that_their_names_suggest(ap
         zip(names, ("sites", "start", "travel", "units"), strict=True)
     )
     assert not trouble
+
+
+def test_a_file_of_the_same_name_replaces_nothing_unasked(town_app, browser):
+    page, trouble = town_app.opened(browser)
+    page.click("nav >> text=Data")
+    today = (town_app.folder / "inputs/example-zones.csv").read_bytes()
+    page.set_input_files(
+        "#pick", {"name": "example-zones.csv", "mimeType": "text/csv", "buffer": b"id,District\n"}
+    )
+    page.get_by_role("button", name="Go on", exact=True).click()
+    expect(page.locator("#file-list")).to_contain_text("example-zones-2.csv")
+    assert (town_app.folder / "inputs/example-zones.csv").read_bytes() == today and not trouble
+
+
+def test_a_picked_school_stays_picked_when_another_comes_or_goes(town_app, browser):
+    page, trouble = town_app.opened(browser)
+    page.click("#districts >> text=Elm")
+    expect(page.locator("#card h3")).to_have_text("Elm")
+    town_app.act("set", options={"travel": ""})
+    town_app.act("open", name="Ash", unit=0, size="100")
+    expect(page.locator("#districts")).to_contain_text("Ash")
+    expect(page.locator("#card h3")).to_have_text("Elm")
+    assert not trouble

@@ -1,11 +1,14 @@
 """Nothing is lost, and no one else gets in."""
 
 import json
+import shutil
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+import samples
 from serving import districts_of
 
 from evenward.app.routes import MOST_UPLOADED
@@ -96,3 +99,40 @@ def test_a_bad_change_is_refused_and_changes_nothing(town_app, action, arguments
     before = (town_app.folder / "scenarios/1.json").read_bytes()
     assert town_app.attempt(action, **arguments)[0] == 400
     assert (town_app.folder / "scenarios/1.json").read_bytes() == before
+
+
+def test_a_shapefile_is_read_as_its_parts_come_and_they_go_with_it(app, tmp_path):
+    samples.the_map().to_file(tmp_path / "map.shp")
+    for ending in ("dbf", "shp", "shx", "prj"):
+        app.upload(f"map.{ending}", (tmp_path / f"map.{ending}").read_bytes())
+        found = app.state()["data"]["found"]
+    assert found["hasShapes"]
+    for name, _ in app.state()["data"]["files"]:
+        app.act("remove-file", name=name)
+    assert not list(app.folder.glob("inputs/*")) and len(list(app.folder.glob("removed/*"))) == 4
+
+
+def test_a_folder_of_format_1_opens_whole(start_app, tmp_path):
+    shutil.copytree(Path(__file__).with_name("folder_1"), tmp_path / "work")
+    app = start_app()
+    state = app.state()
+    assert districts_of(state) == list("AABCCC") and not state["damaged"]
+    assert (state["scenario"]["pins"], state["scenario"]["locks"]) == ([3], ["A"])
+    assert dict(state["scenario"]["sites"]) == {"A": "20", "B": "25", "C": "30"}
+    assert state["scenario"]["isAsSearched"] and app.download("proof") and app.download("job")
+    assert app.act("redo")["scenario"]["options"]["max_load"] == "120%"
+    earlier = ["".join(districts_of(app.act("undo"))) for _ in range(4)]
+    assert earlier == ["AABCCC", "AABCCC", "AABBCC", "AAABCC"]
+
+
+def test_a_scenario_that_was_edited_by_hand_still_opens(town_app, start_app):
+    town_app.close()
+    saved = json.loads((path := town_app.folder / "scenarios/1.json").read_text())
+    del saved["set_aside"]
+    path.write_text(
+        json.dumps(saved | {"undo": [{"colour": 1}], "options": saved["options"] | {"buses": "9"}})
+    )
+    again = start_app()
+    scenario = again.state()["scenario"]
+    [choice] = scenario["error"]["choices"]
+    assert not scenario["canUndo"] and again.act("set", options=choice["options"])["plan"]

@@ -11,7 +11,6 @@ import samples
 from samples import COUNTS, EDGE_LIST, EDGES, TABLE
 
 import evenward
-from evenward.io.reading import with_groups
 from evenward.io.tables.ids import match
 
 
@@ -270,12 +269,3 @@ def test_without_groups_a_total_or_a_note_is_still_no_unit(tmp_path, footer):
         warnings.simplefilter("always")
         region = evenward.read(tmp_path / "units.csv", id="id", complete=True)
     assert (region.ids, region.groups, len(remarks)) == (("a1", "a2", "a3"), (), bool(footer))
-
-
-@pytest.mark.parametrize(("groups", "total"), [(["blue", "red"], None), (["red"], "all")])
-def test_groups_that_are_named_later_give_the_same_region(groups, total):
-    frame = pd.DataFrame({"id": ["a", "b"], "red": [1, 2.5], "blue": [3, 0], "all": [9, 4]})
-    later = with_groups(evenward.read(frame, complete=True), groups, total)
-    at_once = evenward.read(frame, complete=True, groups=groups, total=total)
-    assert later.count_columns() == at_once.count_columns() and later.groups == at_once.groups
-    assert later.origin.keywords == at_once.origin.keywords

@@ -155,9 +155,14 @@ def two_groups(names: list[str]) -> list[str]:
     """Choose the groups: two parties if there are any, and otherwise the first two counts."""
     # Parts of a total come late, and last what may be a point's coordinates.
     names = sorted(names, key=lambda name: (plain(name) in ("x", "y"), OVER in name))
+    return two_parties(names) or (names[:2] if len(names) > 1 else [])
+
+
+def two_parties(names: list[str]) -> list[str]:
+    """Return the first two columns whose names say that they are rival parties' votes, or none."""
     by_plain = {plain(name): name for name in names}
     for one, other in _RIVALS:
         for plain_name, name in by_plain.items():
             if (rival := re.sub(one, other, plain_name)) != plain_name and rival in by_plain:
                 return [name, by_plain[rival]]
-    return names[:2] if len(names) > 1 else []
+    return []

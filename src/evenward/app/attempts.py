@@ -2,12 +2,13 @@
 
 import json
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from evenward.app.folder import SHAPEFILE_ENTRIES
 from evenward.errors import InputError, InputWarning, warn
 
 Value = TypeVar("Value")
@@ -25,10 +26,11 @@ class Attempt(Generic[Value]):
         assert self.value is not None
         return self.value
 
-    def repeated(self) -> Value:
-        """Warn, and then return or raise, as the work itself did."""
+    def repeated(self, but: Sequence[str] = ()) -> Value:
+        """Warn, and then return or raise, as the work itself did. The warnings in `but` are left out."""
         for message in self.warnings:
-            warn(message)
+            if message not in but:
+                warn(message)
         return self.required()
 
 
@@ -64,7 +66,7 @@ def key_of(things: object) -> str:
     def stamp(path: Path) -> list[Any]:
         stamps: list[Any] = [str(path)]
         with suppress(OSError):
-            beside = path.parent.iterdir() if path.suffix.lower() == ".shp" else [path]
+            beside = path.parent.iterdir() if path.suffix.lower() in SHAPEFILE_ENTRIES else [path]
             stamps += sorted(
                 (part.name, part.stat().st_size, part.stat().st_mtime_ns)
                 for part in beside

@@ -11,24 +11,23 @@ from pathlib import Path
 from typing import Any
 
 from evenward.app import downloads, views
+from evenward.app.attempts import attempted
 from evenward.app.drawing import Drawer, under_no_rules
 from evenward.app.edits import EDITS, clean_name, with_options
 from evenward.app.examples import EXAMPLES, write_example
-from evenward.app.folder import GROUP_KEYS, ROLES, Folder
+from evenward.app.folder import GROUP_KEYS, ROLES, SHAPEFILE_PARTS, Folder
 from evenward.app.jobs import FIND, IMPROVE, REPAIR
 from evenward.app.messages import message_json
 from evenward.app.questions import OF_STARS, QUESTIONS, STARS, options_for
 from evenward.app.scenario import Scenario
-from evenward.app.searches import Search
+from evenward.app.searches import NeedsSequelError, Search
 from evenward.app.workbench import Workbench
-from evenward.errors import InputError, shorten
+from evenward.errors import DoubtError, InputError, shorten
 from evenward.io.jobs.keys import INPUT_KEYS
 from evenward.report import answer
 from evenward.report.page_tables import table_data
 from evenward.report.presentation import Presentation
 
-#: These belong to the .shp file of the same name, and have no role of their own.
-_SHAPEFILE_PARTS = (".shx", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qmd", ".xml")
 TODAY, MOST_COMPARED = "today", 4
 
 
@@ -116,7 +115,7 @@ class Desk:
 
     def comparison(self, number: int, keys: list[str]) -> dict[str, Any]:
         """Set scenarios side by side. Today's plan is judged by the rules of the scenario that is open."""
-        verdicts, titles, left_out = {}, {}, []
+        verdicts, titles, options, left_out = {}, {}, [], []
         with self._lock:
             region_key = self.bench.loaded.key
             for key in list(dict.fromkeys(keys))[:MOST_COMPARED]:
@@ -125,6 +124,7 @@ class Desk:
                     scenario = replace(scenario, name="Today", assignment=None, schools={}, search=None)
                 if self.bench.setup(scenario).value and (assignment := self.bench.assignment(scenario)):
                     verdicts[key], titles[key] = self.bench.verdict(scenario, assignment), scenario.name
+                    options.append(self.bench.options(scenario))
                 else:
                     left_out.append(f"{scenario.name} has no plan yet, or its rules can’t be read.")
         plans, known = [], ""
@@ -139,7 +139,8 @@ class Desk:
                     "drawing": drawing,
                 }
             )
-        return {"plans": plans, "rows": views.comparison_rows(verdicts), "leftOut": left_out}
+        rows = [*views.differing_rows(options), *views.comparison_rows(verdicts)]
+        return {"plans": plans, "rows": rows, "leftOut": left_out}
 
     def download(self, number: int, kind: str) -> tuple[str, bytes]:
         """Return a download's name and content."""
@@ -203,7 +204,7 @@ class Desk:
                 project, path = self.folder.project, Path(name)
                 shapefiles = [Path(other).stem for other in project.files if other.lower().endswith(".shp")]
                 self.folder.keep_input(draft, name)
-                if path.suffix.lower() not in (*_SHAPEFILE_PARTS, *[".dbf"] * (path.stem in shapefiles)):
+                if path.suffix.lower() not in (*SHAPEFILE_PARTS, *[".dbf"] * (path.stem in shapefiles)):
                     role = role or project.files.get(name) or ("" if project.files else "units")
                     self._set_role(name, role)
             return self.revision
@@ -267,13 +268,27 @@ class Desk:
             replace(self._scenario(number), name=clean_name(name), undo=[], redo=[])
         )
 
-    def _open_plan(self, number: Any, name: str) -> int:
+    def _open_plan(self, number: Any, name: str, column: str = "") -> int:
         """Make a scenario of the plan in a file, under the rules of the open one."""
-        scenario = self._scenario(number)
-        attempt = self.bench.plan_in(str(name), scenario)
-        rules = replace(scenario, pins=[], locks=[], note="", undo=[], redo=[])
-        title = clean_name(shorten(Path(name).stem))
-        added = self.folder.add_scenario(replace(rules, name=title, assignment=attempt.required()))
+        scenario, attempt = (
+            self._scenario(number),
+            attempted(lambda: self.bench.read_plan(str(name), str(column) or None)),
+        )
+        if isinstance(attempt.error, DoubtError):
+            columns = [
+                str(one["plan_column"]) for one in attempt.error.choices.values() if "plan_column" in one
+            ]
+            if columns:
+                choices = {shorten(one): {"open-plan": {"name": name, "column": one}} for one in columns}
+                raise DoubtError(f"Which column of {shorten(name)} holds the plan?", choices)
+        plan, faults, _ = attempt.required()
+        if faults:
+            raise InputError(f"{shorten(name)}: {' '.join(faults[:3])} Correct the file, and add it again.")
+        rules = replace(scenario, pins=[], locks=[], search=None, note="", undo=[], redo=[])
+        title = clean_name(shorten(f"{Path(name).stem} {column}"))
+        added = self.folder.add_scenario(
+            replace(rules, name=title, assignment=self.bench.assignment_of(plan))
+        )
         self._remarks[added] = {"warnings": [message_json(self.folder, one) for one in attempt.warnings]}
         return added
 
@@ -291,24 +306,29 @@ class Desk:
         self.search.thread.start()
 
     def _finish(self, search: Search) -> None:
-        titles = dict.fromkeys(search.held_by, "the list of pins and locks")
-        sequel = None
+        sequel, remarks = None, dict[str, Any]()
         with self._lock:
             try:
-                self._remarks[search.scenario] = {
-                    "warnings": [message_json(self.folder, one) for one in search.keep()]
-                }
-                sequel = search.sequel(self._finish)
+                try:
+                    remarks = {"warnings": [message_json(self.folder, one) for one in search.keep()]}
+                except NeedsSequelError:
+                    if search.worker.stopped:
+                        raise
+                    sequel = Search(self.bench, search.scenario, IMPROVE, self._finish, is_sequel=True)
             except (InputError, OSError) as error:
-                self._remarks[search.scenario] = {"error": message_json(self.folder, error, titles)}
+                remarks = {"error": message_json(self.folder, error, search.titles)}
             finally:
+                self._remarks[search.scenario] = remarks
                 self.revision, self.search = secrets.token_hex(8), sequel
-                if sequel:
-                    sequel.thread.start()
+            if sequel:
+                sequel.thread.start()
+                if search.worker.stopped:  # Stop was pressed while the sequel was being made.
+                    sequel.worker.stop()
 
     def stop(self, *, wait: bool = False) -> None:
         while search := self.search:  # A search that has just ended may have a sequel.
             search.worker.stop()
-            if not wait:
+            if wait:
+                search.thread.join()
+            elif self.search is search:
                 return
-            search.thread.join()

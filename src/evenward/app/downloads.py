@@ -12,6 +12,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from evenward.app.folder import Folder
 from evenward.app.jobs import FIND, JOB, write_job
+from evenward.app.notes import for_readers
 from evenward.app.processes import Worker
 from evenward.app.scenario import Scenario
 from evenward.app.workbench import Workbench
@@ -70,11 +71,13 @@ def prepared(bench: Workbench, scenario: Scenario, kind: str) -> Callable[[], by
     if "start" in keywords and scenario.assignment is not None and not problem.has_zones:
         keywords |= {"compare": keywords["start"], "label": ["compare=Today", *keywords.get("label", ())]}
 
+    notes = for_readers(bench, scenario)
+
     def written() -> bytes:
         with tempfile.TemporaryDirectory(prefix=".evenward-", dir=bench.folder.path) as scratch:
             path, outcome = Path(scratch, DOWNLOADS[kind].name), dict[str, Any]()
             for message in Worker(
-                "download", problem.region, assignment, keywords, kind.partition("-")[0], path
+                "download", problem.region, assignment, keywords, notes, kind.partition("-")[0], path
             ).messages():
                 outcome = message
             if "done" not in outcome:

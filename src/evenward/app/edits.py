@@ -24,9 +24,10 @@ def clean_name(given: object) -> str:
 
 def with_options(options: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     """Return the options with these changes, in which None takes one away."""
-    changed = {name: value for name, value in (options | changes).items() if value is not None}
-    checked_options(changed)
-    return changed
+    checked_options(
+        {name: value for name, value in changes.items() if value not in (None, options.get(name))}
+    )
+    return {name: value for name, value in (options | changes).items() if value is not None}
 
 
 def _ids_of(bench: Workbench, units: list[int]) -> list[str]:
@@ -69,13 +70,13 @@ def paint(bench: Workbench, scenario: Scenario, units: list[int], district: str,
 def pin(bench: Workbench, scenario: Scenario, units: list[int], pinned: bool) -> Scenario:
     chosen = set(_ids_of(bench, units))
     return scenario.changed(
-        pins=sorted(set(scenario.pins) | chosen if pinned else set(scenario.pins) - chosen)
+        pins=sorted(set(scenario.pins) | chosen if pinned else set(scenario.pins) - chosen), note=""
     )
 
 
 def lock(_: Workbench, scenario: Scenario, district: str, locked: bool) -> Scenario:
     others = [name for name in scenario.locks if name != district]
-    return scenario.changed(locks=sorted([*others, str(district)]) if locked else others)
+    return scenario.changed(locks=sorted([*others, str(district)]) if locked else others, note="")
 
 
 def _size(given: object) -> str:
@@ -152,7 +153,7 @@ def restore(bench: Workbench, scenario: Scenario, district: str) -> Scenario:
 EDITS: dict[str, Callable[..., Scenario]] = {
     "paint": paint,
     "pin": pin,
-    "unpin-all": lambda _, scenario: scenario.changed(pins=[]),
+    "unpin-all": lambda _, scenario: scenario.changed(pins=[], note=""),
     "lock": lock,
     "resize": resize,
     "close": close,

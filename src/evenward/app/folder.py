@@ -37,6 +37,10 @@ ROLES = {
 GROUP_KEYS = ("groups", "total")
 #: Several files may have one of these roles.
 SEVERAL = ("join", "overlay", "plan")
+#: A shapefile may be named by any of these files.
+SHAPEFILE_ENTRIES = (".shp", ".dbf", ".shx")
+#: These belong to the .shp file of the same name, and have no role of their own.
+SHAPEFILE_PARTS = (".shx", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qmd", ".xml")
 #: On some system, a name with one of these in it is not that of an ordinary file in the folder.
 _NO_NAME = re.compile(
     r'[\x00-\x1f\ud800-\udfff/\\:*?"<>|]|^[. ]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)', re.IGNORECASE
@@ -76,7 +80,7 @@ class Folder:
                 check_format(document, str(self._file_of(number)), "scenario", "name")
             try:
                 self.scenarios[number] = Scenario.from_json(document)
-            except (KeyError, TypeError):
+            except TypeError:
                 self.damaged.append(
                     f"scenarios/{number}.json is damaged. It is left as it is, and is not shown."
                 )
@@ -100,7 +104,7 @@ class Folder:
 
     def input(self, name: str) -> Path:
         path = self.inside("inputs", name)
-        for part in path.parent.glob("*") if path.suffix.lower() in (".shp", ".dbf", ".shx") else ():
+        for part in path.parent.glob("*") if path.suffix.lower() in SHAPEFILE_ENTRIES else ():
             if part.stem == path.stem:  # A shapefile's other parts are read too.
                 self.inside("inputs", part.name)
         return path
@@ -133,14 +137,22 @@ class Folder:
         """Move an uploaded file among the inputs. Another of that name is set aside, and not lost."""
         self.made("inputs")
         if (path := self.input(name)).exists() and not filecmp.cmp(path, draft, shallow=False):
-            self._set_aside(path)
+            self._set_input_aside(path)
         draft.replace(path)
 
     def remove_input(self, name: str) -> None:
         files = {other: role for other, role in self.project.files.items() if other != name}
         self.save_project(replace(self.project, files=files))
         if (path := self.input(name)).exists():
-            self._set_aside(path)
+            self._set_input_aside(path)
+
+    def _set_input_aside(self, path: Path) -> None:
+        """Set a file aside. A shapefile's other parts go too, or the next of its name would use them."""
+        for part in list(path.parent.iterdir()) if path.suffix.lower() == ".shp" else ():
+            is_a_part = part.stem == path.stem and part.suffix.lower() in (".dbf", *SHAPEFILE_PARTS)
+            if is_a_part and part.name not in self.project.files:
+                self._set_aside(part)
+        self._set_aside(path)
 
     def new_search(self) -> tuple[int, Path]:
         number = next(number for number in count(1) if not self.inside("searches", str(number)).exists())

@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass, replace
 from functools import cache
 from typing import Any
 
-from evenward.errors import KEYWORD, InputError, shorten
+from evenward.errors import KEYWORD, DoubtError, shorten
 from evenward.io.jobs.keys import FILE_KEYS, INPUT_KEYS, UNSAVED
 from evenward.model.keywords import SolveKeywords
 from evenward.model.objectives import OBJECTIVES
@@ -194,8 +194,9 @@ def checked_options(options: Mapping[str, Any]) -> dict[str, Any]:
     fields, keywords = form_fields(), {}
     for name, value in options.items():
         if name not in fields or not (value == "" or _fits(fields[name], value)):
-            raise InputError(
-                f"'{shorten(name)}' can't be set to {shorten(value)} here. Choose it in the form."
+            raise DoubtError(
+                f"'{shorten(name)}' can't be set to {shorten(value)} here. Remove it, or use the form.",
+                {"Remove it": {name: None}},
             )
         is_whole = fields[name].integer and re.fullmatch(r"[0-9]{1,18}|[0-9]{1,3}(,[0-9]{3}){1,5}", value)
         keywords[name] = int(value.replace(",", "")) if is_whole else value

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from evenward.api.inspecting import likely_population, two_groups
+from evenward.api.inspecting import likely_population, two_parties
 
 _USUAL_DISTRICTS, _USUAL_SECONDS = 8, "20"
 _PUPILS = re.compile(r"(.*_)?(pupils|students|enrol+ment)|count", re.IGNORECASE)
@@ -60,7 +60,9 @@ def options_for(
     population = given.get("population") or _population_among(counts, has_sites=has_sites)
     defaults: dict[str, Any] = {} if "steps" in given else {"time_limit": _USUAL_SECONDS}
     if "groups" in question.fields:
-        defaults["groups"] = two_groups([name for name in counts if name != population]) or None
+        # Among other counts, one may be a part of another, so two are chosen only where that is plain.
+        others = [name for name in counts if name != population]
+        defaults["groups"] = two_parties(others) or (others if population and len(others) == 2 else None)
     if "min_share" in question.fields and "c" not in given:
         defaults["min_share"] = "45%"
     if key != STARS:
@@ -69,7 +71,7 @@ def options_for(
         defaults |= {"max_load": "100%"} if has_sites and "sites" in question.needs else {}
         defaults |= {"keep_islands": True} if has_sites and has_start else {}
     if "keep_together" in question.fields:
-        defaults["keep_together"] = _places_among(columns)
+        defaults["keep_together"] = places_among(columns)
     asked = {name: value for name, value in defaults.items() if name not in given and value is not None}
     if key == STARS:
         asked |= {name: "" for name in ("start", "sites", "travel") if name in given}
@@ -83,7 +85,7 @@ def _population_among(counts: list[str], *, has_sites: bool) -> str | None:
     return likely_population(counts) or next(filter(_RESIDENTS.fullmatch, counts), None)
 
 
-def _places_among(columns: list[dict[str, Any]]) -> list[str] | None:
+def places_among(columns: list[dict[str, Any]]) -> list[str] | None:
     named = [column["name"] for column in columns if _PLACES.fullmatch(column["name"])]
     coded = [f"{column['name']}:5" for column in columns if column["name"].upper().startswith("GEOID")]
     return [*named, *coded][:1] or None

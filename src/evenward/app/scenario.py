@@ -13,6 +13,14 @@ _MOVES = "moves"
 #: In a change, this holds the units that are to be pinned if they are not, and the other way round.
 _REPINNED = "repinned"
 
+_KINDS: dict[str, Any] = {
+    **dict.fromkeys(("name", "question", "note"), str),
+    **dict.fromkeys(("options", "schools", "set_aside", _MOVES), dict),
+    **dict.fromkeys(("locks", "pins", _REPINNED), list),
+    "search": int | None,
+    "assignment": dict | None,
+}
+
 Change = dict[str, Any]
 
 
@@ -83,25 +91,35 @@ class Scenario:
 
     @classmethod
     def from_json(cls, document: Any) -> Self:
-        """Return the scenario in a document. Raise TypeError or KeyError if it is none."""
-        scenario = cls(**{one.name: document[one.name] for one in fields(cls)})
-        kinds: dict[str, Any] = {
-            "name": str,
-            "question": str,
-            "note": str,
-            "options": dict,
-            "schools": dict,
-            "set_aside": dict,
-        }
-        kinds |= dict.fromkeys(("locks", "pins", "undo", "redo"), list) | {
-            "search": int | None,
-            "assignment": dict | None,
-        }
-        if not all(isinstance(getattr(scenario, name), kind) for name, kind in kinds.items()):
+        """Return the scenario in a document. Raise TypeError if it is none.
+
+        A field that the document lacks has its default. A history that can't be followed is dropped.
+        """
+        if not isinstance(document, dict) or not _is_sound(
+            {name: document.get(name) for name in _KINDS.keys() & document}
+        ):
             raise TypeError
-        if not all(isinstance(name, str) for name in [*(scenario.assignment or {}).values(), *scenario.pins]):
-            raise TypeError
-        return scenario
+        values = {one.name: document[one.name] for one in fields(cls) if one.name in document}
+        for name in ("undo", "redo"):
+            changes = values.get(name)
+            if not isinstance(changes, list) or not all(map(_is_sound, changes)):
+                values[name] = []
+        return cls(**values)
+
+
+def _is_sound(values: Any) -> bool:
+    """Return whether these are fields of a scenario, or a change to some, each of the right kind."""
+    if not isinstance(values, dict) or not all(
+        isinstance(values[name], _KINDS.get(name, ())) for name in values
+    ):
+        return False
+    names = [
+        *(values.get("assignment") or {}).values(),
+        *(one for key in ("pins", "locks", _REPINNED) for one in values.get(key, ())),
+    ]
+    return all(isinstance(name, str) for name in names) and all(
+        isinstance(one, dict) for one in values.get("schools", {}).values()
+    )
 
 
 def _trimmed(history: list[Change]) -> list[Change]:

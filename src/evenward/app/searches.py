@@ -12,18 +12,18 @@ import numpy as np
 from evenward.api.request import seconds_allowed
 from evenward.api.results import Verdict
 from evenward.app.jobs import FIND, FROM_TODAY, IMPROVE, JOB, REPAIR, write_job
+from evenward.app.notes import held
 from evenward.app.processes import Worker
 from evenward.app.scenario import Scenario
 from evenward.app.workbench import PROOF, Workbench
 from evenward.errors import InputError, counted, shorten
 from evenward.io.outputs.atomic import write_json
-from evenward.model.constraints.sites import Sites
 from evenward.model.numbers import unscaled
-from evenward.model.objectives import OBJECTIVES, Weight
+from evenward.model.objectives import OBJECTIVES, LeastMoved, Weight
+from evenward.model.pairing import by_overlap
 from evenward.model.plan import Plan
 from evenward.model.progress import Progress
 from evenward.report import whole_plan
-from evenward.report.comparison import matches
 from evenward.report.words import amount, gap_text
 from evenward.verify.objectives import amount_of
 
@@ -34,9 +34,15 @@ _ENDINGS = {
     "interrupted": "The search was stopped, and its best plan is kept.",
     "finished": "The search ran to its end.",
 }
-_BEGUN_AGAIN = (
-    "The smallest repair broke a limit on the change from today, so the search began again from today."
-)
+_BROKE_A_LIMIT = "The smallest repair broke a limit on the change from today"
+_BEGUN_AGAIN = f"{_BROKE_A_LIMIT}, so the search began again from today."
+
+
+class NeedsSequelError(InputError):
+    """The error for a repair that broke a limit on the change from today.
+
+    A repair begins from the edited plan, and so can't see those limits. A search from today's plan can.
+    """
 
 
 class Search:
@@ -57,16 +63,11 @@ class Search:
         self.bench, self.scenario, self.mode, self._is_sequel = bench, scenario, mode, is_sequel
         self._before: Scenario = bench.folder.scenarios[scenario]
         self.problem = bench.setup(self._before).required().problem
-        self.is_held = bool(self._before.pins or self._before.locks)
+        self.is_held = bool(self.problem.districts and (self._before.pins or self._before.locks))
         self._number, self._path = bench.folder.new_search()
         try:
             keywords = write_job(bench, self._before, mode, self._path)
-            #: The options of the job that only state the pins and locks.
-            self.held_by = [
-                name
-                for name in ("sites", "within")
-                if self.is_held and name not in bench.options(self._before)
-            ]
+            self.titles = _titles(bench.options(self._before), self._before) if self.is_held else {}
             # A search from an edited plan keeps only that plan's islands, so its bounds are not the rules'.
             self._is_narrower = mode == REPAIR or (mode == IMPROVE and "keep_islands" in keywords)
             self.seconds = seconds_allowed(keywords.get("time_limit"), keywords.get("steps"))
@@ -110,16 +111,27 @@ class Search:
         return f"Best so far: {OBJECTIVES[name].shown(value, words)}.{proven}"
 
     def assignment(self, plan: Plan) -> dict[str, str]:
-        """Return a plan of this search. If it has numbered its districts, they get their names back."""
-        before, names = self.bench.plan(self.bench.assignment(self._before), None), list(map(str, plan.names))
+        """Return a plan of this search. Where no rule goes by its names, they are the nearest old ones."""
+        bench, scenario, names = self.bench, self._before, list(map(str, plan.names))
+        shown = bench.assignment(scenario)
+        goes_by_names = bench.options(scenario).keys() & {*FROM_TODAY, "keep_islands", "sites"}
         if (
-            self.problem.districts == len(before.names) == len(names)
-            and not (self.problem.get(Sites) or self.is_held)
-            and set(names) != set(before.names)
+            goes_by_names
+            or self.mode == REPAIR
+            or LeastMoved() in self.problem.objectives
+            or not self.problem.districts
         ):
-            pairs = matches(self.problem, Plan(plan.labels, names), before)
-            plan = Plan(plan.labels, [before.names[at] for at in np.argsort(pairs).tolist()])
-        return self.bench.assignment_of(plan)
+            return bench.assignment_of(plan)
+        earlier = bench.plan((self.mode == FIND and bench.today(scenario)) or shown, None)
+        fixed = {*scenario.locks, *map(shown.get, scenario.pins)}
+        ours = [at for at, name in enumerate(names) if name not in fixed]
+        theirs = [at for at, name in enumerate(earlier.names) if name not in fixed]
+        if len(ours) == len(theirs):
+            for at, other in by_overlap(
+                plan.labels, ours, earlier.labels, theirs, self.problem.people.values
+            ).items():
+                names[at] = str(earlier.names[other])
+        return bench.assignment_of(Plan(plan.labels, names))
 
     def keep(self) -> list[str]:
         """Put what was found in the scenario, and return any warnings. Raise an error if there is no plan."""
@@ -129,11 +141,14 @@ class Search:
         if not plans:
             shutil.rmtree(self._path, ignore_errors=True)
             ending = "ended unexpectedly" if has_crashed else "was stopped before it had a plan"
-            raise InputError(self._outcome.get("refused", f"The search {ending}. Nothing has changed."))
+            raise InputError(self._refusal(ending))
         best, *others = map(self.assignment, plans)
         for one in (best, *others):
             self._require_held(one)
         before, after = (bench.verdict(scenario, one) for one in (bench.assignment(scenario), best))
+        if self.mode == REPAIR and not after.valid and scenario.options.keys() & set(FROM_TODAY):
+            shutil.rmtree(self._path, ignore_errors=True)
+            raise NeedsSequelError(f"{_BROKE_A_LIMIT}. Nothing has changed.")
         note = self._note(best)
         if self.mode == IMPROVE and before.valid and not (after.valid and _scores(after) < _scores(before)):
             best, note = bench.assignment(scenario), "The search found no better plan, so this one stays."
@@ -144,7 +159,9 @@ class Search:
                 write_json(self._path / PROOF, done["certificate"])
             elif earlier := bench.proof(scenario):  # That speaks of the rules, and so holds for any plan.
                 shutil.copy(earlier[0], self._path / PROOF)
-        kept = scenario.changed(assignment=best, search=self._number, note=note)
+        # A plan that is not whole has new districts, in which the old pins and locks mean nothing.
+        released: dict[str, Any] = {} if self.problem.districts else {"pins": [], "locks": []}
+        kept = scenario.changed(assignment=best, search=self._number, note=note, **released)
         bench.folder.save_scenario(self.scenario, kept)
         for number, other in enumerate(others, 2):
             bench.folder.add_scenario(
@@ -159,18 +176,13 @@ class Search:
             else [one for one in self._outcome.get("warnings", ()) if shown(one) not in map(shown, known)]
         )
 
-    def sequel(self, finish: Callable[["Search"], None]) -> "Search | None":
-        """Return the search that must follow this one, once its plan is kept.
-
-        A repair begins from the edited plan, and so can't see the limits on the change from today. If it has
-        broken one, a search from today's plan follows.
-        """
-        scenario = self.bench.folder.scenarios[self.scenario]
-        if self.mode != REPAIR or self.worker.stopped or not scenario.options.keys() & set(FROM_TODAY):
-            return None
-        if self.bench.verdict(scenario, self.bench.assignment(scenario)).valid:
-            return None
-        return Search(self.bench, self.scenario, IMPROVE, finish, is_sequel=True)
+    def _refusal(self, ending: str) -> str:
+        sentences = [_BEGUN_AGAIN] * self._is_sequel + [self._outcome.get("refused", f"The search {ending}.")]
+        if self.is_held and "refused" in self._outcome:
+            sentences.append(
+                f"It had to keep {held(self._before, self.problem)}, so Unpin or Unlock may help."
+            )
+        return " ".join([*sentences, "Nothing has changed."])
 
     def _require_held(self, found: dict[str, str]) -> None:
         """Refuse a plan that breaks a pin or a lock. Those of a district that is gone hold nothing."""
@@ -201,6 +213,13 @@ class Search:
         moved = amount(unscaled(int(people.values[changed].sum()), people.scale))
         units = counted(int(changed.sum()), "unit")
         return f"The repair changed {units}, with {moved} {self.problem.words.people}."
+
+
+def _titles(options: dict[str, Any], scenario: Scenario) -> dict[str, str]:
+    """Return plain words for the options of a job that state its pins and locks."""
+    titles = {name: "the pins and locks" for name in ("sites", "within") if name not in options}
+    titles |= {"sites": "the pins, or the file of sites"} if "sites" in options else {}
+    return titles | ({"lock": "the locks"} if scenario.locks else {})
 
 
 def _scores(verdict: Verdict) -> list[int]:

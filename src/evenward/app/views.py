@@ -1,6 +1,6 @@
 """What the page is told: of the files, of a scenario, and of the checker's verdict on its plan."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from hashlib import sha256
 from typing import Any
 
@@ -8,10 +8,13 @@ import numpy as np
 
 from evenward.api.results import Verdict
 from evenward.app.attempts import Attempt
+from evenward.app.form import form_fields
 from evenward.app.messages import message_json
+from evenward.app.notes import still_to_draw, travel_unit_question
+from evenward.app.questions import places_among
 from evenward.app.scenario import Scenario
 from evenward.app.workbench import Workbench
-from evenward.errors import some
+from evenward.errors import shorten, some
 from evenward.model.constraints.sites import Sites
 from evenward.model.objectives import OBJECTIVES
 from evenward.model.plan import UNCOVERED
@@ -28,10 +31,10 @@ _MOST_LINES = 2
 _MOST_FAULTS = 30
 
 
-def _said(bench: Workbench, attempt: Attempt[Any]) -> dict[str, Any]:
+def _said(bench: Workbench, attempt: Attempt[Any], questions: Sequence[object] = ()) -> dict[str, Any]:
     return {
         "error": attempt.error and message_json(bench.folder, attempt.error),
-        "warnings": [message_json(bench.folder, warning) for warning in attempt.warnings],
+        "warnings": [message_json(bench.folder, warning) for warning in (*attempt.warnings, *questions)],
     }
 
 
@@ -47,6 +50,7 @@ def data_view(bench: Workbench) -> dict[str, Any]:
             "edges": loaded.region.edges,
             "pieces": loaded.pieces,
             "id": loaded.region.id_column,
+            "places": places_among(loaded.columns) or [],
             "hasShapes": bool(loaded.region.shapes),
             "columns": [
                 column | {"total": None if column["total"] is None else amount(column["total"])}
@@ -60,6 +64,7 @@ def scenario_view(bench: Workbench, scenario: Scenario) -> dict[str, Any]:
     setup, index = bench.setup(scenario), bench.loaded.index
     problem = setup.value.problem if setup.value else None
     words, sites = problem.words if problem else NEUTRAL, problem.get(Sites) if problem else None
+    is_as_searched = bool(scenario.search) and bench.is_as_searched(scenario)
     sizes = [f"{float(size):.10g}" for size in sites.sizes] if sites else []
     return {
         "name": scenario.name,
@@ -77,10 +82,11 @@ def scenario_view(bench: Workbench, scenario: Scenario) -> dict[str, Any]:
         "isToday": scenario.assignment is None,
         "isWhole": bool(problem and problem.districts),
         "hidesUnits": bool(setup.value and setup.value.presentation.hide_units),
-        "note": scenario.note if scenario.note and bench.is_as_searched(scenario) else "",
+        "note": scenario.note if is_as_searched else "",
+        "isAsSearched": is_as_searched,
         "words": {"district": words.district, "site": words.site},
         "goals": {name: capitalized(objective.goal(words)) for name, objective in OBJECTIVES.items()},
-        **_said(bench, setup),
+        **_said(bench, setup, travel_unit_question(problem, bench.options(scenario)) if problem else ()),
     }
 
 
@@ -89,6 +95,8 @@ def plan_view(verdict: Verdict, scenario: Scenario) -> dict[str, Any]:
     report, plan = verdict._report, verdict._checked.plan
     is_blank, limits = bool((plan.labels == UNCOVERED).all()), verdict._checked.findings.limits
     headline, *lines = ["There is no plan yet."] if is_blank else answer.whole_answer(report)
+    if not is_blank and (to_draw := still_to_draw(verdict, scenario)):
+        headline, lines = to_draw[0] or headline, [*to_draw[1:], *lines * (not to_draw[0])]
     closed = [at for at, name in enumerate(plan.names) if scenario.schools.get(str(name), {}).get("closed")]
     if (homeless := np.isin(plan.labels, closed)).any() and not verdict.valid:
         words, names = report.words, some([plan.names[at] for at in closed])
@@ -115,6 +123,20 @@ def plan_view(verdict: Verdict, scenario: Scenario) -> dict[str, Any]:
 def _limit_view(limit: Limit) -> dict[str, Any]:
     spot = [] if limit.spot is None else np.flatnonzero(limit.spot).tolist()
     return {"title": limit.rule, "value": limit.value, "limit": limit.limit, "kept": limit.kept, "spot": spot}
+
+
+def differing_rows(options: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """Return a row for each option that gives the figures their meaning, if the plans differ in it."""
+    rows = []
+    for name in ("population", "groups", "total", "travel"):
+        field, values = form_fields()[name], [one.get(name) for one in options]
+        texts = [
+            some(value) if isinstance(value, list) else shorten(value or field.example or "None")
+            for value in values
+        ]
+        if len(set(texts)) > 1:
+            rows.append({"title": field.title, "cells": [{"value": text} for text in texts]})
+    return rows
 
 
 def comparison_rows(verdicts: Mapping[str, Verdict]) -> list[dict[str, Any]]:

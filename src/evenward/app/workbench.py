@@ -7,6 +7,7 @@ from functools import cached_property
 from hashlib import sha256
 from itertools import count, islice
 from pathlib import Path
+from string import digits
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,13 +22,13 @@ from evenward.app.folder import GROUP_KEYS, ROLES, SEVERAL, Folder
 from evenward.app.form import FILE, PLAN, checked_options, form_fields
 from evenward.app.questions import QUESTIONS
 from evenward.app.scenario import Scenario
-from evenward.errors import DoubtError, InputError, counted, shorten, some, warn
+from evenward.errors import DoubtError, InputError, counted, shorten, some
 from evenward.io.jobs.keys import FILE_KEYS, INPUT_KEYS
 from evenward.io.jobs.recording import digests
-from evenward.io.plans.assignments import read_plan
+from evenward.io.plans.assignments import ReadPlan, read_plan
 from evenward.io.plans.certificates import read_certificate
 from evenward.io.plans.sites import read_sites
-from evenward.io.reading import read, with_groups
+from evenward.io.reading import read
 from evenward.io.tables.attributes import TableAttributes
 from evenward.model.certificate import Certificate
 from evenward.model.constraints.sites import Sites
@@ -124,13 +125,25 @@ class Workbench:
     def groups(self, scenario: Scenario) -> dict[str, Any]:
         """Return the keywords of `read` that state a scenario's own groups."""
         options = {name: value for name, value in self.options(scenario).items() if name in GROUP_KEYS}
-        return {} if self.loaded.region.groups else _without_a_lone_group(checked_options(options))
+        return _without_a_lone_group(checked_options(options))
 
     def region(self, scenario: Scenario) -> Region:
-        region, groups = self.loaded.region, self.groups(scenario)
-        if not groups:
-            return region
-        return self._remembered(["region", groups], lambda: with_groups(region, **groups)).repeated()
+        """Return the region with a scenario's own groups.
+
+        The files are read again for those, so that they get every check that the command line would make.
+        """
+        loading, groups = self.loading(), self.groups(scenario)
+        plain = loading.required().region
+
+        def work() -> Region:
+            region = read(**self.loaded.keywords, **groups)
+            if region.ids != plain.ids:
+                raise InputError(
+                    "With these `groups=`, the files have other units. Choose the `id=` yourself."
+                )
+            return replace(region, ids=plain.ids, shapes=plain.shapes, attributes=plain.attributes)
+
+        return self._remembered(["region", groups], work).repeated(but=loading.warnings) if groups else plain
 
     def _remembered(self, deciding: list[Any], work: Callable[[], Value]) -> Attempt[Value]:
         files = [self.folder.path / "inputs" / name for name in self.folder.project.files]
@@ -139,7 +152,9 @@ class Workbench:
     def options(self, scenario: Scenario) -> dict[str, Any]:
         """Return a scenario's options, with those that its files give and without those turned off."""
         by_role = {role: names[0] for role in _BY_ROLE if (names := self.folder.project.having(role))}
-        return {name: value for name, value in (by_role | scenario.options).items() if value != ""}
+        shared = GROUP_KEYS if "groups" in self.folder.project.reading else ()
+        given = (by_role | scenario.options).items()
+        return {name: value for name, value in given if value != "" and name not in shared}
 
     def _keywords(self, scenario: Scenario) -> dict[str, Any]:
         """Return the options with each file as its path. One that is not the project's is refused."""
@@ -165,22 +180,16 @@ class Workbench:
 
     def today(self, scenario: Scenario) -> dict[str, str]:
         """Return today's plan. It is empty if there is none, or if it can't be read."""
-        start = self.options(scenario).get("start")
-        return (start and self.plan_in(str(start), scenario).value) or {}
-
-    def plan_in(self, name: str, scenario: Scenario) -> Attempt[dict[str, str]]:
-        """Read the plan in one of the project's files or columns."""
-        column = self.options(scenario).get("plan_column")
+        start, column = (self.options(scenario).get(name) for name in ("start", "plan_column"))
 
         def work() -> dict[str, str]:
-            plan, faults, *_ = read_plan(
-                self.loaded.region, self._file_or_column("start", name), column, whole=True
-            )
-            if faults:
-                warn(f"{name}: {' '.join(faults[:3])} The rest of it is used.")
-            return self.assignment_of(plan)
+            return self.assignment_of(self.read_plan(str(start), column).plan)
 
-        return self._remembered(["plan", name, column], work)
+        return (start and self._remembered(["today", start, column], work).value) or {}
+
+    def read_plan(self, name: str, column: str | None) -> ReadPlan:
+        """Read the plan in one of the project's files, or in a column of the units."""
+        return read_plan(self.loaded.region, self._file_or_column("start", name), column, whole=True)
 
     def assignment_of(self, plan: Plan) -> dict[str, str]:
         names, labels = list(map(str, plan.names)), zip(self.loaded.ids, plan.labels.tolist(), strict=True)
@@ -225,14 +234,24 @@ class Workbench:
         return {"travel": attempt.repeated()}
 
     def stamp(self, scenario: Scenario) -> str:
-        """Return a digest of all that a search depends on, but for the plan from which it begins."""
-        project = self.folder.project
+        """Return a digest of a scenario's rules, and of the files that they use."""
+        project, named = (
+            self.folder.project,
+            [one for one in self.options(scenario).values() if isinstance(one, str)],
+        )
+        used = sorted(
+            (name, role)
+            for name, role in project.files.items()
+            if role in INPUT_KEYS or role == "overlay" or name in named
+        )
 
         def contents() -> list[str]:
-            return [digest for name in project.files for _, digest in digests(self.folder.input(name))]
+            return [digest for name, _ in used for _, digest in digests(self.folder.input(name))]
 
-        rules = [scenario.options, scenario.schools, scenario.locks, scenario.pins, vars(project)]
-        return sha256(key_of([rules, self._remembered(["contents"], contents).value]).encode()).hexdigest()
+        files = [used, self._remembered(["contents", used], contents).value]
+        return sha256(
+            key_of([self.options(scenario), scenario.schools, project.reading, files]).encode()
+        ).hexdigest()
 
     def is_as_searched(self, scenario: Scenario) -> bool:
         """Return whether the rules and the files are those of the scenario's last search."""
@@ -262,7 +281,10 @@ class Workbench:
         if problem and problem.districts:
             sites, known = problem.get(Sites), {name.lstrip("0") for name in names}
             names += [name for name in (sites.fixed.names if sites else ()) if name.lstrip("0") not in known]
-            numbers = (str(number) for number in count(1) if str(number) not in {*known, *names})
+            prefixes = {name.rstrip(digits) for name in names}
+            prefix = prefixes.pop() if len(prefixes) == 1 and not prefixes & set(names) else ""
+            taken = {prefix + name.removeprefix(prefix).lstrip("0") for name in names}
+            numbers = (name for number in count(1) if (name := f"{prefix}{number}") not in {*taken, *names})
             names += list(islice(numbers, max(0, min(problem.districts, problem.region.units) - len(names))))
         names.sort()  # This settles names such as 2 and 02, which people count alike.
         names = [names[at] for at in natural_order(names)]

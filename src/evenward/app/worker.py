@@ -40,9 +40,16 @@ def search(send: Callable[..., None], region: Any, config: Path) -> dict[str, An
 
 
 def download(
-    _: Callable[..., None], region: Any, plan: Any, keywords: dict[str, Any], kind: str, path: Path
+    _: Callable[..., None],
+    region: Any,
+    plan: Any,
+    keywords: dict[str, Any],
+    notes: tuple[str, ...],
+    kind: str,
+    path: Path,
 ) -> None:
     verdict = evenward.check(region, plan, **keywords)
+    verdict = replace(verdict, _presentation=replace(verdict._presentation, notes=notes))
     writers = {
         "outlines": verdict.write_outlines,
         "districts": verdict.write_district_table,

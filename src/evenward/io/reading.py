@@ -33,7 +33,6 @@ from evenward.io.tables.table import Table
 from evenward.io.text import plain
 from evenward.io.units import with_id_column
 from evenward.model.arrays import Exact
-from evenward.model.job import Job
 from evenward.model.numbers import Number, fraction
 from evenward.model.region import Graph, Region
 from evenward.model.shapes import Shapes
@@ -214,16 +213,6 @@ def read(
 
 
 _PARAMETERS = signature(read).parameters
-
-
-def with_groups(region: Region, groups: Sequence[str], total: str | None = None) -> Region:
-    """Return a region that was read with no groups, with these of its columns as its groups."""
-    attributes, origin = region.columns, region.origin or Job()
-    assert isinstance(attributes, TableAttributes)
-    table, columns = attributes.table, _count_columns(attributes.table, groups, total)
-    labels, counts, scale = _groups(table, columns, list(region.ids), attributes.number_format, total)
-    origin = origin.followed_by(recorded({"groups": groups, "total": total}))
-    return replace(region, groups=tuple(labels), counts=counts, scale=scale, origin=origin)
 
 
 def _is_default(name: str, value: Any) -> bool:

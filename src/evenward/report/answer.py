@@ -69,6 +69,7 @@ def lead(report: Report) -> list[str]:
             *(winner_lines(facts, words) if facts["elections"] or not zoning else ()),
             _several_line(facts, words),
         ],
+        list(report.presentation.notes),
     ]
     return list(filter(None, (" ".join(filter(None, paragraph)) for paragraph in paragraphs)))
 
@@ -91,7 +92,7 @@ def whole_answer(report: Report) -> list[str]:
     lines += [_weight_bound_line(facts)] if facts.get("objective") == Weight.name else []
     lines += [*winner_lines(facts, words), _several_line(facts, words)]
     lines += [moved_line(facts, words)] if report.compared else []
-    return list(filter(None, lines))
+    return list(filter(None, [*lines, *report.presentation.notes]))
 
 
 def _validity(report: Report) -> str:

@@ -134,6 +134,5 @@ def moved_line(facts: Mapping[str, Any], words: Vocabulary) -> str:
     return (
         f"{shorten(changes['plan'])} has {has}{broken}. "
         f"Against it, this plan puts {changes['share']:.1%} of the {who} ({amount(changes['people'])}) in "
-        f"another "
-        f"{words.district}."
+        f"another {words.district}."
     )

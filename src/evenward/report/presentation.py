@@ -18,9 +18,12 @@ class Overlay(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Presentation:
+    """The `notes` follow the answer. They tell of choices that the rules don't show."""
+
     title: str = ""
     overlays: tuple[Overlay, ...] = ()
     hide_units: bool = False
+    notes: tuple[str, ...] = ()
 
     def withheld(self, checked: CheckedPlan) -> Bools:
         """Mark the districts whose counts can't be shown, as they are one unit's."""

@@ -4,12 +4,12 @@ import { FieldView } from "./fields.js";
 import { showMessages } from "./messages.js";
 import { suggestedRole } from "./roles.js";
 import { plainMessage, store } from "./store.js";
+import { addFiles } from "./uploads.js";
 
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
 export class DataScreen {
   constructor(goOn) {
-    this.goOn = goOn;
     const { examples, fields, folder } = store.offers;
     for (const [name, textContent] of Object.entries(examples)) {
       element(byId("examples"), "button", {
@@ -26,7 +26,7 @@ export class DataScreen {
     byId("where").textContent = `Everything is saved in ${folder}`;
     byId("go-on").onclick = goOn;
     byId("pick").onchange = ({ target }) => {
-      store.upload([...target.files]);
+      addFiles([...target.files]);
       target.value = "";
     };
   }
@@ -88,7 +88,7 @@ export class DataScreen {
         element(item, "button", {
           className: "link offer",
           textContent: "Open it as a scenario",
-          onclick: async () => (await store.act("open-plan", { name })) && this.goOn(),
+          onclick: async () => (await store.act("open-plan", { name })) && store.send("opened"),
         });
       const suggested =
         !role &&

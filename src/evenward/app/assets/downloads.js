@@ -29,7 +29,10 @@ export function offerDownloads() {
           toml: " Put it in the app’s folder to run it.",
           job: " Unzip it, and run: evenward solve --config job.toml",
         }[kind];
-        status.firstChild.textContent = `${name} is downloaded.${next ?? ""}`;
+        const repeats = scenario.isAsSearched
+          ? "It repeats the last search, without any edits made since."
+          : "It makes a new search under the rules as they are now.";
+        status.firstChild.textContent = `${name} is downloaded.${next ? ` ${repeats}${next}` : ""}`;
       } catch (error) {
         status.replaceChildren();
         addMessage(status, error.said, true);

@@ -10,6 +10,7 @@ import { showMessages } from "./messages.js";
 import { QuestionPanel } from "./question.js";
 import { fetched, store } from "./store.js";
 import { fillSelect, Tools } from "./tools.js";
+import { addFiles } from "./uploads.js";
 import { VerdictPanel } from "./verdict.js";
 
 // The address holds the screen and the scenario, so that a reload comes back to them.
@@ -126,10 +127,11 @@ addEventListener("drop", (event) => {
   event.preventDefault();
   document.body.classList.remove("dragging");
   if (!event.dataTransfer.files.length) return;
-  store.upload([...event.dataTransfer.files]);
+  addFiles([...event.dataTransfer.files]);
   go("data");
 });
 addEventListener("beforeunload", (event) => byId("saved").textContent === "Saving…" && event.preventDefault());
 
+store.on("opened", () => go("plan"));
 store.on("state", show);
 store.take(store.state);

@@ -15,7 +15,10 @@ export function addMessage(parent, { parts, choices }, isError = false) {
       });
   }
   for (const { text: textContent, options } of choices) {
-    element(message, "button", { textContent, onclick: () => store.act("set", { options }) });
+    const { "open-plan": plan } = options;
+    const onclick = async () =>
+      plan ? (await store.act("open-plan", plan)) && store.send("opened") : store.act("set", { options });
+    element(message, "button", { textContent, onclick });
   }
 }
 

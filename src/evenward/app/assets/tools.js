@@ -69,11 +69,12 @@ export class Tools {
     );
     const kinds = new Set([
       ...(scenario.options.keep_together ?? []),
+      ...data.found.places,
       ...named.slice(0, MOST_PLACE_COLUMNS).map(({ name }) => name),
     ]);
     const brushes = [
       ...Object.keys(BRUSHES).map((name) => [name, name]),
-      ...[...kinds].map((kind) => [`:${kind}`, `Whole ${kind}`]),
+      ...[...kinds].map((kind) => [`:${kind}`, `Whole ${/^geoid.*:5$/i.test(kind) ? "county" : kind}`]),
     ];
     fillSelect(
       byId("into"),

@@ -29,6 +29,10 @@ export class VerdictPanel {
   }
 
   show({ scenario, plan, search }) {
+    // The picked district stays picked under its name, as its place in the table may change.
+    const [name, isSameScenario] = [this.names?.[highlight.kept], this.number === store.state.number];
+    Object.assign(this, { names: plan?.names, number: store.state.number });
+    const picked = isSameScenario ? (plan?.names.indexOf(name) ?? -1) : -1;
     const hint = scenario.question ? "Some rules need your attention." : "Choose what you want, on the left.";
     byId("headline").textContent = plan?.headline ?? hint;
     byId("lines").replaceChildren();
@@ -44,6 +48,7 @@ export class VerdictPanel {
     byId("list").hidden = !plan || plan.isBlank;
     this.showRules(plan, scenario);
     this.showTable();
+    if (picked !== highlight.kept) highlight.keep(picked);
     this.showDistrict();
   }
 
