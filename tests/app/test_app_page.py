@@ -34,6 +34,9 @@ def test_a_planner_searches_paints_repairs_compares_and_downloads(app, browser):
     expect(page.locator("#headline")).to_contain_text("3 of 8 schools are over capacity")
     search(page, "#find")
     expect(page.locator("#validity")).to_contain_text("keeps every rule")
+    page.click("#rule-list >> text=What the words mean")
+    expect(page.locator("#dialog")).to_contain_text("Cut edges. Pairs of neighbouring units")
+    page.keyboard.press("Escape")
     found, frame = districts_of(app.state()), page.locator("#maps").bounding_box()
 
     take_the_brush(page, "Alder")

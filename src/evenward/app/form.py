@@ -126,7 +126,7 @@ _CONTROLS: dict[str, dict[str, Any]] = {
     "also_balance": {"parts": (COUNTS, COUNTS)},
     "protect": {
         "parts": (TEXT, COUNTS, COUNTS, TEXT),
-        "prompts": ("How many districts", "The group", "Out of", "Its share, as in 50%"),
+        "prompts": ("How many", "The group", "Out of", "Least share"),
     },
     "keep_together": {"repeated": True},
     "objective": {"parts": (CHOICE,), "repeated": True, "choices": tuple(OBJECTIVES)},

@@ -1,5 +1,6 @@
 """Sentences about a scenario that its rules and its plan do not show."""
 
+from fractions import Fraction
 from typing import Any
 
 from evenward.api.results import Verdict
@@ -30,7 +31,7 @@ def for_readers(bench: Workbench, scenario: Scenario) -> tuple[str, ...]:
             school = scenario.schools.get(name, {})
             if size and "size" in school and not school.get("closed"):
                 notes.append(
-                    f"The capacity of {shorten(name)} is changed from {float(size[0]):,.10g} to "
+                    f"The capacity of {shorten(name)} is changed from {float(Fraction(size[0])):,.10g} to "
                     f"{float(school['size']):,.10g}. Its figures for before use the new one."
                 )
     if problem.districts and (kept := held(scenario, problem)):

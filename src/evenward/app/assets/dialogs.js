@@ -35,3 +35,14 @@ export function ask(title, button, questions = [], note = "") {
     );
   });
 }
+
+/** Lists some terms with their meanings. */
+export function explain(terms) {
+  const form = openDialog("What the words mean");
+  for (const [term, meaning] of terms) {
+    const entry = element(form, "p");
+    element(entry, "b", { textContent: `${term}. ` });
+    entry.append(meaning);
+  }
+  element(element(form, "div", { className: "buttons" }), "button", { textContent: "Close" }).focus();
+}

@@ -4,6 +4,7 @@ import { byId, element } from "../../report/assets/dom.js";
 import { highlight } from "../../report/assets/highlight.js";
 import { listenForSearches } from "../../report/assets/search.js";
 import { DistrictTable } from "../../report/assets/table.js";
+import { explain } from "./dialogs.js";
 import { showMessages } from "./messages.js";
 import { store } from "./store.js";
 
@@ -59,7 +60,7 @@ export class VerdictPanel {
       list.contains(document.activeElement) && document.activeElement.textContent,
       list,
     ];
-    const [wasOpen, wereTermsOpen] = ["#faults", "#terms"].map((id) => Boolean(list.querySelector(id)?.open));
+    const wasOpen = Boolean(list.querySelector("details")?.open);
     validity.className = isJudged ? (plan.valid ? "valid" : "invalid") : "";
     validity.textContent = isJudged
       ? plan.valid
@@ -87,18 +88,16 @@ export class VerdictPanel {
       element(row, "td", { className: "limit", textContent: rule.limit });
     }
     if (plan.faults.length) {
-      const details = element(list, "details", { id: "faults", open: wasOpen || rules.every(({ kept }) => kept) });
+      const details = element(list, "details", { open: wasOpen || rules.every(({ kept }) => kept) });
       element(details, "summary", { textContent: "What is wrong, in full" });
       for (const textContent of [...plan.faults, ...(plan.moreFaults ? [`And ${plan.moreFaults} more.`] : [])])
         element(details, "p", { textContent });
     }
-    const terms = element(list, "details", { id: "terms", open: wereTermsOpen });
-    element(terms, "summary", { textContent: "What the words mean" });
-    for (const [term, meaning] of plan.terms) {
-      const entry = element(terms, "p");
-      element(entry, "b", { textContent: `${term}. ` });
-      entry.append(meaning);
-    }
+    element(list, "button", {
+      className: "link",
+      textContent: "What the words mean",
+      onclick: () => explain(plan.terms),
+    });
     if (scenario.hasToday && !scenario.isToday) {
       const onclick = () => store.act("back-to-today");
       element(list, "button", {
