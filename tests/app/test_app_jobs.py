@@ -277,6 +277,10 @@ def test_groups_that_the_files_are_read_with_are_the_ones_shown(town_app):
     town_app.act("set", options={"groups": ["green", "purple"]})
     state = town_app.act("role", name="example-town.geojson", role="units")
     assert (state["data"]["reading"] | state["scenario"]["options"])["groups"] == ["green", "purple"]
+    assert town_app.act("set", options={"groups": ["green"]})["scenario"]["options"]["groups"] == [
+        "orange",
+        "purple",
+    ]
 
 
 def test_a_repair_that_fails_changes_nothing_and_points_at_the_pins(app):
@@ -331,8 +335,10 @@ def test_a_plan_that_is_only_renumbered_or_lacks_a_district_says_so(app):
 
 def test_a_download_tells_of_changed_capacities_and_of_locks(town_app):
     town_app.act("resize", district="Cedar", size="4,000")
+    town_app.act("resize", district="Alder", size="2250")
     town_app.act("lock", district="Elm", locked=True)
     page = town_app.download("html").decode()
+    assert "Alder is changed" not in page
     assert "Cedar is changed from 3,300 to 4,000" in page and "the locked zone Elm" in page
 
 
@@ -343,3 +349,14 @@ def test_a_comparison_says_where_trips_are_measured_in_different_ways(town_app):
     town_app.act("set", 2, options={"travel": ""})
     row = town_app.call("comparison", scenario=1, of="1,2")[1]["rows"][0]
     assert [cell["value"] for cell in row["cells"]] == ["example-travel.csv", "Straight lines"]
+
+
+@pytest.mark.parametrize("pins", [[], [0]])
+def test_a_search_names_each_district_once_in_the_manner_of_today(app, pins):
+    strip(app, ["01"] * 3 + ["02"] * 3)
+    app.act("ask", question="compact")
+    app.act("set", options={"districts": "3", "steps": "20000", "time_limit": None})
+    for district, units in {"1": [0, 1], "2": [2, 3], "3": [4, 5]}.items():
+        app.act("paint", units=units, district=district, pin=False)
+    app.act("pin", units=pins, pinned=True)
+    assert sorted(map(int, set(districts_of(app.searched("find"))))) == [1, 2, 3]

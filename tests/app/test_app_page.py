@@ -216,7 +216,12 @@ def test_a_file_of_the_same_name_replaces_nothing_unasked(town_app, browser):
     )
     page.get_by_role("button", name="Go on", exact=True).click()
     expect(page.locator("#file-list")).to_contain_text("example-zones-2.csv")
-    assert (town_app.folder / "inputs/example-zones.csv").read_bytes() == today and not trouble
+    assert (town_app.folder / "inputs/example-zones.csv").read_bytes() == today
+    page.set_input_files("#pick", {"name": "EXAMPLE-zones-2.csv", "mimeType": "text/csv", "buffer": today})
+    page.get_by_label("What to do").select_option("Replace the earlier one")
+    with page.expect_response("**/api/upload*"):
+        page.get_by_role("button", name="Go on", exact=True).click()
+    assert (town_app.folder / "inputs/example-zones-2.csv").read_bytes() == today and not trouble
 
 
 def test_a_picked_school_stays_picked_when_another_comes_or_goes(town_app, browser):

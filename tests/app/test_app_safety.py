@@ -130,9 +130,12 @@ def test_a_scenario_that_was_edited_by_hand_still_opens(town_app, start_app):
     saved = json.loads((path := town_app.folder / "scenarios/1.json").read_text())
     del saved["set_aside"]
     path.write_text(
-        json.dumps(saved | {"undo": [{"colour": 1}], "options": saved["options"] | {"buses": "9"}})
+        json.dumps(saved | {"undo": [{"moves": {"u0": 5}}], "options": saved["options"] | {"buses": "9"}})
     )
     again = start_app()
     scenario = again.state()["scenario"]
     [choice] = scenario["error"]["choices"]
     assert not scenario["canUndo"] and again.act("set", options=choice["options"])["plan"]
+    again.close()
+    path.write_text(path.read_text().replace('"pins"', '"pinns"'))
+    assert "scenarios/1.json is damaged" in start_app().state()["damaged"][0]

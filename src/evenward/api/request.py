@@ -108,7 +108,7 @@ def warn_of_sites_outside_their_zones(problem: Problem) -> None:
         strays = np.unique(fixed[(fixed >= 0) & (start >= 0) & (start != fixed)]).tolist()
         if names := [sites.names[site] for site in strays if site in moved.pinned]:
             warn(
-                f"The `start=` plan has {counted(len(names), 'site')} in another's district: {some(names)}. "
+                f"`start=` has {counted(len(names), 'site')} in another's district: {some(names)}. "
                 "The new plan gives each its own unit, and counts those people as moved."
             )
 

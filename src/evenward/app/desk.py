@@ -234,7 +234,7 @@ class Desk:
         """Change some options. Those that say how the files are read hold for all the scenarios."""
         project, scenario = self.folder.project, self._scenario(number)
         shared = set(INPUT_KEYS)
-        if "groups" not in project.reading and self.bench.loading().value:
+        if not self.bench.shares_groups and self.bench.loading().value:
             shared -= set(GROUP_KEYS)
         reading = with_options(project.reading, {name: options[name] for name in options if name in shared})
         rules = with_options(

@@ -29,7 +29,11 @@ def for_readers(bench: Workbench, scenario: Scenario) -> tuple[str, ...]:
         rows: list[Any] = attempted(lambda: read_sites(problem.region, path, column).rows).required()
         for name, *size in dict.fromkeys(tuple(row[1:]) for row in rows):
             school = scenario.schools.get(name, {})
-            if size and "size" in school and not school.get("closed"):
+            if (
+                size
+                and not school.get("closed")
+                and Fraction(school.get("size", size[0])) != Fraction(size[0])
+            ):
                 notes.append(
                     f"The capacity of {shorten(name)} is changed from {float(Fraction(size[0])):,.10g} to "
                     f"{float(school['size']):,.10g}. Its figures for before use the new one."

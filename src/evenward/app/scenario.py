@@ -1,7 +1,7 @@
 """A scenario: a question, its rules and a plan, with the history of its changes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from evenward.io.formats import FORMAT
@@ -93,13 +93,14 @@ class Scenario:
     def from_json(cls, document: Any) -> Self:
         """Return the scenario in a document. Raise TypeError if it is none.
 
-        A field that the document lacks has its default. A history that can't be followed is dropped.
+        A field that the document lacks has its default. An unknown one is refused, as a save would lose it.
+        A history that can't be followed is dropped.
         """
-        if not isinstance(document, dict) or not _is_sound(
-            {name: document.get(name) for name in _KINDS.keys() & document}
-        ):
+        if not isinstance(document, dict) or "assignment" not in document:
             raise TypeError
-        values = {one.name: document[one.name] for one in fields(cls) if one.name in document}
+        values = {name: value for name, value in document.items() if name != "format"}
+        if not _is_sound({name: value for name, value in values.items() if name not in ("undo", "redo")}):
+            raise TypeError
         for name in ("undo", "redo"):
             changes = values.get(name)
             if not isinstance(changes, list) or not all(map(_is_sound, changes)):
@@ -115,6 +116,7 @@ def _is_sound(values: Any) -> bool:
         return False
     names = [
         *(values.get("assignment") or {}).values(),
+        *(name for name in values.get(_MOVES, {}).values() if name is not None),
         *(one for key in ("pins", "locks", _REPINNED) for one in values.get(key, ())),
     ]
     return all(isinstance(name, str) for name in names) and all(

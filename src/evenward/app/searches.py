@@ -122,10 +122,15 @@ class Search:
             or not self.problem.districts
         ):
             return bench.assignment_of(plan)
-        earlier = bench.plan((self.mode == FIND and bench.today(scenario)) or shown, None)
-        fixed = {*scenario.locks, *map(shown.get, scenario.pins)}
-        ours = [at for at, name in enumerate(names) if name not in fixed]
-        theirs = [at for at, name in enumerate(earlier.names) if name not in fixed]
+        earlier = bench.plan((self.mode == FIND and bench.today(scenario)) or shown, self.problem)
+        # Names such as 1 and 01 are one district's, and a plan may not have both.
+        fixed = {
+            name.lstrip("0")
+            for name in [*scenario.locks, *(shown.get(unit, "") for unit in scenario.pins)]
+            if name
+        }
+        ours = [at for at, name in enumerate(names) if name.lstrip("0") not in fixed]
+        theirs = [at for at, name in enumerate(earlier.names) if str(name).lstrip("0") not in fixed]
         if len(ours) == len(theirs):
             for at, other in by_overlap(
                 plan.labels, ours, earlier.labels, theirs, self.problem.people.values

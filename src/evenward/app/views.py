@@ -41,6 +41,7 @@ def _said(bench: Workbench, attempt: Attempt[Any], questions: Sequence[object] =
 def data_view(bench: Workbench) -> dict[str, Any]:
     project, attempt = bench.folder.project, bench.loading()
     view: dict[str, Any] = {"files": list(project.files.items()), "reading": project.reading, "found": None}
+    view["stored"] = [path.name for path in bench.folder.inside("inputs").glob("*")]
     if not project.having("units"):
         return view | {"error": None, "warnings": []}
     if loaded := attempt.value:

@@ -122,6 +122,11 @@ class Workbench:
         }
         return files | _without_a_lone_group(settings)
 
+    @property
+    def shares_groups(self) -> bool:
+        """Whether the files are read with groups, which then hold for all the scenarios."""
+        return "groups" in _without_a_lone_group(self.folder.project.reading)
+
     def groups(self, scenario: Scenario) -> dict[str, Any]:
         """Return the keywords of `read` that state a scenario's own groups."""
         options = {name: value for name, value in self.options(scenario).items() if name in GROUP_KEYS}
@@ -152,7 +157,7 @@ class Workbench:
     def options(self, scenario: Scenario) -> dict[str, Any]:
         """Return a scenario's options, with those that its files give and without those turned off."""
         by_role = {role: names[0] for role in _BY_ROLE if (names := self.folder.project.having(role))}
-        shared = GROUP_KEYS if "groups" in self.folder.project.reading else ()
+        shared = GROUP_KEYS if self.shares_groups else ()
         given = (by_role | scenario.options).items()
         return {name: value for name, value in given if value != "" and name not in shared}
 

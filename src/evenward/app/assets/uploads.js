@@ -9,23 +9,22 @@ const REPLACE = "Replace the earlier one";
 const numbered = (name, number) => name.replace(/(\.[A-Za-z]\w*)*$/, (endings) => `-${number}${endings}`);
 
 export async function addFiles(files) {
-  const names = store.state.data.files.map(([name]) => name.toLowerCase());
-  const isTaken = (name) => names.includes(name.toLowerCase());
-  const clashing = files.map(({ name }) => name).filter(isTaken);
+  const stored = new Map(store.state.data.stored.map((name) => [name.toLowerCase(), name]));
+  const storedAs = (name) => stored.get(name.toLowerCase());
+  const clashing = files.map(({ name }) => name).filter(storedAs);
   if (!clashing.length) return store.upload(files);
   const note = `There is already a file named ${clashing.join(", ")}. One that is replaced is kept, in the folder named removed.`;
-  const answers = await ask(
-    "That name is taken",
-    "Go on",
-    [{ label: "What to do", value: KEEP, choices: [KEEP, REPLACE] }],
-    note,
-  );
+  const question = { label: "What to do", value: KEEP, choices: [KEEP, REPLACE] };
+  const answers = await ask("That name is taken", "Go on", [question], note);
   if (!answers) return;
-  if (answers[0] === REPLACE) return store.upload(files);
-  let number = 2;
-  while (clashing.some((name) => isTaken(numbered(name, number)))) number++;
+  if (answers[0] === REPLACE)
+    return store.upload(files.map((file) => new File([file], storedAs(file.name) ?? file.name)));
   const stems = clashing.map((name) => name.split(".")[0]);
-  const renamed = (file) =>
-    stems.includes(file.name.split(".")[0]) ? new File([file], numbered(file.name, number)) : file;
-  return store.upload(files.map(renamed));
+  const renamed = files.filter(({ name }) => stems.includes(name.split(".")[0]));
+  const taken = new Set([...stored.keys(), ...files.map(({ name }) => name.toLowerCase())]);
+  let number = 2;
+  while (renamed.some(({ name }) => taken.has(numbered(name, number).toLowerCase()))) number++;
+  return store.upload(
+    files.map((file) => (renamed.includes(file) ? new File([file], numbered(file.name, number)) : file)),
+  );
 }

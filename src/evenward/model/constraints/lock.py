@@ -41,7 +41,7 @@ class Lock(Constraint):
         found = by_name(dict(enumerate(asked)), dict(enumerate(names)))
         if unknown := [name for at, name in enumerate(asked) if at not in found]:
             raise InputError(
-                f"`lock=` names '{shorten(unknown[0])}', which is no district of the `start=` plan. Choose "
+                f"`lock=` names '{shorten(unknown[0])}', which is no district of `start=`. Choose "
                 f"from {some(names, 20)}."
             )
         chosen, place = sorted(found.values()), np.full(len(names) + 1, -1)
