@@ -307,11 +307,13 @@ def test_groups_are_not_guessed_among_many_counts(town_app):
 
 
 def test_a_search_with_a_lock_gives_the_other_districts_their_nearest_names(app):
-    strip(app, "DDAACCBB")
+    strip(app, drawn := "DDAAFFCCEEBB")
     app.act("ask", question="compact")
-    app.act("set", options={"steps": "20000", "time_limit": None})
+    app.act("set", options={"start": "", "steps": "20000", "time_limit": None})
+    for at in range(0, len(drawn), 2):
+        app.act("paint", units=[at, at + 1], district=drawn[at], pin=False)
     app.act("lock", district="A", locked=True)
-    assert districts_of(app.searched("find")) == list("DDAACCBB")
+    assert districts_of(app.searched("find")) == list(drawn)
 
 
 def test_a_plan_that_is_only_renumbered_or_lacks_a_district_says_so(app):
