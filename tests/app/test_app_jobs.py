@@ -362,3 +362,11 @@ def test_a_search_names_each_district_once_in_the_manner_of_today(app, pins):
         app.act("paint", units=units, district=district, pin=False)
     app.act("pin", units=pins, pinned=True)
     assert sorted(map(int, set(districts_of(app.searched("find"))))) == [1, 2, 3]
+
+
+def test_a_new_school_with_no_pupils_is_pointed_out(app):
+    strip(app, "AABB", sites="id,District,Size\nu0,A,30\nu3,B,30\n")
+    app.upload("units.csv", b"id,people\nu0,10\nu1,0\nu2,10\nu3,10\n")
+    app.act("ask", question="crowding")
+    assert "go to Oak yet" in app.act("open", name="Oak", unit=1, size="10")["plan"]["lines"][0]
+    assert "go to Oak yet" not in str(app.act("paint", units=[2], district="Oak", pin=False)["plan"]["lines"])

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from evenward.app.folder import SHAPEFILE_ENTRIES
+from evenward.app.folder import shapefile_files
 from evenward.errors import InputError, InputWarning, warn
 
 Value = TypeVar("Value")
@@ -66,12 +66,8 @@ def key_of(things: object) -> str:
     def stamp(path: Path) -> list[Any]:
         stamps: list[Any] = [str(path)]
         with suppress(OSError):
-            beside = path.parent.iterdir() if path.suffix.lower() in SHAPEFILE_ENTRIES else [path]
-            stamps += sorted(
-                (part.name, part.stat().st_size, part.stat().st_mtime_ns)
-                for part in beside
-                if part.stem == path.stem
-            )
+            parts = shapefile_files(path) or [path]
+            stamps += sorted((part.name, part.stat().st_size, part.stat().st_mtime_ns) for part in parts)
         return stamps
 
     return json.dumps(things, default=stamp, sort_keys=True)

@@ -270,10 +270,8 @@ class Desk:
 
     def _open_plan(self, number: Any, name: str, column: str = "") -> int:
         """Make a scenario of the plan in a file, under the rules of the open one."""
-        scenario, attempt = (
-            self._scenario(number),
-            attempted(lambda: self.bench.read_plan(str(name), str(column) or None)),
-        )
+        scenario = self._scenario(number)
+        attempt = attempted(lambda: self.bench.read_plan(str(name), str(column) or None))
         if isinstance(attempt.error, DoubtError):
             columns = [
                 str(one["plan_column"]) for one in attempt.error.choices.values() if "plan_column" in one

@@ -38,7 +38,7 @@ GROUP_KEYS = ("groups", "total")
 #: Several files may have one of these roles.
 SEVERAL = ("join", "overlay", "plan")
 #: A shapefile may be named by any of these files.
-SHAPEFILE_ENTRIES = (".shp", ".dbf", ".shx")
+_SHAPEFILE_ENTRIES = (".shp", ".dbf", ".shx")
 #: These belong to the .shp file of the same name, and have no role of their own.
 SHAPEFILE_PARTS = (".shx", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qmd", ".xml")
 #: On some system, a name with one of these in it is not that of an ordinary file in the folder.
@@ -104,9 +104,8 @@ class Folder:
 
     def input(self, name: str) -> Path:
         path = self.inside("inputs", name)
-        for part in path.parent.glob("*") if path.suffix.lower() in SHAPEFILE_ENTRIES else ():
-            if part.stem == path.stem:  # A shapefile's other parts are read too.
-                self.inside("inputs", part.name)
+        for part in shapefile_files(path):  # Those are read too.
+            self.inside("inputs", part.name)
         return path
 
     def made(self, *names: str) -> Path:
@@ -148,9 +147,8 @@ class Folder:
 
     def _set_input_aside(self, path: Path) -> None:
         """Set a file aside. A shapefile's other parts go too, or the next of its name would use them."""
-        for part in list(path.parent.iterdir()) if path.suffix.lower() == ".shp" else ():
-            is_a_part = part.stem == path.stem and part.suffix.lower() in (".dbf", *SHAPEFILE_PARTS)
-            if is_a_part and part.name not in self.project.files:
+        for part in shapefile_files(path) if path.suffix.lower() == ".shp" else ():
+            if part.suffix.lower() in (".dbf", *SHAPEFILE_PARTS) and part.name not in self.project.files:
                 self._set_aside(part)
         self._set_aside(path)
 
@@ -169,6 +167,13 @@ class Folder:
         for folder in (self.path / "inputs", self.path):
             message = message.replace(f"{folder}{os.sep}", "")
         return message
+
+
+def shapefile_files(path: Path) -> list[Path]:
+    """Return all the files of the shapefile that this path names, or none if it names another kind."""
+    if path.suffix.lower() not in _SHAPEFILE_ENTRIES:
+        return []
+    return [part for part in path.parent.glob("*") if part.stem == path.stem]
 
 
 def _numbers_in(folder: Path) -> list[int]:

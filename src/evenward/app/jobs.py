@@ -34,6 +34,11 @@ FROM_TODAY = ("max_moved", "min_transfer", "lock")
 Rows = list[list[Any]]
 
 
+def needs_today(problem: Problem, keywords: dict[str, Any]) -> bool:
+    """Return whether an objective or a rule is measured from today's plan."""
+    return LeastMoved() in problem.objectives or not keywords.keys().isdisjoint(FROM_TODAY)
+
+
 def write_job(bench: Workbench, scenario: Scenario, mode: str, folder: Path) -> dict[str, Any]:
     """Write a search's config into the folder, with the tables that it needs. Return its keywords."""
     problem, keywords, _ = bench.setup(scenario).required()
@@ -61,8 +66,7 @@ def _fit_to_the_edits(
     pinned = np.array([str(unit) in pins for unit in problem.region.ids]) & (plan.labels != UNCOVERED)
     locked = [at for at, name in enumerate(plan.names) if name in scenario.locks and districts.sizes[at]]
     in_locked = np.isin(plan.labels, locked)
-    needs_today = LeastMoved() in problem.objectives or keywords.keys() & set(FROM_TODAY)
-    from_this_plan = mode == REPAIR or (mode == IMPROVE and not needs_today)
+    from_this_plan = mode == REPAIR or (mode == IMPROVE and not needs_today(problem, keywords))
     dropped = [] if mode == FIND else ["plans", "min_difference"]
     if from_this_plan:
         # What has come loose is left out, or it would count as an island that may stay.

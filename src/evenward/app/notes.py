@@ -43,28 +43,28 @@ def for_readers(bench: Workbench, scenario: Scenario) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def still_to_draw(verdict: Verdict, scenario: Scenario) -> list[str]:
-    """Return a headline and a hint for a plan that lacks districts. An empty new school gets only a hint."""
-    checked, words = verdict._checked, verdict._report.words
-    drawn, wanted = int((checked.findings.sizes > 0).sum()), checked.problem.districts
-    if wanted and drawn < wanted and not checked.problem.has_zones:
-        has = counted(drawn, words.district)
-        return [
-            f"This plan has {has}, and the rules ask for {wanted:,}.",
-            "Find a plan, or paint the others.",
-        ]
-    people = checked.plan.sums(checked.problem.people.values).tolist() if scenario.schools else []
-    empty = [
-        name
-        for name, count in zip(checked.plan.names, people, strict=False)
-        if not count
-        and "unit" in (school := scenario.schools.get(str(name), {}))
-        and not school.get("closed")
-    ]
-    hint = (
+def missing_districts_headline(verdict: Verdict) -> str:
+    """Return the headline for a plan that lacks some of its districts, or nothing if it has them all."""
+    problem, drawn = verdict._checked.problem, int((verdict._checked.findings.sizes > 0).sum())
+    if problem.has_zones or drawn >= (problem.districts or 0):
+        return ""
+    has = counted(drawn, verdict._report.words.district)
+    return f"This plan has {has}, and the rules ask for {problem.districts:,}."
+
+
+def empty_schools_hint(verdict: Verdict, scenario: Scenario) -> str:
+    """Return what to do about new schools to which no one goes, or nothing if there are none."""
+    opened = {name for name, one in scenario.schools.items() if "unit" in one and not one.get("closed")}
+    if not opened:
+        return ""
+    plan, words = verdict._checked.plan, verdict._report.words
+    people = plan.sums(verdict._checked.problem.people.values).tolist()
+    empty = [name for name, count in zip(plan.names, people, strict=True) if not count and name in opened]
+    if not empty:
+        return ""
+    return (
         f"No {words.people} go to {some(empty)} yet. Paint a {words.district}, or set “At least this full”."
     )
-    return ["", hint] * bool(empty)
 
 
 def travel_unit_question(problem: Problem, options: dict[str, Any]) -> list[DoubtError]:

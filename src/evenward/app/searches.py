@@ -11,7 +11,7 @@ import numpy as np
 
 from evenward.api.request import seconds_allowed
 from evenward.api.results import Verdict
-from evenward.app.jobs import FIND, FROM_TODAY, IMPROVE, JOB, REPAIR, write_job
+from evenward.app.jobs import FIND, FROM_TODAY, IMPROVE, JOB, REPAIR, needs_today, write_job
 from evenward.app.notes import held
 from evenward.app.processes import Worker
 from evenward.app.scenario import Scenario
@@ -19,7 +19,7 @@ from evenward.app.workbench import PROOF, Workbench
 from evenward.errors import InputError, counted, shorten
 from evenward.io.outputs.atomic import write_json
 from evenward.model.numbers import unscaled
-from evenward.model.objectives import OBJECTIVES, LeastMoved, Weight
+from evenward.model.objectives import OBJECTIVES, Weight
 from evenward.model.pairing import by_overlap
 from evenward.model.plan import Plan
 from evenward.model.progress import Progress
@@ -114,13 +114,9 @@ class Search:
         """Return a plan of this search. Where no rule goes by its names, they are the nearest old ones."""
         bench, scenario, names = self.bench, self._before, list(map(str, plan.names))
         shown = bench.assignment(scenario)
-        goes_by_names = bench.options(scenario).keys() & {*FROM_TODAY, "keep_islands", "sites"}
-        if (
-            goes_by_names
-            or self.mode == REPAIR
-            or LeastMoved() in self.problem.objectives
-            or not self.problem.districts
-        ):
+        options = bench.options(scenario)
+        goes_by_names = needs_today(self.problem, options) or options.keys() & {"keep_islands", "sites"}
+        if goes_by_names or self.mode == REPAIR or not self.problem.districts:
             return bench.assignment_of(plan)
         earlier = bench.plan((self.mode == FIND and bench.today(scenario)) or shown, self.problem)
         # Names such as 1 and 01 are one district's, and a plan may not have both.
@@ -150,12 +146,12 @@ class Search:
         best, *others = map(self.assignment, plans)
         for one in (best, *others):
             self._require_held(one)
-        before, after = (bench.verdict(scenario, one) for one in (bench.assignment(scenario), best))
-        if self.mode == REPAIR and not after.valid and scenario.options.keys() & set(FROM_TODAY):
+        is_limited = not scenario.options.keys().isdisjoint(FROM_TODAY)
+        if self.mode == REPAIR and is_limited and not bench.verdict(scenario, best).valid:
             shutil.rmtree(self._path, ignore_errors=True)
             raise NeedsSequelError(f"{_BROKE_A_LIMIT}. Nothing has changed.")
         note = self._note(best)
-        if self.mode == IMPROVE and before.valid and not (after.valid and _scores(after) < _scores(before)):
+        if self.mode == IMPROVE and not self._is_an_improvement(best):
             best, note = bench.assignment(scenario), "The search found no better plan, so this one stays."
         if has_crashed:
             note = "The search ended unexpectedly. The best plan so far is kept."
@@ -180,6 +176,12 @@ class Search:
             if known is None
             else [one for one in self._outcome.get("warnings", ()) if shown(one) not in map(shown, known)]
         )
+
+    def _is_an_improvement(self, found: dict[str, str]) -> bool:
+        """Return whether a plan should replace the scenario's. Any plan replaces one that is not valid."""
+        bench, scenario = self.bench, self._before
+        before, after = (bench.verdict(scenario, one) for one in (bench.assignment(scenario), found))
+        return not before.valid or (after.valid and _scores(after) < _scores(before))
 
     def _refusal(self, ending: str) -> str:
         sentences = [_BEGUN_AGAIN] * self._is_sequel + [self._outcome.get("refused", f"The search {ending}.")]

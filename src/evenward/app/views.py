@@ -10,7 +10,7 @@ from evenward.api.results import Verdict
 from evenward.app.attempts import Attempt
 from evenward.app.form import form_fields
 from evenward.app.messages import message_json
-from evenward.app.notes import still_to_draw, travel_unit_question
+from evenward.app.notes import empty_schools_hint, missing_districts_headline, travel_unit_question
 from evenward.app.questions import places_among
 from evenward.app.scenario import Scenario
 from evenward.app.workbench import Workbench
@@ -62,7 +62,7 @@ def data_view(bench: Workbench) -> dict[str, Any]:
 
 
 def scenario_view(bench: Workbench, scenario: Scenario) -> dict[str, Any]:
-    setup, index = bench.setup(scenario), bench.loaded.index
+    setup, index = bench.setup(scenario), bench.loaded.region.index
     problem = setup.value.problem if setup.value else None
     words, sites = problem.words if problem else NEUTRAL, problem.get(Sites) if problem else None
     is_as_searched = bool(scenario.search) and bench.is_as_searched(scenario)
@@ -96,8 +96,11 @@ def plan_view(verdict: Verdict, scenario: Scenario) -> dict[str, Any]:
     report, plan = verdict._report, verdict._checked.plan
     is_blank, limits = bool((plan.labels == UNCOVERED).all()), verdict._checked.findings.limits
     headline, *lines = ["There is no plan yet."] if is_blank else answer.whole_answer(report)
-    if not is_blank and (to_draw := still_to_draw(verdict, scenario)):
-        headline, lines = to_draw[0] or headline, [*to_draw[1:], *lines * (not to_draw[0])]
+    if not is_blank:
+        if missing := missing_districts_headline(verdict):
+            headline, lines = missing, ["Find a plan, or paint the others."]
+        elif hint := empty_schools_hint(verdict, scenario):
+            lines = [hint, *lines]
     closed = [at for at, name in enumerate(plan.names) if scenario.schools.get(str(name), {}).get("closed")]
     if (homeless := np.isin(plan.labels, closed)).any() and not verdict.valid:
         words, names = report.words, some([plan.names[at] for at in closed])

@@ -66,10 +66,6 @@ class Loaded:
         return list(map(str, self.region.ids))
 
     @cached_property
-    def index(self) -> dict[str, int]:
-        return {unit: at for at, unit in enumerate(self.ids)}
-
-    @cached_property
     def columns(self) -> list[dict[str, Any]]:
         assert isinstance(self.region.columns, TableAttributes)
         return described_columns(self.region.columns.table)
@@ -240,23 +236,18 @@ class Workbench:
 
     def stamp(self, scenario: Scenario) -> str:
         """Return a digest of a scenario's rules, and of the files that they use."""
-        project, named = (
-            self.folder.project,
-            [one for one in self.options(scenario).values() if isinstance(one, str)],
-        )
+        project, options = self.folder.project, self.options(scenario)
         used = sorted(
             (name, role)
             for name, role in project.files.items()
-            if role in INPUT_KEYS or role == "overlay" or name in named
+            if role in INPUT_KEYS or role == "overlay" or name in options.values()
         )
 
         def contents() -> list[str]:
             return [digest for name, _ in used for _, digest in digests(self.folder.input(name))]
 
         files = [used, self._remembered(["contents", used], contents).value]
-        return sha256(
-            key_of([self.options(scenario), scenario.schools, project.reading, files]).encode()
-        ).hexdigest()
+        return sha256(key_of([options, scenario.schools, project.reading, files]).encode()).hexdigest()
 
     def is_as_searched(self, scenario: Scenario) -> bool:
         """Return whether the rules and the files are those of the scenario's last search."""
@@ -303,7 +294,7 @@ class Workbench:
         checked = CheckedPlan(problem, plan, check_plan(problem, plan), quick=True)
         faults = [fault for _, fault in checked.findings.faults]
         if len(assignment) > (plan.labels != UNCOVERED).sum():
-            unknown = sorted(assignment.keys() - self.loaded.index.keys())
+            unknown = sorted(assignment.keys() - self.loaded.region.index.keys())
             faults.append(
                 f"The plan names {counted(len(unknown), 'unit')} that the region lacks: {some(unknown)}."
             )

@@ -88,7 +88,7 @@ export class DataScreen {
         element(item, "button", {
           className: "link offer",
           textContent: "Open it as a scenario",
-          onclick: async () => (await store.act("open-plan", { name })) && store.send("opened"),
+          onclick: () => store.openPlan({ name }),
         });
       const suggested =
         !role &&

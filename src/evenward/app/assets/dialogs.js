@@ -11,6 +11,10 @@ export function openDialog(title) {
   return form;
 }
 
+export function addCloseButton(form) {
+  return element(element(form, "div", { className: "buttons" }), "button", { textContent: "Close" });
+}
+
 /** Asks for some texts, each of which has a `label` and perhaps a `value` or `choices`. Gives null if it is cancelled. */
 export function ask(title, button, questions = [], note = "") {
   const form = openDialog(title);
@@ -44,5 +48,5 @@ export function explain(terms) {
     element(entry, "b", { textContent: `${term}. ` });
     entry.append(meaning);
   }
-  element(element(form, "div", { className: "buttons" }), "button", { textContent: "Close" }).focus();
+  addCloseButton(form).focus();
 }

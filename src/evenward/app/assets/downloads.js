@@ -1,5 +1,5 @@
 import { element } from "../../report/assets/dom.js";
-import { openDialog } from "./dialogs.js";
+import { addCloseButton, openDialog } from "./dialogs.js";
 import { addMessage } from "./messages.js";
 import { request, store } from "./store.js";
 
@@ -11,7 +11,7 @@ export function offerDownloads() {
   const form = openDialog(`Download ${scenario.name}`);
   const list = element(form, "div", { className: "downloads" });
   const status = element(form, "div", { role: "status" });
-  element(element(form, "div", { className: "buttons" }), "button", { textContent: "Close" });
+  addCloseButton(form);
   for (const [kind, { title, name, needs_shapes: needsShapes }] of Object.entries(store.offers.downloads)) {
     const button = element(list, "button", {
       type: "button",

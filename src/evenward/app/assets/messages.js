@@ -16,8 +16,7 @@ export function addMessage(parent, { parts, choices }, isError = false) {
   }
   for (const { text: textContent, options } of choices) {
     const { "open-plan": plan } = options;
-    const onclick = async () =>
-      plan ? (await store.act("open-plan", plan)) && store.send("opened") : store.act("set", { options });
+    const onclick = () => (plan ? store.openPlan(plan) : store.act("set", { options }));
     element(message, "button", { textContent, onclick });
   }
 }

@@ -27,7 +27,7 @@ export async function request(name, query = {}, body = undefined) {
 
 export const fetched = async (...call) => (await request(...call)).json();
 
-/** It sends the events "state", "status", "busy", "refusal" and "offline". */
+/** It sends the events "state", "status", "busy", "refusal", "offline" and "opened". */
 class Store extends EventTarget {
   state = null;
   offers = null;
@@ -95,6 +95,11 @@ class Store extends EventTarget {
       const body = JSON.stringify({ revision: this.state.revision, scenario, action, arguments: details });
       this.take(await fetched("act", {}, body));
     });
+  }
+
+  /** Makes a scenario of the plan in a file, and then sends "opened". */
+  async openPlan(details) {
+    if (await this.act("open-plan", details)) this.send("opened");
   }
 
   upload(files) {
